@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint system lock
+
+demo: .venv/ready
+	$(BIN)/guardband demo $(ARGS)
+
+# Tests that are paced by the clock get the machine to themselves.
+test: .venv/dev-ready system
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "not realtime"
+	$(BIN)/pytest -q -m realtime
+
+lint: .venv/dev-ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+system:
+	@sh tests/install-system-packages.sh
+
+lock:
+	uv pip compile -q --no-header --no-annotate --universal --python-version 3.11 --all-extras pyproject.toml -o requirements.lock
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/ready: pyproject.toml requirements.lock | $(BIN)/python
+	$(BIN)/python -m pip install -q -c requirements.lock -e .
+	touch $@
+
+.venv/dev-ready: pyproject.toml requirements.lock | $(BIN)/python
+	$(BIN)/python -m pip install -q --no-compile --no-deps -r requirements.lock -e .
+	touch $@ .venv/ready

@@ -1,0 +1,5 @@
+"""One module for each command.
+
+Its docstring is the help, `add_arguments(parser)` declares the options, and `run(args)` returns the exit status.
+Every module is imported for `--help`, so each imports the rest of the package inside `run`.
+"""

@@ -1,0 +1,89 @@
+"""The `guardband` command."""
+
+import argparse
+import importlib
+import os
+import pkgutil
+import re
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from monitor.cli import commands
+from monitor.cli.messages import say
+from monitor.errors import GuardbandError
+
+COULD_NOT_RUN = 2
+INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise GuardbandError(f"{message}\nSee `{self.prog} --help`.")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"guardband {version('guardband')}")
+        parser.exit()
+
+
+def build_parser(only: str | None = None) -> argparse.ArgumentParser:
+    """The parser of every command, or just of the one named, which starts sooner."""
+    parser = _Parser(
+        prog="guardband",
+        description="Monitor the 700 MHz block-edge mask, and television reception below 694 MHz.",
+        epilog="Start with `guardband demo`. Every command has its own --help.",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in [only] if only in names else names:
+        module = importlib.import_module(f"{commands.__name__}.{name}")
+        text = module.__doc__ or ""
+        command = subparsers.add_parser(name, help=text.partition("\n")[0], description=text, allow_abbrev=False)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def _join_negative_values(words: Sequence[str]) -> list[str]:
+    """argparse takes `-20,5` or `-1e1` for an option, so tie such a value to the flag before it."""
+    joined: list[str] = []
+    for word in words:
+        if re.match(r"-[\d.,]", word) and joined and re.fullmatch(r"--[\w-]+", joined[-1]):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # The matrices here are small, and a BLAS thread pool only spins beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    words = _join_negative_values(sys.argv[1:] if argv is None else argv)
+    try:
+        args = build_parser(words[0] if words else None).parse_args(words or ["--help"])
+        status: int = args.run(args)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return COULD_NOT_RUN
+    except Exception as error:
+        if os.environ.get("GUARDBAND_TRACEBACK"):
+            raise
+        say("error", describe(error))
+        return COULD_NOT_RUN
+    return status
+
+
+def describe(error: Exception) -> str:
+    if isinstance(error, GuardbandError):
+        return str(error)
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return f"internal error ({type(error).__name__}: {error})\nRun it again with GUARDBAND_TRACEBACK=1, and report it."

@@ -1,0 +1,37 @@
+"""Records as the JSON that scripts read."""
+
+import dataclasses
+import json
+import math
+from datetime import datetime
+from typing import Any
+
+from monitor.records.results import Alert, Record, Result, Summary
+from monitor.units import format_time
+
+SCHEMA = 1
+_HEADS: dict[type, dict[str, Any]] = {
+    Result: {"type": "result", "schema": SCHEMA},
+    Alert: {"type": "alert"},
+    Summary: {"type": "summary"},
+}
+
+
+def plain(value: Any, name: str = "") -> Any:
+    """A record, or any part of one, as JSON's own types: no detail fields, no NaN, times in RFC 3339."""
+    if isinstance(value, float):
+        if not math.isfinite(value):
+            return None
+        return round(float(value), 3 if "_db" in name else 6)
+    if isinstance(value, datetime):
+        return format_time(value)
+    if isinstance(value, tuple | list):
+        return [plain(item, name) for item in value]
+    if dataclasses.is_dataclass(value):
+        shown = (field.name for field in dataclasses.fields(value) if not field.metadata.get("detail"))
+        return _HEADS.get(type(value), {}) | {key: plain(getattr(value, key), key) for key in shown}
+    return value
+
+
+def json_line(record: Record) -> str:
+    return json.dumps(plain(record), allow_nan=False)

@@ -1,0 +1,190 @@
+"""What the pipeline makes of a span of time. Field names are those of the JSON.
+
+A level (`*_db`, unless it is a ratio) is in the result's `level_unit`. `None` means not known.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+LevelUnit = Literal["dBFS", "dBm", "dB"]
+Verdict = Literal["pass", "fail", "inconclusive", "not_measured"]
+State = Literal["clear", "at_risk", "harmed", "unknown"]
+Cause = Literal["out_of_block", "overload", "other_interference", "weak_signal", "undetermined"]
+Way = Literal["path_loss", "distance", "in_block_eirp", "assumed_at_limit", "none"]
+
+DETAIL = {"detail": True}
+"""Marks a field that plots and the store use, and that the JSON lines leave out."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Spectrum:
+    """Power in equal bins: bin `i` starts at `low_hz + i * step_hz`. NaN where nothing was seen."""
+
+    low_hz: float
+    step_hz: float
+    mean_db: NDArray[np.float32]
+    max_db: NDArray[np.float32]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Trace:
+    """The worst value in each of equal spans of time, the first at `start_s`. NaN where nothing was seen."""
+
+    start_s: float
+    step_s: float
+    values_db: NDArray[np.float32]
+
+
+@dataclass(frozen=True, slots=True)
+class BandReading:
+    low_hz: int
+    high_hz: int
+    mean_db: float | None = None
+    peak_db: float | None = None
+    watched: float = 0.0
+    """The share of this result's time and of the band's width that was seen."""
+    revisit_s: float | None = None
+    """The longest recent wait between two looks at a part of the band."""
+    age_s: float | None = None
+    """How old the oldest part of these levels is, where they are held from an earlier result."""
+
+
+@dataclass(frozen=True, slots=True)
+class Coverage:
+    """How well a live station has lately watched one of the ranges in its plan."""
+
+    name: str
+    low_hz: int
+    high_hz: int
+    watched: float
+    revisit_s: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class Occupancy:
+    """Whether a holder's block, or a television channel, was in use. Only what was seen is listed."""
+
+    kind: Literal["television", "uplink", "downlink"]
+    name: str
+    """The holder, or `channel 46`."""
+    low_hz: int
+    high_hz: int
+    occupied: bool
+    mean_db: float | None = None
+    peak_db: float | None = None
+    duty: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class WindowReading:
+    low_hz: int
+    high_hz: int
+    limit_dbm: float
+    table: str
+    per: str
+    verdict: Verdict
+    reason: str
+    level_db: float | None = None
+    duty: float | None = None
+    eirp_dbm: float | None = None
+    margin_db: float | None = None
+    """The limit less the EIRP: negative is over the limit."""
+    uncertainty_db: float | None = None
+    limit_level_db: float | None = None
+    """The level in this window that would be right at the limit, for drawing the mask over a spectrum."""
+
+
+@dataclass(frozen=True, slots=True)
+class BudgetPart:
+    """One part of the uncertainty, at about 95 % coverage. Parts add as a root sum of squares."""
+
+    name: str
+    uncertainty_db: float
+
+
+@dataclass(frozen=True, slots=True)
+class MaskReading:
+    verdict: Verdict
+    windows: tuple[WindowReading, ...]
+    name: str
+    """The transmitter, as the user named it."""
+    kind: Literal["base-station", "terminal"]
+    block_low_hz: int
+    block_high_hz: int
+    holder: str | None = None
+    way: Way = "none"
+    budget: tuple[BudgetPart, ...] = ()
+    assumptions: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Suspect:
+    """An uplink block whose activity goes with a disturbance. It names no terminal, and proves no breach."""
+
+    holder: str
+    low_hz: int
+    high_hz: int
+    basis: Literal["same_capture", "over_visits"]
+    """Seen together in the same milliseconds, or only coinciding over many visits."""
+
+
+@dataclass(frozen=True, slots=True)
+class ChannelReading:
+    channel: int
+    state: State
+    reason: str
+    on_air: bool | None = None
+    standard: Literal["dvb-t", "dvb-t2"] | None = None
+    cnir_db: float | None = None
+    worst_cnir_db: float | None = None
+    margin_db: float | None = None
+    """On air: the worst C/(N+I) less the required C/N. Vacant: the threshold less the worst interference."""
+    cause: Cause | None = None
+    evidence: tuple[str, ...] = ()
+    """Sentences that support the cause."""
+    suspect: Suspect | None = None
+    watched: float = 0.0
+    """The share of this result's time in which any part of the channel was seen."""
+    slice: bool = False
+    """Only a part of the channel's width was seen."""
+    level_db: float | None = None
+    """The mean power in the part that was seen."""
+    interference_db: float | None = None
+    """The interference in the worst millisecond, where there was any."""
+    disturbed_s: float = 0.0
+    """The time that was watched in which the channel was disturbed, a second counting whole."""
+    duty: float | None = None
+    """The share of the milliseconds seen that were disturbed."""
+    signal: str | None = None
+    """FFT size and guard interval, such as `32k, guard 1/16`."""
+    mode: str | None = None
+    required_cn_db: float | None = None
+    reception: str | None = None
+    prefix_share: float | None = None
+    """The share of time that the prefix measurement samples."""
+    ppm: float | None = None
+    """The radio's clock error as the multiplex shows it: the value to give to `--ppm`."""
+    filter_db: float | None = None
+    """The attenuation of the uplink, by a filter at the television, that would cure `overload`."""
+    field_strength_dbuv_m: float | None = None
+    planning_margin_db: float | None = None
+    """Vacant and calibrated: the margin that a multiplex at the planning level would have here."""
+    assumptions: tuple[str, ...] = ()
+    cnir_trace: Trace | None = field(default=None, metadata=DETAIL)
+    under: Spectrum | None = field(default=None, metadata=DETAIL)
+    """What lies under the multiplex."""
+
+
+@dataclass(frozen=True, slots=True)
+class RadioHealth:
+    name: str
+    ok: bool
+    gain_db: float | None = None
+    clipped: float = 0.0
+    """The share of its steps that clipped."""

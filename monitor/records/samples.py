@@ -1,0 +1,115 @@
+"""What a source hands to the pipeline: blocks of samples, and notices between them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Protocol
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+Origin = Literal["live", "replay", "recording", "simulated"]
+FaultKind = Literal[
+    "radio_lost", "clipping", "antenna_lost", "disk_full", "store_failed", "clock_stepped", "station_silent"
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Tuning:
+    """How a radio was set. Frequencies are nominal: the pipeline applies the clock's ppm error."""
+
+    center_hz: float
+    rate_hz: float
+    gain_db: float | None = None
+    """The sum of the gain stages as the hardware applied them, where that is known."""
+    radio: str = ""
+    """`driver:serial`, or empty where the radio is not known."""
+    usable: float = 0.9
+    """The share of the rate, around the centre, that may be judged."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Block:
+    """Consecutive samples of one tuning. No one writes to `samples` once the block is handed on."""
+
+    samples: NDArray[Any]
+    """I and Q in turn: one contiguous axis of uint8, int8, int16 or float32, in this machine's byte order."""
+    tuning: Tuning
+    start_s: float
+    """When the first sample was taken, counted from the source's first sample."""
+    utc_s: float | None = None
+    """The same moment as POSIX time, where it is known."""
+    gap: bool = False
+    """These samples do not follow on from the radio's previous block."""
+    last: bool = False
+    """Nothing will follow on from this block, so there is no need to wait for more."""
+    rail: float | None = None
+    """For integers that were widened or turned to float32: the size, in `samples`' own units, that means clipped."""
+
+    @property
+    def count(self) -> int:
+        return self.samples.size // 2
+
+    @property
+    def duration_s(self) -> float:
+        return self.count / self.tuning.rate_hz
+
+
+@dataclass(frozen=True, slots=True)
+class Remark:
+    """A warning for the user."""
+
+    message: str
+
+
+@dataclass(frozen=True, slots=True)
+class Loss:
+    """Samples that were lost, not counting those discarded on purpose after a retune."""
+
+    dropped_samples: int = 0
+    overflows: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """The start or the end of a `station_fault`. `kind` and `subject` (a radio, say) identify it."""
+
+    kind: FaultKind
+    active: bool
+    message: str = ""
+    subject: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """Time passing on a live source that has no samples to give."""
+
+    now_s: float
+    utc_s: float
+
+
+Notice = Remark | Loss | Fault | Tick
+
+
+@dataclass(frozen=True, slots=True)
+class SourceInfo:
+    name: str
+    origin: Origin
+    path: Path | None = None
+    samples: int | None = None
+    """How many samples there are in all, where that is known beforehand."""
+    rereadable: bool = False
+    """Iterating again gives the same blocks again."""
+    settings: Mapping[str, Any] | None = None
+    """The station's settings that an evidence file carries (`Station.for_the_record`)."""
+
+
+class Source(Protocol):
+    """A radio, a recording or a simulated scene. Closing the iterator releases whatever it holds."""
+
+    @property
+    def info(self) -> SourceInfo: ...
+
+    def __iter__(self) -> Iterator[Block | Notice]: ...

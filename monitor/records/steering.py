@@ -1,0 +1,39 @@
+"""What the planner and the live radios say to each other."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+
+@dataclass(frozen=True, slots=True)
+class RadioInfo:
+    """An open radio, as the planner needs to know it."""
+
+    name: str
+    """`driver:serial`, unique within the station; the same as its blocks' `Tuning.radio`."""
+    index: int
+    """Its place among the station's radios."""
+    driver: str
+    rate_hz: float
+    flat: float
+    """The share of the rate that is flat enough to stitch."""
+    usable: float
+    """The share of the rate that may be judged when the radio stays on one tuning."""
+    low_hz: float
+    high_hz: float
+    gains_db: tuple[float, ...]
+    """The gains that the hardware really gives, ascending. Just one where the user fixed the gain."""
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    """A stay on one tuning. One that repeats the last centre and gain follows on from it without a gap."""
+
+    center_hz: float
+    gain_db: float
+    dwell_s: float
+    usable: float
+
+
+class Steering(Protocol):
+    def next_visit(self, radio: RadioInfo) -> Visit:
+        """Where the radio goes next. Called from the radio's own thread, and returns at once."""
