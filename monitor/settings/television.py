@@ -2,8 +2,6 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
-
 from monitor.typed.model import LISTED, WORD, Decibels, Settings
 
 
