@@ -1,0 +1,27 @@
+"""A quantity in dB that is known at some frequencies, and between them."""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from monitor.units import format_range
+
+Floats: TypeAlias = NDArray[np.float64]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Curve:
+    name: str
+    hz: Floats
+    """Ascending."""
+    values_db: Floats
+
+    def at(self, hz: ArrayLike) -> Floats:
+        """NaN beyond the first and the last frequency."""
+        return np.asarray(np.interp(np.asarray(hz, float), self.hz, self.values_db, left=np.nan, right=np.nan))
+
+    @property
+    def span(self) -> str:
+        return format_range(self.hz[0], self.hz[-1])

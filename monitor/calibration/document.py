@@ -1,0 +1,118 @@
+"""The calibration file: what was measured of one radio, and when."""
+
+import hashlib
+import json
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from monitor.errors import GuardbandError
+from monitor.typed.model import Settings
+
+VERSION = 1
+LARGEST_BYTES = 16 << 20
+
+Db = Annotated[float, Field(ge=-400, le=400)]
+Hz = Annotated[float, Field(gt=0, le=1e11)]
+Shape = Annotated[tuple[Db, ...], Field(min_length=2)]
+"""Values at the middles of equal parts of the sample rate, from the lowest offset to the highest."""
+
+
+class Floor(Settings):
+    center_hz: Hz
+    gain_db: Db
+    density_dbfs_hz: Shape
+
+
+class Terminated(Settings):
+    """The radio by itself, at one sample rate."""
+
+    date: date
+    rate_hz: Hz
+    floors: Annotated[tuple[Floor, ...], Field(min_length=1)]
+    passband_db: Shape | None = None
+    spurs_hz: tuple[Hz, ...] = ()
+    spur_offsets_hz: tuple[Annotated[float, Field(allow_inf_nan=False)], ...] = ()
+
+    @model_validator(mode="after")
+    def _one_grid(self) -> Self:
+        if len({len(floor.density_dbfs_hz) for floor in self.floors}) > 1:
+            raise ValueError("the floors differ in length")
+        return self
+
+
+class ScalePoint(Settings):
+    """The power at the radio's input that reads 0 dBFS, at one frequency and gain."""
+
+    date: date
+    method: Literal["generator", "noise-source"]
+    rate_hz: Hz
+    hz: Hz
+    offset_hz: Annotated[float, Field(allow_inf_nan=False)]
+    """Where in the passband it was read."""
+    gain_db: Db
+    full_scale_dbm: Db
+    uncertainty_db: Annotated[float, Field(ge=0, le=100)]
+    image_dbc: Db | None = None
+    noise_figure_db: Db | None = None
+
+
+class Calibration(Settings):
+    format: Literal["guardband-calibration"] = "guardband-calibration"
+    version: Literal[1] = 1
+    radio: Annotated[str, Field(min_length=1, max_length=200)]
+    """`driver:serial`."""
+    stages: dict[str, dict[str, Db]] = Field(default_factory=dict)
+    """For each overall gain that was set stage by stage: how it was shared out."""
+    terminated: tuple[Terminated, ...] = ()
+    scale: tuple[ScalePoint, ...] = ()
+
+    @property
+    def dates(self) -> list[date]:
+        return sorted([step.date for step in self.terminated] + [point.date for point in self.scale])
+
+    @property
+    def name(self) -> str:
+        checksum = hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:8]
+        return f"{self.radio} of {self.dates[-1]} ({checksum})"
+
+
+def read_calibration(path: Path) -> Calibration:
+    if not path.is_file():
+        raise GuardbandError(f"{path}: there is no such calibration file; `guardband calibrate` writes one")
+    foreign = f"{path} is not a calibration file that `guardband calibrate` wrote"
+    if path.stat().st_size > LARGEST_BYTES:
+        raise GuardbandError(f"{foreign}: it is over {LARGEST_BYTES >> 20} MB")
+    try:
+        data = json.loads(path.read_bytes())
+    except (ValueError, RecursionError):
+        raise GuardbandError(f"{foreign}, or it is damaged") from None
+    if not isinstance(data, dict) or data.get("format") != "guardband-calibration":
+        raise GuardbandError(foreign)
+    if isinstance(data.get("version"), int) and data["version"] > VERSION:
+        raise GuardbandError(
+            f"{path} has version {data['version']}, and this guardband reads up to {VERSION}; upgrade guardband"
+        )
+    try:
+        calibration = Calibration.model_validate(data)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        place = ".".join(map(str, problem["loc"]))
+        raise GuardbandError(
+            f"{path} is damaged at {place}: {problem['msg']}\nRestore it, or calibrate again."
+        ) from None
+    if not calibration.dates:
+        raise GuardbandError(f"{path} holds no measurement; run `guardband calibrate`")
+    return calibration
+
+
+def write_calibration(path: Path, calibration: Calibration) -> None:
+    """In one step, so that a failure leaves the earlier file whole."""
+    draft = path.with_name(f".{path.name}.new")
+    try:
+        draft.write_text(calibration.model_dump_json(exclude_none=True, indent=1) + "\n", encoding="utf-8")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
