@@ -8,15 +8,16 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
+from masks.compliance import Verdict as Verdict
+from masks.link import Way as Way
+
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
 LevelUnit = Literal["dBFS", "dBm", "dB"]
-Verdict = Literal["pass", "fail", "inconclusive", "not_measured"]
 State = Literal["clear", "at_risk", "harmed", "unknown"]
 Cause = Literal["out_of_block", "overload", "other_interference", "weak_signal", "undetermined"]
-Way = Literal["path_loss", "distance", "in_block_eirp", "assumed_at_limit", "none"]
 
 DETAIL = {"detail": True}
 """Marks a field that plots and the store use, and that the JSON lines leave out."""

@@ -1,0 +1,15 @@
+"""The data files that ship with the package."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+
+@cache
+def table(name: str) -> dict[str, Any]:
+    return tomllib.loads((Path(__file__).parent / "data" / f"{name}.toml").read_text(encoding="utf-8"))
+
+
+def hz(mhz: float) -> int:
+    return round(mhz * 1e6)

@@ -1,0 +1,101 @@
+"""What a television needs: protected channels, their modes, and the required C/N."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from masks.bandplan import channel_edges, channels
+from masks.tables import table
+
+Standard = Literal["dvb-t", "dvb-t2"]
+Reception = Literal["rooftop", "portable-outdoor", "portable-indoor"]
+_STANDARDS: dict[str, Standard] = {"dvbt": "dvb-t", "t": "dvb-t", "dvbt2": "dvb-t2", "t2": "dvb-t2"}
+
+
+@dataclass(frozen=True, slots=True)
+class Mode:
+    standard: Standard
+    modulation: str
+    code_rate: str
+
+    def __str__(self) -> str:
+        return f"{self.standard.upper()} {self.modulation.upper()} {self.code_rate}"
+
+
+@dataclass(frozen=True, slots=True)
+class ProtectedChannel:
+    number: int
+    standard: Standard | None = None
+    mode: Mode | None = None
+
+    @property
+    def low_hz(self) -> int:
+        return channel_edges(self.number)[0]
+
+    @property
+    def high_hz(self) -> int:
+        return channel_edges(self.number)[1]
+
+    def __str__(self) -> str:
+        """As `parse_channel` reads it."""
+        mode = (self.mode.modulation, self.mode.code_rate) if self.mode else ()
+        return ":".join(str(part) for part in (self.number, self.standard, *mode) if part)
+
+
+@dataclass(frozen=True, slots=True)
+class Requirement:
+    cn_db: float
+    assumption: str | None
+    """What in this figure has no checked source."""
+
+
+def parse_channel(text: str) -> ProtectedChannel:
+    """From `48`, `48:dvb-t2` or `48:dvb-t:16qam:3/4`. Raises ValueError."""
+    number, *rest = re.sub(r"(?<=\w)[\s_-]+|\s", "", text.lower()).split(":")
+    if not number.isdecimal() or int(number) not in channels() or len(rest) not in (0, 1, 3):
+        span = f"{channels()[0]} to {channels()[-1]}"
+        raise ValueError(f"{text!r} is not a channel from {span}, written like 48 or 48:dvb-t:16qam:3/4")
+    if not rest:
+        return ProtectedChannel(int(number))
+    if rest[0] not in _STANDARDS:
+        raise ValueError(f"{text!r}: the standard must be dvb-t or dvb-t2")
+    standard = _STANDARDS[rest[0]]
+    if len(rest) == 1:
+        return ProtectedChannel(int(number), standard)
+    known = _code_rates(standard)
+    modulation = re.sub(r"^qam(\d+)$", r"\1qam", rest[1])
+    if modulation not in known:
+        raise ValueError(f"{text!r}: the modulation of {standard} must be one of {', '.join(known)}")
+    if rest[2] not in known[modulation]:
+        raise ValueError(f"{text!r}: the code rate of {standard} must be one of {', '.join(known[modulation])}")
+    return ProtectedChannel(int(number), standard, Mode(standard, modulation, rest[2]))
+
+
+def default_mode(standard: Standard) -> Mode:
+    return Mode(standard, *table("television")["default_mode"][standard])
+
+
+def required_cn(mode: Mode, reception: Reception) -> Requirement:
+    rows = table("television")[mode.standard]
+    portable = reception != "rooftop"
+    if mode.standard == "dvb-t":
+        fading_db = rows["allowance"]["portable" if portable else "rooftop"]
+        cn_db = rows["ideal"][mode.modulation][mode.code_rate] + rows["allowance"]["receiver"] + fading_db
+        return Requirement(
+            round(cn_db, 1), f"the required C/N allows an assumed {fading_db:g} dB for {reception} reception"
+        )
+    if mode.code_rate in rows["sourced"].get(mode.modulation, {}):
+        return Requirement(rows["sourced"][mode.modulation][mode.code_rate][portable], None)
+    cn_db = rows["assumed"][mode.modulation][mode.code_rate][portable]
+    return Requirement(cn_db, f"the required C/N of {mode}, {cn_db:g} dB, is assumed")
+
+
+def planning_level_dbuv_m(reception: Reception) -> float:
+    return float(table("television")["planning"][reception])
+
+
+def _code_rates(standard: Standard) -> dict[str, list[str]]:
+    rows = table("television")[standard]
+    if standard == "dvb-t":
+        return {modulation: list(rates) for modulation, rates in rows["ideal"].items()}
+    return {name: sorted([*rates, *rows["sourced"].get(name, {})]) for name, rates in rows["assumed"].items()}

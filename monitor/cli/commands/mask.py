@@ -1,0 +1,38 @@
+"""Print or plot the windows of a block's mask."""
+
+import argparse
+import json
+from pathlib import Path
+
+from monitor.cli import options
+from monitor.errors import GuardbandError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_station(parser)
+    options.add_transmitter(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the mask")
+
+
+def run(args: argparse.Namespace) -> int:
+    from monitor.records.jsonline import plain
+    from monitor.units import format_range
+
+    transmitters = options.station_from(args).transmitters
+    if not transmitters:
+        raise GuardbandError("name a mask and a block, such as: guardband mask --mask base-station --block orange")
+    for number, transmitter in enumerate(transmitters):
+        mask = transmitter.load_mask()
+        title = f"{mask.name}: block {format_range(mask.block_low_hz, mask.block_high_hz)}"
+        if args.plot and number == 0:
+            from monitor.plots.mask import save_mask_plot
+
+            save_mask_plot(title, mask.windows, args.plot)
+        if args.json:
+            print(json.dumps({"windows": plain(mask.windows)}))
+        else:
+            from monitor.terminal.tables import print_windows
+
+            print_windows(title, mask.windows)
+    return 0
