@@ -26,7 +26,12 @@ def _listed(value: Any) -> Any:
 
 def _beside_file(path: Path, info: ValidationInfo) -> Path:
     folder: Path = (info.context or {}).get("folder", Path())
-    return (folder / path.expanduser()).absolute()
+    if "\\" in str(path) and not (folder / path).exists():
+        path = Path(str(path).replace("\\", "/"))
+    try:
+        return (folder / path.expanduser()).absolute()
+    except RuntimeError:
+        raise ValueError(f"{path} starts with the home folder of an unknown user") from None
 
 
 Number = Annotated[float, BeforeValidator(parse_number)]

@@ -1,0 +1,90 @@
+"""Text in whichever encoding an editor or a spreadsheet saved it, plain or gzipped."""
+
+import codecs
+import gzip
+import io
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from monitor.errors import GuardbandError
+
+MAX_TEXT_CHARS = 16_000_000
+"""For a file that is read whole, and for one line of a file that is streamed."""
+GZIP_MAGIC = b"\x1f\x8b"
+_HEAD_BYTES = 4096
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PADDING = "\x00\x1a"
+"""What a power cut or a DOS program leaves after the text."""
+
+
+class CutShortError(GuardbandError):
+    """A compressed file ends early or is damaged. All that came before this was sound."""
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    """Bytes that are not UTF-8 come from the Western Windows code page."""
+    assert isinstance(error, UnicodeDecodeError)
+    if error.encoding != "utf-8":
+        return "\N{REPLACEMENT CHARACTER}", error.end
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("guardband.windows", _as_windows)
+
+
+def _encoding(head: bytes) -> str:
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    # Without a mark, UTF-16 shows itself by the empty half of each Latin letter.
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 16:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8-sig"
+
+
+def decode(data: bytes) -> str:
+    return data.decode(_encoding(data[:_HEAD_BYTES]), "guardband.windows")
+
+
+def looks_like_text(head: bytes) -> bool:
+    """Whether a file's first bytes are lines of text and not, say, samples."""
+    text = decode(head).rstrip(_PADDING)
+    odd = sum(not (letter.isprintable() or letter in "\t\r\n\xa0\u202f\ufeff") for letter in text)
+    plain = sum(letter.isascii() for letter in text)
+    return odd <= len(text) / 200 and plain >= len(text) / 2
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    """The file's lines, one at a time, each ending in a plain newline unless it is the last."""
+    try:
+        with path.open("rb") as file:
+            stream = io.BufferedReader(gzip.GzipFile(fileobj=file)) if file.peek(2)[:2] == GZIP_MAGIC else file
+            head = stream.peek(_HEAD_BYTES)[:_HEAD_BYTES]
+            if not looks_like_text(head):
+                raise GuardbandError(f"{path}: this is not a text file. Save it as plain text (UTF-8).")
+            with io.TextIOWrapper(stream, _encoding(head), "guardband.windows") as text:
+                while line := text.readline(MAX_TEXT_CHARS):
+                    if len(line) == MAX_TEXT_CHARS:
+                        raise GuardbandError(f"{path}: a line is over the limit of {MAX_TEXT_CHARS:,} characters")
+                    yield line.lstrip("\ufeff").strip(_PADDING)
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise CutShortError(f"{path}: the compressed data is cut short or damaged") from None
+    except OSError as error:
+        raise GuardbandError(f"{path}: {error.strerror}") from None
+
+
+def read_text(path: Path, limit: int = MAX_TEXT_CHARS) -> str:
+    """The whole file, with plain newlines and no byte-order mark. `limit` is in characters."""
+    text = io.StringIO()
+    for line in read_lines(path):
+        text.write(line)
+        if text.tell() > limit:
+            raise GuardbandError(f"{path}: it is over the limit of {limit:,} characters. Is it the right file?")
+    return text.getvalue()
