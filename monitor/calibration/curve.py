@@ -10,6 +10,9 @@ from monitor.units import format_range
 
 Floats: TypeAlias = NDArray[np.float64]
 
+UNITS_HZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
+MOST_POINTS = 100_001
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Curve:

@@ -21,6 +21,7 @@ Shape = Annotated[tuple[Db, ...], Field(min_length=2)]
 
 
 class Floor(Settings):
+    date: date
     center_hz: Hz
     gain_db: Db
     density_dbfs_hz: Shape
@@ -29,7 +30,6 @@ class Floor(Settings):
 class Terminated(Settings):
     """The radio by itself, at one sample rate."""
 
-    date: date
     rate_hz: Hz
     floors: Annotated[tuple[Floor, ...], Field(min_length=1)]
     passband_db: Shape | None = None
@@ -71,7 +71,8 @@ class Calibration(Settings):
 
     @property
     def dates(self) -> list[date]:
-        return sorted([step.date for step in self.terminated] + [point.date for point in self.scale])
+        floors = [floor.date for step in self.terminated for floor in step.floors]
+        return sorted(floors + [point.date for point in self.scale])
 
     @property
     def name(self) -> str:
