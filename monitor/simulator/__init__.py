@@ -1,0 +1,10 @@
+"""Simulated signals as a cheap radio would hear them. Only the samples leave this package."""
+
+from pathlib import Path
+
+SCENES = Path(__file__).parent / "scenes"
+DEMO_SCENE = SCENES / "demo.toml"
+
+
+def bundled_scenes() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(SCENES.glob("*.toml"))}
