@@ -1,0 +1,39 @@
+"""The data folder: where it is, and the lock that keeps a second monitor out."""
+
+import fcntl
+import os
+from pathlib import Path
+from typing import IO
+
+import platformdirs
+
+from monitor.store.errors import StoreError
+
+EVIDENCE = "evidence"
+
+
+def data_folder(chosen: Path | None) -> Path:
+    """The folder that the user chose, or else the platform's."""
+    return chosen or platformdirs.user_data_path("guardband", appauthor=False)
+
+
+def lock_folder(folder: Path) -> IO[bytes]:
+    """Held until the file is closed or the process ends, however it ends."""
+    lock = (folder / "monitor.lock").open("a+b", buffering=0)
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        lock.close()
+        raise StoreError(
+            f"another guardband monitor is already using {folder}\nStop it, or give this one its own --data-dir."
+        ) from None
+    return lock
+
+
+def sync_to_disk(path: Path) -> None:
+    """A file's content, or a folder's list of names."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,114 @@
+"""The stations in a store, and the settings behind what they measured."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, Row, or_, select, update
+
+from monitor.errors import GuardbandError
+from monitor.records.results import Result
+from monitor.store.clock import from_ms, now_ms, to_ms
+from monitor.store.codec import clean_text
+from monitor.store.database import Database
+from monitor.store.packing import unpack
+from monitor.store.schema import setups, stations
+
+_FUTURE_MS = 60_000
+_LOCATION = ("latitude", "longitude", "place")
+
+
+@dataclass(frozen=True, slots=True)
+class StationInfo:
+    name: str
+    latitude: float | None
+    longitude: float | None
+    place: str | None
+    last_seen: datetime | None
+    """The end of its latest result, by the station's clock."""
+    last_heard: datetime | None
+    """When a record of its was last written, by the writer's clock."""
+
+
+@dataclass(frozen=True, slots=True)
+class Setup:
+    since: datetime
+    settings: dict[str, Any]
+    """`Station.for_the_record()`."""
+    calibrations: dict[str, str]
+    """The text of each calibration and antenna file that the settings name, by its path."""
+
+
+def note_heard(database: Database, connection: Connection, latest: Mapping[str, tuple[int, bytes] | None]) -> None:
+    """For each station that was heard: the end of its newest result and that result packed, if it sent any."""
+    heard_ms = now_ms()
+    for name in sorted(latest):
+        heard = database.insert(stations).values(station=name, heard_ms=heard_ms)
+        connection.execute(heard.on_conflict_do_update(index_elements=["station"], set_={"heard_ms": heard_ms}))
+        if newest := latest[name]:
+            seen = stations.c.seen_ms
+            # A time from a clock that ran ahead must not hide all that follows once the clock is put right.
+            outdated = or_(seen.is_(None), seen <= newest[0], seen > heard_ms + _FUTURE_MS)
+            change = update(stations).where(stations.c.station == name, outdated)
+            connection.execute(change.values(seen_ms=newest[0], latest=newest[1]))
+
+
+class Stations:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def all(self) -> list[StationInfo]:
+        """By name."""
+        columns = [column for column in stations.c if column.name != "latest"]
+        with self._database.reading() as connection:
+            return sorted(map(_info, connection.execute(select(*columns))), key=lambda info: info.name)
+
+    def choose(self, name: str | None) -> StationInfo:
+        """The station of this name, or else the only one. Otherwise an error that lists them."""
+        known = self.all()
+        matches = [info for info in known if name in (None, info.name)]
+        if len(matches) == 1:
+            return matches[0]
+        if not known:
+            raise GuardbandError(f"{self._database.name} holds no results yet")
+        names = ", ".join(info.name for info in known[:20]) + (", ..." if len(known) > 20 else "")
+        problem = f"has no station named {name!r}" if name else "holds several stations"
+        raise GuardbandError(f"{self._database.name} {problem}\nChoose one with --name: {names}")
+
+    def latest(self, name: str) -> Result | None:
+        """Its newest result, with the detail fields."""
+        with self._database.reading() as connection:
+            packed = connection.scalar(select(stations.c.latest).where(stations.c.station == clean_text(name)))
+            record = unpack(packed) if packed else None
+        return record if isinstance(record, Result) else None
+
+    def describe(self, name: str, setup: Setup, recording: str = "") -> None:
+        """Keep the settings that hold from `setup.since` on. The newest give the station's location."""
+        name = clean_text(name)
+        key = {"station": name, "recording": recording, "since_ms": to_ms(setup.since)}
+        texts = {"settings": json.dumps(setup.settings), "calibrations": json.dumps(setup.calibrations)}
+        with self._database.writing() as connection:
+            kept = self._database.insert(setups).values(key | texts)
+            connection.execute(kept.on_conflict_do_update(index_elements=list(key), set_=texts))
+            newest = select(setups.c.settings).where(setups.c.station == name)
+            newest = newest.order_by(setups.c.recording != "", setups.c.since_ms.desc()).limit(1)
+            where = json.loads(connection.execute(newest).scalar_one()).get("location", {})
+            location = {field: where.get(field) for field in _LOCATION}
+            location["place"] = location["place"] and clean_text(location["place"])
+            located = self._database.insert(stations).values(station=name, **location)
+            connection.execute(located.on_conflict_do_update(index_elements=["station"], set_=location))
+
+    def setup(self, name: str, at: datetime, recording: str = "") -> Setup | None:
+        """The settings in force at a time: the monitor's own, or those of a `Provenance.recording`."""
+        query = select(setups).where(setups.c.station == clean_text(name), setups.c.since_ms <= to_ms(at))
+        query = query.order_by(setups.c.recording != recording, setups.c.since_ms.desc()).limit(1)
+        with self._database.reading() as connection:
+            row = connection.execute(query).first()
+        return Setup(from_ms(row.since_ms), json.loads(row.settings), json.loads(row.calibrations)) if row else None
+
+
+def _info(row: Row[Any]) -> StationInfo:
+    seen, heard = (None if time_ms is None else from_ms(time_ms) for time_ms in (row.seen_ms, row.heard_ms))
+    return StationInfo(row.station, row.latitude, row.longitude, row.place, seen, heard)

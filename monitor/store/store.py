@@ -1,0 +1,99 @@
+"""The store as its users hold it."""
+
+import contextlib
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import IO, Self
+
+from monitor.records.results import Alert, Result
+from monitor.store.alerts import Alerts
+from monitor.store.clock import to_ms
+from monitor.store.database import Database
+from monitor.store.errors import StoreError, explain
+from monitor.store.folder import lock_folder
+from monitor.store.history import History
+from monitor.store.intake import take_in
+from monitor.store.opening import Mode, connect, locate
+from monitor.store.outbox import Letter, Outbox
+from monitor.store.stations import Stations
+from monitor.store.topics import TOPICS
+from monitor.store.tree import Branch, roll_up
+from monitor.store.upkeep import Upkeep, forget_recording, maintain, used_bytes
+
+_ROLL_UP_EVERY_MS = 60_000
+
+
+class Store:
+    """Any thread may call it. Every failure is a `StoreError`, whose message is for the user."""
+
+    def __init__(self, database: Database, lock: IO[bytes] | None) -> None:
+        self._database = database
+        self._lock = lock
+        self._rolled_ms: dict[int, int] = {}
+        self.name = database.name
+        """Its path, or its URL without the password."""
+        self.folder = database.folder
+        """None on PostgreSQL."""
+        self.writable = database.writable
+        self.stations = Stations(database)
+        self.alerts = Alerts(database)
+        self.history = History(database)
+        self.outbox = Outbox(database)
+
+    def write(self, records: Iterable[Result | Alert], letters: Iterable[Letter] = (), *, recording: str = "") -> None:
+        """Keep the records and post the letters, all or nothing. The order and repetition of records do not matter.
+
+        A result needs its `start`, and is a repeat if its station, `Provenance` and start are those of an earlier one.
+        Its `alerts` are kept too. `recording` files the records as one recording's, whose age counts from now.
+        """
+        for stream, newest_ms in take_in(self._database, records, letters, recording).items():
+            if abs(newest_ms - self._rolled_ms.setdefault(stream, newest_ms)) >= _ROLL_UP_EVERY_MS:
+                self._rolled_ms[stream] = newest_ms
+                # The records are safe and readable already. What fails here, `maintain` does later or reports.
+                with contextlib.suppress(StoreError):
+                    for topic in TOPICS:
+                        roll_up(self._database, Branch(stream, topic), newest_ms)
+
+    def forget(self, station: str, recording: str) -> None:
+        """Remove a filed recording's results, and those of its alerts that no one has marked."""
+        forget_recording(self._database, station, recording)
+
+    def maintain(self, now: datetime, retention: timedelta, quota_bytes: int | None = None) -> Upkeep:
+        """Roll up, thin and remove by age, then hold to the quota. Call it every few minutes, beside any writer."""
+        return maintain(self._database, to_ms(now), retention // timedelta(milliseconds=1), quota_bytes)
+
+    def used_bytes(self) -> int:
+        """The database and the evidence."""
+        return used_bytes(self._database)
+
+    def close(self) -> None:
+        self._database.engine.dispose()
+        if self._lock:
+            self._lock.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def open_store(place: Path | str, mode: Mode = "read") -> Store:
+    """The store in a folder (a Path), or at a `postgresql://` or `sqlite:///` URL (a str).
+
+    `read` changes nothing. `amend` may write, to a store that exists. `write` also creates it and brings it up to
+    date. `monitor` is `write`, and keeps any other monitor out of the folder.
+    """
+    target = locate(place)
+    with contextlib.ExitStack() as undo:
+        lock = None
+        try:
+            if isinstance(target, Path) and mode in ("write", "monitor"):
+                target.parent.mkdir(parents=True, exist_ok=True)
+                lock = undo.enter_context(lock_folder(target.parent)) if mode == "monitor" else None
+            store = Store(connect(target, mode), lock)
+        except OSError as error:
+            raise explain(str(target), error) from error
+        undo.pop_all()
+    return store

@@ -1,0 +1,106 @@
+"""The level in ranges of frequency: a mask's windows, the user's bands, and who is on air."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+from monitor.records.readings import Verdict
+from monitor.records.results import Result
+from monitor.store.clock import DAY_S
+from monitor.store.codec import clean_text
+from monitor.store.topics.topic import COARSE_TIERS, Point, Tier, Topic, known, rounded
+
+LevelKind = Literal["window", "band", "television", "uplink", "downlink"]
+_WORST_FIRST: tuple[Verdict, ...] = ("fail", "inconclusive", "pass")
+_MAX_DB = 1000
+
+
+class Level(NamedTuple):
+    """Stored as a list, so a new field goes last, with a default."""
+
+    kind: LevelKind
+    name: str
+    """A window's transmitter, a block's holder or `channel 46`. Empty for a band."""
+    low_hz: int
+    high_hz: int
+    covered_s: float
+    """The length of the results in which it was seen."""
+    mean_db: float | None
+    """The mean of the power."""
+    peak_db: float | None
+    """The highest peak. For a window, the highest of its levels."""
+    duty: float | None = None
+    occupied: float | None = None
+    """The share of `covered_s` in which a block or a channel was in use."""
+    verdict: Verdict | None = None
+    """A window's worst, as are its margin and EIRP."""
+    margin_db: float | None = None
+    eirp_dbm: float | None = None
+    limit_dbm: float | None = None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class LevelPoint(Point):
+    levels: tuple[Level, ...]
+
+
+def _levels(result: Result) -> Iterator[Level]:
+    time_s = round(result.duration_s, 3)
+    for band in result.bands:
+        if band.mean_db is not None and (band.watched > 0 or not band.age_s):
+            yield Level("band", "", *_edges(band), time_s, rounded(band.mean_db), rounded(band.peak_db))
+    for use in result.occupancy:
+        figures = rounded(use.mean_db), rounded(use.peak_db), rounded(use.duty, 4), int(use.occupied)
+        yield Level(use.kind, clean_text(use.name), *_edges(use), time_s, *figures)
+    for mask in result.masks:
+        name = clean_text(mask.name)
+        for window in mask.windows:
+            if window.verdict != "not_measured":
+                level_db = rounded(window.level_db)
+                seen = time_s, level_db, level_db, rounded(window.duty, 4), None
+                judged = window.verdict, rounded(window.margin_db), rounded(window.eirp_dbm), rounded(window.limit_dbm)
+                yield Level("window", name, *_edges(window), *seen, *judged)
+
+
+def _edges(reading: Any) -> tuple[int, int]:
+    return int(reading.low_hz), int(reading.high_hz)
+
+
+def _merge(values: Sequence[Sequence[Sequence[Any]]]) -> list[Level]:
+    alike = defaultdict(list)
+    for value in values:
+        for level in value:
+            alike[tuple(level[:4])].append(level)
+    return [Level(*levels[0]) if len(levels) == 1 else _merge_alike(levels) for levels in alike.values()]
+
+
+def _merge_alike(levels: Sequence[Sequence[Any]]) -> Level:
+    column = dict(zip(Level._fields, zip(*(Level(*level) for level in levels), strict=True), strict=True))
+    weights = [max(time_s, 1e-3) for time_s in column["covered_s"]]
+
+    def mean(figures: Sequence[float | None]) -> float | None:
+        pairs = [(figure, weight) for figure, weight in zip(figures, weights, strict=True) if figure is not None]
+        return sum(figure * weight for figure, weight in pairs) / sum(weight for _, weight in pairs) if pairs else None
+
+    power = mean([None if db is None or abs(db) > _MAX_DB else 10 ** (db / 10) for db in column["mean_db"]])
+    return Level(*levels[0])._replace(
+        covered_s=round(sum(column["covered_s"]), 3),
+        mean_db=rounded(10 * math.log10(power)) if power else None,
+        peak_db=max(known(column["peak_db"]), default=None),
+        duty=rounded(mean(column["duty"]), 6),
+        occupied=rounded(mean(column["occupied"]), 6),
+        verdict=next((verdict for verdict in _WORST_FIRST if verdict in column["verdict"]), None),
+        margin_db=min(known(column["margin_db"]), default=None),
+        eirp_dbm=max(known(column["eirp_dbm"]), default=None),
+        limit_dbm=min(known(column["limit_dbm"]), default=None),
+    )
+
+
+LEVELS = Topic(
+    2,
+    (Tier(0, keep_s=0), Tier(60, 7 * DAY_S, bundle=True), Tier(60, 92 * DAY_S), *COARSE_TIERS),
+    lambda result: list(_levels(result)),
+    _merge,
+)

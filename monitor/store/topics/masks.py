@@ -1,0 +1,45 @@
+"""Each transmitter's worst reading, whole, with its reasons and its uncertainty budget."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from monitor.records.readings import MaskReading
+from monitor.records.results import Result
+from monitor.store.clock import DAY_S, to_ms
+from monitor.store.codec import encode
+from monitor.store.topics.topic import COARSE_TIERS, HOUR_S, Point, Tier, Topic, known, rounded
+
+_WORST_FIRST = ("fail", "inconclusive", "pass", "not_measured")
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class TimedMask(Point):
+    mask: MaskReading
+    calibration: str | None
+
+
+def _extract(result: Result) -> list[dict[str, Any]]:
+    assert result.start
+    start_ms = to_ms(result.start)
+    when = {"start_ms": start_ms, "end_ms": start_ms + round(1000 * result.duration_s)}
+    return [
+        when | {"rank": _rank(mask), "calibration": result.calibration, "mask": encode(mask)} for mask in result.masks
+    ]
+
+
+def _rank(mask: MaskReading) -> list[float]:
+    """Lower is worse: by verdict, then by the least margin among the windows that gave that verdict."""
+    margins_db = known(rounded(window.margin_db, 3) for window in mask.windows if window.verdict == mask.verdict)
+    return [_WORST_FIRST.index(mask.verdict), min(margins_db, default=math.inf)]
+
+
+def _merge(values: Sequence[list[dict[str, Any]]]) -> list[dict[str, Any]]:
+    worst: dict[tuple[str, int, int], dict[str, Any]] = {}
+    for item in sorted((item for value in values for item in value), key=lambda item: (item["rank"], item["start_ms"])):
+        worst.setdefault((item["mask"]["name"], item["mask"]["block_low_hz"], item["mask"]["block_high_hz"]), item)
+    return list(worst.values())
+
+
+MASKS = Topic(3, (Tier(0, HOUR_S), Tier(60, 92 * DAY_S), *COARSE_TIERS), _extract, _merge)

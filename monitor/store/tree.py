@@ -1,0 +1,146 @@
+"""History as a tree of rows, which are never rewritten.
+
+A result becomes a row of tier 0. Rows of one step are rolled up into a parent in the next tier, and so on upwards.
+Data that comes late just makes another parent for the same step. Once old, a row's children are dropped and it is a
+leaf. So each result lies under exactly one row of any cut through the tree, and a reader chooses the cut.
+"""
+
+import heapq
+import itertools
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, Row, delete, func, insert, select, update
+
+from monitor.store.database import Database
+from monitor.store.schema import history
+from monitor.store.topics.topic import Entry, Topic
+
+NO_PARENT = 0
+_ROWS_AT_ONCE = 500
+_HEAD = (history.c.id, history.c.tier, history.c.leaf, history.c.start_ms, history.c.end_ms)
+
+
+class Branch(NamedTuple):
+    """One topic of one stream."""
+
+    stream: int
+    topic: Topic
+
+    def rows(self, tier: int) -> list[ColumnElement[bool]]:
+        return [history.c.stream == self.stream, history.c.topic == self.topic.code, history.c.tier == tier]
+
+
+def history_row(topic: Topic, tier: int, entries: list[Entry]) -> dict[str, Any]:
+    """All but its `stream`."""
+    return {
+        "topic": topic.code,
+        "tier": tier,
+        "start_ms": min(entry.start_ms for entry in entries),
+        "end_ms": max(entry.end_ms for entry in entries),
+        "parent": NO_PARENT,
+        "leaf": tier == 0,
+        "body": topic.dump(entries),
+    }
+
+
+def roll_up(database: Database, branch: Branch, until_ms: int) -> None:
+    """Give a parent to the rows of every step that ended by `until_ms`."""
+    for tier, above in enumerate(branch.topic.tiers[1:]):
+        step_ms = 1000 * above.step_s
+        orphans = [history.c.parent == NO_PARENT, *branch.rows(tier)]
+        due = select(history.c.start_ms, history.c.id).where(*orphans)
+        with database.reading() as connection:
+            # Sorted here, so that the planner takes the index of parents.
+            found = sorted(tuple(row) for row in connection.execute(due))
+        for step, rows in itertools.groupby(found, key=lambda row: row[0] // step_ms):
+            ids = [row[1] for row in rows]
+            if (step + 1) * step_ms <= until_ms:
+                for first in range(0, len(ids), _ROWS_AT_ONCE):
+                    _adopt(database, branch, tier + 1, ids[first : first + _ROWS_AT_ONCE])
+
+
+def _adopt(database: Database, branch: Branch, tier: int, ids: list[int]) -> None:
+    topic = branch.topic
+    with database.writing() as connection:
+        # Another hub may be at the same rows.
+        query = select(history.c.id, history.c.parent, history.c.body).where(history.c.id.in_(ids))
+        children = [row for row in connection.execute(query.with_for_update(skip_locked=True)) if not row.parent]
+        if not children:
+            return
+        entries = sorted((entry for row in children for entry in topic.load(row.body)), key=lambda entry: entry[:2])
+        row = history_row(topic, tier, entries if topic.tiers[tier].bundle else [topic.merged(entries)])
+        row |= {"stream": branch.stream, "leaf": topic.tiers[tier - 1].keep_s == 0}
+        parent = connection.execute(insert(history).returning(history.c.id), row).scalar_one()
+        adopted = history.c.id.in_([child.id for child in children])
+        change = delete(history) if row["leaf"] else update(history).values(parent=parent)
+        connection.execute(change.where(adopted))
+
+
+def thin(database: Database, branch: Branch, tier: int, before_ms: int) -> int:
+    """Drop the oldest few rows of a tier whose parents ended before a time. Returns the bytes freed, 0 when done."""
+    parents = select(history.c.id).where(*branch.rows(tier + 1), history.c.leaf.is_(False))
+    parents = parents.where(history.c.start_ms < before_ms, history.c.end_ms <= before_ms)
+    with database.writing() as connection:
+        ids = connection.scalars(parents.order_by(history.c.start_ms).limit(20).with_for_update(skip_locked=True)).all()
+        if not ids:
+            return 0
+        connection.execute(update(history).where(history.c.id.in_(ids)).values(leaf=True))
+        freed = 1
+        while ids:
+            children = delete(history).where(history.c.parent.in_(ids))
+            dropped = connection.execute(children.returning(history.c.id, history.c.leaf, func.length(history.c.body)))
+            rows = dropped.all()
+            freed += sum(row[2] for row in rows)
+            ids = [row.id for row in rows if not row.leaf]
+        return freed
+
+
+def cut(
+    connection: Connection, branch: Branch, tier: int, start_ms: int, end_ms: int, longest_ms: int
+) -> Iterator[Entry]:
+    """The entries that overlap a span, oldest first: from `tier`, or from the nearest tier that has them."""
+    heads: list[Row[Any]] = []
+    for number, this in enumerate(branch.topic.tiers):
+        query = select(*_HEAD).where(*branch.rows(number))
+        if number < tier:
+            query = query.where(history.c.parent == NO_PARENT)
+        else:
+            earliest_ms = start_ms - 1000 * this.step_s - longest_ms
+            query = query.where(history.c.leaf.in_([True] if number > tier else [True, False]))
+            query = query.where(history.c.start_ms >= earliest_ms, history.c.start_ms < end_ms)
+        heads += connection.execute(query)
+    heads = sorted(_within(connection, heads, start_ms, end_ms), key=lambda head: head.start_ms)
+    pending: list[tuple[int, int, Entry]] = []
+    order = itertools.count()
+    for head, body in _bodies(connection, heads):
+        while pending and pending[0][0] <= head.start_ms:
+            yield heapq.heappop(pending)[2]
+        for entry in branch.topic.load(body):
+            if _overlaps(entry, start_ms, end_ms):
+                heapq.heappush(pending, (entry.start_ms, next(order), entry))
+    yield from (entry for _, _, entry in sorted(pending))
+
+
+def _overlaps(item: Row[Any] | Entry, start_ms: int, end_ms: int) -> bool:
+    return item.start_ms < end_ms and (item.end_ms > start_ms or item.start_ms >= start_ms)
+
+
+def _within(connection: Connection, heads: list[Row[Any]], start_ms: int, end_ms: int) -> Iterator[Row[Any]]:
+    """A row that reaches over an end of the span gives way to its children, so that nothing outside is counted."""
+    for head in heads:
+        if not _overlaps(head, start_ms, end_ms):
+            continue
+        if head.leaf or (start_ms <= head.start_ms and head.end_ms < end_ms):
+            yield head
+        else:
+            children = connection.execute(select(*_HEAD).where(history.c.parent == head.id))
+            yield from _within(connection, list(children), start_ms, end_ms)
+
+
+def _bodies(connection: Connection, heads: list[Row[Any]]) -> Iterator[tuple[Row[Any], bytes]]:
+    for first in range(0, len(heads), _ROWS_AT_ONCE):
+        batch = heads[first : first + _ROWS_AT_ONCE]
+        query = select(history.c.id, history.c.body).where(history.c.id.in_([head.id for head in batch]))
+        bodies = {row.id: row.body for row in connection.execute(query)}
+        yield from ((head, bodies[head.id]) for head in batch)
