@@ -106,7 +106,7 @@ class SigmfWriter:
             return
         self._file.close()
         if self.samples:
-            self._global["core:sha512"] = self._digest.hexdigest()
+            self._global |= {"core:sha512": self._digest.hexdigest(), "guardband:samples": self.samples}
             self._write_metadata()
         else:
             self.data_path.unlink()
