@@ -1,0 +1,139 @@
+"""The fast path: native samples to one Welch spectrum for each step of about a millisecond."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsp import fft
+from dsp.compiling import kernel
+from dsp.formats import format_of
+
+_SEGMENT_S = 0.2e-3
+_STEP_S = 1e-3
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """Hann segments of `length` samples that overlap by half, `per_step` of them to a step."""
+
+    rate_hz: float
+    length: int
+    per_step: int
+
+    @classmethod
+    def for_rate(cls, rate_hz: float, length: int | None = None) -> "Layout":
+        length = length or max(128, 2 ** round(math.log2(rate_hz * _SEGMENT_S)))
+        return cls(rate_hz, length, max(1, round(_STEP_S * rate_hz / (length // 2))))
+
+    @property
+    def hop(self) -> int:
+        return self.length // 2
+
+    @property
+    def step(self) -> int:
+        return self.hop * self.per_step
+
+    @property
+    def step_s(self) -> float:
+        return self.step / self.rate_hz
+
+    @property
+    def bin_hz(self) -> float:
+        return self.rate_hz / self.length
+
+    def offsets_hz(self) -> NDArray[np.float64]:
+        """The centre of each bin, from low to high."""
+        return (np.arange(self.length, dtype=np.float64) - self.length // 2) * self.bin_hz
+
+    def segments(self, count: int) -> int:
+        """How many fit in `count` samples."""
+        return max(0, count // self.hop - 1)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Spectrogram:
+    power: NDArray[np.float32]
+    """[step, bin]: the power in each bin, so that a row sums to the step's power relative to full scale."""
+    segments: NDArray[np.int64]
+    """[step]: how many segments each holds. Only the last can have fewer than the layout's."""
+    clipped: NDArray[np.float64]
+    """[step]: the share of its samples at the rails."""
+
+
+def spectrogram(samples: NDArray[Any], layout: Layout, rail: float | None = None) -> Spectrogram:
+    """Of contiguous samples, I and Q in turn. Safe to call from several threads at once."""
+    form = format_of(samples, rail)
+    total = layout.segments(samples.size // 2)
+    segments = np.minimum(layout.per_step, total - np.arange(0, total, layout.per_step))
+    power = np.empty((segments.size, layout.length), np.float32)
+    at_rails = np.zeros(segments.size, np.int64)
+    frozen = samples.view()
+    frozen.flags.writeable = False  # or numba would compile once more for writable arrays
+    _transform(
+        frozen,
+        np.float32(form.zero),
+        _window(layout.length, form.full_scale),
+        np.array(form.rails).astype(samples.dtype),
+        segments,
+        *fft.plan(layout.length),
+        fft.buffer(layout.length),
+        fft.buffer(layout.length),
+        power,
+        at_rails,
+    )
+    return Spectrogram(power, segments, at_rails / (segments * layout.hop))
+
+
+@cache
+def _window(length: int, full_scale: float) -> NDArray[np.float32]:
+    """Hann, once for I and once for Q. It also scales to power, and its alternating sign puts DC in the middle."""
+    at = np.arange(length)
+    hann = 0.5 - 0.5 * np.cos(2 * np.pi * at / length)
+    scaled = hann * (-1.0) ** at / (full_scale * math.sqrt(length * np.sum(hann**2)))
+    return np.repeat(scaled, 2).astype(np.float32)
+
+
+@kernel
+def _transform(
+    samples: NDArray[Any],
+    zero: np.float32,
+    window: NDArray[np.float32],
+    rails: NDArray[Any],
+    segments: NDArray[np.int64],
+    function: int,
+    handle: int,
+    source: NDArray[np.float32],
+    target: NDArray[np.float32],
+    power: NDArray[np.float32],
+    at_rails: NDArray[np.int64],
+) -> None:
+    # One segment at a time: its buffers then stay in the nearest caches from the first pass to the last.
+    length = power.shape[1]
+    low, high = rails[0], rails[1]
+    start = 0
+    for step in range(segments.size):
+        row = power[step]
+        for k in range(length):
+            row[k] = 0
+        share = np.float32(1 / segments[step])
+        own = samples[start : start + segments[step] * length]
+        for _ in range(segments[step]):
+            segment = samples[start : start + 2 * length]
+            for i in range(2 * length):
+                source[i] = (np.float32(segment[i]) - zero) * window[i]
+            fft.execute(function, handle, source, target)
+            for k in range(length):
+                row[k] += (target[2 * k] * target[2 * k] + target[2 * k + 1] * target[2 * k + 1]) * share
+            start += length
+        touched = False
+        for i in range(own.size):
+            touched |= (own[i] <= low) | (own[i] >= high)
+        if touched:
+            count = 0
+            for i in range(own.size // 2):
+                count += (own[2 * i] <= low) | (own[2 * i] >= high) | (own[2 * i + 1] <= low) | (own[2 * i + 1] >= high)
+            at_rails[step] = count
