@@ -1,0 +1,13 @@
+"""Recognise DVB-T and DVB-T2, and measure what lies under a multiplex from its cyclic prefix.
+
+Both functions take one frame: 30 to 300 ms of contiguous I and Q in turn, as uint8, int8, int16 or float32.
+`low_hz` and `high_hz` are offsets from the tuning centre that bound the part of the multiplex that is in view.
+They keep no state, and may be called from several threads at once.
+"""
+
+from dsp.ofdm.prefix import measure_prefix
+from dsp.ofdm.reading import PrefixReading
+from dsp.ofdm.recognition import recognise
+from dsp.ofdm.signature import Signature
+
+__all__ = ["PrefixReading", "Signature", "measure_prefix", "recognise"]

@@ -1,0 +1,154 @@
+"""Take each prefix from its twin, bin by bin. The multiplex cancels, and noise and interference remain."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsp.compiling import kernel
+from dsp.ofdm.frame import Complexes, Flags, Floats, Frame, Indices
+from dsp.ofdm.segments import Cutter, cutter, transform
+
+_LARGEST_IMAGE = 0.1  # -20 dBc. What looks like more is a signal that is symmetric about the centre.
+
+
+@dataclass(frozen=True, slots=True)
+class Window:
+    """Half-overlapped segments of a prefix. All in samples."""
+
+    offset: int
+    """From the symbol's start to the first segment."""
+    length: int
+    count: int
+    lag: float
+
+    @property
+    def hop(self) -> int:
+        return self.length // 2
+
+    @property
+    def span(self) -> int:
+        return (self.count + 1) * self.hop
+
+    def fits(self, frame: Frame, starts: Indices) -> Flags:
+        first = starts + self.offset
+        return (first >= 0) & (first + self.span + round(self.lag) <= frame.count)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Differences:
+    """Powers in the view, relative to full scale. Each is the mean of the prefix's and the twin's."""
+
+    total: Floats
+    """[symbols, segments]"""
+    residual: Floats
+    """[symbols, segments]"""
+    imbalance: Floats
+    """[symbols]: half of the twin's power less the prefix's."""
+    bin_residual: Floats
+    """[symbols, bins], adding up to the symbol's residual."""
+    bin_cross: Complexes
+    """[symbols, bins]: the twin times the conjugate of the prefix, with the symbol's common phase taken out."""
+
+
+def differences(frame: Frame, starts: Indices, window: Window) -> Differences:
+    """For the symbols that begin at these samples, in each of which the window must fit."""
+    bins = frame.bins(window.length).size
+    places = (starts[:, None] + window.offset + window.hop * np.arange(window.count)).astype(np.int64)
+    by_segment = np.empty((starts.size, 3, window.count), np.float32)
+    by_bin = np.zeros((starts.size, 3, bins), np.float32)
+    spectra = np.empty((window.count, 2, 4, bins), np.float32)
+    _compare(frame.samples, places, cutter(frame, window.length, window.lag), spectra, by_segment, by_bin)
+    by_bin /= window.count
+    prefix, twin, residual = by_segment.transpose(1, 0, 2).astype(np.float64)
+    return Differences(
+        total=(prefix + twin) / 2,
+        residual=residual,
+        imbalance=(twin - prefix).mean(axis=1) / 2,
+        bin_residual=by_bin[:, 0],
+        bin_cross=by_bin[:, 1] + 1j * by_bin[:, 2],
+    )
+
+
+@kernel
+def _compare(
+    samples: NDArray[Any],
+    places: Indices,
+    cut: Cutter,
+    spectra: NDArray[np.float32],
+    by_segment: NDArray[np.float32],
+    by_bin: NDArray[np.float32],
+) -> None:
+    for symbol in range(places.shape[0]):
+        transform(samples, places[symbol], cut, spectra)
+        cos, sin = _turn(spectra)
+        image_real, image_imag = _image(spectra, cos, sin)
+        _powers(spectra, cos, sin, image_real, image_imag, by_segment[symbol], by_bin[symbol])
+
+
+@kernel
+def _turn(spectra: Floats) -> tuple[np.float32, np.float32]:
+    """The angle from prefix to twin: the radio's frequency error, and the slow part of its phase noise."""
+    real, imag = 1e-30, 0.0
+    for i in range(spectra.shape[0]):
+        ar, ai, br, bi = spectra[i, 0, 0], spectra[i, 0, 1], spectra[i, 1, 0], spectra[i, 1, 1]
+        x = y = np.float32(0)
+        for k in range(ar.size):
+            x += br[k] * ar[k] + bi[k] * ai[k]
+            y += bi[k] * ar[k] - br[k] * ai[k]
+        real += x
+        imag += y
+    size = np.sqrt(real * real + imag * imag)
+    return np.float32(real / size), np.float32(imag / size)
+
+
+@kernel
+def _image(spectra: Floats, cos: np.float32, sin: np.float32) -> tuple[np.float32, np.float32]:
+    """The radio's IQ image, as the likeness of the difference (d) to its mirror (e). No real signal has any."""
+    real, imag, power = 0.0, 0.0, 1e-30
+    for i in range(spectra.shape[0]):
+        a, b = spectra[i, 0], spectra[i, 1]
+        x = y = p = np.float32(0)
+        for k in range(a.shape[1]):
+            dr = b[0, k] - (a[0, k] * cos - a[1, k] * sin)
+            di = b[1, k] - (a[0, k] * sin + a[1, k] * cos)
+            er = b[2, k] - (a[2, k] * cos - a[3, k] * sin)
+            ei = b[3, k] - (a[2, k] * sin + a[3, k] * cos)
+            x += dr * er + di * ei
+            y += di * er - dr * ei
+            p += dr * dr + di * di + er * er + ei * ei
+        real += x
+        imag += y
+        power += p
+    power = max(power, np.sqrt(real * real + imag * imag) / _LARGEST_IMAGE)
+    return np.float32(real / power), np.float32(imag / power)
+
+
+@kernel
+def _powers(
+    spectra: Floats,
+    cos: np.float32,
+    sin: np.float32,
+    image_real: np.float32,
+    image_imag: np.float32,
+    by_segment: NDArray[np.float32],
+    by_bin: NDArray[np.float32],
+) -> None:
+    for i in range(spectra.shape[0]):
+        a, b = spectra[i, 0], spectra[i, 1]
+        prefix = twin = residual = np.float32(0)
+        for k in range(a.shape[1]):
+            x = a[0, k] - (a[2, k] * image_real - a[3, k] * image_imag)
+            y = a[1, k] - (a[2, k] * image_imag + a[3, k] * image_real)
+            ar, ai = x * cos - y * sin, x * sin + y * cos
+            br = b[0, k] - (b[2, k] * image_real - b[3, k] * image_imag)
+            bi = b[1, k] - (b[2, k] * image_imag + b[3, k] * image_real)
+            left = np.float32(0.5) * ((br - ar) * (br - ar) + (bi - ai) * (bi - ai))
+            prefix += ar * ar + ai * ai
+            twin += br * br + bi * bi
+            residual += left
+            by_bin[0, k] += left
+            by_bin[1, k] += br * ar + bi * ai
+            by_bin[2, k] += bi * ar - br * ai
+        by_segment[0, i], by_segment[1, i], by_segment[2, i] = prefix, twin, residual

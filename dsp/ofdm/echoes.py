@@ -1,0 +1,30 @@
+"""Echoes too late for the guard. They fill the whole prefix, and would pass for noise."""
+
+import numpy as np
+
+from dsp.ofdm.frame import Frame
+from dsp.ofdm.signature import Signature
+
+# The pilots alone make a signal resemble itself by up to a tenth at some delays.
+WEAKEST_ECHO = 0.12**2
+
+_LONGEST_DELAY_S = 1.2e-3
+_SPAN_S = 3e-3
+
+
+def late_echo(frame: Frame, signature: Signature, start: int, late_s: float) -> float:
+    """The share of the multiplex's power, at least, in its strongest echo later than `late_s`. 0 where none shows."""
+    size = 2 ** int(np.log2(min(2 * _SPAN_S * frame.rate_hz, frame.count)))
+    start = min(start, frame.count - size)
+    values = frame.samples[2 * start : 2 * (start + size)].astype(np.float32).view(np.complex64) - frame.dc
+    low, high = (round(edge_hz / frame.rate_hz * size) for edge_hz in (frame.low_hz, frame.high_hz))
+    power = np.abs(np.fft.fft(values).take(np.arange(low, high))) ** 2
+    # An echo is a ripple on the spectrum. Tones are cut down first, since they resemble themselves at any delay.
+    power = np.minimum(power, 10 * np.median(power))
+    points = 2 ** int(np.ceil(np.log2(2 * power.size)))
+    likeness = np.abs(np.fft.rfft(power - power.mean(), points)) / (power.sum() + 1e-30)
+    span_s = size / frame.rate_hz
+    delays_s = np.arange(likeness.size) * span_s / points
+    late = (delays_s > late_s) & (delays_s < min(_LONGEST_DELAY_S, 0.95 * signature.useful_s, span_s / 2))
+    share = float(np.max(likeness[late], initial=0.0)) ** 2
+    return share if share > max(WEAKEST_ECHO, 40 / power.size) else 0.0

@@ -1,0 +1,36 @@
+"""Tell a multiplex, and its symbol's shape, from the signal alone."""
+
+from itertools import groupby
+from typing import Any
+
+from numpy.typing import NDArray
+
+from dsp.ofdm.folding import FOLD_S, fold, lag_products, significance
+from dsp.ofdm.frame import Frame, open_frame
+from dsp.ofdm.prefix import read_frame
+from dsp.ofdm.signature import SIGNATURES, Signature
+from dsp.ofdm.strips import strip, strip_centres
+
+_MOST_TRIED = 3
+
+
+def recognise(samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: float) -> Signature | None:
+    """The DVB-T or DVB-T2 symbol that fills `low_hz` to `high_hz`, or None where there is no such signal."""
+    frame = open_frame(samples, rate_hz, low_hz, high_hz)
+    if frame is None:
+        return None
+    # A narrow strip can be fooled by a narrow signal, so a candidate must also stand up to the full measurement.
+    return next((each for each in _candidates(frame)[:_MOST_TRIED] if read_frame(frame, each) is not None), None)
+
+
+def _candidates(frame: Frame) -> list[Signature]:
+    """Each FFT size that shows a prefix, with its best guard. The strongest comes first."""
+    strips = [strip(frame, centre_hz, FOLD_S) for centre_hz in strip_centres(frame)]
+    best = {}
+    for _, group in groupby(SIGNATURES, lambda each: each.fft_size):
+        shapes = list(group)
+        products = [lag_products(each, shapes[0]) for each in strips]
+        scores = {shape: significance([fold(each, shape) for each in products]) for shape in shapes}
+        winner = max(scores, key=scores.__getitem__)
+        best[winner] = scores[winner]
+    return sorted((shape for shape in best if best[shape] > 1), key=lambda shape: -best[shape])

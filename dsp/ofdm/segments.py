@@ -1,0 +1,87 @@
+"""Short Hann-windowed spectra of segments of a frame, each with that of its twin some lag later."""
+
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsp import fft
+from dsp.compiling import kernel
+from dsp.ofdm.frame import Complexes, Frame, Indices, hann
+
+# The correlation of white noise's power between neighbours, and between next neighbours, under a Hann window.
+_CORRELATIONS = {"bins": (4 / 9, 1 / 36), "segments": (1 / 36, 0.0)}
+
+
+class Cutter(NamedTuple):
+    """All that `transform` needs for one length and lag. The first axis of each array is segment, then twin."""
+
+    lag: int
+    windows: NDArray[np.float32]
+    offsets: NDArray[np.float32]
+    ramps: NDArray[np.float32]
+    first_bin: int
+    function: int
+    handle: int
+    source: NDArray[np.float32]
+    target: NDArray[np.float32]
+
+
+def cutter(frame: Frame, length: int, lag: float) -> Cutter:
+    """`lag` is in samples, and need not be whole. Bins are scaled so that their powers add up to the view's."""
+    bins = frame.bins(length)
+    # The twin's window moves by the lag's fraction too. Left in place, it would put a floor at 28 dB on a slice.
+    fraction = lag - round(lag)
+    windows = np.stack([hann(length), hann(length, fraction)])
+    windows *= np.sqrt(frame.width_hz / (bins.size * frame.rate_hz * np.sum(windows[0] ** 2))) / frame.full_scale
+    # Every other sample is negated, which puts the centre frequency in the middle of the FFT's output.
+    windows[:, 1::2] *= -1
+    ramps = np.exp(2j * np.pi * np.outer([0.0, fraction], bins) / length)
+    return Cutter(
+        round(lag),
+        np.repeat(windows, 2, axis=1).astype(np.float32),
+        (windows * frame.dc).astype(np.complex64).view(np.float32),
+        np.stack([ramps.real, ramps.imag], axis=1).astype(np.float32),
+        int(bins[0]),
+        *fft.plan(length),
+        fft.buffer(length),
+        fft.buffer(length),
+    )
+
+
+def spectra_pairs(frame: Frame, starts: Indices, length: int, lag: float) -> tuple[Complexes, Complexes]:
+    """The view's bins for the segments that begin at these samples, and for their twins: each [segments, bins]."""
+    parts = np.empty((starts.size, 2, 4, frame.bins(length).size), np.float32)
+    transform(frame.samples, starts, cutter(frame, length, lag), parts)
+    values = parts[:, :, 0] + 1j * parts[:, :, 1]
+    return values[:, 0], values[:, 1]
+
+
+def independent(count: int, kind: Literal["bins", "segments"]) -> float:
+    """How many independent values there are in the powers of `count` adjacent bins, or half-overlapped segments."""
+    first, second = _CORRELATIONS[kind]
+    return count**2 / (count + 2 * (count - 1) * first + 2 * max(count - 2, 0) * second)
+
+
+@kernel
+def transform(samples: NDArray[Any], starts: Indices, cut: Cutter, out: NDArray[np.float32]) -> None:
+    """Fills `out` [segments, 2, 4, bins]: segment and twin; real and imaginary of the view, then of its image."""
+    source, target, windows, offsets, ramps = cut.source, cut.target, cut.windows, cut.offsets, cut.ramps
+    size, bins = source.size, out.shape[3]
+    # Unsigned indices spare the test for a negative one, which would keep these loops from vectorising.
+    one, two = np.uint64(1), np.uint64(2)
+    view, image = np.uint64(size // 2 + 2 * cut.first_bin), np.uint64(size // 2 - 2 * cut.first_bin)
+    for i in range(starts.size):
+        for side in range(2):
+            first = np.uint64(2 * (starts[i] + side * cut.lag))
+            for n in range(size):
+                source[n] = np.float32(samples[first + np.uint64(n)]) * windows[side, n] - offsets[side, n]
+            fft.execute(cut.function, cut.handle, source, target)
+            for k in range(bins):
+                x, y = target[view + two * np.uint64(k)], target[view + two * np.uint64(k) + one]
+                out[i, side, 0, k] = x * ramps[side, 0, k] - y * ramps[side, 1, k]
+                out[i, side, 1, k] = x * ramps[side, 1, k] + y * ramps[side, 0, k]
+            for k in range(bins):
+                x, y = target[image - two * np.uint64(k)], target[image - two * np.uint64(k) + one]
+                out[i, side, 2, k] = x * ramps[side, 0, k] + y * ramps[side, 1, k]
+                out[i, side, 3, k] = x * ramps[side, 1, k] - y * ramps[side, 0, k]

@@ -1,0 +1,118 @@
+"""Find where each symbol starts, across T2's P1 symbols, lost samples and a drifting clock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsp.compiling import kernel
+from dsp.ofdm.folding import FOLD_S, Fold, fold, lag_products, significance
+from dsp.ofdm.frame import Complexes, Flags, Floats, Frame, Indices
+from dsp.ofdm.signature import P1_S, Signature
+from dsp.ofdm.strips import STEP_S, steps, strip, strip_centres
+
+# Scores, and these costs, are in standard deviations of the score of noise.
+_P1_COST = 4.0
+_SLIP_COST = 7.0
+_AMPLE_SCORE = 5.0
+_ENERGY_WEIGHT = 0.3
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Symbols:
+    starts_s: Floats
+    """Where each prefix begins on the strongest path, to a few microseconds."""
+    scores: Floats
+    jumped: Flags
+    """The symbol does not follow straight on from the one before."""
+    doubtful: Flags
+    """Samples were lost in or beside this symbol."""
+
+
+def prefix_scores(frame: Frame, signature: Signature) -> NDArray[np.float32] | None:
+    """For each step, how much it looks like the start of a prefix. None where no prefix repeats at this period."""
+    guard, lag, span = steps(signature.guard_s), steps(signature.useful_s), steps(FOLD_S)
+    if frame.duration_s < 4 * signature.symbol_s:
+        return None
+    strips: list[tuple[NDArray[np.float32], Complexes]] = []
+    folds: list[list[Fold]] = []
+    for centre_hz in strip_centres(frame):
+        values = strip(frame, centre_hz)
+        products = lag_products(values, signature)
+        strips.append((values, products))
+        parts = np.array_split(products, -(-products.size // span))
+        folds.append([fold(part, signature) for part in parts])
+        best = max(([each[part] for each in folds] for part in range(len(parts))), key=significance)
+        strength = sum(each.strength for each in best)
+        symbols = parts[0].size / steps(signature.symbol_s)
+        if significance(best) > 1 and 2 * np.max(strength) / symbols > _AMPLE_SCORE**2:
+            break
+    if not significance(best) > 1:
+        return None
+    terms = np.zeros(products.size, np.float32)
+    for (values, products), each in zip(strips, best, strict=True):
+        # The radio's frequency error turns every product by the same angle.
+        angle = np.angle(each.sums[np.argmax(strength)])
+        _add_likeness(values, products.view(np.float32), lag, np.cos(angle), np.sin(angle), terms)
+    scores = np.empty(terms.size - guard + 1, np.float32)
+    _sum_guards(terms, guard, np.sqrt((0.5 + 2 * _ENERGY_WEIGHT**2) * guard * len(strips)), scores)
+    return scores
+
+
+def track(scores: NDArray[np.float32], signature: Signature, clock: float) -> Symbols:
+    """The best chain of symbols through the scores. `clock` is the radio's true sample rate over its nominal one."""
+    period = steps(signature.symbol_s)
+    count = int((scores.size - 1) / clock)
+    totals, before = np.empty(count, np.float32), np.empty(count, np.int64)
+    _chain(scores, clock, period, steps(P1_S), totals, before)
+    chain = [count - period + int(np.argmax(totals[-period:]))]
+    while before[chain[-1]] >= 0:
+        chain.append(int(before[chain[-1]]))
+    places = np.array(chain[::-1])
+    extra = np.diff(places, prepend=places[0] - period) - period
+    slipped = (extra != 0) & (extra != steps(P1_S))
+    return Symbols(
+        starts_s=places * clock * STEP_S,
+        scores=scores[(places * clock + 0.5).astype(np.int64)],
+        jumped=extra != 0,
+        doubtful=slipped | np.roll(slipped, -1),
+    )
+
+
+@kernel
+def _add_likeness(strip: Floats, products: Floats, lag: int, cos: float, sin: float, out: NDArray[np.float32]) -> None:
+    """The likelihood that a value and its twin are one signal. The energy term makes the peak sharp."""
+    real, imag, twin_real, twin_imag = strip[0], strip[1], strip[0][lag:], strip[1][lag:]
+    for n in range(out.size):
+        energy = real[n] * real[n] + imag[n] * imag[n] + twin_real[n] * twin_real[n] + twin_imag[n] * twin_imag[n]
+        out[n] += products[2 * n] * cos + products[2 * n + 1] * sin - _ENERGY_WEIGHT * (energy - 2)
+
+
+@kernel
+def _sum_guards(terms: Floats, guard: int, spread: float, out: NDArray[np.float32]) -> None:
+    """No score is below zero, so that a chain gains nothing by stepping over the symbols that a burst hides."""
+    total, scale = 0.0, 1 / spread
+    for n in range(guard - 1):
+        total += terms[n]
+    ahead = terms[guard - 1 :]
+    for n in range(out.size):
+        out[n] = max((total + ahead[n]) * scale, 0.0)
+        total += np.float64(ahead[n]) - terms[n]
+
+
+@kernel
+def _chain(scores: Floats, clock: float, period: int, p1: int, totals: NDArray[np.float32], before: Indices) -> None:
+    """Viterbi's search: a symbol follows the last one directly, after a P1 symbol, or after a slip of any length."""
+    leader, leader_total = -1, np.float32(0)
+    for n in range(totals.size):
+        if n >= period // 2 and totals[n - period // 2] > leader_total:
+            leader, leader_total = n - period // 2, totals[n - period // 2]
+        source, total = -1, np.float32(0)
+        if n >= period:
+            source, total = n - period, totals[n - period]
+        if n >= period + p1 and totals[n - period - p1] - np.float32(_P1_COST) > total:
+            source, total = n - period - p1, totals[n - period - p1] - np.float32(_P1_COST)
+        if leader_total - np.float32(_SLIP_COST) > total:
+            source, total = leader, leader_total - np.float32(_SLIP_COST)
+        before[n] = source
+        totals[n] = total + scores[int(n * clock + 0.5)]
