@@ -1,0 +1,63 @@
+"""So many seconds from one radio, at one centre and gain."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from typing import Self
+
+from monitor.errors import GuardbandError
+from monitor.records.samples import Block, Fault, Loss, Remark
+from monitor.records.steering import RadioInfo, Visit
+from monitor.settings.station import Radio
+from monitor.sources.radio.live import LiveSource
+
+_DWELL_S = 0.04
+
+
+class OpenRadio:
+    """One radio, held open in a `with` block. Raises GuardbandError, with the remedy, where it cannot be had."""
+
+    def __init__(self, radio: Radio) -> None:
+        self._source = LiveSource([radio], self, wait=False)
+        self._items = iter(self._source)
+        self.info = self._source.radios[0]
+        self._visit = Visit(self.info.low_hz, self.info.gains_db[0], _DWELL_S, self.info.usable)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._items.close()
+        self._source.close()
+
+    def next_visit(self, radio: RadioInfo) -> Visit:
+        return self._visit
+
+    def stop(self) -> None:
+        """End the capture early, and any later one. Safe from a signal handler."""
+        self._source.stop()
+
+    def stream(self, center_hz: float, gain_db: float, seconds: float) -> Iterator[Block | Loss | Remark]:
+        """`seconds` of samples, all taken after this call, at the nearest gain in `info.gains_db`."""
+        gain_db = min(self.info.gains_db, key=lambda rung_db: abs(rung_db - gain_db))
+        self._visit = Visit(center_hz, gain_db, _DWELL_S, self.info.usable)
+        asked_s, begun = self._source.now_s(), False
+        left = max(1, round(seconds * self.info.rate_hz)) if math.isfinite(seconds) else math.inf
+        for item in self._items:
+            if isinstance(item, Fault) and item.active:
+                raise GuardbandError(item.message.partition(". ")[0] + "\nCheck its cable and power, and try again.")
+            if isinstance(item, Remark) or (isinstance(item, Loss) and begun):
+                yield item
+            if not isinstance(item, Block) or item.start_s < asked_s:
+                continue
+            if (item.tuning.center_hz, item.tuning.gain_db) == (center_hz, gain_db):
+                samples = item.samples[: 2 * int(min(left, item.count))]
+                left -= item.count
+                yield dataclasses.replace(item, samples=samples, gap=item.gap or not begun, last=left <= 0)
+                begun = True
+                if left <= 0:
+                    return
+
+    def capture(self, center_hz: float, gain_db: float, seconds: float) -> list[Block]:
+        """The blocks of `stream`. The first has `gap` set, as has any that follows a loss."""
+        return [item for item in self.stream(center_hz, gain_db, seconds) if isinstance(item, Block)]

@@ -1,0 +1,54 @@
+"""When each sample of a stream was taken, and how many went missing unannounced."""
+
+import math
+
+_WINDOW_S = 1.0
+_JITTER_S = 0.003
+_DRIFT = 500e-6
+
+
+class SampleClock:
+    """Ties the count of samples to the monotonic clock.
+
+    A buffer can arrive late but never early, so the least delay over a second shows where the count stands. Drift
+    moves that by microseconds, and lost samples by their whole length.
+    """
+
+    def __init__(self, rate_hz: float, queue_s: float) -> None:
+        """`queue_s` is the longest that samples can wait on their way to the driver without being lost."""
+        self.count = 0
+        self._rate_hz = rate_hz
+        self._queue_s = queue_s
+        self._zero_s = math.inf
+        self._least_delay_s = math.inf
+        self._window_start = 0
+
+    def time_s(self, index: int) -> float:
+        return self._zero_s + index / self._rate_hz
+
+    def advance(self, count: int, now_s: float, empty_s: float | None, broken: bool = False) -> int:
+        """Count a buffer read at `now_s`, and return how many samples are found to be missing before it.
+
+        `empty_s` is when the driver last had nothing to give, or None if this buffer was already waiting.
+        `broken` says that the driver has announced a loss, without its size.
+        """
+        self.count += count
+        due_s = self.time_s(self.count)
+        if now_s < due_s:
+            self._zero_s, due_s = now_s - self.count / self._rate_hz, now_s
+        if empty_s is None and not broken:
+            return 0
+        if broken or (empty_s or 0) - due_s > self._queue_s:
+            return self._shift(now_s - due_s)
+        self._least_delay_s = min(self._least_delay_s, now_s - due_s)
+        window_s = (self.count - self._window_start) / self._rate_hz
+        if window_s < _WINDOW_S:
+            return 0
+        lost = self._least_delay_s > _JITTER_S + _DRIFT * window_s
+        missing = self._shift(self._least_delay_s)
+        return missing if lost else 0
+
+    def _shift(self, delay_s: float) -> int:
+        self._zero_s += delay_s
+        self._least_delay_s, self._window_start = math.inf, self.count
+        return round(delay_s * self._rate_hz)

@@ -1,0 +1,82 @@
+"""A station's radios as one source."""
+
+import time
+from collections.abc import Generator, Sequence
+
+from monitor.records.samples import Block, Loss, Notice, SourceInfo, Tick
+from monitor.records.steering import RadioInfo, Steering
+from monitor.settings.station import Radio
+from monitor.sources.radio.outbox import Outbox
+from monitor.sources.radio.roster import Roster, every_radio
+from monitor.sources.radio.supervisor import Supervisor
+
+_TICK_S = 0.25
+_FIRST_SAMPLE_S = 1.0
+
+
+class LiveSource:
+    """Opens the radios at once, and runs them while it is iterated, which it can be once.
+
+    No `radios` means every RTL-SDR and HackRF found. With `wait`, a radio that is absent is a fault and is waited
+    for; without, it is an error. A radio that is lost later is always waited for.
+    """
+
+    def __init__(self, radios: Sequence[Radio], steering: Steering, wait: bool) -> None:
+        self._outbox = Outbox()
+        if not radios:
+            radios, remarks = every_radio()
+            for remark in remarks:
+                self._outbox.put(remark)
+        self.count = len(radios)
+        roster = Roster(radios)
+        self._supervisors: list[Supervisor] = []
+        try:
+            for index in roster.order():
+                self._supervisors.append(Supervisor(index, roster, steering, self._outbox, wait))
+        except BaseException:
+            self.close()
+            raise
+        self.info = SourceInfo(", ".join(map(roster.label, range(self.count))), "live")
+
+    @property
+    def radios(self) -> tuple[RadioInfo, ...]:
+        """Those that have been opened so far, in the station's order."""
+        known = (supervisor.info for supervisor in self._supervisors if supervisor.info)
+        return tuple(sorted(known, key=lambda info: info.index))
+
+    def stop(self) -> None:
+        """End the iteration. Safe from any thread and from a signal handler."""
+        self._outbox.stop()
+
+    def close(self) -> None:
+        """Stop, and wait until the radios are free. The end of the iteration does this too."""
+        self.stop()
+        for supervisor in self._supervisors:
+            if supervisor.is_alive():
+                supervisor.join()
+            supervisor.release()
+
+    def now_s(self) -> float:
+        """The present, on the scale of the blocks' `start_s`."""
+        return self._outbox.elapsed_s(time.monotonic()) if self._outbox.started else 0.0
+
+    def __iter__(self) -> Generator[Block | Notice, None, None]:
+        try:
+            for supervisor in self._supervisors:
+                supervisor.start()
+            yield from self._items()
+        finally:
+            self.close()
+        yield from (supervisor.loss for supervisor in self._supervisors if supervisor.loss != Loss())
+
+    def _items(self) -> Generator[Block | Notice, None, None]:
+        # Time counts from the first sample, so a radio that is open gets a moment to send it before the first tick.
+        tick_s = time.monotonic() + (_FIRST_SAMPLE_S if self.radios else 0)
+        while not self._outbox.stopped:
+            item = self._outbox.get(max(0.0, tick_s - time.monotonic()))
+            if item is None and not self._outbox.stopped:
+                item = Tick(self._outbox.elapsed_s(time.monotonic()), time.time())
+            if isinstance(item, Block | Tick):
+                tick_s = time.monotonic() + _TICK_S
+            if item:
+                yield item

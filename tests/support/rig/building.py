@@ -1,0 +1,73 @@
+"""Compile the stand-in libraries, and put them beneath a process."""
+
+import hashlib
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+from tests.support.rig.scene import write_scene
+
+SOURCES = Path(__file__).resolve().parent
+MODULES = {"rtlsdr": "librtlsdrSupport.so", "hackrf": "libHackRFSupport.so"}
+CFLAGS = ["-std=gnu11", "-O3", "-fno-math-errno", "-fno-trapping-math", "-Wall", "-shared", "-fPIC", "-pthread"]
+
+
+def build():
+    """Compile once for each version of the sources, and return the folder that holds the result."""
+    sources = b"".join(path.read_bytes() for path in sorted(SOURCES.glob("*.[ch]")))
+    digest = hashlib.sha256(sources + " ".join(CFLAGS).encode()).hexdigest()[:12]
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").resolve()
+    folder = cache / f"guardband-rig-{digest}"
+    if folder.is_dir():
+        return folder
+    cache.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=cache) as scratch:
+        work = Path(scratch, "rig")
+        for driver in MODULES:
+            _compile(driver, work / "lib")
+            _link_module(driver, work / driver)
+        try:
+            work.rename(folder)
+        except OSError:
+            if not folder.is_dir():  # Otherwise a parallel build got there first.
+                raise
+    return folder
+
+
+def _compile(driver, folder):
+    folder.mkdir(parents=True, exist_ok=True)
+    soname = f"lib{driver}.so.0"
+    link = [f"-Wl,-soname,{soname},-z,nodelete", "-lfftw3f", "-lm"]
+    subprocess.run(["gcc", *CFLAGS, SOURCES / f"{driver}.c", "-o", folder / soname, *link], check=True)
+
+
+def _link_module(driver, folder):
+    found = sorted(Path("/usr/lib").glob(f"*/SoapySDR/modules0.8/{MODULES[driver]}"))
+    if not found:
+        raise FileNotFoundError(f"{MODULES[driver]}: install soapysdr0.8-module-{driver}")
+    folder.mkdir()
+    (folder / MODULES[driver]).symlink_to(found[0])
+
+
+def environment(scene, log=None, drivers=tuple(MODULES)):
+    """os.environ for a process that sees the stand-ins, and no SoapySDR module but those of `drivers`."""
+    folder = build()
+    libraries = [str(folder / "lib"), os.environ.get("LD_LIBRARY_PATH")]
+    return os.environ | {
+        "LD_LIBRARY_PATH": os.pathsep.join(filter(None, libraries)),
+        "SOAPY_SDR_ROOT": str(folder / "nowhere"),
+        "SOAPY_SDR_PLUGIN_PATH": os.pathsep.join(str(folder / driver) for driver in drivers),
+        "SDR_RIG_SCENE": str(Path(scene).resolve()),
+        "SDR_RIG_LOG": str(Path(log).resolve()) if log else os.devnull,
+    }
+
+
+def install(monkeypatch, folder, emitters=(), drivers=tuple(MODULES), **settings):
+    """Put the stand-ins beneath every radio that this test opens. Returns the path of their log."""
+    log = folder / "rig.log"
+    scene = write_scene(folder / "rig.scene", emitters, **settings)
+    for name, value in environment(scene, log, drivers).items():
+        if os.environ.get(name) != value:
+            monkeypatch.setenv(name, value)
+    return log
