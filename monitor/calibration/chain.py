@@ -188,9 +188,8 @@ def _receiver_warnings(receiver: Receiver) -> Iterator[str]:
         yield f"{settings.calibration} holds measurements of {calibration.dates[0]}, over a year old; calibrate again"
     if receiver.has_scale and settings.full_scale_dbm is not None:
         yield f"full_scale_dbm is not used, because {settings.calibration} gives the scale"
-    shared_out = calibration.stages.get(f"{receiver.fixed_gain_db:g}") if settings.gain is not None else None
-    if isinstance(settings.gain, dict) and shared_out != settings.gain:
+    if calibration.stages != receiver.stages and len(calibration.stages or receiver.stages or ()) > 1:
         yield (
-            f"{settings.calibration} was not measured with the gain shared out as it is now, so the floor and the "
-            "scale may be off; calibrate with the same --gain"
+            f"{settings.calibration} may not have been measured with the gain shared among the stages as it is now, "
+            "so the floor and the scale may be off; calibrate with the same --gain"
         )

@@ -28,3 +28,7 @@ class Curve:
     @property
     def span(self) -> str:
         return format_range(self.hz[0], self.hz[-1])
+
+
+def flat_curve(name: str, value_db: float) -> Curve:
+    return Curve(name, np.array([0.0, 1e12]), np.full(2, value_db))

@@ -64,8 +64,8 @@ class Calibration(Settings):
     version: Literal[1] = 1
     radio: Annotated[str, Field(min_length=1, max_length=200)]
     """`driver:serial`."""
-    stages: dict[str, dict[str, Db]] = Field(default_factory=dict)
-    """For each overall gain that was set stage by stage: how it was shared out."""
+    stages: dict[str, Db] | None = None
+    """The gain of each stage, where the user set them one by one. The whole file then holds for these alone."""
     terminated: tuple[Terminated, ...] = ()
     scale: tuple[ScalePoint, ...] = ()
 

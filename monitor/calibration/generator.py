@@ -15,8 +15,10 @@ OFFSET = 0.15
 """Of the rate: clear of the DC spike, and on the flat part of the passband."""
 CLOCK_ERROR = 150e-6
 LOBE_BINS = 4
-LEAST_SNR_DB = 12.0
+LEAST_SNR_DB = 6.0
 PLAUSIBLE_NOISE_FIGURE_DB = (-1.5, 35.0)
+HIGHEST_LEVEL_DBM = -10.0
+"""A HackRF is damaged above -5 dBm."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,7 +73,7 @@ def _point(look: Look, gain_db: float, tone: Tone, today: date) -> ScalePoint | 
         offset_hz=round(look.offsets_hz[peak]),
         gain_db=gain_db,
         full_scale_dbm=round(full_scale_dbm, 2),
-        uncertainty_db=scale_uncertainty_db(tone.uncertainty_db, reading_db=0.1),
+        uncertainty_db=scale_uncertainty_db(tone.uncertainty_db, reading_db=0.15),
         image_dbc=round(10 * math.log10(image / power), 1) if image > 2 * image_noise else None,
         noise_figure_db=round(noise_dbfs_hz + full_scale_dbm - THERMAL_DBM_HZ, 1),
     )

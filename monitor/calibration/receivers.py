@@ -30,6 +30,10 @@ class Receiver:
         return self.has_scale or self.settings.full_scale_dbm is not None
 
     @property
+    def stages(self) -> dict[str, float] | None:
+        return self.settings.gain if isinstance(self.settings.gain, dict) else None
+
+    @property
     def fixed_gain_db(self) -> float | None:
         gain = self.settings.gain
         return sum(gain.values()) if isinstance(gain, dict) else gain

@@ -42,10 +42,22 @@ def measure_terminated(bench: Bench, frequencies_hz: Sequence[float], today: dat
             for hz, looks in grid.items()
             for gain_db, look in looks.items()
         ),
-        passband_db=_passband_db([(looks[min(looks)], looks[max(looks)]) for looks in grid.values()]),
         spurs_hz=_fixed_spurs_hz(sweep, excess_db, at_offset),
         spur_offsets_hz=tuple(sweep[0].offsets_hz[at_offset].round()),
     )
+
+
+def measure_passband(bench: Bench, frequencies_hz: Sequence[float]) -> tuple[float, ...] | None:
+    """In dB. The noise that comes with gain has passed the filter; the converter's own, which is flat, has not."""
+    shapes = []
+    for hz in frequencies_hz:
+        falling = (bench.look(hz, gain_db) for gain_db in reversed(bench.gains_db))
+        high = next((look for look in falling if not look.overloaded), None)
+        low = bench.look(hz, bench.gains_db[0])
+        if high and np.median(high.noise[_MIDDLE] / low.noise[_MIDDLE]) > 10 ** (PASSBAND_CONTRAST_DB / 10):
+            amplified = high.noise - low.noise
+            shapes.append(amplified / np.median(amplified[_MIDDLE]))
+    return _rounded_db(np.maximum(np.mean(shapes, axis=0), 1e-4)) if shapes else None
 
 
 def _centers_hz(low_hz: float, high_hz: float, rate_hz: float) -> list[float]:
@@ -70,16 +82,6 @@ def _refuse_signals(sweep: Sequence[Look]) -> None:
             f"there is a signal near {hz / 1e6:.1f} MHz, {above_db.max():.0f} dB over the floor\n"
             "Put a 50 ohm terminator right on the radio's input, away from telephones, and try again."
         )
-
-
-def _passband_db(pairs: Sequence[tuple[Look, Look]]) -> tuple[float, ...] | None:
-    """The noise that comes with gain has passed the filter. The converter's own, which is flat, has not."""
-    shapes = []
-    for low, high in pairs:
-        if np.median(high.noise[_MIDDLE] / low.noise[_MIDDLE]) > 10 ** (PASSBAND_CONTRAST_DB / 10):
-            amplified = high.noise - low.noise
-            shapes.append(amplified / np.median(amplified[_MIDDLE]))
-    return _rounded_db(np.maximum(np.mean(shapes, axis=0), 1e-4)) if shapes else None
 
 
 def _excess_db(look: Look) -> Floats:

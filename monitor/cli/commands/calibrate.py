@@ -1,0 +1,110 @@
+"""Measure a radio's floor, spurs and passband, and its scale in dBm.
+
+Without --step it asks questions, and leads through every step. Each step adds to the same file.
+"""
+
+from __future__ import annotations
+
+import argparse
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from monitor.cli import options
+from monitor.cli.messages import printable, say
+from monitor.errors import GuardbandError
+from monitor.units import parse_frequency, parse_number
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from monitor.calibration.sitting import Sitting
+    from monitor.settings.station import Radio
+
+_STEP_OF = {"level_dbm": "generator", "enr_db": "noise-source", "enr_table": "noise-source"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", type=Path, metavar="FILE", help="the calibration file to write or add to")
+    options.add_station(parser)
+    add("--device", metavar="ARGS", help="SoapySDR arguments, such as driver=hackrf,serial=...")
+    add("--rate", metavar="RATE", help="the sample rate that the station will use, if not the radio's default")
+    add("--gain", metavar="DB", help="only this gain, such as 30 or LNA=24,VGA=20; without it, every gain")
+    add("--frequency", action="append", metavar="FREQ", help="repeatable; by default every 50 MHz from 450 to 900")
+    add("--source-uncertainty-db", metavar="U", help="of the generator's level (default 1) or of the ENR (0.5)")
+    add = parser.add_argument_group("one step, without questions").add_argument
+    add("--step", choices=("terminated", "generator", "noise-source"), help="what is on the radio's input now")
+    add("--level-dbm", metavar="X", help="the power of the generator's tone at the radio's input")
+    add("--enr-db", metavar="X", help="the noise source's excess noise ratio")
+    add("--enr-table", type=Path, metavar="FILE", help="the same by frequency, as the maker's table")
+
+
+def run(args: argparse.Namespace) -> int:
+    from monitor.calibration.sitting import Sitting
+
+    for option, step in _STEP_OF.items():
+        if getattr(args, option) is not None and args.step != step:
+            raise GuardbandError(f"--{option.replace('_', '-')} goes with --step {step}")
+    work = _work(args)
+    sitting = Sitting(_radio(args), args.output)
+    work(sitting)
+    if not sitting.calibration.dates:
+        raise GuardbandError("every step was skipped, so nothing was written")
+    print(printable(f"{sitting.path} holds {sitting.calibration.name}."))
+    if not sitting.calibration.scale:
+        say("note", "levels stay in dBFS until a generator or a noise source has given the scale")
+    say("note", f"use it with --calibration {sitting.path}, or as `calibration` under [[radio]] in the station file")
+    return 0
+
+
+def _radio(args: argparse.Namespace) -> Radio:
+    from monitor.settings.station import Radio
+
+    radios = options.station_from(args).radios
+    if len(radios) > 1:
+        raise GuardbandError("the station has several radios; name the one to calibrate with --device")
+    return radios[0] if radios else Radio()
+
+
+def _work(args: argparse.Namespace) -> Callable[[Sitting], None]:
+    """Every option is checked before the radio is opened."""
+    from monitor.calibration.curve import flat_curve
+    from monitor.calibration.generator import HIGHEST_LEVEL_DBM, Tone
+    from monitor.calibration.guide import SOURCE_UNCERTAINTY_DB, guide
+    from monitor.calibration.sitting import FREQUENCIES_HZ
+    from monitor.calibration.tables import read_curve
+
+    try:
+        given_hz = sorted({parse_frequency(text) for text in args.frequency or ()})
+    except ValueError as error:
+        raise GuardbandError(f"--frequency: {error}") from None
+    stated_db = None if args.source_uncertainty_db is None else _decibels(args, "source_uncertainty_db", 0, 20)
+    if args.step is None:
+        return lambda sitting: guide(sitting, given_hz or FREQUENCIES_HZ, stated_db)
+    if args.step == "terminated":
+        say("note", "measuring; across the whole band this takes a few minutes")
+        return lambda sitting: print(*sitting.terminated(given_hz or FREQUENCIES_HZ), sep="\n")
+    source_db = SOURCE_UNCERTAINTY_DB[args.step] if stated_db is None else stated_db
+    if args.step == "generator":
+        if len(given_hz) != 1 or args.level_dbm is None:
+            raise GuardbandError("--step generator needs the tone's --level-dbm and its one --frequency")
+        tone = Tone(given_hz[0], _decibels(args, "level_dbm", -140, HIGHEST_LEVEL_DBM), source_db)
+        return lambda sitting: print(*sitting.generator(tone), sep="\n")
+    if (args.enr_db is None) == (args.enr_table is None):
+        raise GuardbandError("--step noise-source needs either --enr-db or --enr-table")
+    if given_hz:
+        say("note", "a noise source is read at the frequencies of the terminated step; --frequency is not used")
+    enr = read_curve(args.enr_table, "ENR") if args.enr_table else flat_curve("ENR", _decibels(args, "enr_db", 0, 80))
+    return lambda sitting: print(*sitting.noise_source(enr, source_db), sep="\n")
+
+
+def _decibels(args: argparse.Namespace, option: str, low: float, high: float) -> float:
+    flag = f"--{option.replace('_', '-')}"
+    try:
+        value = parse_number(re.sub(r"(?i)dbm?$", "", getattr(args, option)))
+    except ValueError as error:
+        raise GuardbandError(f"{flag}: {error}") from None
+    if not low <= value <= high:
+        raise GuardbandError(f"{flag} must be from {low:g} to {high:g}")
+    return value
