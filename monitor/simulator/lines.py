@@ -50,7 +50,7 @@ def mean_power(samples: Samples) -> float:
 def lines_of(samples: Samples, center_hz: float, rate_hz: float) -> Lines:
     """The signal of which `samples` is one repeat."""
     period_s = samples.size / rate_hz
-    amplitudes = np.fft.fftshift(np.fft.fft(samples, norm="forward"))
+    amplitudes = np.fft.fftshift(np.fft.fft(samples, norm="forward")).astype(np.complex64, copy=False)
     return Lines(center_hz - samples.size // 2 / period_s, period_s, amplitudes)
 
 
@@ -73,7 +73,8 @@ def qam(rng: np.random.Generator, points: int, shape: tuple[int, int]) -> Sample
     """Random cells of a square constellation, of unit mean power."""
     side = math.isqrt(points)
     levels = 2 * rng.integers(0, side, (shape[0], 2 * shape[1]), np.int8) - (side - 1)
-    return (levels.astype(np.float32) * math.sqrt(1.5 / (points - 1))).view(np.complex64)
+    cells: Samples = (levels.astype(np.float32) * math.sqrt(1.5 / (points - 1))).view(np.complex64)
+    return cells
 
 
 def ofdm_symbols(cells: Samples, first_carrier: int, fft_size: int) -> Samples:

@@ -42,7 +42,7 @@ def carrier_lines(carrier: Carrier, rng: np.random.Generator) -> Lines:
 def skirt_lines(block: Span, skirt: Skirt, heard: Span, rng: np.random.Generator) -> Lines:
     def gain(frequencies_hz: NDArray[np.float64]) -> NDArray[np.float64]:
         away_hz = np.abs(frequencies_hz - frequencies_hz.clip(*block))
-        return 10 ** (-skirt.slope_db_per_mhz * away_hz / 1e7)
+        return np.asarray(10 ** (-skirt.slope_db_per_mhz * away_hz / 1e7))
 
     width_hz = skirt.band[1] - skirt.band[0]
     weighted_hz = width_hz * float(np.mean(gain(skirt.band[0] + width_hz * (np.arange(1000) + 0.5) / 1000)))

@@ -1,0 +1,1 @@
+"""Results and masks as pictures. Importing a module from here imports matplotlib."""

@@ -1,0 +1,1 @@
+"""Results for a person at a terminal. Everything here works from the records alone."""
