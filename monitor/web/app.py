@@ -1,0 +1,54 @@
+"""The routes put together behind the guard, and errors turned into answers."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from fastapi import FastAPI, Request, Security
+from fastapi.exceptions import RequestValidationError
+from fastapi.security import HTTPBearer
+from prometheus_client import CollectorRegistry, ProcessCollector
+from prometheus_client.registry import Collector
+from starlette.responses import JSONResponse
+from starlette.types import ASGIApp
+
+from monitor.cli.messages import say
+from monitor.errors import GuardbandError
+from monitor.store.errors import StoreError
+from monitor.web.guard import Guard
+from monitor.web.metrics import SiteCollector
+from monitor.web.routes import events, health, history, live, pages, session
+from monitor.web.site import Site
+
+_API = "/api/v1"
+_REFUSAL: dict[int | str, dict[str, Any]] = {"4XX": {"description": 'Refused, with the reason as `{"detail": "..."}`.'}}
+
+
+def build_app(site: Site, collectors: Sequence[Collector]) -> ASGIApp:
+    # FastAPI's own documentation pages load their scripts from the internet.
+    app = FastAPI(title="guardband", version="1", openapi_url=f"{_API}/openapi.json", docs_url=None, redoc_url=None)
+    app.state.site = site
+    app.state.registry = CollectorRegistry()
+    for collector in (SiteCollector(site), ProcessCollector(registry=None), *collectors):
+        app.state.registry.register(collector)
+    # The guard checks the token. This only names it in the OpenAPI description.
+    described = [Security(HTTPBearer(auto_error=False))]
+    for routes in (live, events, history):
+        app.include_router(routes.router, prefix=_API, dependencies=described, responses=_REFUSAL)
+    app.include_router(session.router, prefix=_API, responses=_REFUSAL)
+    app.include_router(health.router)
+    app.include_router(pages.router)
+    for error in (RequestValidationError, GuardbandError, Exception):
+        app.add_exception_handler(error, _answer)
+    return Guard(app, site.access)
+
+
+async def _answer(request: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, RequestValidationError):
+        problem = error.errors()[0]
+        status, detail = 422, f"{problem['loc'][-1]}: {problem['msg']}"
+    elif isinstance(error, GuardbandError):
+        status, detail = 503 if isinstance(error, StoreError) else 400, str(error)
+    else:
+        say("warning", f"the dashboard failed on {request.scope['path']} ({type(error).__name__}: {error})")
+        status, detail = 500, "Internal error. The server's log has the cause."
+    return JSONResponse({"detail": detail.encode(errors="replace").decode()}, status)

@@ -1,0 +1,80 @@
+"""Where each station's feed comes from: this process's own monitor, or else the store."""
+
+import asyncio
+import contextlib
+import time
+from collections.abc import AsyncGenerator
+
+from monitor.records.results import Alert, Record, Result
+from monitor.store.errors import StoreError
+from monitor.store.store import Store
+from monitor.web.feed import Feed
+from monitor.web.following import Follower
+from monitor.web.outlook import Timed
+
+_LIVE_STALE_S = 5.0
+_STORED_STALE_S = 30.0
+_POLL_S = 1.0
+
+
+class Feeds:
+    def __init__(self, store: Store | None, live: bool) -> None:
+        self.live = Feed(_LIVE_STALE_S) if live else None
+        self.live_station: str | None = None
+        self._store = store
+        self._followed: dict[str | None, tuple[Feed, asyncio.Task[None]]] = {}
+        self._dropped_before = 0
+        self._heard_s = time.monotonic()
+
+    @property
+    def clients(self) -> int:
+        return sum(feed.clients for feed in self._all())
+
+    @property
+    def dropped(self) -> int:
+        return self._dropped_before + sum(feed.dropped for feed in self._all())
+
+    @property
+    def silent_s(self) -> float:
+        """Since the monitor's last result, or since the start."""
+        return time.monotonic() - self._heard_s
+
+    def handle(self, record: Record) -> None:
+        if self.live and isinstance(record, Alert):
+            self.live.add_alert(record)
+        elif self.live and isinstance(record, Result):
+            self.live_station = record.station
+            self._heard_s = time.monotonic()
+            end_s = record.start.timestamp() + record.duration_s if record.start else time.time()
+            self.live.add_results([Timed(end_s, record)])
+
+    def live_feed(self, station: str | None) -> Feed | None:
+        """The monitor's own feed, if that is the one meant. Until its first result its name is not known."""
+        return self.live if station is None or self.live_station in (None, station) else None
+
+    async def events(self, station: str | None, backlog: bool) -> AsyncGenerator[bytes]:
+        async with contextlib.aclosing((self.live_feed(station) or self._stored(station)).events(backlog)) as events:
+            async for chunk in events:
+                yield chunk
+
+    def _all(self) -> list[Feed]:
+        return [feed for feed, _ in list(self._followed.values())] + ([self.live] if self.live else [])
+
+    def _stored(self, station: str | None) -> Feed:
+        if station not in self._followed:
+            feed = Feed(_STORED_STALE_S)
+            self._followed[station] = feed, asyncio.create_task(self._follow(station, feed))
+        return self._followed[station][0]
+
+    async def _follow(self, station: str | None, feed: Feed) -> None:
+        """One reader of the store for all of a station's clients, for as long as there are any."""
+        follower = Follower(self._store, station, feed) if self._store else None
+        try:
+            while follower and feed.clients:
+                # While the store cannot be read the page goes stale, which is the truth.
+                with contextlib.suppress(StoreError):
+                    await asyncio.to_thread(follower.catch_up)
+                await asyncio.sleep(_POLL_S)
+        finally:
+            self._dropped_before += feed.dropped
+            del self._followed[station]

@@ -1,0 +1,104 @@
+"""The dashboard as an output: an HTTP server on a thread of its own."""
+
+import asyncio
+import errno
+import ipaddress
+import logging
+import socket
+import threading
+from collections.abc import Sequence
+
+import uvicorn
+from prometheus_client.registry import Collector
+
+from monitor.errors import GuardbandError
+from monitor.records.results import Record
+from monitor.settings.services import Web
+from monitor.store.store import Store
+from monitor.web.access import Access, check_access
+from monitor.web.app import build_app
+from monitor.web.feeds import Feeds
+from monitor.web.site import Site
+
+__all__ = ["Dashboard", "check_access"]
+
+_MOST_CONNECTIONS = 400
+_CLOSE_S = 2.0
+
+
+class Dashboard:
+    """Serves from construction until `close`.
+
+    With `live` it shows the records that it is handed; otherwise it follows the store. `network` adds the view of all
+    stations, and `collectors` add to /metrics.
+    """
+
+    def __init__(
+        self,
+        settings: Web,
+        store: Store | None,
+        live: bool = False,
+        *,
+        network: bool = False,
+        collectors: Sequence[Collector] = (),
+    ) -> None:
+        access = check_access(settings)
+        self._feeds = Feeds(store, live)
+        app = build_app(Site(access, store, self._feeds, network), collectors)
+        config = uvicorn.Config(
+            app,
+            http="h11",
+            ws="none",
+            lifespan="off",
+            log_config=None,
+            log_level=logging.CRITICAL,
+            access_log=False,
+            server_header=False,
+            proxy_headers=False,
+            limit_concurrency=_MOST_CONNECTIONS,
+        )
+        self._server = uvicorn.Server(config)
+        listener = _listen(access)
+        self.url = _url(listener)
+        self._thread = threading.Thread(target=self._run, args=(listener,), name="dashboard", daemon=True)
+        self._thread.start()
+
+    def handle(self, record: Record) -> None:
+        self._feeds.handle(record)
+
+    def close(self) -> None:
+        self._server.should_exit = True
+        self._thread.join(_CLOSE_S)
+
+    def _run(self, listener: socket.socket) -> None:
+        with listener:
+            asyncio.run(self._serve(listener))
+
+    async def _serve(self, listener: socket.socket) -> None:
+        # uvicorn waits for every answer to end, and a stream never does, so open connections are cut.
+        serving = asyncio.create_task(self._server.serve([listener]))
+        while not serving.done():
+            await asyncio.wait([serving], timeout=0.2)
+            if self._server.should_exit:
+                for connection in list(self._server.server_state.connections):
+                    connection.transport.abort()
+
+
+def _listen(access: Access) -> socket.socket:
+    family = socket.AF_INET6 if ":" in access.host else socket.AF_INET
+    try:
+        return socket.create_server((access.host, access.port), family=family)
+    except OSError as error:
+        causes = {errno.EADDRINUSE: "the port is in use", errno.EACCES: "the port is reserved for root"}
+        cause = causes.get(error.errno or 0, "that is not an address of this machine")
+        raise GuardbandError(
+            f"the dashboard cannot listen on {access.host}:{access.port}: {cause}.\n"
+            "Choose another with --listen HOST:PORT."
+        ) from None
+
+
+def _url(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    if ipaddress.ip_address(host).is_unspecified:
+        host = "::1" if ":" in host else "127.0.0.1"
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"

@@ -1,0 +1,27 @@
+// A hopping radio sees only a part of the band each second. This keeps the last that was seen of every bin.
+
+export const HOLD_S = 30;
+
+// From sweeps, oldest first: the latest mean with its age, and the highest level within the hold time.
+export function heldSpectrum(sweeps) {
+  const latest = sweeps.findLast((sweep) => sweep.spectrum);
+  if (!latest) return null;
+  const now_s = sweeps.at(-1).end_s;
+  const { step_hz } = latest.spectrum;
+  const alike = sweeps.filter((sweep) => sweep.spectrum?.step_hz === step_hz && now_s - sweep.end_s <= HOLD_S);
+  if (!alike.length) return null;
+  const low_hz = Math.min(...alike.map(({ spectrum }) => spectrum.low_hz));
+  const first = (spectrum) => Math.round((spectrum.low_hz - low_hz) / step_hz);
+  const bins = Math.max(...alike.map(({ spectrum }) => first(spectrum) + spectrum.mean_db.length));
+  const [mean_db, max_db, age_s] = [0, 1, 2].map(() => new Array(bins).fill(null));
+  for (const { spectrum, end_s } of alike) {
+    const offset = first(spectrum);
+    spectrum.mean_db.forEach((mean, index) => {
+      if (mean == null) return;
+      mean_db[offset + index] = mean;
+      max_db[offset + index] = Math.max(max_db[offset + index] ?? -Infinity, spectrum.max_db[index] ?? mean);
+      age_s[offset + index] = now_s - end_s;
+    });
+  }
+  return { low_hz, step_hz, mean_db, max_db, age_s };
+}

@@ -1,0 +1,59 @@
+// The tables of the History page.
+
+import { UNKNOWN, duration, level, margin, percent, range, sentence } from "../format.js";
+import { badge, panel, table } from "../parts.js";
+import { CAUSES } from "../words.js";
+
+const WORST_FIRST = ["harmed", "at_risk", "unknown", "clear"];
+const total = (items, pick) => items.reduce((sum, item) => sum + (pick(item) ?? 0), 0);
+
+export function channelSummary(byChannel, span_s) {
+  const timeIn = (state) => ([, items]) => duration(total(items, (item) => item.state_s[state]));
+  return table("Channels over the span", [
+    ["Channel", ([channel]) => channel],
+    ["At worst", ([, items]) => badge(WORST_FIRST.find((state) => items.some((item) => item.state === state)))],
+    ["Watched", ([, items]) => percent(Math.min(total(items, (item) => item.watched_s) / span_s, 1)), "number"],
+    ["Clear", timeIn("clear"), "number"],
+    ["Cannot tell", timeIn("unknown"), "number"],
+    ["At risk", timeIn("at_risk"), "number"],
+    ["Harmed", timeIn("harmed"), "number"],
+    ["Worst margin", ([, items]) => worstMargin(items), "number"],
+    ["Causes", ([, items]) => causes(items), "prose"],
+  ], byChannel);
+}
+
+function worstMargin(items) {
+  const margins = items.map((item) => item.worst_margin_db).filter((value) => value != null);
+  return margin(margins.length ? Math.min(...margins) : null);
+}
+
+function causes(items) {
+  const times = Object.keys(CAUSES).map((cause) => [cause, total(items, (item) => item.cause_s[cause])]);
+  const named = times.filter(([, time_s]) => time_s > 0).sort((a, b) => b[1] - a[1]);
+  return named.map(([cause, time_s]) => `${CAUSES[cause]} (${duration(time_s)})`).join(", ") || UNKNOWN;
+}
+
+export function levelTables(items) {
+  const rows = items.flatMap((item) => item.levels.map((row) => ({ ...row, unit: item.provenance.level_unit }))).sort((a, b) => a.low_hz - b.low_hz);
+  const { windows, others } = Object.groupBy(rows, (row) => (row.kind === "window" ? "windows" : "others"));
+  const seen = ["Seen in", (row) => duration(row.covered_s), "number"];
+  return [
+    windows && panel("Mask windows, at their worst", table("Mask windows", [
+      ["Transmitter", (row) => row.name],
+      ["Window", range],
+      ["Verdict", (row) => badge(row.verdict)],
+      ["EIRP", (row) => level(row.eirp_dbm, "dBm"), "number"],
+      ["Limit", (row) => level(row.limit_dbm, "dBm"), "number"],
+      ["Margin", (row) => margin(row.margin_db), "number"],
+      seen,
+    ], windows)),
+    others && panel("Occupancy and bands", table("Occupancy and bands", [
+      ["Range", range],
+      ["Use", (row) => sentence(row.kind === "television" ? row.name : `${row.name} ${row.kind}`.trim())],
+      ["In use", (row) => percent(row.occupied), "number"],
+      ["Mean", (row) => level(row.mean_db, row.unit), "number"],
+      ["Peak", (row) => level(row.peak_db, row.unit), "number"],
+      seen,
+    ], others)),
+  ];
+}

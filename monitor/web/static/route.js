@@ -1,0 +1,20 @@
+// The page and its parameters live in the address, so every view can be bookmarked and the back button works.
+
+import { query } from "./api.js";
+
+export function currentRoute() {
+  const [path, search] = location.hash.replace(/^#\/?/, "").split("?");
+  const [page, id] = path.split("/");
+  return { page, id, parameters: Object.fromEntries(new URLSearchParams(search)) };
+}
+
+// Stays with the current station unless the parameters name another.
+export const link = (path, parameters = {}) => `#/${path}${query({ station: currentRoute().parameters.station, ...parameters })}`;
+
+export const alertLink = (alert) => link(`alerts/${encodeURIComponent(alert.id)}`, { station: alert.station });
+
+export function go(path, parameters) {
+  const target = link(path, parameters);
+  if (target === location.hash) dispatchEvent(new Event("hashchange"));
+  else location.hash = target;
+}
