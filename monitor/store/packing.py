@@ -50,7 +50,7 @@ def unpack(packed: bytes) -> Result | Alert:
     if packed[0] > VERSION:
         raise NewerPackError(f"the record has version {packed[0]}, from a newer guardband; upgrade this one")
     try:
-        record: Result | Alert = decode(_KINDS[packed[1:2]], json.loads(_inflate(packed[2:])))  # type: ignore[assignment]
+        record: Result | Alert = decode(_KINDS[packed[1:2]], json.loads(_inflate(packed[2:])))
         _check(record)
     except (ValueError, zlib.error, RecursionError) as error:
         raise PackError(f"the record is malformed ({error})") from None

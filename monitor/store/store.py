@@ -59,9 +59,14 @@ class Store:
         """Remove a filed recording's results, and those of its alerts that no one has marked."""
         forget_recording(self._database, station, recording)
 
-    def maintain(self, now: datetime, retention: timedelta, quota_bytes: int | None = None) -> Upkeep:
-        """Roll up, thin and remove by age, then hold to the quota. Call it every few minutes, beside any writer."""
-        return maintain(self._database, to_ms(now), retention // timedelta(milliseconds=1), quota_bytes)
+    def maintain(
+        self, now: datetime, retention: timedelta, quota_bytes: int | None = None, spare_bytes: int = 0
+    ) -> Upkeep:
+        """Roll up, thin and remove by age, then hold to the quota. Call it every few minutes, beside any writer.
+
+        `spare_bytes` more are kept free for new evidence, where old evidence and fine detail can make the room.
+        """
+        return maintain(self._database, to_ms(now), retention // timedelta(milliseconds=1), quota_bytes, spare_bytes)
 
     def used_bytes(self) -> int:
         """The database and the evidence."""

@@ -7,7 +7,7 @@ leaf. So each result lies under exactly one row of any cut through the tree, and
 
 import heapq
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, Connection, Row, delete, func, insert, select, update
@@ -100,7 +100,7 @@ def cut(
     connection: Connection, branch: Branch, tier: int, start_ms: int, end_ms: int, longest_ms: int
 ) -> Iterator[Entry]:
     """The entries that overlap a span, oldest first: from `tier`, or from the nearest tier that has them."""
-    heads: list[Row[Any]] = []
+    heads: list[Any] = []
     for number, this in enumerate(branch.topic.tiers):
         query = select(*_HEAD).where(*branch.rows(number))
         if number < tier:
@@ -126,7 +126,7 @@ def _overlaps(item: Row[Any] | Entry, start_ms: int, end_ms: int) -> bool:
     return item.start_ms < end_ms and (item.end_ms > start_ms or item.start_ms >= start_ms)
 
 
-def _within(connection: Connection, heads: list[Row[Any]], start_ms: int, end_ms: int) -> Iterator[Row[Any]]:
+def _within(connection: Connection, heads: Sequence[Any], start_ms: int, end_ms: int) -> Iterator[Row[Any]]:
     """A row that reaches over an end of the span gives way to its children, so that nothing outside is counted."""
     for head in heads:
         if not _overlaps(head, start_ms, end_ms):
@@ -135,7 +135,7 @@ def _within(connection: Connection, heads: list[Row[Any]], start_ms: int, end_ms
             yield head
         else:
             children = connection.execute(select(*_HEAD).where(history.c.parent == head.id))
-            yield from _within(connection, list(children), start_ms, end_ms)
+            yield from _within(connection, children.all(), start_ms, end_ms)
 
 
 def _bodies(connection: Connection, heads: list[Row[Any]]) -> Iterator[tuple[Row[Any], bytes]]:

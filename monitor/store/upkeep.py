@@ -24,19 +24,21 @@ EVIDENCE_SHARE = 0.5
 _SLAB_MS = 1000 * COARSE_TIERS[-1].step_s
 _SETTLED_MS = 120_000
 _ROW_BYTES = 100
+_LETTERS_AT_ONCE = 200
 _REMOVABLE = (alerts.c.state == "closed", alerts.c.pinned.is_(False))
 
 
 @dataclass(frozen=True, slots=True)
 class Upkeep:
     dropped_letters: int
+    """Never delivered."""
     dropped_alerts: int
-    """Both for want of room, not for their age."""
+    """For want of room, not for their age."""
     over_quota: bool
     """Even so: what is left is pinned or open."""
 
 
-def maintain(database: Database, now_ms: int, retention_ms: int, quota_bytes: int | None) -> Upkeep:
+def maintain(database: Database, now_ms: int, retention_ms: int, quota_bytes: int | None, spare_bytes: int) -> Upkeep:
     with database.reading() as connection:
         every = connection.execute(select(streams)).all()
     horizon_ms = now_ms - retention_ms
@@ -48,9 +50,13 @@ def maintain(database: Database, now_ms: int, retention_ms: int, quota_bytes: in
     while _drop_alerts(database, alerts.c.known_ms < horizon_ms, alerts.c.filed_ms < horizon_ms):
         pass
     dropped: Counter[str] = Counter()
+    first = select(outbox.c.id).order_by(outbox.c.id).limit(_LETTERS_AT_ONCE)
+    for _ in _drop_letters(database, outbox.c.id.in_(first) & (outbox.c.created_ms < horizon_ms), dropped):
+        pass
     over_quota = False
-    if quota_bytes is not None and used_bytes(database) > quota_bytes:
-        over_quota = not _make_room(database, _sacrifices(database, every, now_ms, quota_bytes, dropped), quota_bytes)
+    if quota_bytes is not None and used_bytes(database) > quota_bytes - spare_bytes:
+        _make_room(database, _detail(database, every, now_ms, quota_bytes - spare_bytes), quota_bytes - spare_bytes)
+        over_quota = not _make_room(database, _substance(database, every, dropped), quota_bytes)
     _shrink(database)
     return Upkeep(dropped["letters"], dropped["alerts"], over_quota)
 
@@ -105,9 +111,7 @@ def _held_bytes(database: Database) -> int:
         return int(held + _ROW_BYTES * connection.execute(select(func.count()).select_from(receipts)).scalar_one())
 
 
-def _sacrifices(
-    database: Database, every: Sequence[Row[Any]], now_ms: int, quota_bytes: int, dropped: Counter[str]
-) -> Iterator[int]:
+def _detail(database: Database, every: Sequence[Row[Any]], now_ms: int, quota_bytes: int) -> Iterator[int]:
     """Gives up a little at each step, the least valuable first, and yields about how many bytes that freed."""
     while _evidence_bytes(database.folder) > EVIDENCE_SHARE * quota_bytes and (freed := _drop_evidence(database)):
         yield freed
@@ -117,6 +121,10 @@ def _sacrifices(
                 branches = [Branch(stream.id, topic) for stream in every]
                 while freed := sum(thin(database, branch, number, now_ms) for branch in branches):
                     yield freed
+
+
+def _substance(database: Database, every: Sequence[Row[Any]], dropped: Counter[str]) -> Iterator[int]:
+    """The same, once there is no detail left to give."""
     yield from _drop_letters(database, outbox.c.priority > ALERT_PRIORITY, dropped)
     while oldest := _oldest_stream(database, every):
         yield _drop_slab(database, oldest)
@@ -162,7 +170,7 @@ def _drop_slab(database: Database, stream: int, before_ms: int | None = None) ->
 
 
 def _drop_letters(database: Database, which: ColumnElement[bool], dropped: Counter[str]) -> Iterator[int]:
-    least = select(outbox.c.id).where(which).order_by(outbox.c.priority.desc(), outbox.c.id).limit(200)
+    least = select(outbox.c.id).where(which).order_by(outbox.c.priority.desc(), outbox.c.id).limit(_LETTERS_AT_ONCE)
     while True:
         with database.writing() as connection:
             statement = delete(outbox).where(outbox.c.id.in_(least)).returning(func.length(outbox.c.payload))

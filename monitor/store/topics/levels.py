@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from monitor.records.readings import Verdict
+from monitor.records.readings import BandReading, Occupancy, Verdict, WindowReading
 from monitor.records.results import Result
 from monitor.store.clock import DAY_S
 from monitor.store.codec import clean_text
@@ -58,13 +58,27 @@ def _levels(result: Result) -> Iterator[Level]:
         name = clean_text(mask.name)
         for window in mask.windows:
             if window.verdict != "not_measured":
-                level_db = rounded(window.level_db)
-                seen = time_s, level_db, level_db, rounded(window.duty, 4), None
-                judged = window.verdict, rounded(window.margin_db), rounded(window.eirp_dbm), rounded(window.limit_dbm)
-                yield Level("window", name, *_edges(window), *seen, *judged)
+                yield _window(name, window, time_s)
 
 
-def _edges(reading: Any) -> tuple[int, int]:
+def _window(name: str, window: WindowReading, time_s: float) -> Level:
+    level_db = rounded(window.level_db)
+    return Level(
+        "window",
+        name,
+        *_edges(window),
+        time_s,
+        mean_db=level_db,
+        peak_db=level_db,
+        duty=rounded(window.duty, 4),
+        verdict=window.verdict,
+        margin_db=rounded(window.margin_db),
+        eirp_dbm=rounded(window.eirp_dbm),
+        limit_dbm=rounded(window.limit_dbm),
+    )
+
+
+def _edges(reading: BandReading | Occupancy | WindowReading) -> tuple[int, int]:
     return int(reading.low_hz), int(reading.high_hz)
 
 

@@ -11,8 +11,8 @@ down_revision = None
 _SERIAL = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 
 
-def _columns(kind: Any, names: str, **options: Any) -> list[sa.Column[Any]]:
-    return [sa.Column(name, kind, **{"nullable": False} | options) for name in names.split()]
+def _columns(kind: Any, names: str, *, primary_key: bool = False, nullable: bool = False) -> list[sa.Column[Any]]:
+    return [sa.Column(name, kind, primary_key=primary_key, nullable=nullable) for name in names.split()]
 
 
 def upgrade() -> None:

@@ -1,0 +1,86 @@
+"""An alert's samples as an annotated SigMF recording."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from monitor.keeping.clip import Clip
+from monitor.records.jsonline import plain
+from monitor.records.results import Alert
+from monitor.sources.sigmf_writer import Annotation, SigmfWriter
+from monitor.store.alerts import Evidence, evidence_files
+from monitor.store.folder import sync_to_disk
+from monitor.store.stations import Setup
+
+
+def write_evidence(folder: Path, alert: Alert, clip: Clip, setup: Setup) -> Evidence:
+    """Lets go of the clip's blocks as it writes them. A failure leaves no file behind."""
+    meta, data = evidence_files(folder, _name(alert))
+    meta.parent.mkdir(exist_ok=True)
+    annotations = list(_annotations(alert, clip))
+    try:
+        with SigmfWriter(meta, **_details(alert, setup)) as writer:
+            for annotation in annotations:
+                writer.annotate(annotation)
+            while clip.blocks:
+                writer.write(clip.blocks.popleft())
+        for path in (data, meta, meta.parent):
+            sync_to_disk(path)
+    except OSError:
+        meta.unlink(missing_ok=True)
+        data.unlink(missing_ok=True)
+        raise
+    return Evidence(meta, data, json.loads(meta.read_bytes())["global"]["core:sha512"], clip.size_bytes)
+
+
+def salvage_evidence(folder: Path, alert: Alert) -> Evidence | None:
+    """What was on the disk when the monitor was killed. Samples without their metadata are of no use, and go."""
+    meta, data = evidence_files(folder, _name(alert))
+    if not (meta.exists() and data.exists()):
+        data.unlink(missing_ok=True)
+        return None
+    with data.open("rb") as samples:
+        return Evidence(meta, data, hashlib.file_digest(samples, "sha512").hexdigest(), data.stat().st_size)
+
+
+def _name(alert: Alert) -> str:
+    when = f"{alert.start:%Y%m%dT%H%M%SZ}-" if alert.start else ""
+    return f"{when}{alert.kind}-{re.sub(r'[^A-Za-z0-9_-]', '_', alert.id)[:100]}"
+
+
+def _details(alert: Alert, setup: Setup) -> dict[str, Any]:
+    location = setup.settings.get("location", {})
+    place = location.get("latitude"), location.get("longitude")
+    return {
+        "origin": alert.origin,
+        "description": f"Evidence from {alert.station} ({alert.origin}): {alert.message}",
+        "geolocation": None if None in place else place,
+        "settings": setup.settings,
+        "extra": {
+            "guardband:alert": plain(alert),
+            "guardband:calibration": alert.calibration or "none: levels are in dBFS",
+            "guardband:calibration_files": setup.calibrations or None,
+        },
+    }
+
+
+def _annotations(alert: Alert, clip: Clip) -> Iterator[Annotation]:
+    total = sum(block.count for block in clip.blocks)
+    edges = alert.low_hz, alert.high_hz
+    trigger = min(_sample_at(clip, clip.trigger_s), total - 1)
+    late_s = clip.blocks[0].start_s - clip.trigger_s
+    comment = alert.message + (f" This recording starts {late_s:.3f} s after the trigger." if late_s > 1e-3 else "")
+    yield Annotation(trigger, total - trigger, alert.kind, comment, *edges)
+    for after_s, duration_s in alert.bursts:
+        first, end = (_sample_at(clip, clip.trigger_s + after_s + time_s) for time_s in (0, duration_s))
+        if end > first:
+            yield Annotation(first, end - first, "burst", None, *edges)
+
+
+def _sample_at(clip: Clip, time_s: float) -> int:
+    """How many of the clip's samples were taken before a time."""
+    counts = ((round((time_s - block.start_s) * block.tuning.rate_hz), block.count) for block in clip.blocks)
+    return sum(min(max(before, 0), count) for before, count in counts)
