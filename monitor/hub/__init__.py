@@ -1,0 +1,1 @@
+"""A network of stations: publishing over MQTT, and the hub that collects."""
