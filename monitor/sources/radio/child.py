@@ -1,26 +1,25 @@
 """The parent's hold on a radio's child process."""
 
 import contextlib
-import fcntl
 import json
 import os
-import select
 import signal
+import socket
 import subprocess
 import sys
+import tempfile
 import weakref
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from monitor.errors import GuardbandError
-from monitor.sources.radio.wire import HEADER, Header
+from monitor.sources.radio.wire import HEADER, MESSAGE, Header
 
-_PIPE_BYTES = 1 << 20
-_POLL_MS = 50
+_POLL_S = 0.1
 _CALL_S = 20.0
 _EXIT_S = 1.0
 _ROOT = Path(__file__).resolve().parents[3]
@@ -53,24 +52,24 @@ class StoppedError(Exception):
 class Child:
     def __init__(self, stopped: Callable[[], bool] = bool) -> None:
         self._stopped = stopped
+        self._shared = _file_in_memory()
+        self._socket, theirs = socket.socketpair()
+        self._socket.settimeout(_POLL_S)
         path = os.pathsep.join(filter(None, [str(_ROOT), os.environ.get("PYTHONPATH")]))
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "monitor.sources.radio.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            bufsize=0,
-            env=os.environ | {"PYTHONPATH": path},
-            start_new_session=True,  # Ctrl-C is for the parent, which then stops the radio in good order.
-        )
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "monitor.sources.radio.worker", str(self._shared.fileno())],
+                stdin=subprocess.PIPE,
+                stdout=theirs.fileno(),
+                stderr=subprocess.DEVNULL,
+                bufsize=0,
+                pass_fds=[self._shared.fileno()],
+                env=os.environ | {"PYTHONPATH": path},
+                start_new_session=True,  # Ctrl-C is for the parent, which then stops the radio in good order.
+            )
         assert self._process.stdin
-        assert self._process.stdout
-        self._orders, self._frames = self._process.stdin.fileno(), self._process.stdout.fileno()
-        with contextlib.suppress(OSError, AttributeError):
-            fcntl.fcntl(self._frames, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
-        self._poll = select.poll()
-        self._poll.register(self._frames, select.POLLIN)
-        self.close = weakref.finalize(self, _end, self._process)
+        self._orders = self._process.stdin
+        self.close = weakref.finalize(self, _end, self._process, self._orders, self._socket, self._shared)
 
     def call(self, name: str, **arguments: Any) -> Any:
         self.tell(call=name, **arguments)
@@ -78,41 +77,48 @@ class Child:
         return reply["answer"]
 
     def tell(self, **message: Any) -> None:
-        with contextlib.suppress(BrokenPipeError):  # The next `receive` says why.
-            os.write(self._orders, json.dumps(message).encode() + b"\n")
+        with contextlib.suppress(ConnectionError):  # The next `receive` says why.
+            self._orders.write(json.dumps(message).encode() + b"\n")
 
     def receive(self, patience_s: float) -> tuple[Header, Any]:
         """The next frame: its samples as an array of bytes, or else its message."""
-        header = Header(*HEADER.unpack(self._read(HEADER.size, patience_s).data))
-        body = self._read(header.size, patience_s)
-        if header.samples:
-            return header, body
-        message = json.loads(body.tobytes())
+        header = Header(*HEADER.unpack(self._read(HEADER.size, patience_s)))
+        if header.offset != MESSAGE:
+            return header, self._take(header)
+        message = json.loads(self._read(header.size, patience_s))
         if "no_library" in message:
             raise NoLibraryError
         if "error" in message:
             raise DriverError(message["error"], message["chatter"])
         return header, message
 
-    def _read(self, size: int, patience_s: float) -> NDArray[np.uint8]:
-        body = np.empty(size, np.uint8)
-        rest = body.data
-        while rest:
-            self._wait(patience_s)
-            if not (count := os.readv(self._frames, [rest])):
-                raise DriverError(self._why_ended())
-            rest = rest[count:]
-        return body
+    def _take(self, header: Header) -> NDArray[np.uint8]:
+        samples = np.empty(header.size, np.uint8)
+        os.preadv(self._shared.fileno(), [samples.data], header.offset)
+        with contextlib.suppress(ConnectionError):
+            self._socket.send(b".")
+        return samples
 
-    def _wait(self, patience_s: float) -> None:
+    def _read(self, size: int, patience_s: float) -> bytes:
+        data = b""
         # Polls are counted, not timed, so that time for which this process was suspended is not held against the child.
-        for _ in range(round(patience_s * 1000 / _POLL_MS)):
+        polls = round(patience_s / _POLL_S)
+        while len(data) < size:
             if self._stopped():
                 raise StoppedError
-            if self._poll.poll(_POLL_MS):
-                return
-        self._process.kill()
-        raise DriverError("its driver hung")
+            try:
+                part = self._socket.recv(size - len(data))
+            except TimeoutError:
+                if polls := polls - 1:
+                    continue
+                self._process.kill()
+                raise DriverError("its driver hung") from None
+            except ConnectionError:
+                part = b""
+            if not part:
+                raise DriverError(self._why_ended())
+            data += part
+        return data
 
     def _why_ended(self) -> str:
         self.close()
@@ -122,9 +128,15 @@ class Child:
         return f"its driver ended with status {status}"
 
 
-def _end(process: "subprocess.Popen[bytes]") -> None:
-    for pipe in filter(None, (process.stdin, process.stdout)):
-        pipe.close()
+def _file_in_memory() -> IO[bytes]:
+    if hasattr(os, "memfd_create"):
+        return os.fdopen(os.memfd_create("guardband-radio"), "r+b", buffering=0)
+    return tempfile.TemporaryFile(buffering=0)
+
+
+def _end(process: "subprocess.Popen[bytes]", *held: IO[bytes] | socket.socket) -> None:
+    for each in held:
+        each.close()
     try:
         process.wait(_EXIT_S)
     except subprocess.TimeoutExpired:

@@ -14,14 +14,20 @@ class SampleClock:
     moves that by microseconds, and lost samples by their whole length.
     """
 
-    def __init__(self, rate_hz: float, queue_s: float) -> None:
-        """`queue_s` is the longest that samples can wait on their way to the driver without being lost."""
+    def __init__(self, rate_hz: float, queue_s: float, started_s: float) -> None:
+        """`queue_s` is the longest that samples can wait on their way to the driver. None precedes `started_s`."""
         self.count = 0
         self._rate_hz = rate_hz
         self._queue_s = queue_s
         self._zero_s = math.inf
+        self._earliest_zero_s = started_s
         self._least_delay_s = math.inf
         self._window_start = 0
+
+    @property
+    def doubt_s(self) -> float:
+        """By how much `time_s` may be late. Just after a start or a loss, every buffer so far may have come late."""
+        return min(max(self._zero_s - self._earliest_zero_s, 0), self._queue_s)
 
     def time_s(self, index: int) -> float:
         return self._zero_s + index / self._rate_hz
@@ -46,6 +52,7 @@ class SampleClock:
             return 0
         lost = self._least_delay_s > _JITTER_S + _DRIFT * window_s
         missing = self._shift(self._least_delay_s)
+        self._earliest_zero_s = self._zero_s
         return missing if lost else 0
 
     def _shift(self, delay_s: float) -> int:

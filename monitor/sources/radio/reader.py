@@ -3,11 +3,10 @@
 import ctypes
 import time
 from collections import deque
-from collections.abc import Callable
 from typing import NamedTuple
 
 from monitor.sources.radio.clock import SampleClock
-from monitor.sources.radio.soapy import OVERFLOW, TIMEOUT, SoapyError
+from monitor.sources.radio.soapy import OVERFLOW, TIMEOUT, SoapyError, Stream
 
 _POLL_S = 0.05
 _SILENCE_S = 1.0
@@ -19,7 +18,7 @@ class SilenceError(Exception):
 
 
 class Buffer(NamedTuple):
-    count: int
+    samples: int
     start_s: float
     waited: bool
     """The driver's ring was empty before this buffer came."""
@@ -31,7 +30,7 @@ class Buffer(NamedTuple):
 
 
 class Replays:
-    """Finds the old buffer that SoapyHackRF may hand out in place of a new one."""
+    """Knows a buffer that has been seen before."""
 
     def __init__(self, ring: int) -> None:
         # On the ring's first lap, the old buffer is one that was never written.
@@ -48,31 +47,49 @@ class Replays:
 
 
 class Reader:
-    def __init__(self, read: Callable[[int, float], int], clock: SampleClock, replays: Replays | None) -> None:
-        self._read = read
-        self._clock = clock
-        self._replays = replays
+    def __init__(self, stream: Stream, clock: SampleClock, replays: Replays | None) -> None:
+        """`replays` is for SoapyHackRF, which may hand out an old buffer in place of a new one."""
+        self.clock = clock
+        self._stream, self._replays = stream, replays
+        self._read = stream.read_direct if replays else stream.read
+        self._scratch = ctypes.create_string_buffer(2 * stream.mtu)
         self._draining = False
         self._overflowed = False
 
-    def next(self, address: int) -> Buffer:
-        """Wait for one buffer and put it at `address`."""
-        count, empty_s, overflows = self._wait(address)
-        now_s, waited = time.monotonic(), empty_s is not None
-        replayed = bool(self._replays and self._replays(address))
+    def next(self, address: int, strict: bool = False) -> Buffer:
+        """Wait for one buffer and put it at `address`.
+
+        Asking the driver whether its ring is empty costs as much as the read. Unless `strict`, the ring is taken to
+        be empty whenever the next buffer is not yet due.
+        """
+        early = time.monotonic() < self.clock.time_s(self.clock.count + self._stream.mtu)
+        count, empty_s, overflows = self._wait(address, known_empty=early and not (strict or self._draining))
+        now_s, waited, replayed = time.monotonic(), empty_s is not None, False
+        if self._replays and self._replays(address):
+            after = self._recover(address)
+            replayed = after != TIMEOUT or self._replays(address)
+            count, overflows, now_s = count + max(after, 0), overflows + (after == OVERFLOW), time.monotonic()
         # After either fault the ring holds a break at an unknown place, so nothing is good until it has run empty.
         self._draining = replayed or bool(overflows) or (self._draining and not waited)
         self._overflowed |= bool(overflows)
         broken = self._overflowed and not self._draining
         self._overflowed &= self._draining
-        missing = self._clock.advance(count, now_s, None if self._draining else empty_s, broken)
-        start_s = self._clock.time_s(self._clock.count - count)
-        return Buffer(count, start_s, waited, self._draining, missing, overflows)
+        missing = self.clock.advance(count, now_s, None if self._draining else empty_s, broken)
+        return Buffer(count, self.clock.time_s(self.clock.count - count), waited, self._draining, missing, overflows)
 
-    def _wait(self, address: int) -> tuple[int, float | None, int]:
-        empty_s, overflows = None, 0
+    def _recover(self, address: int) -> int:
+        """Fetch the buffer that a replay stood in for, and return what a further read then gives.
+
+        The driver put that buffer one slot too far, where the next to arrive overwrites it. So it is whole only if
+        the ring is still empty once it has been copied.
+        """
+        self._stream.copy_next_slot(address)
+        return self._read(ctypes.addressof(self._scratch), 0)
+
+    def _wait(self, address: int, known_empty: bool) -> tuple[int, float | None, int]:
+        empty_s, overflows = time.monotonic() if known_empty else None, 0
         # Polls are counted, not timed: a process that was suspended has not met silence.
-        for poll in range(round(_SILENCE_S / _POLL_S) + 1):
+        for poll in range(known_empty, round(_SILENCE_S / _POLL_S) + 1):
             asked_s = time.monotonic()
             result = self._read(address, _POLL_S if poll else 0)
             if result > 0:

@@ -76,7 +76,7 @@ class Receiver:
         tuning, dtype, patience_s = ordered[0], _DTYPES[model.streaming.format], _STARTING_S
         while True:
             header, body = child.receive(patience_s)
-            if header.samples:
+            if not isinstance(body, dict):
                 patience_s = _HUNG_S
                 yield Block(body.view(dtype), tuning, header.start_s, None, header.gap, header.last, model.rail)
             elif "want" in body:

@@ -9,6 +9,7 @@ TIMEOUT = -1
 OVERFLOW = -4
 _RX = 1
 _LOG_WARNING = 4
+_LAST_READ_S = 0.1
 _NAMES = (
     "libSoapySDR.so.0.8",
     "libSoapySDR.so.0.8-3",
@@ -189,7 +190,17 @@ class Stream:
             ctypes.memmove(address, self._address, 2 * count)
         return count
 
+    def copy_next_slot(self, address: int) -> None:
+        """Copy the ring's slot after the one that `read_direct` last gave."""
+        slots = self._library.checked("getNumDirectAccessBuffers", c_size_t, *self._handles)
+        slot = c_size_t((self._slot.value + 1) % slots)
+        self._library.checked("getDirectAccessBufferAddrs", c_int, *self._handles, slot, byref(self._address))
+        ctypes.memmove(address, self._address, 2 * self.mtu)
+
     def close(self) -> None:
+        # An RTL-SDR that is stopped before its first buffer hangs.
+        scratch = ctypes.create_string_buffer(8 * self.mtu)
+        self.read(ctypes.addressof(scratch), _LAST_READ_S)
         # SoapyHackRF crashes when an active stream is closed.
         self._library.checked("deactivateStream", c_int, *self._handles, 0, c_longlong(0))
         self._library.checked("closeStream", c_int, *self._handles)

@@ -13,7 +13,7 @@ from monitor.sources.radio.receiver import Receiver
 from monitor.sources.radio.roster import Roster
 
 _FIRST_RETRY_S = 0.25
-_LAST_RETRY_S = 4.0
+_LAST_RETRY_S = 3.0
 _SHUTDOWN_S = 0.1
 _ANCHOR_S = 2.0
 

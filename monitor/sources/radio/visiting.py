@@ -1,11 +1,11 @@
 """The child's main loop: tune, let the last tuning's samples pass, and hand on the dwell."""
 
-import ctypes
 import math
 import time
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
+from monitor.sources.radio.parent import Parent
 from monitor.sources.radio.reader import Buffer, Reader
 from monitor.sources.radio.soapy import SoapyError
 
@@ -26,17 +26,6 @@ class Order(NamedTuple):
         return (self.center_hz, self.stages_db) == (other.center_hz, other.stages_db)
 
 
-class Parent(Protocol):
-    @property
-    def gone(self) -> bool: ...
-
-    def tell(self, **message: Any) -> None: ...
-
-    def send(self, samples: memoryview, start_s: float, gap: bool, last: bool) -> None: ...
-
-    def poll(self) -> dict[str, Any] | None: ...
-
-
 class Shape(NamedTuple):
     rate_hz: float
     sample_bytes: int
@@ -50,10 +39,10 @@ class Visitor:
     def __init__(self, parent: Parent, reader: Reader, tune: Callable[[Order], bool], shape: Shape) -> None:
         self._parent, self._reader, self._tune, self._shape = parent, reader, tune, shape
         self._block = max(1, int(_BLOCK_S * shape.rate_hz))
-        self._memory = ctypes.create_string_buffer((self._block + shape.mtu) * shape.sample_bytes)
-        self._bytes = memoryview(self._memory).cast("B")
+        parent.share((self._block + shape.mtu) * shape.sample_bytes)
+        self._slot, self._slot_sent = parent.next_slot(), False
         self._begin = self._end = 0
-        """The samples in `_memory` that are waiting to be sent."""
+        """The samples in the slot that are waiting to be sent."""
         self._start_s = 0.0
         self._gap = True
         self._dropped = 0
@@ -85,14 +74,15 @@ class Visitor:
         stale, emptied = mtu + math.ceil(settle_s * rate_hz), False
         self._gap = True
         while not self._parent.gone:
-            buffer = self._read()
+            buffer = self._read(strict=not emptied)
             emptied |= buffer.waited
             if not emptied:
                 continue
-            skip = max(stale, math.ceil((good_from_s - buffer.start_s) * rate_hz), 0)
-            stale -= buffer.count
-            if skip < buffer.count and not buffer.spoilt:
-                self._begin, self._end, self._start_s = skip, buffer.count, buffer.start_s + skip / rate_hz
+            earliest_s = buffer.start_s - self._reader.clock.doubt_s
+            skip = max(stale, math.ceil((good_from_s - earliest_s) * rate_hz), 0)
+            stale -= buffer.samples
+            if skip < buffer.samples and not buffer.spoilt:
+                self._begin, self._end, self._start_s = skip, buffer.samples, buffer.start_s + skip / rate_hz
                 break
         return self._end - self._begin
 
@@ -128,18 +118,20 @@ class Visitor:
             self._flush()
             self._gap = True
         if buffer.spoilt:
-            self._dropped += buffer.count
+            self._dropped += buffer.samples
             return 0
         if self._dropped:
             self._parent.tell(dropped=self._dropped, overflows=0)
             self._dropped = 0
         if not self._end:
             self._begin, self._start_s = at, buffer.start_s
-        self._end = at + buffer.count
-        return buffer.count
+        self._end = at + buffer.samples
+        return buffer.samples
 
-    def _read(self) -> Buffer:
-        buffer = self._reader.next(ctypes.addressof(self._memory) + self._end * self._shape.sample_bytes)
+    def _read(self, strict: bool = False) -> Buffer:
+        if self._slot_sent and not self._end:
+            self._slot, self._slot_sent = self._parent.next_slot(), False
+        buffer = self._reader.next(self._slot + self._end * self._shape.sample_bytes, strict)
         if buffer.missing or buffer.overflows:
             self._parent.tell(dropped=buffer.missing, overflows=buffer.overflows)
         if (now_s := time.monotonic()) > self._told_s + _HEARTBEAT_S:
@@ -152,6 +144,7 @@ class Visitor:
         for begin in range(self._begin, self._end, self._block):
             end = min(begin + self._block, self._end)
             start_s = self._start_s + (begin - self._begin) / self._shape.rate_hz
-            self._parent.send(self._bytes[begin * size : end * size], start_s, self._gap, last and end == self._end)
-            self._gap = False
+            ends = last and end == self._end
+            self._parent.send(self._slot + begin * size, (end - begin) * size, start_s, self._gap, ends)
+            self._gap, self._slot_sent = False, True
         self._begin = self._end = 0
