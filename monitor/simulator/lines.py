@@ -59,7 +59,7 @@ def samples_of(lines: Lines, center_hz: float, count: int) -> Samples:
     first = round((lines.low_hz - center_hz) * lines.period_s) % count
     laid_out = np.zeros((math.ceil((first + lines.amplitudes.size + 1) / count), count), np.complex64)
     laid_out.reshape(-1)[first : first + lines.amplitudes.size] = lines.amplitudes
-    return np.fft.ifft(laid_out.sum(axis=0), norm="forward").astype(np.complex64, copy=False)
+    return _summed(laid_out.sum(axis=0))
 
 
 def noise_lines(span: Span, dbm_per_hz: float, rng: np.random.Generator, period_s: float = PERIOD_S) -> Lines:
@@ -81,4 +81,11 @@ def ofdm_symbols(cells: Samples, first_carrier: int, fft_size: int) -> Samples:
     """(symbols, carriers) to (symbols, fft_size), with no prefix yet. Cells of unit power give unit power."""
     grid = np.zeros((len(cells), fft_size), np.complex64)
     grid[:, first_carrier + np.arange(cells.shape[1])] = cells / math.sqrt(np.count_nonzero(cells[0]))
-    return np.fft.ifft(grid, norm="forward").astype(np.complex64, copy=False)
+    return _summed(grid)
+
+
+def _summed(amplitudes: Samples) -> Samples:
+    """The unscaled inverse FFT. Asking numpy for that directly takes three times as long."""
+    samples = np.fft.ifft(amplitudes).astype(np.complex64, copy=False)
+    samples *= amplitudes.shape[-1]
+    return samples

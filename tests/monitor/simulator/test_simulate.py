@@ -120,3 +120,8 @@ def test_each_kept_recording_is_what_its_scene_makes(name):
     kept = np.fromfile(ROOT / "recordings" / f"{name}.sigmf-data", made.dtype)
     # Another processor may round a value that lies right between two steps the other way.
     assert np.mean(made != kept) < 1e-3
+
+
+def test_the_manuals_example_is_a_valid_scene(scene):
+    scene.write_text((ROOT / "docs" / "simulator.md").read_text().split("```toml")[1].split("```")[0])
+    assert read_scene(scene).uplinks[0].skirt.level_dbm == -70
