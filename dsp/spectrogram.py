@@ -1,6 +1,7 @@
 """The fast path: native samples to one Welch spectrum for each step of about a millisecond."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -62,15 +63,20 @@ class Spectrogram:
     """[step]: how many segments each holds. Only the last can have fewer than the layout's."""
     clipped: NDArray[np.float64]
     """[step]: the share of its samples at the rails."""
+    gates: NDArray[np.float32]
+    """[gate, segment]: the power in some ranges of bins, finely enough in time to find the ends of a burst."""
 
 
-def spectrogram(samples: NDArray[Any], layout: Layout, rail: float | None = None) -> Spectrogram:
-    """Of contiguous samples, I and Q in turn. Safe to call from several threads at once."""
+def spectrogram(
+    samples: NDArray[Any], layout: Layout, rail: float | None = None, gates: Sequence[tuple[int, int]] = ()
+) -> Spectrogram:
+    """Of contiguous samples, I and Q in turn. Each gate is (first bin, stop). Safe on several threads at once."""
     form = format_of(samples, rail)
     total = layout.segments(samples.size // 2)
     segments = np.minimum(layout.per_step, total - np.arange(0, total, layout.per_step))
     power = np.empty((segments.size, layout.length), np.float32)
     at_rails = np.zeros(segments.size, np.int64)
+    gated = np.empty((len(gates), total), np.float32)
     frozen = samples.view()
     frozen.flags.writeable = False  # or numba would compile once more for writable arrays
     _transform(
@@ -84,8 +90,10 @@ def spectrogram(samples: NDArray[Any], layout: Layout, rail: float | None = None
         fft.buffer(layout.length),
         power,
         at_rails,
+        np.array(gates, np.int64).reshape(-1, 2),
+        gated,
     )
-    return Spectrogram(power, segments, at_rails / (segments * layout.hop))
+    return Spectrogram(power, segments, at_rails / (segments * layout.hop), gated)
 
 
 @cache
@@ -110,6 +118,8 @@ def _transform(
     target: NDArray[np.float32],
     power: NDArray[np.float32],
     at_rails: NDArray[np.int64],
+    gates: NDArray[np.int64],
+    gated: NDArray[np.float32],
 ) -> None:
     # One segment at a time: its buffers then stay in the nearest caches from the first pass to the last.
     length = power.shape[1]
@@ -128,6 +138,12 @@ def _transform(
             fft.execute(function, handle, source, target)
             for k in range(length):
                 row[k] += (target[2 * k] * target[2 * k] + target[2 * k + 1] * target[2 * k + 1]) * share
+            for gate in range(gates.shape[0]):
+                part = target[2 * gates[gate, 0] : 2 * gates[gate, 1]]
+                level = np.float32(0)
+                for i in range(part.size):
+                    level += part[i] * part[i]
+                gated[gate, start // length] = level
             start += length
         touched = False
         for i in range(own.size):

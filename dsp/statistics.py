@@ -15,7 +15,7 @@ _NEXT_SEGMENT = (1 / 36, 16 / (9 * math.pi) ** 2, 1 / 144)
 
 
 def averages(bins: float, segments: float) -> float:
-    """How many independent powers a sum over bins and segments is worth. White noise gives a gamma law of that shape."""
+    """How many independent powers a sum over bins and segments is worth: the shape of its gamma law in noise."""
 
     def pairs(squared: tuple[float, ...]) -> float:
         return squared[0] * bins + 2 * sum(value * max(0.0, bins - lag) for lag, value in enumerate(squared) if lag)

@@ -58,7 +58,8 @@ def judge_window(limit_dbm: float, bounds: Bounds) -> tuple[Verdict, str]:
 
 
 def overall(verdicts: Iterable[Verdict]) -> Verdict:
-    """One verdict for the windows that were measured."""
+    """One verdict for a mask. It passes only as a whole: a window that was not measured could still fail."""
     found = set(verdicts)
-    order: tuple[Verdict, ...] = ("fail", "inconclusive", "pass")
-    return next((verdict for verdict in order if verdict in found), "not_measured")
+    if "fail" in found:
+        return "fail"
+    return found.pop() if len(found) == 1 else "inconclusive"

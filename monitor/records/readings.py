@@ -99,6 +99,8 @@ class WindowReading:
     uncertainty_db: float | None = None
     limit_level_db: float | None = None
     """The level in this window that would be right at the limit, for drawing the mask over a spectrum."""
+    age_s: float | None = None
+    """How old the oldest part of this reading is, where a sweeping radio holds it from an earlier result."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,121 @@
+"""What stands above the radio's floor in one frame, and how much of that the radio could have made itself."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.floor import RIPPLE, floor_levels, plateau
+from dsp.ghosts import mirror_bound, possible_aliases, spread_bound
+from monitor.measure.measurement import Measurement
+from monitor.measure.view import Flags, Floats, View
+from monitor.records.samples import Tuning
+from monitor.units import from_db
+
+_NEARBY_HZ = 40e6
+_NEARBY_SLACK = 1.6
+"""A radio's floor at another tuning or gain is only roughly the same."""
+_FORGETTING_DB_S = 1 / 3600
+_STEPS_TO_REMEMBER = 8
+_MOST_TUNINGS = 4000
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Excess:
+    measurement: Measurement
+    floor: Floats
+    """[cell]"""
+    spurs: Flags
+    """[cell]"""
+    sloped: bool
+    """No flat floor was seen, so the true one may be lower."""
+    fills_view: bool
+    """Nothing lower than this frame's own level is known: what counts as floor could be a steady, flat signal."""
+
+    @property
+    def view(self) -> View:
+        return self.measurement.view
+
+    @property
+    def noise(self) -> Floats:
+        """[cell]: rounding noise appears with a signal, even where the quiet floor lies under it."""
+        return np.maximum(self.floor, self.measurement.rounding_noise)
+
+    def above(self, steps: Flags) -> Floats:
+        """[step, cell]"""
+        return np.asarray(self.measurement.reduced.cells[steps] - self.floor)
+
+    def ghosts(self, above: Floats, steps: Flags) -> Floats:
+        """The most of `above` ([cell], or [step, cell]) that an image, an alias, a spur or clipping could be."""
+        total, clipped = self.measurement.reduced.total[steps], self.measurement.steps.clipped[steps]
+        spread = spread_bound(total, clipped)[:, np.newaxis] / self.floor.size
+        bound = mirror_bound(above, self.view.image_ratio) + (spread if above.ndim == 2 else spread.mean())
+        mean = above.mean(axis=0) if above.ndim == 2 else above
+        bound[..., possible_aliases(mean, self.noise, *self.view.licensed) | self.spurs] = np.inf
+        return np.asarray(np.minimum(bound, np.maximum(above, 0)))
+
+
+class FloorMemory:
+    """The quietest level yet seen on each tuning, and the spurs that have been learnt."""
+
+    def __init__(self) -> None:
+        self._lowest: dict[Tuning, tuple[float, float]] = {}
+        self._nearby: dict[Tuning, tuple[float, float]] = {}
+        self._first: dict[Tuning, float] = {}
+        self._spurs: dict[tuple[str, float], Flags] = {}
+
+    def excess(self, measurement: Measurement) -> Excess:
+        view, quiet, now_s = measurement.view, measurement.quiet, measurement.frame.start_s
+        spurs = view.spurs | self._spurs.get((view.tuning.radio, view.tuning.center_hz), False)
+        if view.calibrated_floor is not None:
+            floor = np.where(quiet <= view.calibrated_floor * RIPPLE, quiet, view.calibrated_floor)
+            return Excess(measurement, floor, spurs, sloped=False, fills_view=False)
+        seen = plateau(quiet, view.tuning.usable)
+        own = min(seen.level, _aged(self._lowest.get(view.tuning), now_s))
+        if seen.level > 0 and measurement.good.sum() >= _STEPS_TO_REMEMBER and len(self._lowest) < _MOST_TUNINGS:
+            self._lowest[view.tuning] = own, now_s
+        level = min(own, self._from_nearby(view.tuning, now_s))
+        if level > 0 and view.tuning in self._lowest:
+            self._first.setdefault(view.tuning, level)
+        alone = level * RIPPLE > seen.level
+        fills = alone and float(quiet[view.cell_weights(view.usable) == 1].max(initial=0)) < level * RIPPLE**2
+        return Excess(measurement, floor_levels(quiet, level), spurs, seen.sloped and alone, fills)
+
+    def learn_spur(self, tuning: Tuning, cells: Flags) -> None:
+        key = tuning.radio, tuning.center_hz
+        self._spurs[key] = cells | self._spurs.get(key, False)
+
+    def dropped(self) -> bool:
+        """Whether early frames were judged against a floor that later proved 3 dB too high."""
+        return any(2 * min(self._lowest[at][0], self._bound(at, 0)) < first for at, first in self._first.items())
+
+    def hindsight(self) -> "FloorMemory":
+        """For going over a recording again, knowing its floor from the start."""
+        memory = FloorMemory()
+        memory._lowest = {tuning: (level, 0.0) for tuning, (level, _) in self._lowest.items()}
+        return memory
+
+    def _from_nearby(self, tuning: Tuning, now_s: float) -> float:
+        bound, at_s = self._nearby.get(tuning, (np.inf, -np.inf))
+        if now_s - at_s > 0.5 and tuning in self._lowest:
+            bound = self._bound(tuning, now_s)
+            self._nearby[tuning] = bound, now_s
+        return bound
+
+    def _bound(self, tuning: Tuning, now_s: float) -> float:
+        """As read, a floor cannot fall with more gain, nor rise faster than the gain does."""
+        return _NEARBY_SLACK * min(
+            (
+                _aged(seen, now_s) * from_db(max(0.0, (tuning.gain_db or 0) - (other.gain_db or 0)))
+                for other, seen in self._lowest.items()
+                if abs(other.center_hz - tuning.center_hz) < _NEARBY_HZ
+                and (other.radio, other.rate_hz) == (tuning.radio, tuning.rate_hz)
+                and other.gain_db is not None
+                and tuning.gain_db is not None
+            ),
+            default=np.inf,
+        )
+
+
+def _aged(seen: tuple[float, float] | None, now_s: float) -> float:
+    """A remembered floor creeps up, so that one odd reading does not hold for ever."""
+    return np.inf if seen is None else seen[0] * from_db(min(60, max(0.0, now_s - seen[1]) * _FORGETTING_DB_S))

@@ -1,0 +1,1 @@
+"""Does a transmitter keep to its block-edge mask?"""

@@ -1,0 +1,1 @@
+"""Is television reception threatened here, and by what?"""

@@ -1,0 +1,58 @@
+"""Finding the multiplex in a channel, and measuring what lies under it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dsp.floor import RIPPLE
+from monitor.measure.frames import Frame
+from monitor.measure.view import Floats, Range, View
+
+if TYPE_CHECKING:
+    from dsp.ofdm import PrefixReading, Signature
+
+SHORTEST_S = 0.025
+"""A shorter frame holds too few symbols of the longest mode."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Multiplex:
+    signature: Signature
+    prefix: PrefixReading
+
+
+class MultiplexFinder:
+    """Keeps each channel's last signature, which saves time and changes no result."""
+
+    def __init__(self) -> None:
+        self._last: dict[int, Signature] = {}
+
+    def find(self, frame: Frame, view: View, channel: int, part: Range, quiet: Floats) -> Multiplex | None:
+        if frame.duration_s < SHORTEST_S / 4 or not _could_hold_one(view, part, quiet):
+            return None
+        from dsp.ofdm import measure_prefix, recognise
+
+        samples = frame.samples
+        if samples.dtype == np.float32 and not np.isfinite(samples.sum()):
+            samples = np.nan_to_num(samples, posinf=0, neginf=0)
+        where = (samples, frame.tuning.rate_hz, part[0] - view.center_hz, part[1] - view.center_hz)
+        signature = self._last.get(channel)
+        if signature and (prefix := measure_prefix(*where, signature)):
+            return Multiplex(signature, prefix)
+        signature = recognise(*where)
+        if signature and (prefix := measure_prefix(*where, signature)):
+            self._last[channel] = signature
+            return Multiplex(signature, prefix)
+        return None
+
+
+def _could_hold_one(view: View, part: Range, quiet: Floats) -> bool:
+    """A multiplex stands above the gap beside it. Where no such gap is in view, there is no telling from levels."""
+    inside = view.cell_weights(part) > 0
+    beside = (view.cell_weights(view.usable) == 1) & ~inside
+    if beside.sum() < 3:
+        return True
+    return bool(quiet[inside].mean() > RIPPLE * quiet[beside].min())
