@@ -101,6 +101,17 @@ class History:
         for where, seen in self._points(SPECTRA, span, step_s):
             yield SpectrumPoint(where.start, where.end, where.provenance, seen.spectrum)
 
+    def provenances(self, span: Span) -> list[Provenance]:
+        """Of the results in a span."""
+        start_ms, end_ms = to_ms(span.start), to_ms(span.end)
+        found = []
+        with self._database.reading() as connection:
+            for stream in _streams(connection, span.station, span.origin):
+                within = receipts.c.start_ms.between(start_ms - max(stream.longest_ms - 1, 0), end_ms - 1)
+                if connection.execute(select(receipts).where(receipts.c.stream == stream.id, within).limit(1)).first():
+                    found.append(_provenance(stream))
+        return found
+
     def extent(self, station: str) -> tuple[datetime, datetime] | None:
         """A span that holds all of a station's history."""
         edges_ms = []
@@ -118,7 +129,7 @@ class History:
         self, topic: Topic, span: Span, step_s: int, *, merged: bool = True, narrow: Callable[[Any], Any] | None = None
     ) -> Iterator[tuple[Point, Any]]:
         def points(connection: Connection, stream: Row[Any]) -> Iterator[tuple[Point, Any]]:
-            provenance = Provenance(stream.origin, stream.level_unit, stream.recording, stream.source)
+            provenance = _provenance(stream)
             branch = Branch(stream.id, topic)
             entries = cut(
                 connection, branch, _tier(topic, step_s), to_ms(span.start), to_ms(span.end), stream.longest_ms
@@ -136,6 +147,10 @@ class History:
 def _streams(connection: Connection, station: str, origin: Origin | None) -> list[Row[Any]]:
     found = connection.execute(select(streams).where(streams.c.station == clean_text(station)).order_by(streams.c.id))
     return [stream for stream in found if origin in (None, stream.origin)]
+
+
+def _provenance(stream: Row[Any]) -> Provenance:
+    return Provenance(stream.origin, stream.level_unit, stream.recording, stream.source)
 
 
 def _tier(topic: Topic, step_s: int) -> int:

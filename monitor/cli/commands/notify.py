@@ -1,0 +1,61 @@
+"""Send a test notification, or show what waits to be sent."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING
+
+from monitor.cli.messages import say
+from monitor.cli.options import add_station, station_from
+from monitor.errors import GuardbandError
+
+if TYPE_CHECKING:
+    from monitor.notify.destination import Destination
+    from monitor.settings.station import Station
+
+NOT_DELIVERED = 1
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--test", action="store_true", help="send a test to each URL; the status is 1 if any does not take it")
+    add("--notify", action="append", metavar="URL", help="an Apprise URL, in place of the station file's; repeatable")
+    add_station(parser)
+    add("--name", metavar="NAME", help="the station's name")
+    add("--data-dir", metavar="DIR", help="the station's data folder; by default the platform's")
+
+
+def run(args: argparse.Namespace) -> int:
+    from monitor.notify.destination import destinations
+
+    station = station_from(args)
+    recipients = destinations(station.notify.urls)
+    if not recipients:
+        raise GuardbandError(
+            "there is no one to notify; give --notify URL, or a --station file with urls under [notify]"
+        )
+    return _send_tests(station, recipients) if args.test else _show_waiting(station, recipients)
+
+
+def _send_tests(station: Station, recipients: list[Destination]) -> int:
+    from monitor.notify.wording import trial_message
+
+    status = 0
+    for recipient in recipients:
+        if reason := recipient.try_out(trial_message(station.name)):
+            say("error", f"{recipient.name} did not take the test: {reason}")
+            status = NOT_DELIVERED
+        else:
+            print(f"{recipient.name}: sent")
+    return status
+
+
+def _show_waiting(station: Station, recipients: list[Destination]) -> int:
+    from monitor.store.folder import data_folder
+    from monitor.store.store import open_store
+
+    with open_store(data_folder(station.store.data_dir)) as store:
+        sizes = store.outbox.sizes()
+    for recipient in recipients:
+        print(f"{recipient.name}: {sizes.get(recipient.queue, 0)} waiting")
+    return 0
