@@ -60,6 +60,7 @@ def _label(axes: Axes, run: Sequence[Window]) -> None:
             (0, 3),
             textcoords="offset points",
             ha="center",
+            va="bottom",
             fontsize=8,
             rotation=90 if upright else 0,
         )

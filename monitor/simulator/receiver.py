@@ -13,7 +13,7 @@ from monitor.simulator.lines import Lines, Samples, Span, noise_lines, samples_o
 from monitor.simulator.scene import Receiver
 
 _THERMAL_DBM_PER_HZ = -174.0
-_NOISE_SAMPLES = 1 << 20
+_NOISE_SAMPLES = 1 << 18
 _ALIAS_REACH = 1.5
 """With a filter, signals are heard to this many sample rates from the centre."""
 _FORMATS: dict[str, tuple[type[np.generic], float, float]] = {
