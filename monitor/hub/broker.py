@@ -1,7 +1,6 @@
 """Where the MQTT broker is, and how to sign in to it."""
 
 import os
-import secrets
 import ssl
 from dataclasses import dataclass, field
 from urllib.parse import unquote, urlsplit

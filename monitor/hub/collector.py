@@ -13,14 +13,15 @@ from monitor.hub.inbox import Inbox, Message
 from monitor.hub.link import Link
 from monitor.hub.metrics import Metrics
 from monitor.hub.presence import Presence
+from monitor.keeping.systemd import tell_systemd
 from monitor.store.errors import StoreError
 from monitor.store.packing import NewerPackError, OversizedPackError, PackError
 from monitor.store.store import Store
 
-SILENT_AFTER_S = 45.0
 BATCH_RECORDS = 500
 _GATHER_S = 0.5
 _REVIEW_EVERY_S = 1.0
+_QUIET_S = 60.0
 
 _Arrival = tuple[Message, Delivery]
 
@@ -34,7 +35,7 @@ class Collector:
         store: Store,
         aside_folder: Path,
         warn: Callable[[str], None],
-        silent_after_s: float = SILENT_AFTER_S,
+        silent_after_s: float,
     ) -> None:
         self._store, self._warn = store, warn
         self._inbox = Inbox()
@@ -42,6 +43,7 @@ class Collector:
         self._presence = Presence(store, silent_after_s)
         self._link = Link(broker, wire.hub_topics(), self._receive, warn)
         self._stores_since: float | None = time.monotonic()
+        self._warned_at: float | None = None
         self.metrics = Metrics(lambda: self._link.connected_at is not None, lambda: len(self._inbox))
         self.metrics.database_up.set_function(lambda: self._stores_since is not None)
 
@@ -53,6 +55,7 @@ class Collector:
                 self._deliver(self._gather())
                 if time.monotonic() - reviewed_at >= _REVIEW_EVERY_S:
                     self._review()
+                    tell_systemd("WATCHDOG=1")
                     reviewed_at = time.monotonic()
         finally:
             self._link.close()
@@ -94,7 +97,6 @@ class Collector:
         except Exception as error:
             self._recover(arrivals, error)
             return
-        self._database_works()
         for message, delivery in arrivals:
             if delivery.flaw:
                 self._set_aside(message, delivery.flaw)
@@ -138,18 +140,18 @@ class Collector:
         except StoreError as error:
             self._database_fails(error)
             return False
+        self._database_answers()
         self.metrics.silent_stations.set(silent)
         return True
 
     def _database_fails(self, error: StoreError) -> None:
-        if self._stores_since is not None:
+        if self._warned_at is None or (self._stores_since and time.monotonic() - self._warned_at > _QUIET_S):
+            self._warned_at = time.monotonic()
             self._warn(f"{error}\nThe stations keep their records meanwhile. Trying again.")
         self._stores_since = None
 
-    def _database_works(self) -> None:
-        if self._stores_since is None:
-            self._warn(f"{self._store.name} takes writes again")
-            self._stores_since = time.monotonic()
+    def _database_answers(self) -> None:
+        self._stores_since = self._stores_since or time.monotonic()
 
     def _set_aside(self, message: Message, error: PackError) -> None:
         kind = {NewerPackError: "newer", OversizedPackError: "oversized"}.get(type(error), "malformed")

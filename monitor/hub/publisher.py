@@ -24,17 +24,18 @@ from monitor.store.stations import Setup
 from monitor.store.store import Store
 from monitor.units import format_time
 
-HEALTH_EVERY_S = 10.0
 FLUSH_S = 3.0
 NO_HUB_WARNING_S = 30.0
 _POLL_S = 0.5
 _COMMIT_S = 0.05
+"""An alert wakes the thread just before the keeper commits it."""
+_WARN = partial(say, "warning")
 
 
 class Publisher:
     """Give `letters` to the keeper as a queue, `start` with its store, and `close` before the store closes."""
 
-    def __init__(self, station: Station, warn: Callable[[str], None] = partial(say, "warning")) -> None:
+    def __init__(self, station: Station, warn: Callable[[str], None] = _WARN) -> None:
         wire.check_name(station.name)
         self._name, self._warn = station.name, warn
         self._run = secrets.token_hex(4)
@@ -108,7 +109,7 @@ class Publisher:
 
     def _send_health(self) -> None:
         connection, sent_at = self._health_sent
-        if connection != self._link.connected_at or time.monotonic() - sent_at >= HEALTH_EVERY_S:
+        if connection != self._link.connected_at or time.monotonic() - sent_at >= wire.HEALTH_EVERY_S:
             self._health_sent = self._link.connected_at, time.monotonic()
             self._link.publish(*self._health("running"))
 

@@ -30,7 +30,7 @@ class Thinner:
     """Every alert; every second's channels and bands; and now and then a whole result."""
 
     def __init__(self) -> None:
-        self._wait_s = 0.0
+        self._wait_s = self._period_s = 0.0
         self._spectra: list[Seen] = []
         self._failed: set[tuple[str, int]] = set()
 
@@ -45,27 +45,20 @@ class Thinner:
             self._spectra = [SPECTRA.merge(self._spectra)]
         self._wait_s -= record.duration_s
         result = replace(record, dtt=tuple(replace(reading, cnir_trace=None, under=None) for reading in record.dtt))
-        return [self._whole(result) if self._wait_s <= 0 else self._light(result)]
+        # A window that begins to fail does not wait its turn. The time that it borrows is made up afterwards.
+        news = _failures(result) - self._failed
+        if self._wait_s <= 0 or (news and self._wait_s <= self._period_s):
+            return [self._whole(result)]
+        light = replace(result, mask=None, more_masks=(), spectrum=None, alerts=(), occupancy=(), coverage=())
+        return [Letter(READINGS, pack(replace(light, warnings=(), radios=())), READING_PRIORITY)]
 
     def _whole(self, result: Result) -> Letter:
         spectrum = coarser(SPECTRA.merge(self._spectra).spectrum, MOST_BINS) if self._spectra else None
         payload = pack(replace(result, spectrum=spectrum, alerts=tuple(map(_thin_alert, result.alerts))))
-        self._wait_s = max(SHORTEST_PERIOD_S, len(payload) / WHOLE_BYTES_PER_S)
+        self._period_s = max(SHORTEST_PERIOD_S, len(payload) / WHOLE_BYTES_PER_S)
+        self._wait_s = max(self._wait_s, 0.0) + self._period_s
         self._spectra, self._failed = [], _failures(result)
         return Letter(READINGS, payload, READING_PRIORITY, WHOLE)
-
-    def _light(self, result: Result) -> Letter:
-        """A window that fails between two whole results is not passed over."""
-        news = _failures(result) - self._failed
-        self._failed |= news
-        masks = [
-            replace(mask, windows=windows)
-            for mask in result.masks
-            if (windows := tuple(window for window in mask.windows if (mask.name, window.low_hz) in news))
-        ]
-        light = replace(result, spectrum=None, alerts=(), occupancy=(), coverage=(), warnings=(), radios=())
-        light = replace(light, mask=masks[0] if masks else None, more_masks=tuple(masks[1:]))
-        return Letter(READINGS, pack(light), READING_PRIORITY)
 
 
 def coarser(spectrum: Spectrum, most_bins: int) -> Spectrum:

@@ -16,6 +16,7 @@ VERSION = 1
 MOST_BYTES = 1 << 20
 MOST_INFLATED_BYTES = 16 << 20
 MOST_RECORDS = 1000
+HEALTH_EVERY_S = 10.0
 HUB_USER = "hub"
 
 BatchKind = Literal["alerts", "readings", "setup"]

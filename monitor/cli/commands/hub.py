@@ -1,0 +1,56 @@
+"""Collect from many stations over MQTT, and show the network.
+
+Any number of hubs may share one broker and one PostgreSQL database. Without --database it keeps to SQLite, for a first
+try. Passwords may come from GUARDBAND_MQTT_PASSWORD and PGPASSWORD.
+"""
+
+import argparse
+import signal
+import threading
+from pathlib import Path
+
+from monitor.cli.options import station_from
+from monitor.errors import GuardbandError
+from monitor.units import parse_number
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--mqtt", metavar="URL", help="the broker: mqtt://HOST, or mqtts://USER:PASSWORD@HOST:8883")
+    add("--database", metavar="URL", help="postgresql://USER@HOST/NAME")
+    add("--data-dir", metavar="DIR", help="for messages that are set aside, and for SQLite without --database")
+    add("--listen", metavar="HOST:PORT", help="where to serve the pages; by default 127.0.0.1:8694")
+    add("--no-web", dest="web", action="store_false", default=None, help="only collect")
+    add("--silent-after", metavar="SECONDS", default="45", help="when an unheard station becomes a fault (default 45)")
+    add("--station", type=Path, metavar="FILE", help="a station file, for its [mqtt], [web] and [store] tables")
+
+
+def run(args: argparse.Namespace) -> int:
+    settings = station_from(args)
+    if settings.mqtt.url is None:
+        raise GuardbandError("a hub needs a broker; give it with --mqtt mqtt://HOST:1883")
+    stop = threading.Event()
+    silent_after_s = _silent_after_s(args.silent_after)
+    before = {number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        from monitor.hub.service import run_hub
+
+        run_hub(settings, args.database, silent_after_s, stop)
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+    return 0
+
+
+def _silent_after_s(text: str) -> float:
+    from monitor.hub.wire import HEALTH_EVERY_S
+
+    try:
+        seconds = parse_number(text)
+    except ValueError as error:
+        raise GuardbandError(f"--silent-after: {error}") from None
+    if seconds < 1.5 * HEALTH_EVERY_S:
+        raise GuardbandError(
+            f"--silent-after must be {1.5 * HEALTH_EVERY_S:g} or more, as stations report every {HEALTH_EVERY_S:g} s"
+        )
+    return seconds

@@ -1,0 +1,66 @@
+"""A station's publisher and a hub's collector, each run in this process."""
+
+import contextlib
+import threading
+from datetime import UTC, datetime
+from types import SimpleNamespace
+
+from monitor.hub.broker import broker_from
+from monitor.hub.collector import Collector
+from monitor.hub.link import Link
+from monitor.hub.publisher import Publisher
+from monitor.settings.services import Mqtt
+from monitor.settings.station import Station
+from monitor.store.stations import Setup
+from monitor.store.store import open_store
+from tests.support.command import wait_for
+
+
+def mqtt_for(broker, user):
+    return Mqtt(url=broker.url(user), ca_file=broker.ca_file if broker.passwords else None)
+
+
+@contextlib.contextmanager
+def station(mqtt, folder, name, backlog=(), **settings):
+    """Gives `send(records)`, `waiting()` and its `warnings`. The backlog is in the outbox before it connects."""
+    described = Station(name=name, mqtt=mqtt, **settings)
+    warnings = []
+    publisher = Publisher(described, warnings.append)
+    with open_store(folder / name, "monitor") as store, contextlib.closing(publisher):
+
+        def send(records):
+            store.write((), [letter for record in records for letter in publisher.letters(record)])
+
+        send(backlog)
+        publisher.start(store, Setup(datetime.now(UTC), described.for_the_record(), {}))
+        yield SimpleNamespace(send=send, waiting=lambda: sum(store.outbox.sizes().values()), warnings=warnings)
+
+
+@contextlib.contextmanager
+def hub(mqtt, store, folder, silent_after_s=600):
+    """Subscribed by the time that it gives `count(metric, **labels)` and its `warnings`."""
+    warnings, stop = [], threading.Event()
+    collector = Collector(broker_from(mqtt, "hub"), store, folder / "set-aside", warnings.append, silent_after_s)
+    thread = threading.Thread(target=collector.run, args=(stop,))
+    thread.start()
+
+    def count(metric, **labels):
+        return collector.metrics.registry.get_sample_value(f"guardband_hub_{metric}", labels)
+
+    try:
+        wait_for(lambda: count("broker_up"))
+        yield SimpleNamespace(count=count, warnings=warnings)
+    finally:
+        stop.set()
+        thread.join()
+
+
+@contextlib.contextmanager
+def client(mqtt, topic, will=None):
+    """A bare connection. Gives `publish(topic, payload)`, what it has `received` and its `warnings`."""
+    received, warnings = [], []
+    link = Link(broker_from(mqtt, ""), [topic], lambda *message: received.append(message), warnings.append, will)
+    link.open()
+    with contextlib.closing(link):
+        wait_for(lambda: link.connected_at)
+        yield SimpleNamespace(publish=link.publish, received=received, warnings=warnings)
