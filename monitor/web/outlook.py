@@ -11,7 +11,6 @@ HOLD_S = 30.0
 """How long a reading stands in for a channel or window that a hopping radio has not come back to."""
 _WATCHED_SPAN_S = 60.0
 _WORST_FIRST: tuple[State, ...] = ("harmed", "at_risk", "unknown", "clear")
-_BLINDING = ("radio_lost", "antenna_lost")
 
 
 class Timed(NamedTuple):
@@ -24,7 +23,7 @@ class Timed(NamedTuple):
 class HeldChannel:
     reading: ChannelReading
     state: State
-    """The reading's, or worse while an alert on the channel is open."""
+    """The reading's, or worse while an alert on the channel is open or the station is blind."""
     age_s: float | None
     watched: float
     """The share of the last minute's results."""
@@ -69,7 +68,8 @@ def _held_channel(current: ChannelReading, aged: Sequence[tuple[float, Result]])
     age_s, reading = next(held, (None, current))
     threats = (alert for alert in _open_alerts(aged[0][1]) if alert.kind == "dtt_threat")
     alert = next((alert for alert in threats if alert.channel == current.channel), None)
-    state = _worst([reading.state, (alert.severity or "at_risk") if alert else "clear"])
+    alerted = (alert.severity or "at_risk") if alert else "clear"
+    state = _worst([reading.state, alerted, "unknown" if _blinding_fault(aged[0][1]) else "clear"])
     bare = replace(reading, cnir_trace=None)
     return HeldChannel(bare, state, age_s, watched_s / total_s if total_s else 0.0, alert and _bare(alert))
 
@@ -91,7 +91,7 @@ def _headline(channels: Sequence[HeldChannel], latest: Result) -> tuple[State, s
     if state in ("harmed", "at_risk"):
         why = worst[0].alert.message if worst[0].alert else worst[0].reading.reason
         return state, f"Television is {state.replace('_', ' ')} on {_named(worst)}", why
-    if fault := next((alert for alert in _open_alerts(latest) if alert.fault in _BLINDING), None):
+    if fault := _blinding_fault(latest):
         return "unknown", "Cannot tell whether television is safe", fault.message
     if not channels:
         return "unknown", "No television channel is being judged", "Name the channels to protect with --dtt."
@@ -102,6 +102,12 @@ def _headline(channels: Sequence[HeldChannel], latest: Result) -> tuple[State, s
     slices = [channel for channel in channels if channel.reading.slice]
     caveat = f" Only a slice of {_named(slices)} is seen." if slices else ""
     return state, f"Television is clear on {_named(worst)}", f"At this station's antenna, in the time watched.{caveat}"
+
+
+def _blinding_fault(result: Result) -> Alert | None:
+    """A lost radio blinds the station only if no other works."""
+    blinding = ["antenna_lost"] + ([] if any(radio.ok for radio in result.radios) else ["radio_lost"])
+    return next((alert for alert in _open_alerts(result) if alert.fault in blinding), None)
 
 
 def _open_alerts(result: Result) -> list[Alert]:

@@ -13,17 +13,31 @@ addEventListener("themechange", nameTheme);
 export function showBar(site, page, station) {
   const pages = Object.entries(NAMES).filter(([name]) => name !== "network" || site.network);
   nameTheme();
-  show(document.getElementById("bar"),
+  show(
+    document.getElementById("bar"),
     h("span.brand", h("img", { src: "static/icon.svg", alt: "" }), "guardband"),
-    h("nav", { "aria-label": "Pages" }, pages.map(([name, text]) => h("a", { href: link(name), "aria-current": name === page && "page" }, text))),
-    h("div.tools", page !== "network" && stationPicker(site, page, station), themeButton, site.token && h("button.compact", { onclick: signOut }, "Sign out")),
+    h(
+      "nav",
+      { "aria-label": "Pages" },
+      pages.map(([name, text]) => h("a", { href: link(name), "aria-current": name === page && "page" }, text)),
+    ),
+    h(
+      "div.tools",
+      page !== "network" && stationPicker(site, page, station),
+      themeButton,
+      site.token && h("button.compact", { onclick: signOut }, "Sign out"),
+    ),
   );
 }
 
 function stationPicker({ stations }, page, station) {
   if (stations.length < 2) return h("span.station", { title: station }, station);
   const options = stations.map((name) => h("option", { value: name, selected: name === station }, name));
-  return h("select", { id: "station", "aria-label": "Station", onchange: (event) => go(page, { station: event.target.value }) }, options);
+  return h(
+    "select",
+    { id: "station", "aria-label": "Station", onchange: (event) => go(page, { station: event.target.value }) },
+    options,
+  );
 }
 
 async function signOut() {

@@ -10,7 +10,8 @@ function fill(element, attributes, children) {
   return element;
 }
 
-const present = (children) => children.flat(Infinity).filter((child) => child != null && child !== false && child !== "");
+const present = (children) =>
+  children.flat(Infinity).filter((child) => child != null && child !== false && child !== "");
 
 // h("p.muted", { title: "..." }, "text", ...); the attributes may be left out.
 export function h(selector, ...rest) {
@@ -39,7 +40,8 @@ export function patch(element, ...children) {
     else if (old.isEqualNode(node)) return;
     else if (old.nodeName !== node.nodeName || node instanceof Text) old.replaceWith(node);
     else {
-      for (const name of old.getAttributeNames()) if (name !== "open" && !node.hasAttribute(name)) old.removeAttribute(name);
+      for (const name of old.getAttributeNames())
+        if (name !== "open" && !node.hasAttribute(name)) old.removeAttribute(name);
       for (const { name, value } of node.attributes) old.setAttribute(name, value);
       patch(old, ...node.childNodes);
     }

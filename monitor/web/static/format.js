@@ -22,7 +22,11 @@ export function percent(share) {
 export function duration(seconds) {
   if (!known(seconds)) return UNKNOWN;
   if (seconds > 0 && seconds < 0.9995) return `${+(seconds * 1000).toPrecision(3)} ms`;
-  const [size, unit] = [[86400, "days"], [3600, "h"], [60, "min"]].find(([size]) => seconds >= 2 * size) ?? [1, "s"];
+  const [size, unit] = [
+    [86400, "days"],
+    [3600, "h"],
+    [60, "min"],
+  ].find(([size]) => seconds >= 2 * size) ?? [1, "s"];
   const amount = Math.max(seconds, 0) / size;
   return `${+amount.toFixed(amount < 10 ? 1 : 0)} ${unit}`;
 }

@@ -31,7 +31,10 @@ async function navigate(event) {
     await PAGES[name]({ root, site, id: id && decodeURIComponent(id), parameters, signal });
     if (event && !signal.aborted) (document.getElementById(focused) ?? main).focus({ preventScroll: true });
   } catch (error) {
-    show(root, banner("unknown", "This page cannot be shown", error.message, h("button", { onclick: navigate }, "Try again")));
+    show(
+      root,
+      banner("unknown", "This page cannot be shown", error.message, h("button", { onclick: navigate }, "Try again")),
+    );
   }
 }
 

@@ -27,24 +27,52 @@ export function banner(state, title, explanation, ...marks) {
 }
 
 export const panel = (title, ...children) => h("section.panel", h("h2", title), children);
-export const bullets = (items) => items?.length > 0 && h("ul", items.map((item) => h("li", item)));
+export const bullets = (items) =>
+  items?.length > 0 &&
+  h(
+    "ul",
+    items.map((item) => h("li", item)),
+  );
 
 // Pairs of a name and a value; those without a value are left out.
-const pairs = (entries) => Object.entries(entries).filter(([, value]) => value != null && value !== false && value !== "");
-export const facts = (entries) => h("dl.facts", pairs(entries).map(([name, value]) => [h("dt", name), h("dd", value)]));
-export const figures = (entries) => h("dl.figures", pairs(entries).map(([name, value]) => h("div", h("dt", name), h("dd", value))));
+const pairs = (entries) =>
+  Object.entries(entries).filter(([, value]) => value != null && value !== false && value !== "");
+export const facts = (entries) =>
+  h(
+    "dl.facts",
+    pairs(entries).map(([name, value]) => [h("dt", name), h("dd", value)]),
+  );
+export const figures = (entries) =>
+  h(
+    "dl.figures",
+    pairs(entries).map(([name, value]) => h("div", h("dt", name), h("dd", value))),
+  );
 
 // Each column is [heading, cell of a row, class].
 export function table(label, columns, rows) {
-  const head = h("tr", columns.map(([heading, , kind]) => h("th", { scope: "col", class: kind }, heading)));
-  const body = rows.map((row) => h("tr", columns.map(([, cell, kind]) => h("td", { class: kind }, cell(row)))));
-  return h("div.scroll", { tabindex: 0, role: "region", "aria-label": label }, h("table", h("thead", head), h("tbody", body)));
+  const head = h(
+    "tr",
+    columns.map(([heading, , kind]) => h("th", { scope: "col", class: kind }, heading)),
+  );
+  const body = rows.map((row) =>
+    h(
+      "tr",
+      columns.map(([, cell, kind]) => h("td", { class: kind }, cell(row))),
+    ),
+  );
+  return h(
+    "div.scroll",
+    { tabindex: 0, role: "region", "aria-label": label },
+    h("table", h("thead", head), h("tbody", body)),
+  );
 }
 
 export const field = (label, name, attributes) => h("label", label, h("input", { name, ...attributes }));
 
 export function choice(label, name, options, chosen) {
-  const items = Object.entries(options).map(([value, text]) => h("option", { value, selected: value === chosen }, text));
+  // An object lists its numeric keys first, and the empty choice belongs at the top.
+  const ordered = Object.entries(options).sort(([a], [b]) => (b === "") - (a === ""));
+  const items = ordered.map(([value, text]) => h("option", { value, selected: value === chosen }, text));
   return h("label", label, h("select", { name }, items));
 }
 

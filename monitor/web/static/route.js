@@ -9,7 +9,8 @@ export function currentRoute() {
 }
 
 // Stays with the current station unless the parameters name another.
-export const link = (path, parameters = {}) => `#/${path}${query({ station: currentRoute().parameters.station, ...parameters })}`;
+export const link = (path, parameters = {}) =>
+  `#/${path}${query({ station: currentRoute().parameters.station, ...parameters })}`;
 
 export const alertLink = (alert) => link(`alerts/${encodeURIComponent(alert.id)}`, { station: alert.station });
 

@@ -29,8 +29,10 @@ export const CAUSES = {
 };
 
 export const MEANINGS = {
-  out_of_block: "A transmitter above 694 MHz spills power into the television channel. No filter at the television can remove it.",
-  overload: "A strong signal outside the channel defeats a television's selectivity. A filter at the television is the remedy.",
+  out_of_block:
+    "A transmitter above 694 MHz spills power into the television channel. No filter at the television can remove it.",
+  overload:
+    "A strong signal outside the channel defeats a television's selectivity. A filter at the television is the remedy.",
   other_interference: "There is interference in the channel, and it does not have the marks of a 700 MHz transmitter.",
   weak_signal: "The multiplex is too weak here. No interferer was found.",
   undetermined: "The channel was disturbed, and the evidence does not show by what.",

@@ -10,26 +10,47 @@ const inset = ([left, right]) => [left + px(0.5), right - px(0.5)];
 const holds = (hz) => (part) => part.low_hz <= hz && hz < part.high_hz;
 
 export function drawPlan(u, plan, protectedChannels) {
-  const cell = (part, tone, alpha, texts, bold) => {
-    box(u, inset(span(u, part)), 0, px(STRIP - 2), tone, alpha);
-    label(u, span(u, part), px(STRIP / 2 - 0.5), texts, "text", bold);
-  };
   for (const part of plan.channels) {
     const guarded = protectedChannels.includes(part.channel);
-    cell(part, "accent", guarded ? 0.35 : 0.1, [`TV ${part.channel}`, `${part.channel}`], guarded);
-    if (guarded) box(u, span(u, part), u.bbox.top, u.bbox.height, "accent", 0.07);
+    const [left, right] = span(u, part);
+    // A protected channel is named even where its number is wider than it is.
+    const overhang = guarded && right > left ? Math.max(px(20) - (right - left), 0) / 2 : 0;
+    box(u, inset([left, right]), 0, px(STRIP - 2), "accent", guarded ? 0.35 : 0.1);
+    label(
+      u,
+      [left - overhang, right + overhang],
+      px(STRIP / 2 - 0.5),
+      [`TV ${part.channel}`, `${part.channel}`],
+      "text",
+      guarded,
+    );
+    if (guarded) box(u, [left, right], u.bbox.top, u.bbox.height, "accent", 0.07);
   }
   for (const part of plan.blocks) {
     const arrow = part.link === "uplink" ? "↑" : "↓";
-    const names = [`${part.holder} ${part.link}`, `${part.holder} ${arrow}`, ...[8, 4, 3, 1].map((length) => part.holder.slice(0, length) + arrow)];
-    cell(part, "peak", 0.25, [...names, part.holder[0]]);
+    const names = [
+      `${part.holder} ${part.link}`,
+      `${part.holder} ${arrow}`,
+      ...[8, 4, 3, 1].map((length) => part.holder.slice(0, length) + arrow),
+    ];
+    box(u, inset(span(u, part)), 0, px(STRIP - 2), "peak", 0.25);
+    label(u, span(u, part), px(STRIP / 2 - 0.5), [...names, part.holder[0]], "text");
     box(u, inset(span(u, part)), u.bbox.top, u.bbox.height, "peak", 0.07);
   }
 }
 
 export function drawEdge(u, plan, tone = "text") {
   const x = xOf(u, plan.edge_hz / 1e6);
-  line(u, [[x, u.bbox.top], [x, u.bbox.top + u.bbox.height]], tone, 1, [5, 3]);
+  line(
+    u,
+    [
+      [x, u.bbox.top],
+      [x, u.bbox.top + u.bbox.height],
+    ],
+    tone,
+    1,
+    [5, 3],
+  );
 }
 
 export function nameEdge(u, plan) {
@@ -39,7 +60,9 @@ export function nameEdge(u, plan) {
 
 // A window's limit is for its whole width, and the spectrum shows the power in one bin.
 export function limitPerBin(window, step_hz) {
-  return window.limit_level_db == null ? null : window.limit_level_db - 10 * Math.log10((window.high_hz - window.low_hz) / step_hz);
+  return window.limit_level_db == null
+    ? null
+    : window.limit_level_db - 10 * Math.log10((window.high_hz - window.low_hz) / step_hz);
 }
 
 // One strip for each mask, and each window's limit where a way to EIRP is known.
@@ -50,9 +73,22 @@ export function drawMasks(u, masks, step_hz) {
       const { tone, sign, word } = STATES[window.verdict];
       const across = span(u, window);
       box(u, inset(across), top, px(STRIP - 2), tone, { not_measured: 0.08, fail: 0.4 }[window.verdict] ?? 0.2);
-      label(u, across, top + px(STRIP / 2 - 0.5), [`${sign} ${word}`, sign], window.verdict === "fail" ? "text" : tone, true);
+      label(
+        u,
+        across,
+        top + px(STRIP / 2 - 0.5),
+        [`${sign} ${word}`, sign],
+        window.verdict === "fail" ? "text" : tone,
+        true,
+      );
       const y = yOf(u, limitPerBin(window, step_hz) ?? NaN);
-      if (y >= u.bbox.top && across[0] < across[1]) line(u, across.map((x) => [x, y]), tone, 2);
+      if (y >= u.bbox.top && across[0] < across[1])
+        line(
+          u,
+          across.map((x) => [x, y]),
+          tone,
+          2,
+        );
     }
   });
 }
@@ -64,6 +100,9 @@ export function whatLiesAt(hz, plan, masks = []) {
   return [
     channel && `TV channel ${channel.channel}`,
     block && `${block.holder} ${block.link}`,
-    ...windows.map((window) => `${range(window)}, limit ${level(window.limit_dbm, "dBm")} EIRP: ${STATES[window.verdict].word.toLowerCase()}`),
+    ...windows.map(
+      (window) =>
+        `${range(window)}, limit ${level(window.limit_dbm, "dBm")} EIRP: ${STATES[window.verdict].word.toLowerCase()}`,
+    ),
   ];
 }

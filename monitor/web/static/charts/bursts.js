@@ -11,7 +11,11 @@ export function burstChart(bursts, signal) {
   const longest_ms = 1000 * Math.max(...bursts.map(([, length_s]) => length_s));
   const away = ([start_s, length_s], time) => Math.max(start_s - time, time - start_s - length_s, 0);
   return new Chart({
-    title: "Burst timing: length in ms", height: 150, signal, xLabel: "s", series: [{ colour: "bad" }],
+    title: "Burst timing: length in ms",
+    height: 150,
+    signal,
+    xLabel: "s",
+    series: [{ colour: "bad" }],
     view: new View([Math.min(bursts[0][0], 0) - end_s / 100, end_s * 1.02], 0.005),
     yRange: () => [0, longest_ms * 1.25 || 1],
     over(u) {
@@ -23,7 +27,11 @@ export function burstChart(bursts, signal) {
     },
     readout(u) {
       const nearest = bursts.reduce((best, burst) => (away(burst, cursorX(u)) < away(best, cursorX(u)) ? burst : best));
-      return [`Burst ${bursts.indexOf(nearest) + 1} of ${bursts.length}`, `at ${nearest[0].toFixed(3)} s`, `lasting ${duration(nearest[1])}`];
+      return [
+        `Burst ${bursts.indexOf(nearest) + 1} of ${bursts.length}`,
+        `at ${nearest[0].toFixed(3)} s`,
+        `lasting ${duration(nearest[1])}`,
+      ];
     },
   }).element;
 }

@@ -16,11 +16,17 @@ export class Chart {
     this.data = this.#blank();
     this.heading = h("h2", options.title);
     this.keys = h("div.row");
-    this.readout = h("p.readout", HINT);
+    this.readout = h("p.readout");
     const described = { tabindex: 0, role: "application", "aria-label": `${options.title} chart. ${HINT}` };
-    this.frame = h("div.plot", { ...described, onkeydown: (event) => this.#key(event), style: { height: `${options.height}px` } });
-    const head = h("figcaption.row.spread", h("div.row", this.heading, this.keys), options.view.buttons(options.title));
-    this.element = h("figure.chart", head, this.frame, this.readout);
+    this.frame = h("div.plot", {
+      ...described,
+      onkeydown: (event) => this.#key(event),
+      onfocus: () => this.#read(),
+      onblur: () => this.#read(),
+      style: { height: `${options.height}px` },
+    });
+    const foot = h("div.foot", this.readout, options.view.buttons(options.title));
+    this.element = h("figure.chart", h("figcaption.row", this.heading, this.keys), this.frame, foot);
     this.showKeys();
 
     const sizes = new ResizeObserver(() => this.resize());
@@ -36,7 +42,11 @@ export class Chart {
 
   showKeys(...more) {
     const labelled = this.options.series.filter((series) => series.label);
-    show(this.keys, labelled.map((series) => key(series.label, series.colour, series.dash && "dashed")), more);
+    show(
+      this.keys,
+      labelled.map((series) => key(series.label, series.colour, series.dash && "dashed")),
+      more,
+    );
   }
 
   setSeries(series) {
@@ -64,36 +74,61 @@ export class Chart {
   #build() {
     const { height, view, series, time, xLabel, yAxis, yRange, top = 8, under, over } = this.options;
     if (!this.frame.clientWidth) return;
-    const axis = { stroke: colour("muted"), font: `11px ${FONT}`, grid: { stroke: colour("grid"), width: 1 }, ticks: { show: false } };
+    const axis = {
+      stroke: colour("muted"),
+      font: `11px ${FONT}`,
+      grid: { stroke: colour("grid"), width: 1 },
+      ticks: { show: false },
+    };
     const xValues = time ? timeLabels : (u, ticks) => ticks.map((tick) => `${minus(+tick.toFixed(4))} ${xLabel}`);
     this.plot?.destroy();
-    this.plot = new uPlot({
-      width: this.frame.clientWidth,
-      height,
-      padding: [top, 14, 0, 0],
-      legend: { show: false },
-      cursor: { drag: { x: true, y: false, setScale: false }, points: { show: false }, bind: { dblclick: () => () => view.reset() } },
-      scales: { x: { time: Boolean(time), range: () => view.shown }, y: { range: () => yRange(this.data, view.shown) } },
-      axes: [
-        { ...axis, size: 24, space: 80, values: xValues },
-        { ...axis, size: 58, space: 26, values: (u, ticks) => ticks.map(minus), ...yAxis },
-      ],
-      series: [{}, ...series.map((one) => ({ width: 1.25, ...one, stroke: colour(one.colour), points: lonePoints(colour(one.colour)) }))],
-      hooks: {
-        drawAxes: under ? [(u) => isolated(u, under)] : [],
-        draw: [(u) => over && isolated(u, over), () => this.#read()],
-        setCursor: [() => this.#read()],
-        setSelect: [(u) => this.#select(u)],
+    this.plot = new uPlot(
+      {
+        width: this.frame.clientWidth,
+        height,
+        padding: [top, 14, 0, 0],
+        legend: { show: false },
+        cursor: {
+          drag: { x: true, y: false, setScale: false },
+          points: { show: false },
+          bind: { dblclick: () => () => view.reset() },
+        },
+        scales: {
+          x: { time: Boolean(time), range: () => view.shown },
+          y: { range: () => yRange(this.data, view.shown) },
+        },
+        axes: [
+          { ...axis, size: 24, space: 80, values: xValues },
+          { ...axis, size: 58, space: 26, values: (u, ticks) => ticks.map(minus), ...yAxis },
+        ],
+        series: [
+          {},
+          ...series.map((one) => ({
+            width: 1.25,
+            ...one,
+            stroke: colour(one.colour),
+            points: lonePoints(colour(one.colour)),
+          })),
+        ],
+        hooks: {
+          drawAxes: under ? [(u) => isolated(u, under)] : [],
+          draw: [(u) => over && isolated(u, over), () => this.#read()],
+          setCursor: [() => this.#read()],
+          setSelect: [(u) => this.#select(u)],
+        },
       },
-    }, this.data, this.frame);
+      this.data,
+      this.frame,
+    );
   }
 
   #read() {
     const text = this.plot?.cursor.left >= 0 && this.options.readout(this.plot).filter(Boolean).join("  ·  ");
-    this.readout.textContent = text || HINT;
+    const byKeyboard = this.frame.matches(":focus-visible");
+    this.readout.textContent = text || (byKeyboard ? HINT : "");
     this.readout.classList.toggle("reading", Boolean(text));
     // Spoken only for whoever steers the cursor by keyboard.
-    this.readout.ariaLive = this.frame.matches(":focus-visible") ? "polite" : "off";
+    this.readout.ariaLive = byKeyboard ? "polite" : "off";
   }
 
   #select(u) {
@@ -107,9 +142,14 @@ export class Chart {
     const { view } = this.options;
     const { cursor, over } = this.plot;
     const [left, top] = cursor.left < 0 ? [over.clientWidth / 2, over.clientHeight / 2] : [cursor.left, cursor.top];
-    const [across, down] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key] ?? [];
+    const [across, down] =
+      { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key] ?? [];
     if (across && event.shiftKey) view.pan(across / 4);
-    else if (across || down) this.plot.setCursor({ left: within(left + 4 * across, over.clientWidth), top: within(top + 4 * down, over.clientHeight) });
+    else if (across || down)
+      this.plot.setCursor({
+        left: within(left + 4 * across, over.clientWidth),
+        top: within(top + 4 * down, over.clientHeight),
+      });
     else if (event.key === "+" || event.key === "=") view.scale(0.5, this.plot.posToVal(left, "x"));
     else if (event.key === "-") view.scale(2);
     else if (event.key === "0" || event.key === "Escape") view.reset();
@@ -120,7 +160,8 @@ export class Chart {
 
 // A value with no neighbour has no line, and would not show at all.
 function lonePoints(fill) {
-  const alone = (value, index, all) => (value != null && all[index - 1] == null && all[index + 1] == null ? [index] : []);
+  const alone = (value, index, all) =>
+    value != null && all[index - 1] == null && all[index + 1] == null ? [index] : [];
   return { show: false, size: 3, fill, filter: (u, series) => u.data[series].flatMap(alone) };
 }
 
@@ -135,7 +176,8 @@ function isolated(u, draw) {
   u.ctx.restore();
 }
 
-export const key = (label, tone, kind) => h("span.key", h("i", { class: kind, style: { color: `var(--${tone})` } }), label);
+export const key = (label, tone, kind) =>
+  h("span.key", h("i", { class: kind, style: { color: `var(--${tone})` } }), label);
 export const cursorX = (u) => u.posToVal(u.cursor.left, "x");
 
 // The range of what is in view and of `more`, in whole steps so that a live axis holds still.

@@ -7,21 +7,39 @@ import { box, label, px, spanOf, threshold } from "./paint.js";
 
 const STRIP = 18;
 const SEAM_S = 0.25;
+const WHOLLY = 0.9;
 const SIGNS = { clear: "✓", at_risk: "!", harmed: "✕", unknown: "?" };
 // The states also differ in height, so that a thin one is told without colour.
 const HEIGHTS = { clear: 0.35, unknown: 0.35, at_risk: 0.65, harmed: 1 };
 
 export function marginChart(channel, items, view, signal) {
-  const points = items.map((item) => ({ ...item, from: seconds(item.start), to: seconds(item.end) }));
-  const stretches = joined(points, (point) => point.state);
+  const points = items.map((item) => {
+    const [from, to] = [seconds(item.start), seconds(item.end)];
+    return { ...item, from, to, partly: item.covered_s < WHOLLY * (to - from) };
+  });
+  const stretches = joined(points, (point) => `${point.state} ${point.partly}`);
   const chart = new Chart({
-    title: `Channel ${channel}: margin, dB`, height: 170, top: STRIP + 6, signal, view, time: true,
-    series: [{ label: "Mean", colour: "peak", width: 1, dash: [4, 2] }, { label: "Worst", colour: "series-1" }],
+    title: `Channel ${channel}: margin, dB`,
+    height: 170,
+    top: STRIP + 6,
+    signal,
+    view,
+    time: true,
+    series: [
+      { label: "Mean", colour: "peak", width: 1, dash: [4, 2] },
+      { label: "Worst", colour: "series-1" },
+    ],
     yRange: (data, shown) => steppedRange(data, shown, 5, [0]),
     under(u) {
       const edges = [u.scales.x.min, ...joined(points, () => "").flatMap(({ from, to }) => [from, to]), u.scales.x.max];
-      for (let index = 0; index < edges.length; index += 2) box(u, spanOf(u, edges[index], edges[index + 1]), 0, u.bbox.top + u.bbox.height, "hatched");
-      for (const state of ["clear", "unknown", "at_risk", "harmed"]) drawState(u, state, stretches.filter(({ name }) => name === state));
+      for (let index = 0; index < edges.length; index += 2)
+        box(u, spanOf(u, edges[index], edges[index + 1]), 0, u.bbox.top + u.bbox.height, "hatched");
+      for (const state of ["clear", "unknown", "at_risk", "harmed"])
+        drawState(
+          u,
+          state,
+          stretches.filter((stretch) => stretch.state === state),
+        );
       threshold(u, 0, "bad");
     },
     readout: (u) => readout(points, cursorX(u), u.posToVal(2, "x") - u.posToVal(0, "x")),
@@ -33,13 +51,31 @@ export function marginChart(channel, items, view, signal) {
 
 function drawState(u, state, stretches) {
   const { tone, word } = STATES[state];
-  for (const { from, to } of stretches) {
+  for (const { from, to, partly } of stretches) {
     const [left, right] = spanOf(u, from, to);
     const wide = right - left > px(16);
     const height = px(STRIP) * (wide ? 1 : HEIGHTS[state]);
     if (right < left) continue;
-    box(u, [left, Math.max(right, left + px(HEIGHTS[state] > 0.5 ? 2 : 1))], px(STRIP) - height, height, tone, wide ? 0.25 : 0.9);
-    if (wide) label(u, [left, right], px(STRIP / 2 + 0.5), [`${SIGNS[state]} ${word}`, SIGNS[state]], tone, true);
+    const faint = partly && state === "clear";
+    if (partly) box(u, [left, right], 0, u.bbox.top + u.bbox.height, "hatched", 0.6);
+    box(
+      u,
+      [left, Math.max(right, left + px(HEIGHTS[state] > 0.5 ? 2 : 1))],
+      px(STRIP) - height,
+      height,
+      tone,
+      (wide ? 0.25 : 0.9) * (faint ? 0.4 : 1),
+    );
+    const words = partly ? [`${word}, watched only in part`, `${word} in part`] : [word];
+    if (wide)
+      label(
+        u,
+        [left, right],
+        px(STRIP / 2 + 0.5),
+        [...words.map((text) => `${SIGNS[state]} ${text}`), SIGNS[state]],
+        tone,
+        true,
+      );
   }
 }
 
@@ -49,7 +85,7 @@ function joined(points, nameOf) {
   for (const point of points) {
     const last = stretches.at(-1);
     if (last?.name === nameOf(point) && point.from - last.to < SEAM_S) last.to = Math.max(last.to, point.to);
-    else stretches.push({ name: nameOf(point), from: point.from, to: point.to });
+    else stretches.push({ ...point, name: nameOf(point) });
   }
   return stretches;
 }

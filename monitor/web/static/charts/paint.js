@@ -30,12 +30,25 @@ export function line(u, points, tone, width = 1, dash = []) {
 }
 
 export function threshold(u, value, tone) {
-  line(u, [[u.bbox.left, yOf(u, value)], [u.bbox.left + u.bbox.width, yOf(u, value)]], tone, 1, [5, 4]);
+  line(
+    u,
+    [
+      [u.bbox.left, yOf(u, value)],
+      [u.bbox.left + u.bbox.width, yOf(u, value)],
+    ],
+    tone,
+    1,
+    [5, 4],
+  );
 }
 
 // Writes the first of `texts` that fits the span.
 export function label(u, [left, right], y, texts, tone, bold = false) {
-  Object.assign(u.ctx, { font: `${bold ? "bold " : ""}${px(11)}px ${FONT}`, textAlign: "center", textBaseline: "middle" });
+  Object.assign(u.ctx, {
+    font: `${bold ? "bold " : ""}${px(11)}px ${FONT}`,
+    textAlign: "center",
+    textBaseline: "middle",
+  });
   const text = texts.find((text) => u.ctx.measureText(text).width + px(2) <= right - left);
   u.ctx.fillStyle = colour(tone);
   if (text) u.ctx.fillText(text, (left + right) / 2, y);

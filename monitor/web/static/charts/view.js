@@ -40,8 +40,10 @@ export class View extends EventTarget {
   }
 
   buttons(title) {
-    const button = (sign, label, onclick) => h("button.compact", { type: "button", title: label, "aria-label": `${label}: ${title}`, onclick }, sign);
-    return h("div.row.zoom",
+    const button = (sign, label, onclick) =>
+      h("button.compact", { type: "button", title: label, "aria-label": `${label}: ${title}`, onclick }, sign);
+    return h(
+      "div.row.zoom",
       button("‹", "Pan left", () => this.pan(-0.5)),
       button("›", "Pan right", () => this.pan(0.5)),
       button("+", "Zoom in", () => this.scale(0.5)),

@@ -24,7 +24,15 @@ export async function alertPage({ root, site, id, parameters, signal }) {
   let burstsShown = 0;
 
   function update() {
-    patch(head, banner(alertState(alert), sentence(alert.message), `${KINDS[alert.kind]} at ${alert.station}, ${alert.state}.`, originMark(alert.origin)));
+    patch(
+      head,
+      banner(
+        alertState(alert),
+        sentence(alert.message),
+        `${KINDS[alert.kind]} at ${alert.station}, ${alert.state}.`,
+        originMark(alert.origin),
+      ),
+    );
     patch(story, explanation(alert));
     patch(details, panel("Figures", figuresOf(alert), related(alert)));
     patch(files, evidence(alert, path, which));
@@ -35,13 +43,24 @@ export async function alertPage({ root, site, id, parameters, signal }) {
     show(timing, h("section.panel", burstChart(alert.bursts, signal), h("p.small", burstSummary(alert.bursts))));
   }
 
-  show(root, h("div.stack", head, problem,
-    h("div.columns.side-last", h("div.stack", story, spectrumPanel, timing), h("div.stack", details, files, marksForm(alert, path, which))),
-  ));
+  show(
+    root,
+    h(
+      "div.stack",
+      head,
+      problem,
+      h(
+        "div.columns.side-last",
+        h("div.stack", story, spectrumPanel, timing),
+        h("div.stack", details, files, marksForm(alert, path, which)),
+      ),
+    ),
+  );
   update();
 
   // An open alert still changes, and its recording reaches the disk a few seconds after it opens.
-  const settled = () => alert.state === "closed" && (alert.recording || !(Date.now() / 1000 - seconds(alert.end) < EVIDENCE_WAIT_S));
+  const settled = () =>
+    alert.state === "closed" && (alert.recording || !(Date.now() / 1000 - seconds(alert.end) < EVIDENCE_WAIT_S));
   const timer = setInterval(async () => {
     if (signal.aborted || settled()) return clearInterval(timer);
     if (document.hidden) return;
@@ -59,12 +78,26 @@ function explanation(alert) {
   const breach = alert.kind === "mask_breach" && alert.limit_dbm != null && alert.eirp_dbm != null;
   const parts = [
     alert.cause && h("p", h("strong", `${CAUSES[alert.cause]}. `), MEANINGS[alert.cause]),
-    breach && h("p", `In ${range(alert)} the EIRP was ${level(alert.eirp_dbm, "dBm")}, against a limit of ${level(alert.limit_dbm, "dBm")}.`),
-    alert.kind === "station_fault" && h("p", "This is a fault of the station, not of a transmitter. What it reports during this time may be incomplete."),
+    breach &&
+      h(
+        "p",
+        `In ${range(alert)} the EIRP was ${level(alert.eirp_dbm, "dBm")}, against a limit of ${level(alert.limit_dbm, "dBm")}.`,
+      ),
+    alert.kind === "station_fault" &&
+      h(
+        "p",
+        "This is a fault of the station, not of a transmitter. What it reports during this time may be incomplete.",
+      ),
     bullets(alert.evidence.map(sentence)),
-    alert.suspect && h("p", h("strong", "Suspect: "), `${suspectText(alert.suspect)} (uplink ${range(alert.suspect)}). This names no terminal, and proves no breach.`),
+    alert.suspect &&
+      h(
+        "p",
+        h("strong", "Suspect: "),
+        `${suspectText(alert.suspect)} (uplink ${range(alert.suspect)}). This names no terminal, and proves no breach.`,
+      ),
     alert.interrupted && h("p", "The monitor stopped while this alert was open, so its true end is not known."),
-    alert.kind === "dtt_threat" && h("p.muted.small", "The verdict holds at the station's antenna. A viewer elsewhere may fare better or worse."),
+    alert.kind === "dtt_threat" &&
+      h("p.muted.small", "The verdict holds at the station's antenna. A viewer elsewhere may fare better or worse."),
   ].filter(Boolean);
   return parts.length > 0 && panel("What this means", parts);
 }
@@ -85,7 +118,8 @@ function figuresOf(alert) {
     Table: alert.table,
     Limit: given(alert.limit_dbm, level, "dBm"),
     EIRP: given(alert.eirp_dbm, level, "dBm"),
-    Calibration: alert.kind !== "station_fault" && (alert.calibration ?? (alert.level_unit === "dBm" ? "Calibrated" : "None")),
+    Calibration:
+      alert.kind !== "station_fault" && (alert.calibration ?? (alert.level_unit === "dBm" ? "Calibrated" : "None")),
     Alert: alert.id,
   });
 }
@@ -93,18 +127,32 @@ function figuresOf(alert) {
 function related({ start, end, channel, origin }) {
   if (!start) return null;
   const [from, to] = [seconds(start), end ? seconds(end) : Math.floor(Date.now() / 1000)];
-  return h("div.row",
-    h("a", { href: link("history", { from: iso(from - AROUND_S), to: iso(to + AROUND_S), origin }) }, "History around it"),
+  return h(
+    "div.row",
+    h(
+      "a",
+      { href: link("history", { from: iso(from - AROUND_S), to: iso(to + AROUND_S), origin }) },
+      "History around it",
+    ),
     channel && h("a", { href: link("investigate", { channel, from: iso(from), to: iso(to + 1) }) }, "Investigate"),
   );
 }
 
 function evidence({ recording, kind }, path, which) {
   const why = "Recordings stay at the station, are rate-limited, and give way to the disk quota unless pinned.";
-  if (!recording) return kind !== "station_fault" && panel("Evidence", h("p.muted", `No IQ recording is kept here for this alert. ${why}`));
-  const download = (part, text) => h("a.button", { href: address(`${path}/evidence/${part}`, which), download: true }, text);
-  return panel("Evidence",
-    h("div.row", download("meta", "SigMF metadata"), download("data", `IQ samples, ${+(recording.size_bytes / 1e6).toPrecision(2)} MB`)),
+  if (!recording)
+    return (
+      kind !== "station_fault" && panel("Evidence", h("p.muted", `No IQ recording is kept here for this alert. ${why}`))
+    );
+  const download = (part, text) =>
+    h("a.button", { href: address(`${path}/evidence/${part}`, which), download: true }, text);
+  return panel(
+    "Evidence",
+    h(
+      "div.row",
+      download("meta", "SigMF metadata"),
+      download("data", `IQ samples, ${+(recording.size_bytes / 1e6).toPrecision(2)} MB`),
+    ),
     h("p.small", "Save both in one folder. To judge them again: ", h("code", `guardband check ${recording.name}`)),
     h("details.small", h("summary", "SHA-512 of the samples"), h("code", recording.sha512)),
   );
@@ -112,22 +160,40 @@ function evidence({ recording, kind }, path, which) {
 
 function marksForm(alert, path, which) {
   const [problem, status] = [problemLine(), h("span.muted.small", { role: "status" })];
-  const note = h("textarea", { name: "note", rows: 3, maxlength: 4000, oninput: () => (status.textContent = "Not saved") }, alert.note);
-  const save = (marks, message) => action(problem, async () => {
-    alert = await send("PATCH", path, which, marks());
-    status.textContent = message;
-    showMarks();
-  });
+  const note = h(
+    "textarea",
+    { name: "note", rows: 3, maxlength: 4000, oninput: () => (status.textContent = "Not saved") },
+    alert.note,
+  );
+  const save = (marks, message) =>
+    action(problem, async () => {
+      alert = await send("PATCH", path, which, marks());
+      status.textContent = message;
+      showMarks();
+    });
   const acknowledge = h("button", { type: "button", onclick: save(() => ({ acknowledged: !alert.acknowledged }), "") });
-  const pin = h("button", { type: "button", title: "A pinned alert and its evidence are never removed", onclick: save(() => ({ pinned: !alert.pinned }), "") });
+  const pin = h("button", {
+    type: "button",
+    title: "A pinned alert and its evidence are never removed",
+    onclick: save(() => ({ pinned: !alert.pinned }), ""),
+  });
 
   function showMarks() {
-    Object.assign(acknowledge, { ariaPressed: Boolean(alert.acknowledged), textContent: alert.acknowledged ? `Acknowledged ${moment(alert.acknowledged).slice(0, 16)}` : "Acknowledge" });
+    Object.assign(acknowledge, {
+      ariaPressed: Boolean(alert.acknowledged),
+      textContent: alert.acknowledged ? `Acknowledged ${moment(alert.acknowledged).slice(0, 16)}` : "Acknowledge",
+    });
     Object.assign(pin, { ariaPressed: alert.pinned, textContent: alert.pinned ? "Pinned" : "Pin" });
   }
 
   showMarks();
-  return h("form.panel", { onsubmit: save(() => ({ note: note.value }), "Note saved") },
-    h("h2", "Handling"), h("div.row", acknowledge, pin), h("label", "Note", note), h("div.row", h("button", "Save note"), status), problem,
+  return h(
+    "form.panel",
+    { onsubmit: save(() => ({ note: note.value }), "Note saved") },
+    h("h2", "Handling"),
+    h("div.row", acknowledge, pin),
+    h("label", "Note", note),
+    h("div.row", h("button", "Save note"), status),
+    problem,
   );
 }

@@ -10,14 +10,27 @@ import { alertPage } from "./alert.js";
 
 const PAGE = 50;
 const REFRESH_MS = 3000;
-const MARKS = { unacknowledged: { acknowledged: false }, acknowledged: { acknowledged: true }, pinned: { pinned: true } };
+const MARKS = {
+  unacknowledged: { acknowledged: false },
+  acknowledged: { acknowledged: true },
+  pinned: { pinned: true },
+};
 
 export async function alertsPage(visit) {
   if (visit.id) return alertPage(visit);
   const { root, site, parameters, signal } = visit;
   const { kind, state, channel, origin, from, to, marks } = parameters;
   const everywhere = site.stations.length > 1 && parameters.scope === "all";
-  const filter = { station: everywhere ? null : parameters.station, kind, state, channel, origin, from, to, ...MARKS[marks] };
+  const filter = {
+    station: everywhere ? null : parameters.station,
+    kind,
+    state,
+    channel,
+    origin,
+    from,
+    to,
+    ...MARKS[marks],
+  };
   const [list, problem] = [h("div.stack"), problemLine()];
   const cursors = [null];
   let page;
@@ -27,7 +40,12 @@ export async function alertsPage(visit) {
     const answer = await get("events", { ...filter, limit: PAGE, cursor });
     if (cursor !== cursors.at(-1)) return;
     page = answer;
-    patch(list, page.items.length ? alertTable(page.items, everywhere) : h("p.muted", "No alert matches. Time that was not watched raises none: History shows the gaps."));
+    patch(
+      list,
+      page.items.length
+        ? alertTable(page.items, everywhere)
+        : h("p.muted", "No alert matches. Time that was not watched raises none: History shows the gaps."),
+    );
     [newer.disabled, older.disabled] = [cursors.length === 1, !page.next_cursor];
     count.textContent = `Page ${cursors.length}, ${plural(page.items.length, "alert")}. Times are ${zone}.`;
     problem.textContent = "";
@@ -38,11 +56,16 @@ export async function alertsPage(visit) {
   const older = h("button", { onclick: turn(() => cursors.push(page.next_cursor)) }, "Older");
   const count = h("span.muted.small");
   await load();
-  show(root, h("div.stack",
-    h("section.panel", h("h1", "Alerts"), filterForm(parameters, site)),
-    h("section.panel", problem, list, h("div.row.spread", count, h("div.row", newer, older))),
-  ));
-  const refresh = () => document.hidden || load().catch((error) => (problem.textContent = `This list is not up to date. ${error.message}`));
+  show(
+    root,
+    h(
+      "div.stack",
+      h("section.panel", h("h1", "Alerts"), filterForm(parameters, site)),
+      h("section.panel", problem, list, h("div.row.spread", count, h("div.row", newer, older))),
+    ),
+  );
+  const refresh = () =>
+    document.hidden || load().catch((error) => (problem.textContent = `This list is not up to date. ${error.message}`));
   const timer = setInterval(() => (signal.aborted ? clearInterval(timer) : refresh()), REFRESH_MS);
 }
 
@@ -53,36 +76,56 @@ function filterForm(parameters, site) {
     go("alerts", { ...chosen, from: chosen.from && iso(chosen.from), to: chosen.to && iso(chosen.to) });
   }
   const select = (label, name, options) => choice(label, name, { "": "Any", ...options }, parameters[name]);
-  const time = (label, name) => field(label, name, { type: "datetime-local", step: 1, value: parameters[name] && localTime(parameters[name]) });
-  return h("details", { open: innerWidth > 900 }, h("summary", "Filter"), h("form.fields", { onsubmit: apply },
-    site.stations.length > 1 && choice("Stations", "scope", { "": "This one", all: "All" }, parameters.scope),
-    select("Kind", "kind", KINDS),
-    select("Channel", "channel", Object.fromEntries(site.plan.channels.map(({ channel }) => [channel, channel]))),
-    select("State", "state", { open: "Open", closed: "Closed" }),
-    select("Marks", "marks", { unacknowledged: "Not acknowledged", acknowledged: "Acknowledged", pinned: "Pinned" }),
-    select("Data", "origin", { live: "Live", replay: "Replayed", recording: "Recordings", simulated: "Simulated" }),
-    time("From", "from"),
-    time("To", "to"),
-    h("button.primary", { id: "apply-filter" }, "Apply"),
-  ));
+  const time = (label, name) =>
+    field(label, name, { type: "datetime-local", step: 1, value: parameters[name] && localTime(parameters[name]) });
+  return h(
+    "details",
+    { open: innerWidth > 900 },
+    h("summary", "Filter"),
+    h(
+      "form.fields",
+      { onsubmit: apply },
+      site.stations.length > 1 && choice("Stations", "scope", { "": "This one", all: "All" }, parameters.scope),
+      select("Kind", "kind", KINDS),
+      select("Channel", "channel", Object.fromEntries(site.plan.channels.map(({ channel }) => [channel, channel]))),
+      select("State", "state", { open: "Open", closed: "Closed" }),
+      select("Marks", "marks", { unacknowledged: "Not acknowledged", acknowledged: "Acknowledged", pinned: "Pinned" }),
+      select("Data", "origin", { live: "Live", replay: "Replayed", recording: "Recordings", simulated: "Simulated" }),
+      time("From", "from"),
+      time("To", "to"),
+      h("button.primary", { id: "apply-filter" }, "Apply"),
+    ),
+  );
 }
 
 export function alertTable(alerts, withStation) {
-  const marks = (alert) => [alert.acknowledged && "Acknowledged", alert.pinned && "Pinned", alert.note && "Note", alert.recording && "IQ"];
-  return table("Alerts", [
-    ["Start", (alert) => h("a", { href: alertLink(alert) }, alert.start ? moment(alert.start) : "Time not known")],
-    ...(withStation ? [["Station", (alert) => alert.station]] : []),
-    ["Alert", (alert) => badge(alertState(alert))],
-    ["Lasted", lasted],
-    ["Channel", (alert) => alert.channel ?? UNKNOWN, "number"],
-    ["Margin", (alert) => margin(alert.margin_db), "number"],
-    ["Cause", (alert) => CAUSES[alert.cause] ?? UNKNOWN],
-    ["What happened", (alert) => [sentence(alert.message), " ", originMark(alert.origin)], "prose"],
-    ["Marks", (alert) => h("span.muted.small", marks(alert).filter(Boolean).join(", "))],
-  ], alerts);
+  const marks = (alert) => [
+    alert.acknowledged && "Acknowledged",
+    alert.pinned && "Pinned",
+    alert.note && "Note",
+    alert.recording && "IQ",
+  ];
+  return table(
+    "Alerts",
+    [
+      ["Start", (alert) => h("a", { href: alertLink(alert) }, alert.start ? moment(alert.start) : "Time not known")],
+      ...(withStation ? [["Station", (alert) => alert.station]] : []),
+      ["Alert", (alert) => badge(alertState(alert))],
+      ["Lasted", lasted],
+      ["Channel", (alert) => alert.channel ?? UNKNOWN, "number"],
+      ["Margin", (alert) => margin(alert.margin_db), "number"],
+      ["Cause", (alert) => CAUSES[alert.cause] ?? UNKNOWN],
+      ["What happened", (alert) => [sentence(alert.message), " ", originMark(alert.origin)], "prose"],
+      ["Marks", (alert) => h("span.muted.small", marks(alert).filter(Boolean).join(", "))],
+    ],
+    alerts,
+  );
 }
 
 function lasted(alert) {
   if (alert.state === "open") return h("strong", "Open");
-  return (alert.interrupted ? "≥ " : "") + duration(alert.end && alert.start ? seconds(alert.end) - seconds(alert.start) : null);
+  return (
+    (alert.interrupted ? "≥ " : "") +
+    duration(alert.end && alert.start ? seconds(alert.end) - seconds(alert.start) : null)
+  );
 }

@@ -8,18 +8,26 @@ const WORST_FIRST = ["harmed", "at_risk", "unknown", "clear"];
 const total = (items, pick) => items.reduce((sum, item) => sum + (pick(item) ?? 0), 0);
 
 export function channelSummary(byChannel, span_s) {
-  const timeIn = (state) => ([, items]) => duration(total(items, (item) => item.state_s[state]));
-  return table("Channels over the span", [
-    ["Channel", ([channel]) => channel],
-    ["At worst", ([, items]) => badge(WORST_FIRST.find((state) => items.some((item) => item.state === state)))],
-    ["Watched", ([, items]) => percent(Math.min(total(items, (item) => item.watched_s) / span_s, 1)), "number"],
-    ["Clear", timeIn("clear"), "number"],
-    ["Cannot tell", timeIn("unknown"), "number"],
-    ["At risk", timeIn("at_risk"), "number"],
-    ["Harmed", timeIn("harmed"), "number"],
-    ["Worst margin", ([, items]) => worstMargin(items), "number"],
-    ["Causes", ([, items]) => causes(items), "prose"],
-  ], byChannel);
+  const shareIn =
+    (state) =>
+    ([, items]) =>
+      percent(total(items, (item) => item.state_s[state]) / total(items, (item) => item.covered_s));
+  return table(
+    "Channels over the span",
+    [
+      ["Channel", ([channel]) => channel],
+      ["At worst", ([, items]) => badge(WORST_FIRST.find((state) => items.some((item) => item.state === state)))],
+      ["Watched", ([, items]) => percent(Math.min(total(items, (item) => item.watched_s) / span_s, 1)), "number"],
+      ["Of which clear", shareIn("clear"), "number"],
+      ["Cannot tell", shareIn("unknown"), "number"],
+      ["At risk", shareIn("at_risk"), "number"],
+      ["Harmed", shareIn("harmed"), "number"],
+      ["Disturbed", ([, items]) => duration(total(items, (item) => item.disturbed_s)), "number"],
+      ["Worst margin", ([, items]) => worstMargin(items), "number"],
+      ["Causes", ([, items]) => causes(items), "prose"],
+    ],
+    byChannel,
+  );
 }
 
 function worstMargin(items) {
@@ -34,26 +42,44 @@ function causes(items) {
 }
 
 export function levelTables(items) {
-  const rows = items.flatMap((item) => item.levels.map((row) => ({ ...row, unit: item.provenance.level_unit }))).sort((a, b) => a.low_hz - b.low_hz);
+  const rows = items
+    .flatMap((item) => item.levels.map((row) => ({ ...row, unit: item.provenance.level_unit })))
+    .sort((a, b) => a.low_hz - b.low_hz);
   const { windows, others } = Object.groupBy(rows, (row) => (row.kind === "window" ? "windows" : "others"));
   const seen = ["Seen in", (row) => duration(row.covered_s), "number"];
   return [
-    windows && panel("Mask windows, at their worst", table("Mask windows", [
-      ["Transmitter", (row) => row.name],
-      ["Window", range],
-      ["Verdict", (row) => badge(row.verdict)],
-      ["EIRP", (row) => level(row.eirp_dbm, "dBm"), "number"],
-      ["Limit", (row) => level(row.limit_dbm, "dBm"), "number"],
-      ["Margin", (row) => margin(row.margin_db), "number"],
-      seen,
-    ], windows)),
-    others && panel("Occupancy and bands", table("Occupancy and bands", [
-      ["Range", range],
-      ["Use", (row) => sentence(row.kind === "television" ? row.name : `${row.name} ${row.kind}`.trim())],
-      ["In use", (row) => percent(row.occupied), "number"],
-      ["Mean", (row) => level(row.mean_db, row.unit), "number"],
-      ["Peak", (row) => level(row.peak_db, row.unit), "number"],
-      seen,
-    ], others)),
+    windows &&
+      panel(
+        "Mask windows, at their worst",
+        table(
+          "Mask windows",
+          [
+            ["Transmitter", (row) => row.name],
+            ["Window", range],
+            ["Verdict", (row) => badge(row.verdict)],
+            ["EIRP", (row) => level(row.eirp_dbm, "dBm"), "number"],
+            ["Limit", (row) => level(row.limit_dbm, "dBm"), "number"],
+            ["Margin", (row) => margin(row.margin_db), "number"],
+            seen,
+          ],
+          windows,
+        ),
+      ),
+    others &&
+      panel(
+        "Occupancy and bands",
+        table(
+          "Occupancy and bands",
+          [
+            ["Range", range],
+            ["Use", (row) => sentence(row.kind === "television" ? row.name : `${row.name} ${row.kind}`.trim())],
+            ["In use", (row) => percent(row.occupied), "number"],
+            ["Mean", (row) => level(row.mean_db, row.unit), "number"],
+            ["Peak", (row) => level(row.peak_db, row.unit), "number"],
+            seen,
+          ],
+          others,
+        ),
+      ),
   ];
 }

@@ -14,8 +14,32 @@ import { alertTable } from "./alerts.js";
 import { channelSummary, levelTables } from "./history-tables.js";
 
 const DAY_S = 86400;
-const PRESETS = { "10 min": 600, "1 hour": 3600, "6 hours": 21600, Day: DAY_S, Week: 7 * DAY_S, Month: 31 * DAY_S, Year: 366 * DAY_S };
-const TIME_STEPS_S = [1, 5, 15, 30, 60, 120, 300, 900, 1800, 3600, 7200, 10800, 21600, 43200, ...[1, 2, 7, 14, 61, 183, 732].map((days) => days * DAY_S)];
+const PRESETS = {
+  "10 min": 600,
+  "1 hour": 3600,
+  "6 hours": 21600,
+  Day: DAY_S,
+  Week: 7 * DAY_S,
+  Month: 31 * DAY_S,
+  Year: 366 * DAY_S,
+};
+const TIME_STEPS_S = [
+  1,
+  5,
+  15,
+  30,
+  60,
+  120,
+  300,
+  900,
+  1800,
+  3600,
+  7200,
+  10800,
+  21600,
+  43200,
+  ...[1, 2, 7, 14, 61, 183, 732].map((days) => days * DAY_S),
+];
 const ORIGIN_NAMES = { live: "Live", replay: "Replayed", recording: "Recordings", simulated: "Simulated" };
 const SHOWN_ALERTS = 10;
 
@@ -38,15 +62,24 @@ export async function historyPage({ root, site, parameters, signal }) {
   if (!station) return show(root, panel("History", h("p.muted", "Nothing has been stored for this station yet.")));
   const span = chosenSpan(parameters, station);
   const asked = { station: station.name, from: iso(span[0]), to: iso(span[1]) };
-  const [channels, spectrum] = await Promise.all([get("history/channels", { ...asked, points: 600 }), get("history/spectra", asked)]);
+  const [channels, spectrum] = await Promise.all([
+    get("history/channels", { ...asked, points: 600 }),
+    get("history/spectra", asked),
+  ]);
 
   // Measured and simulated data are never drawn as one.
   const present = new Set([...channels.items, ...spectrum.items].map((item) => item.provenance.origin));
   const origins = Object.keys(ORIGIN_NAMES).filter((origin) => present.has(origin));
   const origin = present.has(parameters.origin) ? parameters.origin : origins[0];
   const ofOrigin = ({ items }) => items.filter((item) => item.provenance.origin === origin);
-  const head = h("section.panel",
-    h("div.row", h("h1", "History"), h("span.muted", `${moment(span[0])} to ${moment(span[1])} (${zone})`), originMark(origin)),
+  const head = h(
+    "section.panel",
+    h(
+      "div.row",
+      h("h1", "History"),
+      h("span.muted", `${moment(span[0])} to ${moment(span[1])} (${zone})`),
+      originMark(origin),
+    ),
     spanForm(span, parameters, origins, origin),
   );
   if (!origin) return show(root, h("div.stack", head, unwatched(station)));
@@ -59,16 +92,38 @@ export async function historyPage({ root, site, parameters, signal }) {
   if (signal.aborted) return;
   const view = Object.assign(new SpanView(span, 10), { origin: parameters.origin });
   const byChannel = Object.entries(Object.groupBy(ofOrigin(channels), (item) => item.channel));
-  show(root, h("div.stack", head,
-    byChannel.length > 0 && panel("Television",
-      channelSummary(byChannel, span[1] - span[0]),
-      byChannel.map(([channel, items]) => marginChart(channel, items, view, signal)),
-      h("p.muted.small", `In steps of ${duration(channels.step_s)} or more, each with its worst state. Zoom in to see the gaps within a step.`),
+  show(
+    root,
+    h(
+      "div.stack",
+      head,
+      byChannel.length > 0 &&
+        panel(
+          "Television",
+          channelSummary(byChannel, span[1] - span[0]),
+          byChannel.map(([channel, items]) => marginChart(channel, items, view, signal)),
+          h(
+            "p.muted.small",
+            `In steps of ${duration(channels.step_s)} or more, each with its worst state. A step with gaps in it is lightly hatched: zoom in to see them.`,
+          ),
+        ),
+      spectra(
+        ofOrigin(spectrum),
+        rows.items,
+        span,
+        byChannel.map(([channel]) => +channel),
+        site.plan,
+        signal,
+      ),
+      alerts.items.length > 0 &&
+        panel(
+          "Alerts",
+          alertTable(alerts.items),
+          alerts.next_cursor && h("a", { href: link("alerts", { ...asked, origin }) }, "All alerts in this span"),
+        ),
+      levelTables(levels.items),
     ),
-    spectra(ofOrigin(spectrum), rows.items, span, byChannel.map(([channel]) => +channel), site.plan, signal),
-    alerts.items.length > 0 && panel("Alerts", alertTable(alerts.items), alerts.next_cursor && h("a", { href: link("alerts", { ...asked, origin }) }, "All alerts in this span")),
-    levelTables(levels.items),
-  ));
+  );
 }
 
 // With nothing asked for: the last hour, or the last that was stored if that hour is empty.
@@ -86,14 +141,31 @@ function spanForm(span, parameters, origins, origin) {
     const { from, to } = Object.fromEntries(new FormData(event.target));
     go("history", { from: iso(from), to: iso(to), origin: parameters.origin });
   }
-  const option = (id, text, pressed, changes) => h("button", { type: "button", id, "aria-pressed": `${pressed}`, onclick: () => go("history", changes) }, text);
-  const time = (label, name, value) => field(label, name, { type: "datetime-local", step: 1, required: true, value: localTime(value) });
-  return h("form.fields", { onsubmit: apply },
-    h("div.row.zoom", { role: "group", "aria-label": "The last" },
-      Object.entries(PRESETS).map(([text, last]) => option(`last-${last}`, text, +parameters.last === last, { last, origin: parameters.origin }))),
-    time("From", "from", span[0]), time("To", "to", span[1]), h("button", { id: "show-span" }, "Show"),
-    origins.length > 1 && h("div.row.zoom", { role: "group", "aria-label": "Kind of data" },
-      origins.map((name) => option(`origin-${name}`, ORIGIN_NAMES[name], name === origin, { ...parameters, origin: name }))),
+  const option = (id, text, pressed, changes) =>
+    h("button", { type: "button", id, "aria-pressed": `${pressed}`, onclick: () => go("history", changes) }, text);
+  const time = (label, name, value) =>
+    field(label, name, { type: "datetime-local", step: 1, required: true, value: localTime(value) });
+  return h(
+    "form.fields",
+    { onsubmit: apply },
+    h(
+      "div.row.zoom",
+      { role: "group", "aria-label": "The last" },
+      Object.entries(PRESETS).map(([text, last]) =>
+        option(`last-${last}`, text, +parameters.last === last, { last, origin: parameters.origin }),
+      ),
+    ),
+    time("From", "from", span[0]),
+    time("To", "to", span[1]),
+    h("button", { id: "show-span" }, "Show"),
+    origins.length > 1 &&
+      h(
+        "div.row.zoom",
+        { role: "group", "aria-label": "Kind of data" },
+        origins.map((name) =>
+          option(`origin-${name}`, ORIGIN_NAMES[name], name === origin, { ...parameters, origin: name }),
+        ),
+      ),
   );
 }
 
@@ -106,10 +178,23 @@ function unwatched({ last_seen }) {
 function spectra(wholes, rows, span, channels, plan, signal) {
   const newestOfEachUnit = new Map(wholes.map((whole) => [whole.provenance.level_unit, whole]));
   return [...newestOfEachUnit].map(([unit, whole]) => {
-    const chart = new SpectrumChart(whole.provenance.source ? `Spectrum of ${whole.provenance.source}` : "Spectrum", plan, 250, signal);
-    const yAxis = { incrs: TIME_STEPS_S, splits: localSplits, values: (u, ticks, axis, space, step_s) => ticks.map((tick) => timeLabel(tick, step_s)) };
+    const chart = new SpectrumChart(
+      whole.provenance.source ? `Spectrum of ${whole.provenance.source}` : "Spectrum",
+      plan,
+      250,
+      signal,
+    );
+    const yAxis = {
+      incrs: TIME_STEPS_S,
+      splits: localSplits,
+      values: (u, ticks, axis, space, step_s) => ticks.map((tick) => timeLabel(tick, step_s)),
+    };
     const waterfall = new Waterfall({ plan, view: chart.view, height: 260, signal, yAxis });
-    const timed = (row) => ({ end_s: seconds(row.end), duration_s: seconds(row.end) - seconds(row.start), spectrum: row.spectrum });
+    const timed = (row) => ({
+      end_s: seconds(row.end),
+      duration_s: seconds(row.end) - seconds(row.start),
+      spectrum: row.spectrum,
+    });
     chart.show({ spectrum: whole.spectrum, unit, channels });
     waterfall.show(rows.filter((row) => row.provenance.level_unit === unit).map(timed), span, unit);
     return h("section.panel", chart.element, waterfall.element);

@@ -12,44 +12,61 @@ export function channelCard({ reading, state, age_s, watched, alert }, unit) {
   const signal = reading.on_air ? (reading.standard?.toUpperCase() ?? "On air") : reading.on_air === false && "Vacant";
   const suspect = alert?.suspect ?? reading.suspect;
   const cause = alert?.cause ?? reading.cause;
-  return h(`article.panel.card.${STATES[state].tone}`, { "aria-label": `Channel ${reading.channel}` },
-    h("div.row.spread",
-      h("div.row", h("h2", `Channel ${reading.channel}`), h("span.muted.small", [signal, reading.slice && "slice only"].filter(Boolean).join(", "))),
+  return h(
+    `article.panel.card.${STATES[state].tone}`,
+    { "aria-label": `Channel ${reading.channel}` },
+    h(
+      "div.row.spread",
+      h(
+        "div.row",
+        h("h2", `Channel ${reading.channel}`),
+        h("span.muted.small", [signal, reading.slice && "slice only"].filter(Boolean).join(", ")),
+      ),
       badge(state),
     ),
     figures({
       Margin: margin(reading.margin_db),
-      ...(reading.on_air ? { "Worst C/(N+I)": level(reading.worst_cnir_db) } : { Level: level(reading.level_db, unit) }),
+      ...(reading.on_air
+        ? { "Worst C/(N+I)": level(reading.worst_cnir_db) }
+        : { Level: level(reading.level_db, unit) }),
       Watched: h("span", { title: "Share of the last minute" }, percent(watched)),
     }),
     facts({
       Cause: cause && h("strong", CAUSES[cause]),
       Suspect: suspect && suspectText(suspect),
-      Alert: alert && h("a", { href: alertLink(alert) }, `Open${alert.start ? ` since ${clock(alert.start)}` : ""}, worst ${margin(alert.margin_db)}`),
+      Alert: alert && h("a", { href: alertLink(alert) }, alert.start ? `Open since ${clock(alert.start)}` : "Open"),
       "Last seen": age_s !== 0 && seenAgo(age_s),
     }),
-    h("details.small", h("summary", "Why"), h("div.stack",
-      h("p", sentence(reading.reason)),
-      bullets([...reading.evidence, ...reading.assumptions].map(sentence)),
-      facts({
-        Mode: reading.mode,
-        Signal: reading.signal,
-        Reception: reading.reception,
-        "Required C/N": reading.required_cn_db != null && level(reading.required_cn_db),
-        "Median C/(N+I)": reading.cnir_db != null && level(reading.cnir_db),
-        "Filter needed": reading.filter_db != null && level(reading.filter_db),
-        "Field strength": reading.field_strength_dbuv_m != null && level(reading.field_strength_dbuv_m, "dBµV/m"),
-      }),
-    )),
+    h(
+      "details.small",
+      h("summary", "Why"),
+      h(
+        "div.stack",
+        h("p", sentence(reading.reason)),
+        bullets([...reading.evidence, ...reading.assumptions].map(sentence)),
+        facts({
+          Mode: reading.mode,
+          Signal: reading.signal,
+          Reception: reading.reception,
+          "Required C/N": reading.required_cn_db != null && level(reading.required_cn_db),
+          "Median C/(N+I)": reading.cnir_db != null && level(reading.cnir_db),
+          "Filter needed": reading.filter_db != null && level(reading.filter_db),
+          "Field strength": reading.field_strength_dbuv_m != null && level(reading.field_strength_dbuv_m, "dBµV/m"),
+        }),
+      ),
+    ),
   );
 }
 
 // Threats to television are on their channel's card.
 export function otherAlerts(result) {
   const open = result.alerts.filter((alert) => alert.state === "open" && alert.kind !== "dtt_threat");
-  return open.map((alert) => h(`div.panel.card.${STATES[alertState(alert)].tone}`,
-    h("div.row", badge(alertState(alert)), h("a", { href: alertLink(alert) }, sentence(alert.message))),
-  ));
+  return open.map((alert) =>
+    h(
+      `div.panel.card.${STATES[alertState(alert)].tone}`,
+      h("div.row", badge(alertState(alert)), h("a", { href: alertLink(alert) }, sentence(alert.message))),
+    ),
+  );
 }
 
 export function calibrationText(result) {
@@ -57,21 +74,42 @@ export function calibrationText(result) {
   return `Not calibrated, ${result.level_unit}`;
 }
 
+function radioBadge({ ok, clipped }) {
+  if (!ok) return badge("harmed", "Fault");
+  return clipped > 0 ? badge("at_risk", "Clipping") : badge("clear", "Working");
+}
+
 export function healthPanel(result) {
-  const radios = result.radios.map((radio) => [
-    h("div.row.spread", radio.name, radio.ok ? badge("clear", "Working") : badge("harmed", "Fault")),
-    facts({ Gain: radio.gain_db != null && level(radio.gain_db), Clipped: percent(radio.clipped) }),
-  ]);
-  const coverage = [["Range", (part) => sentence(part.name)], ["Watched", (part) => percent(part.watched), "number"], ["Revisit", (part) => duration(part.revisit_s), "number"]];
-  return panel("Radio", radios,
+  const radios = result.radios.map((radio) =>
+    h(
+      "div",
+      h("div.row.spread", radio.name, radioBadge(radio)),
+      h(
+        "p.muted.small",
+        radio.gain_db != null && `Gain ${level(radio.gain_db)}, `,
+        `${percent(radio.clipped)} clipped`,
+      ),
+    ),
+  );
+  const coverage = [
+    ["Range", (part) => sentence(part.name)],
+    ["Watched", (part) => percent(part.watched), "number"],
+    ["Revisit", (part) => duration(part.revisit_s), "number"],
+  ];
+  return panel(
+    "Radio",
+    radios,
     facts({
-      Source: result.source,
-      Levels: calibrationText(result) + (result.reference_gain_db == null ? "" : ` at ${level(result.reference_gain_db)} gain`),
+      Source: !result.radios.some((radio) => radio.name === result.source) && result.source,
+      Levels:
+        calibrationText(result) +
+        (result.reference_gain_db == null ? "" : ` at ${level(result.reference_gain_db)} gain`),
       Calibration: result.calibration,
       Dropped: `${count(result.dropped_samples)} samples, ${plural(result.overflows, "overflow")}`,
     }),
     result.warnings.map((warning) => h("p.note.small", badge("at_risk", "Warning"), " ", sentence(warning))),
-    result.coverage.length > 0 && h("details.small", h("summary", "What is watched"), table("Coverage", coverage, result.coverage)),
+    result.coverage.length > 0 &&
+      h("details.small", h("summary", "What is watched"), table("Coverage", coverage, result.coverage)),
   );
 }
 
@@ -89,11 +127,16 @@ export function maskPanel({ reading, windows }, unit) {
     ["Reason", (held) => sentence(held.reading.reason), "prose"],
   ];
   const way = reading.way in WAYS ? `EIRP from ${WAYS[reading.way]}.` : "No way to EIRP is known.";
-  return panel(`Mask: ${reading.name}`,
-    h("p.muted.small", `${sentence(reading.kind.replace("-", " "))}, ${range({ low_hz: reading.block_low_hz, high_hz: reading.block_high_hz })}. ${way} `,
-      `${measured.length} of ${windows.length} windows measured; the rest are not judged.`),
+  return panel(
+    `Mask: ${reading.name}`,
+    h(
+      "p.muted.small",
+      `${sentence(reading.kind.replace("-", " "))}, ${range({ low_hz: reading.block_low_hz, high_hz: reading.block_high_hz })}. ${way} `,
+      `${measured.length} of ${windows.length} windows measured.`,
+    ),
     measured.length > 0 && table(`Windows of ${reading.name}`, columns, measured),
-    reading.assumptions.length > 0 && h("details.small", h("summary", "Assumptions"), bullets(reading.assumptions.map(sentence))),
+    reading.assumptions.length > 0 &&
+      h("details.small", h("summary", "Assumptions"), bullets(reading.assumptions.map(sentence))),
   );
 }
 

@@ -13,9 +13,14 @@ import { bandsPanel, calibrationText, channelCard, healthPanel, maskPanel, other
 const SPAN_S = 120;
 
 export function nowPage({ root, site, parameters, signal }) {
-  const [headline, alerts, cards, health, tables] = ["div", "div.stack", "div.stack", "div.later", "div.stack"].map((name) => h(name));
+  const [headline, alerts, cards, health, tables] = ["div", "div.stack", "div.stack", "div.later", "div.stack"].map(
+    (name) => h(name),
+  );
   const charts = liveCharts(site.plan, signal);
-  const body = h("div.stack", { hidden: true }, alerts,
+  const body = h(
+    "div.stack",
+    { hidden: true },
+    alerts,
     h("div.columns", h("div.stack.split", cards, health), h("div.stack", charts.element, tables)),
   );
   show(root, h("div.stack", headline, body));
@@ -28,34 +33,50 @@ export function nowPage({ root, site, parameters, signal }) {
     document.title = `${title} · guardband`;
   }
 
-  follow(parameters.station, {
-    clock(clock) {
-      Object.assign(live, { connected: true, offset_s: clock.now_s - performance.now() / 1000, stale_after_s: clock.stale_after_s });
-      showHeadline();
+  follow(
+    parameters.station,
+    {
+      clock(clock) {
+        Object.assign(live, {
+          connected: true,
+          offset_s: clock.now_s - performance.now() / 1000,
+          stale_after_s: clock.stale_after_s,
+        });
+        showHeadline();
+      },
+      sweep(sweep) {
+        // After a reconnection the server sends again what it has.
+        const before = (old) =>
+          old.end_s < sweep.end_s && old.end_s > sweep.end_s - SPAN_S && old.level_unit === sweep.level_unit;
+        live.sweeps = [...live.sweeps.filter(before), sweep];
+      },
+      result(result) {
+        live.result = result;
+      },
+      outlook(outlook) {
+        const { result } = Object.assign(live, { outlook, end_s: live.sweeps.at(-1).end_s });
+        body.hidden = false;
+        patch(alerts, otherAlerts(result));
+        patch(
+          cards,
+          outlook.channels.map((channel) => channelCard(channel, result.level_unit)),
+        );
+        patch(health, healthPanel(result));
+        patch(
+          tables,
+          outlook.masks.map((mask) => maskPanel(mask, result.level_unit)),
+          bandsPanel(result),
+        );
+        charts.show(live);
+        showHeadline();
+      },
+      lost() {
+        live.connected = false;
+        showHeadline();
+      },
     },
-    sweep(sweep) {
-      // After a reconnection the server sends again what it has.
-      const before = (old) => old.end_s < sweep.end_s && old.end_s > sweep.end_s - SPAN_S && old.level_unit === sweep.level_unit;
-      live.sweeps = [...live.sweeps.filter(before), sweep];
-    },
-    result(result) {
-      live.result = result;
-    },
-    outlook(outlook) {
-      const { result } = Object.assign(live, { outlook, end_s: live.sweeps.at(-1).end_s });
-      body.hidden = false;
-      patch(alerts, otherAlerts(result));
-      patch(cards, outlook.channels.map((channel) => channelCard(channel, result.level_unit)));
-      patch(health, healthPanel(result));
-      patch(tables, outlook.masks.map((mask) => maskPanel(mask, result.level_unit)), bandsPanel(result));
-      charts.show(live);
-      showHeadline();
-    },
-    lost() {
-      live.connected = false;
-      showHeadline();
-    },
-  }, signal);
+    signal,
+  );
   const ticker = setInterval(showHeadline, 1000);
   signal.addEventListener("abort", () => clearInterval(ticker));
   showHeadline();
@@ -65,12 +86,21 @@ function headlineOf({ connected, outlook, result, end_s, offset_s, stale_after_s
   const lost = connected === false && "No connection to the server";
   if (!outlook) {
     const title = lost || "No measurements yet";
-    return { title, stale: true, element: banner("stale", title, lost ? "Trying again." : "They will show here as they arrive.") };
+    return {
+      title,
+      stale: true,
+      element: banner("stale", title, lost ? "Trying again." : "They will show here as they arrive."),
+    };
   }
   const age_s = performance.now() / 1000 + offset_s - end_s;
   const stale = Boolean(lost) || age_s > stale_after_s;
   const marks = [originMark(result.origin), h("span.muted.small", `${calibrationText(result)} · ${moment(end_s)}`)];
-  if (!stale) return { title: outlook.headline, stale, element: banner(outlook.state, outlook.headline, sentence(outlook.explanation), marks) };
+  if (!stale)
+    return {
+      title: outlook.headline,
+      stale,
+      element: banner(outlook.state, outlook.headline, sentence(outlook.explanation), marks),
+    };
   const title = lost || "Not being watched now";
   const last = `The last result is ${duration(Math.max(Math.round(age_s), 1))} old. It said: “${outlook.headline}”.`;
   return { title, stale, element: banner("stale", title, last, badge("stale", "Stale data"), marks) };
@@ -95,7 +125,11 @@ function liveCharts(plan, signal) {
       masks: outlook.masks.map((mask) => mask.windows.map((window) => window.reading)),
       note: oldest_s > 0 && h("span.key", `Parts held for up to ${duration(Math.round(oldest_s) || 1)}`),
     });
-    waterfall.show(sweeps.filter((sweep) => sweep.spectrum), span, result.level_unit);
+    waterfall.show(
+      sweeps.filter((sweep) => sweep.spectrum),
+      span,
+      result.level_unit,
+    );
     cnir.show(sweeps, span, readings);
   }
 

@@ -1,0 +1,102 @@
+"""The pages in headless Chromium."""
+
+import re
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect
+
+from tests.support import records
+from tests.support.browser import PHONE, open_page
+from tests.support.dashboard import attach_evidence
+
+MARKUP = '<img src=x onerror="alert(1)">&amp;'
+NO_SERVER = ("ERR_CONNECTION", "ERR_INCOMPLETE_CHUNKED_ENCODING", "ERR_EMPTY_RESPONSE")
+
+
+def fresh(**fields):
+    """Stamped ahead of the present, so that it stays fresh however slow the machine is."""
+    return records.result(start=datetime.now(UTC) + timedelta(minutes=5), **fields)
+
+
+def headline(page):
+    return page.get_by_role("heading", level=1)
+
+
+def test_the_now_page_tells_the_state_reads_out_by_keyboard_and_comes_back_after_a_restart(serve, browser):
+    served = serve(live=True)
+    with open_page(browser, served.url, tolerated=NO_SERVER) as page:
+        expect(headline(page)).to_have_text("No measurements yet")
+        served.dashboard.handle(fresh(origin="replay", mask=records.mask(-9)))
+        expect(headline(page)).to_have_text("Television is clear on channels 42 and 48")
+        expect(page.locator(".headline")).to_contain_text(re.compile("Replayed data.*Not calibrated"))
+        expect(page.get_by_role("article", name="Channel 48")).to_contain_text(re.compile(r"\+9\.0 dB.*100 %"))
+
+        spectrum = page.get_by_role("figure", name="Spectrum")
+        spectrum.get_by_role("application").focus()
+        for key in ("+", "Shift+ArrowLeft", "Shift+ArrowLeft", "ArrowLeft"):
+            page.keyboard.press(key)
+        expect(spectrum).to_contain_text(re.compile(r"691\.\d\d MHz.*mean .(50|49)\.\d dBFS.*TV channel 48.*fail"))
+
+        served.dashboard.close()
+        expect(headline(page)).to_have_text("No connection to the server")
+        expect(page.locator(".stale")).to_contain_text("Channel 48")
+        serve(live=True, web={"listen": urlsplit(served.url).netloc}).dashboard.handle(fresh(dtt=(records.harmed(),)))
+        expect(headline(page)).to_have_text("Television is harmed on channel 48")
+        expect(page.locator(".stale")).to_have_count(0)
+
+
+def test_an_old_store_looks_stale_and_its_history_shows_the_gaps(serve, store, browser):
+    old = [records.result(second, origin="simulated") for second in (*range(20), *range(80, 100))]
+    store.write([replace(record, start=record.start.replace(year=2020)) for record in old])
+    url = serve().url
+    with open_page(browser, url, color_scheme="dark") as page:
+        expect(headline(page)).to_have_text("Not being watched now")
+        page.get_by_role("link", name="History").click()
+        expect(page.get_by_text("Simulated data")).to_be_visible()
+
+        page.goto(f"{url}#/history?from=2020-03-02T18:00:00Z&to=2020-03-02T18:01:40Z")
+        expect(page.get_by_role("region", name="Channels over the span")).to_contain_text("40 %")
+        chart = page.get_by_role("figure", name="Channel 48")
+        chart.locator(".u-over").hover()
+        expect(chart).to_contain_text(re.compile(r"19:00:(49|50).*not watched"))
+        chart.get_by_role("button", name="Zoom in").click()
+        expect(page.get_by_role("heading", name="Not watched")).to_be_visible()
+
+
+def test_on_a_phone_an_alert_is_found_handled_and_users_text_stays_text(serve, store, browser):
+    store.write([records.result(station=MARKUP), records.alert(5, station=MARKUP, channel=42)])
+    attach_evidence(store, records.closed(records.alert(station=MARKUP, message=MARKUP)))
+    with open_page(browser, f"{serve().url}#/alerts", viewport=PHONE) as page:
+        expect(page.locator("tbody tr")).to_have_count(2)
+        page.get_by_text("Filter").click()
+        page.get_by_label("Channel").select_option("48")
+        page.get_by_role("button", name="Apply").click()
+        expect(page.locator("tbody tr")).to_have_count(1)
+        page.get_by_role("link", name="2026-03-02 19:00:00").click()
+        expect(headline(page)).to_have_text(MARKUP)
+        expect(page.get_by_text("the median lasts 1 ms and comes 50 ms after")).to_be_visible()
+
+        page.get_by_label("Note").fill(MARKUP)
+        for name, done in (("Save note", "Note saved"), ("Pin", "Pinned"), ("Acknowledge", "Acknowledged")):
+            page.get_by_role("button", name=name).click()
+            expect(page.locator("form")).to_contain_text(done)
+        page.reload()
+        expect(page.get_by_label("Note")).to_have_value(MARKUP)
+        expect(page.locator(".station")).to_have_text(MARKUP)
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    marked = store.alerts.get("alert-0")
+    assert (marked.note, marked.pinned, bool(marked.acknowledged)) == (MARKUP, True, True)
+
+
+def test_signing_in_leads_to_the_page_that_was_asked_for(serve, store, browser):
+    store.write([records.alert()])
+    url = serve(web={"token": "correct-horse-battery"}).url
+    with open_page(browser, f"{url}#/alerts/alert-0", tolerated=["401"]) as page:
+        for token, shown in (("wrong", "not this dashboard's token"), ("correct-horse-battery", "What this means")):
+            page.get_by_label("Access token").fill(token)
+            page.keyboard.press("Enter")
+            expect(page.get_by_text(shown)).to_be_visible()
+        page.get_by_role("button", name="Sign out").click()
+        expect(page.get_by_label("Access token")).to_be_visible()
