@@ -1,17 +1,40 @@
 """So many seconds from one radio, at one centre and gain."""
 
+import bisect
 import dataclasses
 import math
 from collections.abc import Iterator
 from typing import Self
 
+import numpy as np
+
+from dsp.formats import format_of
 from monitor.errors import GuardbandError
 from monitor.records.samples import Block, Fault, Loss, Remark
 from monitor.records.steering import RadioInfo, Visit
 from monitor.settings.station import Radio
 from monitor.sources.radio.live import LiveSource
 
+_CLIPPED_S = 1e-6
+"""A thousandth of the samples of one millisecond, which is enough to spoil a verdict."""
 _DWELL_S = 0.04
+_LOOK_S = 0.06
+_RARE = 1e-5
+
+
+def clips(block: Block) -> bool:
+    return _share_beyond(block, 1.0) * block.duration_s > _CLIPPED_S
+
+
+def _share_beyond(block: Block, part_of_rail: float) -> float:
+    """The share of the samples in which I or Q reaches this part of the way to clipping."""
+    low, high = (rail * part_of_rail for rail in format_of(block.samples, block.rail).rails)
+    if block.samples.dtype.kind == "i":  # Comparing with a float would convert every sample.
+        low, high = int(low), int(high)
+    if low < block.samples.min() and block.samples.max() < high:
+        return 0.0
+    beyond = (block.samples <= low) | (block.samples >= high)
+    return int(np.count_nonzero(beyond.view(np.uint16))) / block.count
 
 
 class OpenRadio:
@@ -57,6 +80,16 @@ class OpenRadio:
                 begun = True
                 if left <= 0:
                     return
+
+    def highest_gain_db(self, center_hz: float) -> float:
+        """The highest gain at which a short look stays under half of full scale, or else the lowest."""
+        gains_db = self.info.gains_db
+
+        def too_high(gain_db: float) -> bool:
+            blocks = self.capture(center_hz, gain_db, _LOOK_S)
+            return any(_share_beyond(block, 0.5) > _RARE for block in blocks)
+
+        return gains_db[bisect.bisect_left(gains_db, True, lo=1, key=too_high) - 1]
 
     def capture(self, center_hz: float, gain_db: float, seconds: float) -> list[Block]:
         """The blocks of `stream`. The first has `gap` set, as has any that follows a loss."""

@@ -91,7 +91,7 @@ def _why_absent(found: Survey, wanted: Args) -> GuardbandError:
     for radio in plugged:
         if not radio.permitted:
             return RadioAwayError(
-                f"no permission to use the radio at {radio.node}\n{usb.grant_permission(radio.driver)}"
+                f"no permission to use the radio at {radio.node}\n{usb.grant_permission(radio.driver, radio.node)}"
             )
     problem = f"no {title_of(wanted)} was found"
     if found.devices:

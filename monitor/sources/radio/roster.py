@@ -27,6 +27,25 @@ def every_radio() -> tuple[list[Radio], list[Remark]]:
     return [Radio(device=name) for name in dict.fromkeys(names)], shared
 
 
+def named_radios(radios: Sequence[Radio]) -> list[Radio | GuardbandError]:
+    """Each place's settings, narrowed to the radio that would fill it now, or why none would."""
+    roster, child = Roster(radios), Child()
+    named: dict[int, Radio | GuardbandError] = {}
+    try:
+        for index in roster.order():
+            try:
+                device = roster.claim(index, child)
+            except GuardbandError as error:
+                named[index] = error
+                continue
+            keys = {"driver", "serial", *finding.parse_device(radios[index].device)}
+            text = ",".join(f"{key}={value}" for key, value in device.items() if key in keys)
+            named[index] = radios[index].model_copy(update={"device": text})
+    finally:
+        child.close()
+    return [named[index] for index in sorted(named)]
+
+
 def _survey(child: Child, wanted: finding.Args) -> finding.Survey:
     try:
         return finding.survey(child, wanted)
@@ -59,17 +78,18 @@ class Roster:
         return self._held.get(index) or (device if device and not alike else f"radio {index + 1}")
 
     def open(self, index: int, stopped: Callable[[], bool]) -> Receiver:
-        child, wanted = Child(stopped), self._wanted[index]
+        child = Child(stopped)
         try:
-            device = self._claim(index, _survey(child, wanted))
-            extra = {key: value for key, value in wanted.items() if key not in device and key != "index"}
-            return Receiver(child, device | extra, self._radios[index], index, finding.name_of(device))
+            device = self.claim(index, child)
+            return Receiver(child, device, self._radios[index], index, finding.name_of(device))
         except BaseException:
             child.close()
             raise
 
-    def _claim(self, index: int, found: finding.Survey) -> finding.Args:
+    def claim(self, index: int, child: Child) -> finding.Args:
+        """Find a radio for the place, and return the arguments that open it."""
         wanted = self._wanted[index]
+        found = _survey(child, wanted)
         with self._lock:
             taken = {name for place, name in self._held.items() if place != index}
             if "serial" not in wanted:
@@ -82,4 +102,4 @@ class Roster:
             devices = finding.candidates(found, wanted, taken)
             device = max(devices, key=lambda device: finding.name_of(device) == self._held.get(index))
             self._held[index] = finding.name_of(device)
-        return device
+        return {key: value for key, value in wanted.items() if key != "index"} | device

@@ -6,6 +6,7 @@ from pathlib import Path
 
 SYSFS = Path("/sys/bus/usb/devices")
 NODES = Path("/dev/bus/usb")
+MODULES = Path("/sys/module")
 _DRIVERS = {
     "0bda:2832": "rtlsdr",
     "0bda:2838": "rtlsdr",
@@ -13,7 +14,7 @@ _DRIVERS = {
     "1d50:604b": "hackrf",
     "1d50:cc15": "hackrf",
 }
-_RULES = {"rtlsdr": "rtl-sdr", "hackrf": "hackrf"}
+_PACKAGES = {"rtlsdr": "rtl-sdr", "hackrf": "hackrf"}
 FREE_FROM_KERNEL = (
     "Run: echo 'blacklist dvb_usb_rtl28xxu' | sudo tee /etc/modprobe.d/guardband.conf; sudo rmmod dvb_usb_rtl28xxu"
 )
@@ -25,6 +26,10 @@ class UsbRadio:
     node: Path
     permitted: bool
     held_by_tv_driver: bool
+
+
+def tv_driver_loaded() -> bool:
+    return (MODULES / "dvb_usb_rtl28xxu").exists()
 
 
 def usb_radios() -> list[UsbRadio]:
@@ -43,9 +48,14 @@ def usb_radios() -> list[UsbRadio]:
     return found
 
 
-def grant_permission(driver: str) -> str:
-    """The Debian package brings the udev rule, which gives the radio to the group plugdev."""
+def grant_permission(driver: str, node: Path | None = None) -> str:
+    """Join the group that a udev rule gave the radio to, or else install Debian's rule, which gives it to plugdev."""
+    try:
+        group = node.group() if node else "root"
+    except (OSError, KeyError):
+        group = "root"
+    rule = f"sudo apt install {_PACKAGES[driver]} && " if group == "root" and driver in _PACKAGES else ""
     return (
-        f"Run: sudo apt install {_RULES.get(driver, driver)} && sudo usermod -aG plugdev $USER; "
+        f"Run: {rule}sudo usermod -aG {'plugdev' if group == 'root' else group} $USER; "
         "then plug the radio in again and log in again."
     )

@@ -103,6 +103,8 @@ def serve(parent: Parent) -> None:
 
 def main() -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # A driver's crash is expected, and must not fill the disk.
+    with contextlib.suppress(PermissionError):
+        os.nice(-10)  # A HackRF's USB queue lasts 26 ms, so where it is allowed, capture goes before other work.
     parent = Parent(int(sys.argv[1]))
     signal.signal(signal.SIGTERM, parent.leave)
     serve(parent)

@@ -1,0 +1,87 @@
+"""Record a radio's samples as SigMF, for --duration seconds or until Ctrl-C.
+
+Without --gain it takes the highest gain that leaves 6 dB to spare, and keeps it for the whole recording.
+"""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import math
+import signal
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from monitor.cli import options
+from monitor.cli.messages import printable, say
+from monitor.errors import GuardbandError
+from monitor.units import parse_number
+
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+    from monitor.settings.station import Radio, Station
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="FILE", help="writes FILE.sigmf-meta and FILE.sigmf-data")
+    add("--duration", metavar="SECONDS", help="how much to record; without it, until Ctrl-C")
+    add("--force", action="store_true", help="replace a recording of the same name")
+    options.add_station(parser)
+    options.add_radio(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from monitor.sources.radio import recorder
+    from monitor.sources.radio.capture import OpenRadio
+
+    seconds, station = _seconds(args.duration), options.station_from(args)
+    settings, center_hz = _radio(station)
+    recorder.check_output(args.output, args.force)
+    with OpenRadio(settings) as radio:
+        gain_db = radio.highest_gain_db(center_hz)
+        with _on_signal(radio.stop), recorder.open_writer(args.output, station, radio, seconds) as writer:
+            tuning = f"{center_hz / 1e6:.10g} MHz, {radio.info.rate_hz / 1e6:g} MS/s, gain {gain_db:g} dB"
+            say("note", f"recording {radio.info.name} at {tuning}" + "; Ctrl-C ends it" * math.isinf(seconds))
+            try:
+                items = radio.stream(center_hz, gain_db, seconds)
+                take = recorder.write_take(writer, items, lambda message: say("warning", message))
+            except (GuardbandError, OSError):
+                if writer.samples:
+                    say("note", f"the first {writer.samples / radio.info.rate_hz:.3f} s are kept in {writer.meta_path}")
+                raise
+    if not writer.samples:
+        raise GuardbandError("stopped before the first sample, so nothing was written")
+    if take.gaps or take.dropped_samples:
+        say("warning", f"{take.dropped_samples:,} samples were lost in {take.gaps} gap(s); each starts a new capture")
+    say("note", f"recorded {take.seconds:.3f} s, {writer.samples:,} samples")
+    print(printable(str(writer.meta_path)))
+    return 0
+
+
+def _seconds(text: str | None) -> float:
+    if text is None:
+        return math.inf
+    with contextlib.suppress(ValueError):
+        if 0 < (seconds := parse_number(text.strip().removesuffix("s"))) < 1e9:
+            return seconds
+    raise GuardbandError(f"--duration must be a number of seconds above 0, not {text!r}")
+
+
+def _radio(station: Station) -> tuple[Radio, float]:
+    if len(station.radios) > 1:
+        raise GuardbandError("the station has several radios; name the one to record with --device")
+    if not station.radios or station.radios[0].center_hz is None:
+        raise GuardbandError("say where to record with --center, such as --center 695M")
+    return station.radios[0], station.radios[0].center_hz
+
+
+@contextlib.contextmanager
+def _on_signal(stop: Callable[[], None]) -> Iterator[None]:
+    before = {number: signal.signal(number, lambda *_: stop()) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
