@@ -1,0 +1,83 @@
+"""From the clues to a cause. A block is named only on evidence, and only as a suspect."""
+
+from dataclasses import dataclass
+
+from masks import LicensedBlock
+from masks.bandplan import channels, television_edge_hz
+from monitor.judge.television.clues import Clues
+from monitor.records.readings import Cause, Suspect
+from monitor.units import format_range
+
+_MOSTLY = 0.85
+_BY_CHANCE = 2e-3
+_SHORTEST_DUTY = 0.02
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnosis:
+    cause: Cause
+    evidence: tuple[str, ...]
+    suspect: Suspect | None = None
+
+
+def diagnose(channel: int, clues: Clues, over_visits: LicensedBlock | None = None) -> Diagnosis:
+    votes, edge = clues.votes, f"{television_edge_hz() / 1e6:g} MHz"
+    narrow = votes["narrow"] > votes["wide"]
+    bursty = votes["bursty"] > votes["steady"] / 2
+    rising = votes["rising"] > votes["level"]
+    through = votes["through"] > votes["stopped"]
+    stopped = votes["stopped"] > 0 and not through
+    climbing = through and votes["climbing"] > votes["through"] / 2
+    facts = {
+        "it is narrow, like a wireless microphone or a carrier": narrow,
+        "it comes in bursts of milliseconds": bursty,
+        "it is steady": not bursty,
+        f"it rises towards {edge}, by {clues.slope_sum_db_mhz / max(1, votes['rising']):.1f} dB per MHz": rising,
+        "it does not rise across the channel": votes["level"] > 0 and not rising,
+        f"it runs on above {edge}": through,
+        f"it does not run on above {edge}": stopped,
+    }
+    evidence = tuple(fact for fact, holds in facts.items() if holds)
+    following = _followed_blocks(clues)
+    if len(following) == 1 and (not narrow or bursty):
+        block = following[0]
+        told = f"it comes and goes with {_named(block)}, seen in the same capture"
+        return Diagnosis("out_of_block", (*evidence, told), _suspect(block, same_capture=True))
+    if narrow:
+        return Diagnosis("other_interference", evidence)
+    if following:
+        return Diagnosis(
+            "out_of_block", (*evidence, "it follows several holders' uplinks, and none can be singled out")
+        )
+    near_edge = channel == channels()[-1]
+    leaks = climbing or (rising and not stopped and (bursty or near_edge))
+    if over_visits and not stopped:
+        told = f"over many visits it coincides with {_named(over_visits)}, though never seen in the same capture"
+        cause: Cause = "out_of_block" if leaks or bursty else "undetermined"
+        return Diagnosis(cause, (*evidence, told), _suspect(over_visits, same_capture=False))
+    if leaks:
+        return Diagnosis("out_of_block", evidence)
+    if not rising and (stopped or (votes["level"] and not bursty and not through)):
+        return Diagnosis("other_interference", evidence)
+    return Diagnosis("undetermined", evidence)
+
+
+def _followed_blocks(clues: Clues) -> list[LicensedBlock]:
+    """Those that were on air in nearly every disturbance, more often than their duty would give by chance."""
+    found = []
+    for block, onsets in clues.onsets.items():
+        counts = [[clues.together[block, disturbed, on] for on in (False, True)] for disturbed in (False, True)]
+        calm, disturbed = sum(counts[0]), sum(counts[1])
+        if calm and disturbed and counts[1][1] >= _MOSTLY * disturbed:
+            duty = max(_SHORTEST_DUTY, counts[0][1] / calm)
+            if duty < 0.8 and duty**onsets < _BY_CHANCE:
+                found.append(block)
+    return found
+
+
+def _named(block: LicensedBlock) -> str:
+    return f"the uplink block {format_range(block.low_hz, block.high_hz)} ({block.holder})"
+
+
+def _suspect(block: LicensedBlock, *, same_capture: bool) -> Suspect:
+    return Suspect(block.holder, block.low_hz, block.high_hz, "same_capture" if same_capture else "over_visits")

@@ -1,0 +1,110 @@
+"""The evidence on a disturbance's cause, as counts that add up over frames."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsp.statistics import runs
+from masks import LicensedBlock
+from masks.bandplan import blocks, television_edge_hz
+from monitor.judge.activity import Activity
+from monitor.judge.excess import Excess
+from monitor.measure.view import Flags, Floats
+
+_NARROW_HZ = 0.5e6
+_SLOPE_SPAN_HZ = 3e6
+_EDGE_SPAN_HZ = 1e6
+
+
+@dataclass(slots=True)
+class Clues:
+    votes: Counter[str] = field(default_factory=Counter)
+    """Frames in which the disturbance was `narrow` or `wide`, `bursty` or `steady`, `rising` or `level` across the
+    channel, and `through` the band's edge or `stopped` at it."""
+    slope_sum_db_mhz: float = 0.0
+    onsets: Counter[LicensedBlock] = field(default_factory=Counter)
+    together: Counter[tuple[LicensedBlock, bool, bool]] = field(default_factory=Counter)
+    """Moments by (block, disturbed, block on air)."""
+
+    def add(self, other: "Clues") -> None:
+        self.votes.update(other.votes)
+        self.slope_sum_db_mhz += other.slope_sum_db_mhz
+        self.onsets.update(other.onsets)
+        self.together.update(other.together)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Moments:
+    """The moments at which a channel was sampled. Each lies in two steps: a prefix's and its twin's."""
+
+    disturbed: Flags
+    steps: NDArray[np.int64]
+    """[2, moment]"""
+
+    def flags(self, which: Flags, count: int) -> Flags:
+        """[step]"""
+        found = np.zeros(count, np.bool_)
+        found[self.steps[:, which]] = True
+        return found
+
+
+def timing_clues(moments: Moments, activities: list[Activity]) -> Clues:
+    clues = Clues()
+    for activity in activities:
+        if activity.block.link != "uplink":
+            continue
+        on = activity.on[moments.steps].any(axis=0) & activity.carrier
+        counts = np.bincount(2 * moments.disturbed + on, minlength=4).tolist()
+        for at, count in enumerate(counts):
+            clues.together[activity.block, at >= 2, bool(at % 2)] = count
+        clues.onsets[activity.block] = int((runs(moments.disturbed)[:, 0] > 0).sum())
+    return clues
+
+
+def add_shape(clues: Clues, excess: Excess, moments: Moments, edges_hz: Floats, power: Floats) -> None:
+    """`power` is the disturbance's spectrum across the part of the channel that was seen."""
+    bursty = moments.disturbed.mean() < 0.9
+    narrow = is_narrow(edges_hz, power)
+    clues.votes.update(["bursty" if bursty else "steady", "narrow" if narrow else "wide"])
+    if not narrow and edges_hz[-1] - edges_hz[0] >= _SLOPE_SPAN_HZ:
+        slope = slope_db_per_mhz(edges_hz, power)
+        clues.votes["rising" if slope > 0 else "level"] += 1
+        clues.slope_sum_db_mhz += max(slope, 0.0)
+    view, cells = excess.view, excess.measurement.reduced.cells
+    lowest_uplink_hz = min(block.low_hz for block in blocks())
+    beyond = view.part_of(television_edge_hz(), lowest_uplink_hz - _EDGE_SPAN_HZ / 2)
+    if not beyond or beyond[1] - beyond[0] < _EDGE_SPAN_HZ or television_edge_hz() - edges_hz[-1] > _EDGE_SPAN_HZ:
+        return
+    during = moments.flags(moments.disturbed, cells.shape[0])
+    rise = cells[during].mean(axis=0) - (excess.measurement.quiet if bursty else excess.floor)
+    weights = view.cell_weights(beyond)
+    beyond_density = float(np.median(rise[weights > 0])) / view.cell_hz
+    top = edges_hz[1:] > edges_hz[-1] - _EDGE_SPAN_HZ
+    top_density = float(power[top].sum() / np.diff(edges_hz)[top].sum())
+    # The steps are longer than a prefix, and thin a short burst out.
+    through = not narrow and beyond_density > top_density / 5 and beyond_density * view.cell_hz > excess.floor.min() / 4
+    clues.votes["through" if through else "stopped"] += 1
+    if through and beyond_density > 1.6 * top_density:
+        clues.votes["climbing"] += 1
+
+
+def is_narrow(edges_hz: Floats, power: Floats) -> bool:
+    """Most of the power lies in a few hundred kHz, as a wireless microphone's does."""
+    cells = max(2, round(_NARROW_HZ / (edges_hz[1] - edges_hz[0])))
+    if power.size < 1.5 * cells:
+        return False
+    return bool(np.convolve(power, np.ones(cells), "valid").max() > 0.8 * power.sum() > 0)
+
+
+def slope_db_per_mhz(edges_hz: Floats, power: Floats) -> float:
+    """Zero unless the rise or fall is steady across all four quarters, and at least a tenth of a dB per MHz."""
+    density = power / np.diff(edges_hz)
+    if density.size < 4 or density.max() <= 0:
+        return 0.0
+    quarters = np.array([part.mean() for part in np.array_split(density, 4)])
+    quarters_db = 10 * np.log10(np.maximum(quarters, quarters.max() / 1000))
+    slope = float(np.polyfit(np.linspace(0, 0.75, 4) * (edges_hz[-1] - edges_hz[0]) / 1e6, quarters_db, 1)[0])
+    steps_db = np.diff(quarters_db) * np.sign(slope)
+    return slope if abs(slope) >= 0.1 and (steps_db > -0.1 * steps_db.sum()).all() and (steps_db > 0).sum() > 1 else 0.0

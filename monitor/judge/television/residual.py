@@ -1,0 +1,140 @@
+"""All that lies under a multiplex in one frame: what the prefixes show, and what they would miss."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.bands import CELL_BINS, DC_BINS, integrate
+from dsp.ofdm import PrefixReading
+from dsp.statistics import RARE, averages, noise_ratio, runs, widened
+from monitor.judge.excess import Excess
+from monitor.judge.television.clues import Moments
+from monitor.measure.view import Flags, Floats, Range
+
+_TONE_OVER_NEIGHBOURS = 3.0
+"""More than an echo's ripple or a boosted pilot gives."""
+_TONE_NEIGHBOURS = 32
+_LEAST_JUMP = 0.2
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Residual:
+    """Linear power as the radio read it, in the part of the channel that was seen."""
+
+    moments: Moments
+    """The symbols that did not clip."""
+    times_s: Floats
+    edges_hz: Floats
+    whole: Floats
+    """[symbol]: noise and interference."""
+    ghosts: Floats
+    """[symbol]: the most of that which the radio could have made itself."""
+    quiet: Floats
+    """[cell]: the spectrum between bursts."""
+    steady_ghosts: Floats
+    """[cell]"""
+    bursts: Floats
+    """[cell]: what the disturbed symbols add to that, ghosts left out."""
+    tone: float
+    missed: Floats
+    """[step]: bursts that fell between the prefixes, yet lift the whole channel's power."""
+
+
+def residual(excess: Excess, prefix: PrefixReading, part: Range) -> Residual | None:
+    """None where every symbol clipped."""
+    measured, view = excess.measurement, excess.view
+    middles_s = prefix.times_s + prefix.window_s / 2 - view.layout.hop / view.tuning.rate_hz / 2
+    steps = (np.array([middles_s, middles_s + prefix.twin_s]) / view.layout.step_s).astype(np.int64)
+    steps = np.clip(steps, 0, measured.good.size - 1)
+    good = measured.good[steps].all(axis=0)
+    if not good.any():
+        return None
+    moments = Moments(prefix.disturbed[good], steps[:, good])
+    edges_hz, under = view.center_hz + prefix.cell_edges_hz, prefix.under[good]
+    calm = ~moments.disturbed if not moments.disturbed.all() else moments.disturbed
+    quiet = under[calm].mean(axis=0)
+    flat = float(np.quantile(quiet, 0.25))
+
+    # The multiplex's image of itself is taken out of the prefixes, so only what lies outside it can be a ghost.
+    outside = view.cell_weights(part) == 0
+    steady = (measured.quiet - excess.floor) * outside
+    steady_bound = integrate(steady[::-1].clip(0) * view.image_ratio * 1.6, view.cell_edges_hz, edges_hz)
+    steady_bound[integrate(excess.spurs * 1.0, view.cell_edges_hz, edges_hz) > 0] = np.inf
+    steady_ghosts = np.minimum(steady_bound, np.maximum(quiet - flat, 0))
+
+    ghosts = np.full(under.shape[0], steady_ghosts.sum())
+    bursts = np.zeros_like(quiet)
+    if moments.disturbed.any():
+        rise = np.maximum(under[moments.disturbed] - quiet, 0)
+        explained = np.minimum(rise, _burst_ghosts(excess, moments, outside, edges_hz, rise.mean(axis=0)))
+        ghosts[moments.disturbed] += explained.sum(axis=1)
+        bursts = (rise - explained).mean(axis=0)
+    tone = _tone(excess, part)
+    # A steady tone cancels in the difference of prefix and twin, wholly or in part.
+    lacking = max(0.0, tone + flat * quiet.size - float(quiet.sum())) if tone else 0.0
+    whole = prefix.residual[good] + lacking
+    missed = _missed_bursts(excess, part, moments)
+    return Residual(moments, prefix.times_s[good], edges_hz, whole, ghosts, quiet, steady_ghosts, bursts, tone, missed)
+
+
+def _burst_ghosts(excess: Excess, moments: Moments, outside: Flags, edges_hz: Floats, rise: Floats) -> Floats:
+    """[disturbed symbol, cell]"""
+    view, measured = excess.view, excess.measurement
+    cells, last = measured.reduced.cells, measured.good.size - 1
+    steps = moments.steps[:, moments.disturbed]
+    # A burst of a millisecond is spread over up to two steps, where a prefix meets it at full strength.
+    around = np.max([cells[np.clip(row + shift, 0, last)] for row in steps for shift in (-1, 0, 1)], axis=0)
+    others = np.maximum(2 * (around - measured.quiet), 0) * outside
+    own = integrate(rise, edges_hz, view.cell_edges_hz)
+    during = moments.flags(moments.disturbed, last + 1)
+    unbounded = excess.ghosts(others.mean(axis=0) / 2 + own, during) >= np.where(own > 0, own, np.inf)
+    mirrored = others[:, ::-1] * view.image_ratio * 1.6
+    overlap = np.minimum(view.cell_edges_hz[1:, None], edges_hz[1:]) - np.maximum(
+        view.cell_edges_hz[:-1, None], edges_hz[:-1]
+    )
+    shares = np.clip(overlap / view.cell_hz, 0, 1)
+    bound = mirrored @ shares
+    bound[:, (unbounded & (mirrored.mean(axis=0) < own / 2)) @ shares > 0] = np.inf
+    return np.asarray(bound)
+
+
+def _tone(excess: Excess, part: Range) -> float:
+    """The power of narrow lines that stand out of the multiplex in the ordinary spectrum."""
+    view = excess.view
+    first, stop = view.bin_range(part)
+    power = excess.measurement.mean[first:stop]
+    groups = max(1, power.size // _TONE_NEIGHBOURS)
+    width = power.size // groups
+    medians = np.median(power[: groups * width].reshape(groups, width), axis=1)
+    beside = medians[np.minimum(np.arange(power.size) // width, groups - 1)]
+    # The multiplex's level is taken from the higher of the groups around, as its own edge may cut through one.
+    beside = np.maximum(beside, np.median(medians))
+    lines = power > _TONE_OVER_NEIGHBOURS * beside
+    if not lines.any():
+        return 0.0
+    bins = np.arange(first, stop)
+    own = (np.abs(bins - view.layout.length // 2) <= DC_BINS) | excess.spurs[bins // CELL_BINS]
+    mirror = excess.measurement.mean[-bins] * view.image_ratio * 1.6
+    return float(((power - beside - mirror).clip(0) * (widened(lines & ~own) & ~own)).sum())
+
+
+def _missed_bursts(excess: Excess, part: Range, moments: Moments) -> Floats:
+    measured, view = excess.measurement, excess.view
+    weights = view.cell_weights(part)
+    power = measured.reduced.cells @ weights
+    usual = float(np.median(power[measured.good]))
+    rare = noise_ratio(averages(float(weights.sum()) * CELL_BINS, view.layout.per_step), RARE) - 1
+    jumps = (power > usual * (1 + max(rare * 1.5, _LEAST_JUMP))) & measured.good
+    missed = np.zeros(power.size)
+    if not jumps.any():
+        return missed
+    # A rise that lasts through a prefix, and leaves it clean, is the multiplex itself fading up.
+    clean = moments.flags(~moments.disturbed, power.size)
+    for start, stop in runs(jumps).tolist():
+        if clean[start + 1 : stop - 1].any() or clean[start:stop].all():
+            jumps[start:stop] = False
+    if jumps.any():
+        rise = measured.reduced.cells[jumps] - measured.quiet
+        missed[jumps] = np.maximum(0, power[jumps] - usual - excess.ghosts(rise.astype(np.float64), jumps) @ weights)
+        missed[missed < usual * _LEAST_JUMP / 2] = 0
+    return missed

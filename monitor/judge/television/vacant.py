@@ -1,0 +1,86 @@
+"""A channel with no multiplex: the power above the floor, in its worst millisecond, is interference."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from dsp.bands import CELL_BINS
+from dsp.statistics import RARE, averages, noise_ratio
+from monitor.judge.activity import Activity
+from monitor.judge.excess import Excess
+from monitor.judge.television.clues import Moments, add_shape, is_narrow, timing_clues
+from monitor.judge.television.look import Look, Profile, decided
+from monitor.judge.television.viewer import Viewer
+from monitor.units import from_db, to_db
+
+_LEAST_RISE = 0.25
+"""A real floor wanders. Under 1 dB, a rise is not taken for a signal, however long the average."""
+
+
+def look_at_vacant(blank: Look, excess: Excess, activities: list[Activity], viewer: Viewer, ease_db: float) -> Look:
+    """`ease_db` lowers the threshold, while an alert is open."""
+    measured, view = excess.measurement, excess.view
+    weights = view.cell_weights(blank.part) * ~excess.spurs
+    gain = float(view.cell_gain @ weights / weights.sum())
+    noise = float(excess.noise @ weights)
+    rare = noise_ratio(averages(float(weights.sum()) * CELL_BINS, view.layout.per_step), RARE) - 1
+    detectable = noise * max(rare, _LEAST_RISE)
+    reference = viewer.noise(blank.part) / gain if viewer.calibrated else noise
+    wanted = reference * from_db(viewer.settings.vacant_threshold_db - ease_db)
+    steady = float((measured.quiet - excess.floor) @ weights)
+    # Across a span an uncalibrated floor is only known to about 3 dB, so a smaller steady excess proves nothing.
+    unproven = steady if view.calibrated_floor is None and wanted < noise * from_db(-ease_db) and steady < noise else 0
+    power = (measured.reduced.cells @ weights - float(excess.floor @ weights) - max(0.0, unproven)) * measured.good
+    seen = power > detectable
+    sure = np.zeros(power.size)
+    profile = None
+    if seen.any():
+        above = excess.above(seen)
+        ghosts = excess.ghosts(above, seen)
+        sure[seen] = power[seen] - ghosts @ weights
+        strongest = sure[seen] >= sure.max() / 2
+        if sure.max() > detectable:
+            cells = np.flatnonzero(view.cell_weights(blank.part))
+            raw = np.maximum((above - ghosts)[strongest].mean(axis=0) * weights, 0)[cells]
+            edges_hz = view.cell_edges_hz[cells[0] : cells[-1] + 2]
+            profile = Profile(edges_hz, raw * view.cell_gain[cells], steady=bool(seen[measured.good].all()))
+            if is_narrow(edges_hz, raw):  # a slice would overrate it: the viewer's noise is the whole channel's
+                wanted /= viewer.share(blank.part)
+    threshold = max(wanted, detectable)
+    hits = sure > threshold
+    moments = Moments(hits[measured.good], np.tile(np.flatnonzero(measured.good), (2, 1)))
+    clues = timing_clues(moments, activities)
+    worst = float(sure.max()) if profile else None
+    of_what = "a television's own noise" if viewer.calibrated else "the station's floor"
+    margin_db = 10 * math.log10(wanted / worst) + ease_db if worst else None
+    reading = dataclasses.replace(
+        blank.reading,
+        on_air=False,
+        margin_db=margin_db,
+        duty=float(moments.disturbed.mean()),
+        interference_db=to_db(worst * gain) if worst else None,
+        planning_margin_db=viewer.planning_margin_db(10 * math.log10(worst * gain)) if worst else None,
+    )
+    look = dataclasses.replace(blank, reading=reading, clues=clues, profile=profile)
+    if profile and worst and hits.any():
+        add_shape(clues, excess, moments, profile.edges_hz, profile.power / gain)
+        over_db = 10 * math.log10(worst / reference)
+        reason = f"the channel is vacant, and its worst millisecond holds interference {over_db:.1f} dB above {of_what}"
+        return dataclasses.replace(
+            decided(look, "at_risk", reason), threat=True, bursts=look.spans(hits, view.layout.step_s)
+        )
+    if power.max() > threshold:
+        reason = "what is seen there could be the radio's own image or alias of a stronger signal; try another centre"
+        return dataclasses.replace(decided(look, "unknown", reason), ghostly=True)
+    if excess.sloped:
+        reason = "a steady level slopes across all that was seen, so the floor is not known; use a wider span"
+        return decided(look, "unknown", reason)
+    if detectable > wanted * from_db(ease_db) and viewer.calibrated:
+        hides_db = 10 * math.log10(noise / reference)
+        reason = f"the radio's floor is {hides_db:.0f} dB above {of_what}, and could hide a threat; raise the gain"
+        return decided(look, "unknown", reason)
+    reason = f"the channel is vacant, and no millisecond held interference that reaches {of_what}"
+    if excess.fills_view:
+        reason += "; a steady, flat level fills all that was seen, and counts as the floor"
+    return decided(look, "clear", reason)
