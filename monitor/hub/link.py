@@ -94,7 +94,7 @@ class Link:
         client.on_subscribe = self._on_subscribe
         client.on_publish = self._on_publish
         client.on_disconnect = self._on_disconnect
-        client.on_message = lambda _client, _data, message: self._receive(message.topic, message.payload)
+        client.on_message = lambda _client, _data, message: self._receive(message.topic, bytes(message.payload))
         if self._broker.user:
             client.username_pw_set(self._broker.user, self._broker.password)
         if self._broker.tls:

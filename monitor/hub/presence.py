@@ -25,7 +25,7 @@ _WHY = {
 
 class Presence:
     def __init__(self, store: Store, silent_after_s: float) -> None:
-        self._database = store._database
+        self._database = store.database
         self._silent_after_s = silent_after_s
         self._said: dict[str, tuple[str, str]] = {}
         """Each station's last word on its health: (run, state)."""
