@@ -1,0 +1,1 @@
+"""Complaints, weighed against what the stations recorded."""

@@ -1,0 +1,136 @@
+"""One station's record, consulted on a complaint."""
+
+import functools
+import math
+from collections.abc import Sequence
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from monitor.investigate.chance import ChanceTest, Times, chance_test
+from monitor.investigate.complaint import Complaint
+from monitor.investigate.finding import Finding
+from monitor.investigate.reweighing import extra_need_db, reweigh
+from monitor.investigate.sighting import REAL, disturbed_s, judged_s, sum_up, trusted
+from monitor.investigate.weighing import Conclusion, conclude, suspect_of
+from monitor.settings.television import Television
+from monitor.store.history import Span
+from monitor.store.store import Store
+from monitor.store.topics.channels import ChannelPoint, TimedReading
+
+_MINUTE_S = 60
+_LONGEST_BY_THE_SECOND = timedelta(days=2)
+_STEPS_S = (1, 60, 600, 3600)
+_STEPS_IN_A_SPAN = 3
+_STEPS_EITHER_SIDE = 2500
+_MOST_STEPS = 20_000
+_FURTHEST_S = 14 * 86400
+
+
+class Witness:
+    def __init__(self, store: Store, station: str, complaints: Sequence[Complaint]) -> None:
+        """`complaints` are all those of the inquiry, whose times are no sample of ordinary time."""
+        self._store = store
+        self._station = station
+        self._complaints = complaints
+        self._other_hours = functools.lru_cache(maxsize=4)(self._read_other_hours)
+
+    def weigh(self, complaint: Complaint) -> Finding:
+        span = Span(self._station, complaint.start, complaint.end)
+        points = trusted(self._store.history.channels(span, _MINUTE_S, complaint.channel))
+        if not points:
+            return Finding(complaint, "no_data", station=self._station)
+        at_risk_db = self._at_risk_margin_db(points[0])
+        samples = (self._worst_reading(some, None) for some in (points[:1], points[-1:], points))
+        extras_db = [extra_need_db(timed.reading, complaint.reception) for timed in samples if timed]
+        extra_db = next((extra for extra in reversed(extras_db) if extra), 0.0)
+        if extra_db or any(len(point.cause_s) > 1 for point in points):
+            points = self._by_the_second(points, complaint, extra_db, at_risk_db)
+        seen = sum_up(points, complaint.span)
+        chance = self.test([complaint], seen.origins[0] in REAL, extra_db, at_risk_db) if seen.disturbed_s else None
+        conclusion, doubt = conclude(seen, (complaint.end - complaint.start).total_seconds(), chance)
+        if seen.first_disturbed and seen.last_disturbed:
+            span = Span(self._station, max(span.start, seen.first_disturbed), min(span.end, seen.last_disturbed))
+        return Finding(
+            complaint,
+            conclusion,
+            doubt,
+            self._station,
+            seen=seen,
+            suspect=suspect_of(seen, conclusion),
+            chance=chance,
+            worst=self._worst_reading(points, conclusion, complaint),
+            extra_need_db=extra_db,
+            at_risk_margin_db=at_risk_db,
+            masks=tuple(
+                timed for timed in self._store.history.worst_masks(span) if timed.provenance.origin in seen.origins
+            ),
+        )
+
+    def test(
+        self, complaints: Sequence[Complaint], real: bool, extra_db: float = 0.0, at_risk_db: float = 0.0
+    ) -> ChanceTest | None:
+        """The chance test on complaints about one channel, against the station's hours around them."""
+        channel, spans = complaints[0].channel, [complaint.span for complaint in complaints]
+        first_s, last_s = min(start for start, _ in spans), max(end for _, end in spans)
+        fine_s = max(min(end - start for start, end in spans) / _STEPS_IN_A_SPAN, 1)
+        step_s = max(step for step in _STEPS_S if step <= fine_s)
+        step_s = next((s for s in _STEPS_S if s >= max(step_s, (last_s - first_s) / _MOST_STEPS)), _STEPS_S[-1])
+        reach_s = min(_STEPS_EITHER_SIDE * step_s, _FURTHEST_S)
+        # On a grid, so that complaints close in time share one reading of the store.
+        grid_s = step_s * (reach_s // step_s // 4)
+        edges_s = grid_s * math.floor((first_s - reach_s) / grid_s), grid_s * math.ceil((last_s + reach_s) / grid_s)
+        rows = self._other_hours(channel, edges_s, step_s, real, extra_db, at_risk_db)
+        return chance_test(rows, spans, [other.span for other in self._complaints if other.channel == channel])
+
+    def _read_other_hours(
+        self, channel: int, edges_s: tuple[int, int], step_s: int, real: bool, extra_db: float, at_risk_db: float
+    ) -> Times:
+        span = Span(self._station, datetime.fromtimestamp(edges_s[0], UTC), datetime.fromtimestamp(edges_s[1], UTC))
+        points = (
+            reweigh(point, extra_db, at_risk_db)
+            for point in self._store.history.channels(span, step_s, channel)
+            if (point.provenance.origin in REAL) == real and point.end > point.start
+        )
+        rows = [(p.start.timestamp(), p.end.timestamp(), judged_s(p), disturbed_s(p)) for p in points]
+        return np.array(rows, dtype=np.float64).reshape(-1, 4)
+
+    def _by_the_second(
+        self, minutes: list[ChannelPoint], complaint: Complaint, extra_db: float, at_risk_db: float
+    ) -> list[ChannelPoint]:
+        """A minute's tally does not tell which cause did the harm, nor how each second fares for another viewer."""
+        span = Span(self._station, complaint.start, complaint.end)
+        if span.end - span.start > _LONGEST_BY_THE_SECOND:
+            return [reweigh(point, extra_db, at_risk_db) for point in minutes]
+        readings = self._store.history.readings(span, complaint.channel) if extra_db else ()
+        extras_db = {(t.start, t.provenance): extra_need_db(t.reading, complaint.reception) for t in readings}
+        points = trusted(self._store.history.channels(span, 0, complaint.channel))
+        return [reweigh(p, extras_db.get((p.start, p.provenance), extra_db), at_risk_db) for p in points]
+
+    def _worst_reading(
+        self, points: Sequence[ChannelPoint], cause: Conclusion | None, within: Complaint | None = None
+    ) -> TimedReading | None:
+        """The least margin among the seconds that have this cause, or else among all that were judged."""
+
+        def rank(has_cause: bool, judged: bool, margin_db: float | None) -> tuple[bool, bool, float]:
+            return not has_cause, not judged, math.inf if margin_db is None else margin_db
+
+        point = min(points, key=lambda p: rank(cause in p.cause_s, judged_s(p) > 0, p.worst_margin_db))
+        span = Span(self._station, point.start, point.end, point.provenance.origin)
+        readings = [
+            timed
+            for timed in self._store.history.readings(span, point.channel)
+            if not within or (timed.end > within.start and timed.start < within.end)
+        ]
+        return min(
+            readings,
+            key=lambda t: rank(
+                bool(cause) and cause == t.reading.cause, t.reading.state != "unknown", t.reading.margin_db
+            ),
+            default=None,
+        )
+
+    def _at_risk_margin_db(self, point: ChannelPoint) -> float:
+        setup = self._store.stations.setup(self._station, point.end, point.provenance.recording)
+        television = setup.settings.get("television", {}) if setup else {}
+        return float(television.get("at_risk_margin_db", Television().at_risk_margin_db))

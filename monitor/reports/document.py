@@ -1,0 +1,80 @@
+"""A report as plain text, tables and pictures. The PDF and the HTML are both drawn from it.
+
+Every string is literal text: only the renderers make markup, and they escape all that they are given.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Tone = Literal["good", "bad", "open"]
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    text: str
+    level: Literal[1, 2] = 1
+    new_page: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Text:
+    text: str
+    style: Literal["body", "note", "command"] = "body"
+
+
+@dataclass(frozen=True, slots=True)
+class Callout:
+    """The answer, in a coloured box."""
+
+    title: str
+    text: str
+    tone: Tone
+
+
+@dataclass(frozen=True, slots=True)
+class Bullets:
+    items: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Quotation:
+    """Words that are not the report's own, under a label that says whose they are."""
+
+    label: str
+    lines: tuple[str, ...]
+    language: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """Without a header, the first column names what the second holds. `widths` are relative."""
+
+    header: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    widths: tuple[float, ...]
+    tones: tuple[Tone | None, ...] = ()
+    """One for each row, or none at all."""
+
+
+@dataclass(frozen=True, slots=True)
+class Picture:
+    png: bytes
+    caption: str
+
+
+Part = Heading | Text | Callout | Bullets | Quotation | Table | Picture
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    language: str
+    title: str
+    subtitle: str
+    mark: str
+    """Shown on every page, where the data are simulated or replayed."""
+    footer: str
+    parts: tuple[Part, ...]
+
+
+INK: dict[Tone, str] = {"good": "#1b6e3c", "bad": "#b3261e", "open": "#8a5a00"}
+WASH: dict[Tone, str] = {"good": "#e9f5ee", "bad": "#fcebea", "open": "#fdf4e0"}

@@ -1,0 +1,82 @@
+"""The equipment and the calibration behind a measurement."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any
+
+from monitor.reports.document import Heading, Part, Text
+from monitor.reports.language import Language
+from monitor.reports.sections import facts
+from monitor.settings.television import Television
+from monitor.store.store import Store
+from monitor.store.topics.topic import Point
+
+_RADIO = {"gain": "dB", "ppm": "ppm", "full_scale_dbm": "dBm"}
+_ANTENNA = {"gain_dbi": "dBi", "cable_loss_db": "dB", "bearing_deg": "°", "height_m": "m"}
+_TABLES = ("gain_table", "factor_table", "cable_loss_table", "filter_table")
+_LINK = {"path_loss_db": "dB", "distance_m": "m", "in_block_eirp_dbm": "dBm", "tx_antenna_gain_dbi": "dBi"}
+
+
+@dataclass(frozen=True, slots=True)
+class Equipment:
+    station: str
+    settings: Mapping[str, Any]
+    """`Station.for_the_record()`. Empty where none were stored."""
+    level_unit: str
+    calibration: str | None
+    radios: tuple[str, ...] = ()
+    recording: str = ""
+
+    @property
+    def viewer(self) -> Television:
+        return Television.model_validate(self.settings.get("television", {}))
+
+
+def equipment_at(store: Store, station: str, point: Point, calibration: str | None) -> Equipment:
+    provenance = point.provenance
+    setup = store.stations.setup(station, point.end, provenance.recording)
+    return Equipment(
+        station, setup.settings if setup else {}, provenance.level_unit, calibration, (), provenance.source
+    )
+
+
+def equipment_section(used: Iterable[Equipment], say: Language) -> Iterator[Part]:
+    yield Heading(say("heading.equipment"))
+    tables = dict.fromkeys(facts(_rows(equipment, say), say) for equipment in used)
+    yield from tables or [Text(say("section.no_station"))]
+
+
+def _rows(equipment: Equipment, say: Language) -> Iterator[tuple[str, str | None]]:
+    settings = equipment.settings
+    location, antenna, radios = settings.get("location", {}), settings.get("antenna", {}), settings.get("radio", [])
+    yield "station", equipment.station
+    yield "place", location.get("place")
+    if "latitude" in location and "longitude" in location:
+        yield "position", f"{say.exact(location['latitude'])} N, {say.exact(location['longitude'])} E"
+    yield "recording", PurePath(equipment.recording).name
+    names = equipment.radios or [radio["device"] for radio in radios if radio.get("device")]
+    yield "radio", "; ".join(names) or say("label.not_recorded")
+    for radio in radios:
+        yield from _figures(radio, _RADIO, say)
+    uncalibrated = equipment.level_unit != "dBm"
+    fallback = say("label.uncalibrated", unit=equipment.level_unit) if uncalibrated else say("label.not_recorded")
+    yield "calibration", equipment.calibration or fallback
+    yield "level_unit", equipment.level_unit
+    yield "model", antenna.get("model") or say("label.not_recorded")
+    yield from _figures(antenna, _ANTENNA, say)
+    yield from ((name, PurePath(antenna[name]).name) for name in _TABLES if name in antenna)
+    yield "polarisation", antenna.get("polarisation") and say.term("polarisation", antenna["polarisation"])
+    for transmitter in settings.get("transmitter", []):
+        kind = say.term("kind", PurePath(transmitter["mask"]).name)
+        yield "transmitter", ", ".join(filter(None, (transmitter.get("name"), kind, transmitter["block"])))
+        yield from _figures(transmitter, _LINK, say)
+        yield "antennas", str(transmitter["antennas"]) if transmitter.get("antennas", 1) > 1 else None
+
+
+def _figures(table: Mapping[str, Any], units: Mapping[str, str], say: Language) -> Iterator[tuple[str, str]]:
+    for name, unit in units.items():
+        if isinstance(value := table.get(name), Mapping):
+            yield name, "; ".join(f"{stage} {say.exact(gain, unit)}" for stage, gain in value.items())
+        elif value is not None:
+            yield name, say.exact(value, unit)

@@ -1,0 +1,125 @@
+"""The report's pictures, with their words in its language."""
+
+import io
+import re
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from matplotlib import dates
+from matplotlib.axes import Axes
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter
+
+from monitor.investigate.complaint import BRUSSELS, Complaint
+from monitor.investigate.sighting import judged_s
+from monitor.plots.canvas import BLUE, COLOURS, INK, dress, legend_below, new_figure
+from monitor.plots.multiplex import draw_cnir, draw_under
+from monitor.plots.spectrum import draw_spectrum
+from monitor.records.readings import ChannelReading, MaskReading, Spectrum
+from monitor.reports.language import Language
+from monitor.store.history import Span
+from monitor.store.topics.channels import ChannelPoint
+
+_WIDTH_INCHES = 9.0
+_DPI = 150
+_STATE_STRIP = 0.06
+_TIME_FORMATS = ("%Y", "%m/%Y", "%d/%m", "%H:%M", "%H:%M", "%H:%M:%S")
+_DRAWING = threading.Lock()
+"""matplotlib's fonts are shared, and the dashboard draws reports on several threads."""
+
+
+def spectrum_png(
+    spectrum: Spectrum, unit: str, channels: Sequence[ChannelReading], masks: Sequence[MaskReading], say: Language
+) -> bytes:
+    return _png(3.9, 1, say, lambda axes: draw_spectrum(axes, spectrum, unit, channels, masks))
+
+
+def multiplex_png(channel: ChannelReading, unit: str, say: Language) -> bytes:
+    def draw(left: Axes, right: Axes) -> None:
+        draw_cnir(left, channel)
+        draw_under(right, channel, unit)
+
+    return _png(2.9, 2, say, draw)
+
+
+def timeline_png(span: Span, points: Sequence[ChannelPoint], complaints: Sequence[Complaint], say: Language) -> bytes:
+    """The lowest margin in each step, over a strip of the states, with the complaints shaded."""
+
+    def draw(axes: Axes) -> None:
+        dress(axes, "", say("figure.margin"))
+        for number, complaint in enumerate(complaints):
+            label = None if number else say("figure.complaint")
+            axes.axvspan(*_days(complaint.start, complaint.end), color="#f2c94c", alpha=0.35, label=label)
+        for state in ("clear", "unknown", "at_risk", "harmed"):
+            _draw_state(axes, [point for point in points if point.state == state], state, say(f"state.{state}"))
+        margins_db = [p.worst_margin_db for p in points if judged_s(p) and p.worst_margin_db is not None]
+        low_db, high_db = min([-3.0, *margins_db]), max([6.0, *margins_db])
+        axes.set_ylim(low_db - 0.18 * (high_db - low_db), high_db + 0.08 * (high_db - low_db))
+        axes.axhline(0, color=INK, linewidth=1, linestyle="--")
+        axes.set_xlim(*_days(span.start, span.end))
+        locator = dates.AutoDateLocator(BRUSSELS, minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
+        zeros = ["%Y", "%m/%Y", "%d/%m", "%d/%m", "%H:%M", "%H:%M:%S"]
+        axes.xaxis.set_major_locator(locator)
+        axes.xaxis.set_major_formatter(
+            dates.ConciseDateFormatter(locator, BRUSSELS, _TIME_FORMATS, zero_formats=zeros, show_offset=False)  # type: ignore[no-untyped-call]
+        )
+        axes.set_title(say.span(span.start, span.end), loc="left", fontsize=9)
+        legend_below(axes)
+
+    return _png(3.0, 1, say, draw)
+
+
+def availability_png(shares: Sequence[float], say: Language) -> bytes:
+    """One share for each day, from the first of the month."""
+
+    def draw(axes: Axes) -> None:
+        days = np.arange(1, len(shares) + 1)
+        axes.bar(days, 100 * np.array(shares), color=BLUE)
+        dress(axes, say("figure.day"), say("figure.share"))
+        axes.set(xticks=days, ylim=(0, 100), xlim=(0.4, len(shares) + 0.6))
+
+    return _png(2.3, 1, say, draw)
+
+
+def _days(start: datetime, end: datetime) -> tuple[float, float]:
+    return float(dates.date2num(start)), float(dates.date2num(end))  # type: ignore[no-untyped-call]
+
+
+def _draw_state(axes: Axes, points: Sequence[ChannelPoint], state: str, label: str) -> None:
+    if not points:
+        return
+    edges = np.array([_days(point.start, point.end) for point in points])
+    bars = [(start, end - start) for start, end in edges]
+    place = axes.get_xaxis_transform()
+    axes.broken_barh(bars, (0, _STATE_STRIP), color=COLOURS[state], linewidth=0.6, transform=place, label=label)
+    margins_db = np.array([p.worst_margin_db if judged_s(p) else None for p in points], dtype=float)
+    axes.hlines(margins_db, edges[:, 0], edges[:, 1], color=COLOURS[state], linewidth=2, capstyle="round")
+
+
+def translated(text: str, say: Language) -> str:
+    """The plots are drawn in English, and then reworded."""
+    words: dict[str, str] = say.phrases["plot"]
+    if words:
+        choices = "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
+        text = re.sub(rf"(?<!\w)({choices})(?!\w)", lambda found: words[found[0]], text)
+    return re.sub(r"(?<=\d)\.(?=\d)", say("format.decimal"), text)
+
+
+def _png(height_inches: float, columns: int, say: Language, draw: Callable[..., Any]) -> bytes:
+    picture = io.BytesIO()
+    with _DRAWING, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|AutoDateLocator")
+        figure = new_figure(height_inches)
+        figure.set_figwidth(_WIDTH_INCHES)
+        draw(*figure.subplots(1, columns, squeeze=False).flat)
+        for text in figure.findobj(Text):
+            text.set_text(translated(text.get_text(), say))
+        for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+            if not isinstance(axis.get_major_formatter(), dates.ConciseDateFormatter):
+                axis.set_major_formatter(FuncFormatter(lambda value, _: say.exact(value)))
+        figure.savefig(picture, format="png", dpi=_DPI)
+    return picture.getvalue()

@@ -1,0 +1,74 @@
+"""A finding as the JSON that scripts and the dashboard read."""
+
+from typing import Any
+
+from monitor.investigate.consequence import consequence_of
+from monitor.investigate.finding import Breach, Finding, Inquiry
+from monitor.investigate.sighting import REAL
+from monitor.records.jsonline import plain
+from monitor.reports.answer import explain
+from monitor.reports.language import Language, language
+
+
+def findings_json(inquiry: Inquiry, code: str = "en", *, personal: bool = False) -> list[dict[str, Any]]:
+    """One `finding` for each complaint, with its sentences in that language. `personal` adds who complained."""
+    together = {(pattern.station, pattern.channel): plain(pattern.chance) for pattern in inquiry.patterns}
+    return [
+        _finding(finding, language(code))
+        | {"chance_together": together.get((finding.station or "", finding.complaint.channel))}
+        | (_person(finding) if personal else {})
+        for finding in inquiry.findings
+    ]
+
+
+def _finding(finding: Finding, say: Language) -> dict[str, Any]:
+    complaint, seen = finding.complaint, finding.seen
+    answer, consequence = explain(finding, say), consequence_of(finding)
+    origins = sorted(seen.origins, key=lambda origin: (origin in REAL, origin != "simulated"))
+    fields = {
+        "type": "finding",
+        "channel": complaint.channel,
+        "from": complaint.start,
+        "to": complaint.end,
+        "conclusion": finding.conclusion,
+        "reason": answer.reason,
+        "headline": answer.headline,
+        "doubt": finding.doubt,
+        "reference": complaint.reference or None,
+        "municipality": complaint.municipality or None,
+        "reception": finding.reception,
+        "station": finding.station,
+        "distance_m": finding.distance_m,
+        "origin": origins[0] if origins else None,
+        "watched": finding.watched,
+        "covered": finding.covered,
+        "judged_s": seen.judged_s,
+        "disturbed_s": seen.disturbed_s,
+        "harmed_s": seen.harmed_s,
+        "cause_s": dict(seen.disturbed_by),
+        "margin_db": seen.worst_margin_db,
+        "suspect": finding.suspect,
+        "chance": finding.chance,
+        "evidence": answer.evidence,
+        "instrument": (finding.worst.reading.reason, *finding.worst.reading.evidence) if finding.worst else (),
+        "consequence": answer.steps,
+        "breaches": [_breach(breach) for breach in consequence.breaches],
+        "filter_db": consequence.filter_db,
+        "next_measurement": answer.measurement,
+        "limits": answer.limits,
+        "other_stations": finding.neighbours,
+    }
+    return {name: plain(value, name) for name, value in fields.items()}
+
+
+def _breach(breach: Breach) -> dict[str, Any]:
+    return {
+        "transmitter": breach.mask.name,
+        "holder": breach.mask.holder,
+        "at": plain(breach.at),
+        **plain(breach.window),
+    }
+
+
+def _person(finding: Finding) -> dict[str, Any]:
+    return {name: plain(getattr(finding.complaint, name)) or None for name in ("name", "address", "position", "remark")}
