@@ -135,7 +135,8 @@ def _find_separator(lines: list[str]) -> str:
     """The one that gives the most rows of plain figures or, in a table of words, the most rows of one width."""
     lines = [line[:_SAMPLE_CHARS] for line in lines]
     text = "".join(lines)
-    if re.search(r"\d\.\d+,|,\s*-?\d+\.\d+\s*(,|$)", text, re.MULTILINE) or not re.search(r"\d,\d", text):
+    decimal_commas = re.search(r"\d,\d", text) and not re.search(r"\d\.\d+,|,\s*-?\d+\.\d+\s*(,|$)", text, re.MULTILINE)
+    if not decimal_commas:
         text = text.replace(_COMMA_AND_SPACE, ",")
     present = [separator for separator in _SEPARATORS if separator in text] or [","]
     return max(present, key=lambda separator: _score(lines, separator))
@@ -149,4 +150,5 @@ def _score(lines: list[str], separator: str) -> tuple[int, float]:
     tidy = sum(all(_TIDY.fullmatch(cell) for cell in cells[:12] if cell) for cells in rows)
     alike = max(Counter(map(len, rows)).values(), default=0)
     # Prose is full of spaces, and of commas with a space after them.
-    return tidy, min(alike, 0.5) if separator in (_SPACES, _COMMA_AND_SPACE) else alike
+    prose = separator in (_SPACES, _COMMA_AND_SPACE) and not tidy
+    return tidy, min(alike, 0.5) if prose else tidy or alike

@@ -8,6 +8,10 @@ from numpy.typing import NDArray
 PROBE_BYTES = 1 << 16
 _FEWEST_BYTES = 4096
 _SEGMENT = 64
+_INTEGERS = {"cu8": "u1", "cs8": "i1", "cs16": "<i2"}
+_NOISE_BITS = 7.6
+_CLEAR_LEAD_BITS = 0.4
+_EXPONENT_BIAS = 127
 
 
 def likely_format(data: bytes) -> str | None:
@@ -16,46 +20,42 @@ def likely_format(data: bytes) -> str | None:
     words = codes.view("<u4")
     if codes.size < _FEWEST_BYTES or np.count_nonzero(words != words[0]) < words.size / 20:
         return None
+    # Read as the wrong type, a signal is torn into something nearer to white noise, which takes more bits to tell.
+    (least, name), (next_least, _), _ = sorted((_bits_a_byte(codes.view(t)), name) for name, t in _INTEGERS.items())
     if _are_floats(words):
-        return "cf32"
-    # Read as the wrong type, a signal is torn into something nearer to white noise.
-    unsigned, signed, wide = (_flatness(codes.view(dtype)) for dtype in ("u1", "i1", "<i2"))
-    if wide < min(unsigned, signed) / 8:
-        return "cs16"
-    if max(unsigned, signed) > 1.5 * min(unsigned, signed):
-        narrow: str | None = "cu8" if unsigned < signed else "cs8"
-    else:
-        narrow = _by_histogram(codes)
-    # I and Q are equally strong, which the low and high bytes of wider numbers are not.
-    low, high = (float(codes.view("u1" if narrow == "cu8" else "i1")[start::2].std()) for start in (0, 1))
-    if max(low, high) > 1.5 * min(low, high) and max(low, high) > 1.5:
-        return "cs16" if narrow != "cu8" and (low > high or low == 0) else None
-    return narrow
+        # The few values of a steady tone in integers can all be fair floats.
+        return "cf32" if least > _NOISE_BITS / 2 else None
+    if codes[::2].min() == codes[::2].max():
+        return "cs16" if codes[0] == 0 and np.ptp(codes[1::2].view("i1").astype(int)) > 8 else None
+    if piled := _piled_at_rails(codes):
+        return piled[0] if len(piled) == 1 else None
+    return name if least < min(_NOISE_BITS, next_least - _CLEAR_LEAD_BITS) else None
 
 
 def _are_floats(words: NDArray[np.uint32]) -> bool:
     sizes = words & 0x7FFFFFFF
-    exponents = sizes[~np.isin(sizes, (0, 0x7F800000, 0x7FC00000))] >> 23
-    return exponents.size > 0 and bool(np.mean((exponents > 127 - 40) & (exponents < 127 + 24)) > 0.99)
+    exponents = (sizes[~np.isin(sizes, (0, 0x7F800000, 0x7FC00000))] >> 23).astype(int) - _EXPONENT_BIAS
+    if not exponents.size:
+        return False
+    return bool(np.mean((exponents > -80) & (exponents < 24)) > 0.99 and np.median(exponents) > -30)
 
 
-def _flatness(values: NDArray[Any]) -> float:
-    """The geometric mean of the spectrum over its mean: 1 for white noise."""
+def _bits_a_byte(values: NDArray[Any]) -> float:
+    """The entropy of Gaussian noise with the same spectrum, rounded to whole numbers."""
     samples = values.astype(np.float32).view(np.complex64)
     segments = (samples - samples.mean())[: samples.size // _SEGMENT * _SEGMENT].reshape(-1, _SEGMENT)
-    power = np.mean(np.abs(np.fft.fft(segments * np.hanning(_SEGMENT))) ** 2, axis=0) + 1e-9
-    return float(np.exp(np.log(power).mean()) / power.mean())
+    window = np.hanning(_SEGMENT)
+    variances = np.mean(np.abs(np.fft.fft(segments * window)) ** 2, axis=0) / (2 * np.sum(window**2))
+    return float(np.mean(np.log2(2 * np.pi * np.e * (variances + 1 / 12))) / (2 * values.itemsize))
 
 
-def _by_histogram(codes: NDArray[np.uint8]) -> str | None:
-    """Samples crowd around zero, and either shun the rails or pile up on them."""
+def _piled_at_rails(codes: NDArray[np.uint8]) -> list[str]:
+    """The 8-bit types in which these bytes are a clipped signal. In the other type, that would pass for a faint one."""
     counts = np.bincount(codes, minlength=256)
-    around = {"cs8": np.roll(counts, 8)[:16], "cu8": counts[120:136]}
-    piled = {name: min(near[7:9]) > 3 * max(near[6], near[9]) + 20 for name, near in around.items()}
-    for name, other in (("cu8", "cs8"), ("cs8", "cu8")):
-        if piled[other] and not piled[name] and around[name].min() > codes.size / 5000:
-            return name
-    for name, other in (("cu8", "cs8"), ("cs8", "cu8")):
-        if around[name].sum() > 3 * around[other].sum() + codes.size / 100:
-            return name
-    return None
+    if np.count_nonzero(counts) < 240:
+        return []
+    rails = {"cu8": counts[[255, 0, 254, 1]], "cs8": counts[[127, 128, 126, 129]]}
+    piled = [name for name, near in rails.items() if min(near[:2]) > 3 * max(near[2:]) + 20]
+    # The high bytes of faint 16-bit samples pile up too, but the low bytes do not.
+    evenly = abs(np.mean(np.isin(codes[::2], (0, 255))) - np.mean(np.isin(codes[1::2], (0, 255)))) < 0.05
+    return piled if evenly or len(piled) == 2 else []

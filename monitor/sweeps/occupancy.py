@@ -1,0 +1,48 @@
+"""Which television channels and holders' blocks some sweeps show in use."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from masks import LicensedBlock, blocks
+from masks.bandplan import channel_edges, channels
+from monitor.records.readings import Occupancy
+from monitor.sweeps.survey import Survey, former_channels
+from monitor.sweeps.tally import Range, Tally
+
+
+def occupancy_ranges() -> list[Range]:
+    television = [channel_edges(channel) for channel in (*channels(), *former_channels())]
+    return television + [(block.low_hz, block.high_hz) for block in blocks()]
+
+
+class Census:
+    """A multiplex is steady, so most sweeps must show it. A block is live if any sweep shows it."""
+
+    def __init__(self, survey: Survey | None = None) -> None:
+        self._seen: Counter[int | LicensedBlock] = Counter()
+        self._used: Counter[int | LicensedBlock] = Counter()
+        if survey:
+            states: dict[int | LicensedBlock, bool | None] = {block: survey.busy(block) for block in blocks()}
+            states |= {channel: survey.on_air(channel) for channel in (*channels(), *former_channels())}
+            self._seen.update(key for key, used in states.items() if used is not None)
+            self._used.update(filter(states.get, states))
+
+    def add(self, other: "Census") -> None:
+        self._seen += other._seen
+        self._used += other._used
+
+    def on_air(self, channel: int) -> bool | None:
+        return 2 * self._used[channel] > self._seen[channel] if self._seen[channel] else None
+
+    def old_television(self) -> list[int]:
+        return list(filter(self.on_air, former_channels()))
+
+    def occupancy(self, tally: Tally) -> Iterator[Occupancy]:
+        for channel in (*channels(), *self.old_television()):
+            if (on_air := self.on_air(channel)) is not None:
+                edges_hz = channel_edges(channel)
+                yield Occupancy("television", f"channel {channel}", *edges_hz, on_air, *tally.level(*edges_hz)[:2])
+        for block in filter(self._seen.get, blocks()):
+            mean_db, peak_db, _ = tally.level(block.low_hz, block.high_hz)
+            duty = self._used[block] / self._seen[block]
+            yield Occupancy(block.link, block.holder, block.low_hz, block.high_hz, duty > 0, mean_db, peak_db, duty)

@@ -1,0 +1,174 @@
+"""What the shape of a swept spectrum shows: its floor, the multiplexes, the live blocks, and their skirts."""
+
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from masks import LicensedBlock, blocks
+from masks.bandplan import channel_at, channel_edges, channels, licensed_ranges
+from monitor.sweeps.sweep import Floats
+from monitor.sweeps.tally import GRID_HZ, Tally, decibels
+
+CELL_HZ = 1_000_000
+_FLOOR_REACH = 40
+"""In cells, each way: wide enough to find gaps among the downlinks, narrow enough to follow a tuner's gain."""
+_FLOOR_RANK, _FLOOR_RANK_SIGMAS = 0.1, 1.28
+LOW_HZ = channel_edges(channels()[0])[0] - _FLOOR_REACH * CELL_HZ
+HIGH_HZ = max(high_hz for _, _, high_hz in licensed_ranges()) + _FLOOR_REACH * CELL_HZ
+_FILLED_DB = 1.5
+_BUSY_SHARE = 0.4
+_STEP_DB = 3.0
+_BLOCK_OVER_SKIRT_DB = 10.0
+_SLOPE_DB = 0.4
+"""The least that a skirt falls over each half of a channel. A multiplex is flat."""
+
+
+class Skirt(NamedTuple):
+    block: LicensedBlock
+    interference_db: float
+    """The power in the channel above the floor."""
+    floor_db: float
+
+
+def _cell_levels(tally: Tally) -> Floats:
+    """dB in each MHz. It is the median over that MHz, so a spur or a carrier does not raise it."""
+    cells = tally.cells(LOW_HZ, HIGH_HZ, flattened=True).reshape(-1, CELL_HZ // GRID_HZ)
+    seen = np.isfinite(cells).sum(axis=1) > cells.shape[1] / 2
+    return decibels(np.where(seen, _rank(cells, 0.5) * cells.shape[1], np.nan))
+
+
+def _rank(rows: Floats, share: float) -> Floats:
+    """A quantile of each row, leaving out NaN. NumPy's own is a Python loop over the rows."""
+    index = (share * np.maximum(np.isfinite(rows).sum(axis=1) - 1, 0) + 0.5).astype(int)
+    return np.sort(rows, axis=1)[np.arange(len(rows)), index]
+
+
+def _floor_db(levels_db: Floats, scatter_db: float) -> Floats:
+    """The low levels near each cell, then the highest of those nearby: signals drop out, and a slope in gain stays."""
+    seen = np.flatnonzero(np.isfinite(levels_db))
+    if not seen.size:
+        return levels_db
+    near = sliding_window_view(levels_db[seen], min(seen.size, 2 * _FLOOR_REACH + 1))
+    low_db = np.minimum(_rank(near, _FLOOR_RANK) + _FLOOR_RANK_SIGMAS * scatter_db, _rank(near, 0.5))
+    back = int(_FLOOR_REACH * (1 - 2 * _FLOOR_RANK))
+    floor_db = sliding_window_view(np.pad(low_db, _FLOOR_REACH + back, "edge"), 2 * back + 1).max(axis=1)
+    return np.asarray(np.interp(np.arange(levels_db.size), seen, floor_db[: seen.size]))
+
+
+def _mean(values: Floats) -> float:
+    """NaN if nothing was seen, which fails every comparison."""
+    seen = values[np.isfinite(values)]
+    return float(seen.mean()) if seen.size else np.nan
+
+
+def _part(values: Floats, low_hz: int, high_hz: int) -> Floats:
+    return values[max(0, round((low_hz - LOW_HZ) / CELL_HZ)) : max(0, round((high_hz - LOW_HZ) / CELL_HZ))]
+
+
+class Survey:
+    def __init__(self, tally: Tally) -> None:
+        self._levels_db = levels_db = _cell_levels(tally)
+        # Two cells apart, since next-door cells can share one wide bin.
+        steps_db = np.abs(levels_db[2:] - levels_db[:-2])
+        self._scatter_db = float(np.nan_to_num(_rank(steps_db[None], 0.5)[0])) / 0.954
+        self._floor_db = _floor_db(levels_db, self._scatter_db)
+        self._excess_db = levels_db - self._floor_db
+        self.raised_db = max(0.5, 2 * self._scatter_db)
+        """A cell this far above the floor is probably not noise, and one twice as far surely not."""
+
+    def excess_db(self, low_hz: int, high_hz: int) -> Floats:
+        return _part(self._excess_db, low_hz, high_hz)
+
+    def floor_at_db(self, hz: Floats) -> Floats:
+        """Per MHz."""
+        return self._floor_db[np.clip((hz - LOW_HZ) // CELL_HZ, 0, self._floor_db.size - 1).astype(int)]
+
+    def on_air(self, channel: int) -> bool | None:
+        """None where the sweep does not show enough of the channel, or of a floor to compare it with."""
+        excess_db = self.excess_db(*channel_edges(channel))
+        if np.isfinite(excess_db).mean() < 0.75 or np.isfinite(self._levels_db).sum() < 1.25 * excess_db.size:
+            return None
+        if channel not in channels():
+            return channel in self.old_television
+        return self._filled(channel) and not self.skirt(channel)
+
+    @cached_property
+    def old_television(self) -> frozenset[int]:
+        """Multiplexes above today's television band: runs of filled channels that rise and fall on the raster."""
+        found: set[int] = set()
+        for filled, group in groupby(range(channels()[0], former_channels().stop), self._filled):
+            run = list(group)
+            if filled and self._falls_at(channel_edges(run[-1])[1], 1) and self._falls_at(channel_edges(run[0])[0], -1):
+                found.update(run)
+        return frozenset(found - set(channels()))
+
+    def busy(self, block: LicensedBlock) -> bool | None:
+        excess_db = self.excess_db(block.low_hz, block.high_hz)
+        if np.isfinite(excess_db).mean() < 0.75:
+            return None
+        centers_hz = block.low_hz + CELL_HZ * (np.arange(excess_db.size) + 0.5)
+        mobile = np.array([channel_at(hz) not in self.old_television for hz in centers_hz])
+        active = mobile & (excess_db > max(_FILLED_DB, 2 * self.raised_db))
+        return bool(active.mean() >= _BUSY_SHARE) and not self._is_neighbours_skirt(block)
+
+    def skirt(self, channel: int) -> Skirt | None:
+        """A level that falls without a break from a live uplink block into the channel, and on across it."""
+        low_hz, high_hz = channel_edges(channel)
+        excess_db = self.excess_db(low_hz, high_hz)
+        bottom_db, middle_db, top_db = (_mean(part) for part in np.array_split(excess_db, 3))
+        if not top_db > 2 * self.raised_db or top_db - middle_db < _SLOPE_DB:
+            return None
+        if bottom_db > self.raised_db:
+            below_db = _mean(self.excess_db(low_hz - 3 * CELL_HZ, low_hz))
+            if middle_db - bottom_db < _SLOPE_DB or bottom_db - below_db > middle_db - bottom_db + _STEP_DB:
+                return None
+        uplinks = [block for block in blocks() if block.link == "uplink" and self.busy(block)]
+        for block in uplinks:
+            in_block_db = _mean(self.excess_db(block.low_hz, block.high_hz))
+            between_db = self.excess_db(high_hz - 3 * CELL_HZ, block.low_hz)[::-1]
+            if in_block_db > top_db + _BLOCK_OVER_SKIRT_DB and self.unbroken(between_db) == between_db.size:
+                floor = 10 ** (_part(self._floor_db, low_hz, high_hz) / 10)
+                above = np.nansum(floor * (10 ** (excess_db / 10) - 1))
+                return Skirt(block, float(decibels(above)), float(decibels(np.nansum(floor))))
+        return None
+
+    def unbroken(self, excess_db: Floats) -> int:
+        """How many of these cells, counted away from a block, stay above the floor and never rise again."""
+        lowest_db = np.minimum.accumulate(excess_db)
+        sound = (excess_db > self.raised_db) & (excess_db < lowest_db + _STEP_DB / 2 + 2 * self.raised_db)
+        return int(np.append(sound, False).argmin())
+
+    def _filled(self, channel: int) -> bool:
+        excess_db = self.excess_db(*channel_edges(channel))
+        high = np.mean(excess_db > max(_FILLED_DB, 1.5 * self.raised_db)) >= 0.5
+        return bool(high and np.mean(excess_db > self.raised_db) >= 0.75)
+
+    def _falls_at(self, edge_hz: int, outward: int) -> bool:
+        inside_db = self.excess_db(*sorted((edge_hz, edge_hz - outward * 8 * CELL_HZ)))[::-outward]
+        outside_db = self.excess_db(*sorted((edge_hz, edge_hz + outward * 2 * CELL_HZ)))
+        return bool(inside_db[0] - outside_db.min() > max(self.raised_db, 0.4 * _mean(inside_db)))
+
+    def _is_neighbours_skirt(self, block: LicensedBlock) -> bool:
+        """It slopes up towards a much stronger block, and has no edge of its own on the far side."""
+        own_db = self.excess_db(block.low_hz, block.high_hz)
+        for other in blocks():
+            stronger = _mean(self.excess_db(other.low_hz, other.high_hz)) > _mean(own_db) + _BLOCK_OVER_SKIRT_DB
+            if other.link != block.link or not stronger:
+                continue
+            if other.low_hz > block.low_hz:
+                away_db = self.excess_db(block.low_hz - 2 * CELL_HZ, other.low_hz)[::-1]
+            else:
+                away_db = self.excess_db(other.high_hz, block.high_hz + 2 * CELL_HZ)
+            falls = self.unbroken(away_db) >= np.count_nonzero(away_db[:-2] > self.raised_db)
+            slope_db = (away_db[-2 - own_db.size] - away_db[-4]) / (own_db.size - 2)
+            if falls and not away_db[-4] - away_db[-1] > 3 * max(slope_db, 0) + _STEP_DB and slope_db > 0.1:
+                return True
+        return False
+
+
+def former_channels() -> range:
+    """Those that the mobile blocks replaced, and that older sweeps still show."""
+    return range(channels().stop, channel_at(max(block.high_hz for block in blocks())) + 1)

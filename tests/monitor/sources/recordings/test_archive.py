@@ -1,0 +1,92 @@
+import io
+import tarfile
+import zipfile
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from monitor.errors import GuardbandError
+from monitor.sources.recordings import Hints, archive, find_files, open_recordings
+from tests.support.containers import Read, auxi, encode, metadata, save, sigmf_pair, signal, tar, wav
+
+DATA = encode(signal(), "ci16_le")
+PAIR = {"a/a.sigmf-meta": metadata("ci16_le"), "a/a.sigmf-data": DATA}
+
+
+def zipped(members):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as packed:
+        for name, data in members.items():
+            packed.writestr(name, data)
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("kind", ["", "gz", "xz", "bz2", "zip"])
+def test_every_recording_in_an_archive_is_read(tmp_path, kind):
+    members = PAIR | {"b.sigmf-data": DATA[:400], "README.txt": b"hello", "./b.sigmf-meta": metadata("ci16_le")}
+    path = save(tmp_path / "x.sigmf", zipped(members) if kind == "zip" else tar(members, f"w:{kind}"))
+    sources = list(open_recordings(path, Hints()))
+    assert [b"".join(block.samples.tobytes() for block in source) for source in sources] == [DATA, DATA[:400]]
+    assert len({source.info.name for source in sources}) == 2
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_zip_of_other_recordings_is_read(tmp_path):
+    members = {"notes.txt": b"hello", "__MACOSX/._x.wav": b"\0\5", "x.wav": wav(DATA, 16, before=auxi())}
+    assert Read(save(tmp_path / "x.zip", zipped(members))).blocks[0].samples.tobytes() == DATA
+
+
+@given(st.integers(5000, 70_000), st.sampled_from(["w", "w:gz"]))
+def test_an_archive_cut_in_its_samples_is_read_as_far_as_it_goes(tmp_path_factory, length, mode):
+    read = Read(save(tmp_path_factory.mktemp("cut") / "x.sigmf", tar(PAIR, mode)[:length]))
+    data = b"".join(block.samples.tobytes() for block in read.blocks)
+    assert DATA.startswith(data)
+    assert len(data) > length - 2000
+    assert "cut short" in read.remarks
+
+
+@pytest.mark.parametrize("pack", [tar, zipped])
+@pytest.mark.parametrize("name", ["../b.txt", "/b.txt", "a/../../b.txt", "..\\b.txt", "C:\\b.txt"])
+def test_a_member_that_points_outside_is_refused_before_anything_is_read(tmp_path, pack, name):
+    with pytest.raises(GuardbandError, match="points outside"):
+        Read(save(tmp_path / "x.sigmf", pack(PAIR | {name: b"x"})))
+
+
+def test_a_link_that_points_outside_is_refused(tmp_path):
+    path = save(tmp_path / "x.sigmf", tar({"a.sigmf-meta": metadata("ci16_le")}))
+    link = tarfile.TarInfo("a.sigmf-data")
+    link.type, link.linkname = tarfile.SYMTYPE, "../b.sigmf-data"
+    with tarfile.open(path, "a") as packed:
+        packed.addfile(link)
+    with pytest.raises(GuardbandError, match="points outside"):
+        Read(path)
+
+
+@pytest.mark.parametrize("limit", ["MAX_MEMBERS", "MAX_UNPACKED_BYTES"])
+def test_an_archive_past_a_limit_is_refused(tmp_path, monkeypatch, limit):
+    monkeypatch.setattr(archive, limit, 1)
+    with pytest.raises(GuardbandError, match="over the limits"):
+        Read(save(tmp_path / "x.sigmf", tar(PAIR)))
+
+
+def test_a_folder_gives_each_recording_and_sweep_once_and_no_side_file(tmp_path):
+    (tmp_path / "more").mkdir()
+    wanted = [
+        save(tmp_path / "b.csv", b"690,-70\n691,-71\n692,-72\n"),
+        save(tmp_path / "c.cs16", DATA),
+        save(tmp_path / "n.sigmf-meta", metadata("ci16_le", core__dataset="n.it")),
+        sigmf_pair(tmp_path, DATA, "ci16_le"),
+        save(tmp_path / "more" / "a.wav", wav(DATA, 16)),
+    ]
+    side = {"n.it": DATA, ".DS_Store": DATA, "plot.png": DATA, "notes": b"Hello\n", "c.cs16.hdr": DATA}
+    for name, data in (side | {"cable.csv": b"Frequency,Loss\n100,1\n200,2\n500,3\n"}).items():
+        save(tmp_path / name, data)
+    assert find_files([tmp_path]) == wanted
+    assert find_files([*sorted(tmp_path.glob("x.*")), Path("-")]) == [tmp_path / "x.sigmf-meta", Path("-")]
+
+
+def test_a_folder_without_recordings_is_refused(tmp_path):
+    with pytest.raises(GuardbandError, match="no recording"):
+        find_files([tmp_path])
