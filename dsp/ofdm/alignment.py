@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dsp.ofdm.difference import Differences, Window, differences
-from dsp.ofdm.frame import Floats, Frame, Indices
+from dsp.ofdm.difference import LEAST_RESIDUAL, Differences, Window, differences
+from dsp.ofdm.frame import TINY, Complexes, Floats, Frame, Indices, phasors, ranked
 from dsp.ofdm.segments import independent
 from dsp.ofdm.signature import Signature
 from dsp.ofdm.strips import STEP_S
@@ -15,6 +15,7 @@ _LARGEST_CLOCK_ERROR = 150e-6
 _PROBE_DOF = 3000
 _FEWEST_PROBES = 8
 _FEWEST_CLEAN_SEGMENTS = 3
+_SHORTEST_CLEAN_S = 10e-6
 _WINDOW_SHARE = 0.1  # Of the symbol. A longer window would cost more than it tells.
 _MARGIN_SHARE = 1 / 16  # Of the clean part, left at each end for what the timing may be off by.
 
@@ -31,37 +32,30 @@ class Lag:
 def first_lag(frame: Frame, signature: Signature, symbols: Symbols) -> float | None:
     """The lag, from the middle of the clearest prefixes."""
     length, guard = frame.segment_length(signature.guard_s), signature.guard_s * frame.rate_hz
-    count = int(np.clip(guard // length - 1, 1, 8))
+    count = min(max(int(guard // length) - 1, 1), 8)
     window = Window(round(guard / 2 - (count + 1) * length / 4), length, count, signature.useful_s * frame.rate_hz)
     starts = _clearest(frame, symbols, window, _probes(frame, window))
     if not starts.size:
         return None
-    reach = _LARGEST_CLOCK_ERROR * window.lag + 0.5
-    return fit_lag(frame, window, differences(frame, starts, window), reach).value
+    found, slopes = differences(frame, starts, window), _slopes(frame, window)
+    cross = found.bin_cross * np.outer(*_weights(found))
+    reach = _LARGEST_CLOCK_ERROR * window.lag
+    step = 1 / (slopes[-1] - slopes[0])
+    shifts = np.arange(-int(reach / step) - 1, int(reach / step) + 2) * step
+    sums = cross @ phasors(slopes[:, None] * shifts)
+    best = int((np.abs(sums) ** 2).sum(axis=0).argmax())
+    aligned = phasors(-np.angle(sums[:, best])) @ cross * phasors(slopes * shifts[best])
+    return window.lag + min(max(float(shifts[best]) + _shift(aligned, slopes)[0], -reach), reach)
 
 
-def fit_lag(frame: Frame, window: Window, found: Differences, reach: float) -> Lag:
-    """The lag within `reach` samples of the window's that best explains the slope of phase over frequency."""
-    bins = frame.bins(window.length)
-    slopes = 2 * np.pi * (bins - bins.mean()) / window.length
-    by_symbol = found.bin_residual.mean(axis=1, keepdims=True, dtype=np.float64) + 1e-30
-    by_bin = (found.bin_residual / by_symbol).mean(axis=0) + 1e-30
-    # Each value counts by its own noise, so neither a burst nor a tone can pull the slope.
-    weighted = found.bin_cross / (by_symbol * by_bin)
-    cross = weighted.sum(axis=0)
-    grid = np.linspace(-reach, reach, 2 * int(np.ceil(reach * np.ptp(slopes))) + 1)
-    turns = np.exp(1j * np.outer(slopes, grid))
-    shift = float(grid[np.argmax((np.abs(weighted @ turns) ** 2).sum(axis=0))]) if grid.size > 3 else 0.0
-    for _ in range(3):
-        turned = weighted * np.exp(1j * slopes * shift)
-        cross = np.exp(-1j * np.angle(turned.sum(axis=1))) @ turned
-        weights = np.abs(cross) + 1e-30
-        centred = slopes - np.average(slopes, weights=weights)
-        curvature = float(weights @ centred**2)
-        shift = float(np.clip(shift - cross.imag @ centred / curvature, -reach, reach))
-    dof_share = window_dof(frame, window) / bins.size
-    noise = 1 + 0.5 * found.bin_residual.sum() / (np.abs(found.bin_cross).sum() + 1e-30)
-    return Lag(window.lag + shift, float(np.sqrt(noise / (curvature * dof_share))))
+def final_lag(frame: Frame, window: Window, found: Differences) -> Lag:
+    """The lag, from all the symbols, which were measured with one that was nearly right."""
+    by_symbol, by_bin = _weights(found)
+    cross = by_symbol @ found.bin_cross * by_bin
+    shift, curvature = _shift(cross, _slopes(frame, window))
+    dof_share = window_dof(frame, window) / cross.size
+    ratio = ranked(found.residual) / max(ranked(found.total - found.residual), TINY)
+    return Lag(window.lag + shift, float((1 + ratio / 2) / (curvature * dof_share)) ** 0.5)
 
 
 def clean_window(frame: Frame, signature: Signature, symbols: Symbols, lag: float) -> tuple[Window, bool] | None:
@@ -73,13 +67,15 @@ def clean_window(frame: Frame, signature: Signature, symbols: Symbols, lag: floa
     starts = _clearest(frame, symbols, whole, _probes(frame, replace(whole, count=4)))
     if not starts.size:
         return None
-    first, last = _floor(differences(frame, starts, whole).residual, window_dof(frame, replace(whole, count=1)))
+    first, last = _floor(differences(frame, starts, whole).segment_residual, window_dof(frame, replace(whole, count=1)))
     clean = last - first + 1
     margin = min(round(clean * _MARGIN_SHARE + 0.2), (clean - 1) // 2)
     most = max(1, int(_WINDOW_SHARE * signature.symbol_s * frame.rate_hz / hop))
     count = min(clean - 2 * margin, most)
     offset = whole.offset + (last - margin - count + 1) * hop
-    return Window(offset, length, count, lag), clean >= _FEWEST_CLEAN_SEGMENTS
+    return Window(offset, length, count, lag), clean >= _FEWEST_CLEAN_SEGMENTS and (
+        clean + 1
+    ) * hop > _SHORTEST_CLEAN_S * frame.rate_hz
 
 
 def window_dof(frame: Frame, window: Window) -> float:
@@ -89,6 +85,26 @@ def window_dof(frame: Frame, window: Window) -> float:
 
 def start_samples(frame: Frame, symbols: Symbols) -> Indices:
     return np.asarray(np.rint(symbols.starts_s * frame.rate_hz), np.int64)
+
+
+def _slopes(frame: Frame, window: Window) -> Floats:
+    """How far each bin turns for a sample of lag, in radians."""
+    return frame.bins(window.length) * (2 * np.pi / window.length)
+
+
+def _weights(found: Differences) -> tuple[Floats, Floats]:
+    """For symbols and for bins. Their product is one over the noise, so neither burst nor tone pulls the slope."""
+    by_symbol = (1 / (found.residual + LEAST_RESIDUAL * found.total + TINY)).astype(np.float32)
+    shape = by_symbol @ found.bin_residual / by_symbol.size
+    return by_symbol, 1 / (shape + 1e-3 / shape.size)
+
+
+def _shift(cross: Complexes, slopes: Floats) -> tuple[float, float]:
+    """The small change of lag that levels the phase of `cross` over frequency, and how sharply it is defined."""
+    weights = np.abs(cross).astype(np.float64) + TINY
+    centred = slopes - slopes @ weights / weights.sum()
+    curvature, total = float(weights @ centred**2), complex(cross.sum())
+    return -float((cross * (total.conjugate() / (abs(total) + TINY))).imag @ centred) / curvature, curvature
 
 
 def _probes(frame: Frame, window: Window) -> int:
@@ -108,19 +124,14 @@ def _clearest(frame: Frame, symbols: Symbols, window: Window, count: int) -> Ind
 
 def _floor(residual: Floats, segment_dof: float) -> tuple[int, int]:
     """The first and last segment of the flat bottom of the residual, which is given as [symbols, segments]."""
-    lows = np.quantile(residual, 0.25, axis=1)
-    quiet = residual[lows <= 1.5 * np.median(lows)] + 1e-30
+    lows = ranked(residual, 0.25)
     # In logarithms, where a burst over the whole of a prefix is only an offset.
-    logs = np.log(quiet)
-    profile = np.median(logs, axis=0)
-    scatter = logs - profile
-    scatter -= np.median(scatter, axis=1, keepdims=True)
-    spread = 1.25 * max(1.48 * float(np.median(np.abs(scatter))), segment_dof**-0.5) / np.sqrt(len(quiet))
-    lowest = int(np.argmin(profile))
-    first, last = _run(profile, lowest, profile[lowest] + max(6 * spread, 0.2))
-    return _run(profile, lowest, float(np.median(profile[first : last + 1])) + max(4 * spread, 0.15))
-
-
-def _run(profile: Floats, inside: int, ceiling: float) -> tuple[int, int]:
-    above = np.flatnonzero(profile > ceiling)
-    return int(above[above < inside].max(initial=-1)) + 1, int(above[above > inside].min(initial=profile.size)) - 1
+    logs = np.log(residual[lows <= 1.5 * ranked(lows)] + TINY)
+    logs -= logs.sum(axis=1, keepdims=True) / logs.shape[1]
+    profile = ranked(logs.T)
+    scatter = 1.48 * float(ranked(np.abs(logs - profile).ravel()))
+    spread = 1.25 * max(scatter, segment_dof**-0.5) / len(logs) ** 0.5
+    level = ranked(profile[profile <= profile.min() + max(6 * spread, 0.2)])
+    walls = np.flatnonzero(np.concatenate([[True], profile > level + max(4.5 * spread, 0.15), [True]]))
+    widest = int((walls[1:] - walls[:-1]).argmax())
+    return int(walls[widest]), int(walls[widest + 1]) - 2

@@ -1,14 +1,17 @@
 """Take each prefix from its twin, bin by bin. The multiplex cancels, and noise and interference remain."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dsp.compiling import kernel
-from dsp.ofdm.frame import Complexes, Flags, Floats, Frame, Indices
+from dsp.ofdm.frame import TINY, Complexes, Flags, Floats, Frame, Indices
 from dsp.ofdm.segments import Cutter, cutter, transform
+
+LEAST_RESIDUAL = 1e-7
+"""Relative to the carrier. Below it lies the rounding of the arithmetic itself."""
 
 _LARGEST_IMAGE = 0.1  # -20 dBc. What looks like more is a signal that is symmetric about the centre.
 
@@ -41,8 +44,12 @@ class Differences:
     """Powers in the view, relative to full scale. Each is the mean of the prefix's and the twin's."""
 
     total: Floats
-    """[symbols, segments]"""
+    """[symbols]"""
     residual: Floats
+    """[symbols]"""
+    segment_total: Floats
+    """[symbols, segments]"""
+    segment_residual: Floats
     """[symbols, segments]"""
     imbalance: Floats
     """[symbols]: half of the twin's power less the prefix's."""
@@ -51,24 +58,23 @@ class Differences:
     bin_cross: Complexes
     """[symbols, bins]: the twin times the conjugate of the prefix, with the symbol's common phase taken out."""
 
+    def of(self, symbols: Flags) -> "Differences":
+        return Differences(*(getattr(self, field.name)[symbols] for field in fields(self)))
+
 
 def differences(frame: Frame, starts: Indices, window: Window) -> Differences:
     """For the symbols that begin at these samples, in each of which the window must fit."""
-    bins = frame.bins(window.length).size
-    places = (starts[:, None] + window.offset + window.hop * np.arange(window.count)).astype(np.int64)
+    cut, bins = cutter(frame, window.length, window.lag), frame.bins(window.length).size
+    places = starts[:, None] + (window.offset + window.hop * np.arange(window.count, dtype=np.int64))
+    spectra = cut.room(window.count)
     by_segment = np.empty((starts.size, 3, window.count), np.float32)
-    by_bin = np.zeros((starts.size, 3, bins), np.float32)
-    spectra = np.empty((window.count, 2, 4, bins), np.float32)
-    _compare(frame.samples, places, cutter(frame, window.length, window.lag), spectra, by_segment, by_bin)
+    by_bin = np.zeros((starts.size, 3, spectra.shape[3]), np.float32)
+    _compare(frame.samples, places, cut, spectra, by_segment, by_bin)
     by_bin /= window.count
-    prefix, twin, residual = by_segment.transpose(1, 0, 2).astype(np.float64)
-    return Differences(
-        total=(prefix + twin) / 2,
-        residual=residual,
-        imbalance=(twin - prefix).mean(axis=1) / 2,
-        bin_residual=by_bin[:, 0],
-        bin_cross=by_bin[:, 1] + 1j * by_bin[:, 2],
-    )
+    cross = np.empty((starts.size, bins), np.complex64)
+    cross.real, cross.imag = by_bin[:, 1, :bins], by_bin[:, 2, :bins]
+    total, residual, imbalance = (by_segment @ np.full(window.count, 1 / window.count)).T
+    return Differences(total, residual, by_segment[:, 0], by_segment[:, 1], imbalance, by_bin[:, 0, :bins], cross)
 
 
 @kernel
@@ -90,26 +96,25 @@ def _compare(
 @kernel
 def _turn(spectra: Floats) -> tuple[np.float32, np.float32]:
     """The angle from prefix to twin: the radio's frequency error, and the slow part of its phase noise."""
-    real, imag = 1e-30, 0.0
+    real, imag = TINY, 0.0
     for i in range(spectra.shape[0]):
-        ar, ai, br, bi = spectra[i, 0, 0], spectra[i, 0, 1], spectra[i, 1, 0], spectra[i, 1, 1]
         x = y = np.float32(0)
-        for k in range(ar.size):
-            x += br[k] * ar[k] + bi[k] * ai[k]
-            y += bi[k] * ar[k] - br[k] * ai[k]
-        real += x
-        imag += y
+        for k in range(spectra.shape[3]):
+            x += spectra[i, 1, 0, k] * spectra[i, 0, 0, k] + spectra[i, 1, 1, k] * spectra[i, 0, 1, k]
+            y += spectra[i, 1, 1, k] * spectra[i, 0, 0, k] - spectra[i, 1, 0, k] * spectra[i, 0, 1, k]
+        real += float(x)
+        imag += float(y)
     size = np.sqrt(real * real + imag * imag)
     return np.float32(real / size), np.float32(imag / size)
 
 
 @kernel
 def _image(spectra: Floats, cos: np.float32, sin: np.float32) -> tuple[np.float32, np.float32]:
-    """The radio's IQ image, as the likeness of the difference (d) to its mirror (e). No real signal has any."""
-    real, imag, power = 0.0, 0.0, 1e-30
+    """The radio's IQ image, as the likeness of the difference (d) to its mirror (e). A signal on the air has none."""
+    real, imag, power = 0.0, 0.0, TINY
     for i in range(spectra.shape[0]):
         a, b = spectra[i, 0], spectra[i, 1]
-        x = y = p = np.float32(0)
+        x = y = own = mirrored = np.float32(0)
         for k in range(a.shape[1]):
             dr = b[0, k] - (a[0, k] * cos - a[1, k] * sin)
             di = b[1, k] - (a[0, k] * sin + a[1, k] * cos)
@@ -117,10 +122,13 @@ def _image(spectra: Floats, cos: np.float32, sin: np.float32) -> tuple[np.float3
             ei = b[3, k] - (a[2, k] * sin + a[3, k] * cos)
             x += dr * er + di * ei
             y += di * er - dr * ei
-            p += dr * dr + di * di + er * er + ei * ei
-        real += x
-        imag += y
-        power += p
+            own += dr * dr + di * di
+            mirrored += er * er + ei * ei
+        # A click is its own mirror image, so a segment counts less the more it holds.
+        weight = 1 / (float(own) + LEAST_RESIDUAL * float(mirrored) + TINY)
+        real += weight * float(x)
+        imag += weight * float(y)
+        power += weight * float(own + mirrored)
     power = max(power, np.sqrt(real * real + imag * imag) / _LARGEST_IMAGE)
     return np.float32(real / power), np.float32(imag / power)
 
@@ -151,4 +159,4 @@ def _powers(
             by_bin[0, k] += left
             by_bin[1, k] += br * ar + bi * ai
             by_bin[2, k] += bi * ar - br * ai
-        by_segment[0, i], by_segment[1, i], by_segment[2, i] = prefix, twin, residual
+        by_segment[0, i], by_segment[1, i], by_segment[2, i] = (prefix + twin) / 2, residual, (twin - prefix) / 2

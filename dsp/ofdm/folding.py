@@ -1,12 +1,13 @@
 """Fold a strip's likeness to itself one useful symbol later over the symbol period: a prefix shows as a plateau."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dsp.compiling import kernel
-from dsp.ofdm.frame import Complexes, Floats
+from dsp.ofdm.frame import TINY, Complexes, Floats, ranked
 from dsp.ofdm.signature import Signature
 from dsp.ofdm.strips import steps
 
@@ -37,20 +38,23 @@ def fold(products: Complexes, signature: Signature) -> Fold:
     period, guard = steps(signature.symbol_s), steps(signature.guard_s)
     folded = np.zeros(period, np.complex64)
     _fold(products.view(np.float32), folded.view(np.float32))
-    running = np.cumsum(np.concatenate([[0], folded, folded[: guard - 1]]))
+    running = np.concatenate([folded[-1:], folded, folded[: guard - 1]]).cumsum()
     sums = running[guard:] - running[:-guard]
     # The noise is taken from the fold itself, so that a signal that repeats (a looped recording) gains nothing.
-    power = np.abs(folded) ** 2
-    noise = max(float(np.partition(power, period // 2)[period // 2]) / np.log(2), products.size / period, 1e-30)
+    noise = max(float(ranked(np.abs(folded))) ** 2 / math.log(2), products.size / period, TINY)
     return Fold(sums, np.abs(sums) ** 2 / (guard * noise))
 
 
 def significance(folds: list[Fold]) -> float:
     """The strips' joint strength at the best step, over what noise reaches there. Above 1 is a find."""
     shape = len(folds)
-    rarity = -np.log(_FALSE_RATE)
-    chance = rarity + (shape - 1) * (1 + np.log(rarity / shape + 1))
-    return float(np.max(sum(each.strength for each in folds)) / chance)
+    rarity = -math.log(_FALSE_RATE)
+    chance = rarity + (shape - 1) * (1 + math.log(rarity / shape + 1))
+    return float(joint_strength(folds).max()) / chance
+
+
+def joint_strength(folds: list[Fold]) -> Floats:
+    return sum((each.strength for each in folds[1:]), folds[0].strength)
 
 
 @kernel

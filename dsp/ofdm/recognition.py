@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from dsp.ofdm.folding import FOLD_S, fold, lag_products, significance
 from dsp.ofdm.frame import Frame, open_frame
-from dsp.ofdm.prefix import read_frame
+from dsp.ofdm.prefix import lock_on
 from dsp.ofdm.signature import SIGNATURES, Signature
 from dsp.ofdm.strips import strip, strip_centres
 
@@ -20,7 +20,7 @@ def recognise(samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: flo
     if frame is None:
         return None
     # A narrow strip can be fooled by a narrow signal, so a candidate must also stand up to the full measurement.
-    return next((each for each in _candidates(frame)[:_MOST_TRIED] if read_frame(frame, each) is not None), None)
+    return next((each for each in _candidates(frame)[:_MOST_TRIED] if lock_on(frame, each) is not None), None)
 
 
 def _candidates(frame: Frame) -> list[Signature]:

@@ -7,10 +7,12 @@ from numpy.typing import NDArray
 
 from dsp import fft
 from dsp.compiling import kernel
-from dsp.ofdm.frame import Complexes, Frame, Indices, hann
+from dsp.ofdm.frame import Complexes, Frame, Indices, hann, phasors
 
 # The correlation of white noise's power between neighbours, and between next neighbours, under a Hann window.
 _CORRELATIONS = {"bins": (4 / 9, 1 / 36), "segments": (1 / 36, 0.0)}
+
+_LANES = 32  # Rows of bins are padded with zeros to a multiple of this, which leaves no loop a slow remainder.
 
 
 class Cutter(NamedTuple):
@@ -20,11 +22,16 @@ class Cutter(NamedTuple):
     windows: NDArray[np.float32]
     offsets: NDArray[np.float32]
     ramps: NDArray[np.float32]
+    """[2, 2, padded bins]: cosines and sines that take the fraction of the lag out of the twin."""
     first_bin: int
     function: int
     handle: int
     source: NDArray[np.float32]
     target: NDArray[np.float32]
+    """With room on both sides for the padding to read."""
+
+    def room(self, segments: int) -> NDArray[np.float32]:
+        return np.empty((segments, 2, 4, self.ramps.shape[2]), np.float32)
 
 
 def cutter(frame: Frame, length: int, lag: float) -> Cutter:
@@ -32,28 +39,28 @@ def cutter(frame: Frame, length: int, lag: float) -> Cutter:
     bins = frame.bins(length)
     # The twin's window moves by the lag's fraction too. Left in place, it would put a floor at 28 dB on a slice.
     fraction = lag - round(lag)
-    windows = np.stack([hann(length), hann(length, fraction)])
-    windows *= np.sqrt(frame.width_hz / (bins.size * frame.rate_hz * np.sum(windows[0] ** 2))) / frame.full_scale
+    windows = np.array([hann(length), hann(length, fraction)], np.float32)
+    windows *= (frame.width_hz / (bins.size * frame.rate_hz * 3 / 8 * length)) ** 0.5 / frame.full_scale
     # Every other sample is negated, which puts the centre frequency in the middle of the FFT's output.
     windows[:, 1::2] *= -1
-    ramps = np.exp(2j * np.pi * np.outer([0.0, fraction], bins) / length)
+    ramp = phasors(bins * (2 * np.pi * fraction / length))
+    ramps = np.zeros((2, 2, bins.size + -bins.size % _LANES), np.float32)
+    ramps[0, 0, : bins.size], ramps[1, 0, : bins.size], ramps[1, 1, : bins.size] = 1, ramp.real, ramp.imag
+    buffers = fft.buffer(2 * (length + _LANES))
+    buffers[:] = 0
+    offsets = (windows * frame.dc).view(np.float32)
+    source, target = buffers[: 2 * length], buffers[2 * length :]
     return Cutter(
-        round(lag),
-        np.repeat(windows, 2, axis=1).astype(np.float32),
-        (windows * frame.dc).astype(np.complex64).view(np.float32),
-        np.stack([ramps.real, ramps.imag], axis=1).astype(np.float32),
-        int(bins[0]),
-        *fft.plan(length),
-        fft.buffer(length),
-        fft.buffer(length),
+        round(lag), windows.repeat(2, axis=1), offsets, ramps, int(bins[0]), *fft.plan(length), source, target
     )
 
 
 def spectra_pairs(frame: Frame, starts: Indices, length: int, lag: float) -> tuple[Complexes, Complexes]:
     """The view's bins for the segments that begin at these samples, and for their twins: each [segments, bins]."""
-    parts = np.empty((starts.size, 2, 4, frame.bins(length).size), np.float32)
-    transform(frame.samples, starts, cutter(frame, length, lag), parts)
-    values = parts[:, :, 0] + 1j * parts[:, :, 1]
+    cut, bins = cutter(frame, length, lag), frame.bins(length).size
+    parts = cut.room(starts.size)
+    transform(frame.samples, starts, cut, parts)
+    values = parts[:, :, 0, :bins] + 1j * parts[:, :, 1, :bins]
     return values[:, 0], values[:, 1]
 
 
@@ -65,18 +72,19 @@ def independent(count: int, kind: Literal["bins", "segments"]) -> float:
 
 @kernel
 def transform(samples: NDArray[Any], starts: Indices, cut: Cutter, out: NDArray[np.float32]) -> None:
-    """Fills `out` [segments, 2, 4, bins]: segment and twin; real and imaginary of the view, then of its image."""
+    """Fills a `Cutter.room`: [segments, segment and twin, real and imaginary of the view and of its image, bins]."""
     source, target, windows, offsets, ramps = cut.source, cut.target, cut.windows, cut.offsets, cut.ramps
     size, bins = source.size, out.shape[3]
     # Unsigned indices spare the test for a negative one, which would keep these loops from vectorising.
     one, two = np.uint64(1), np.uint64(2)
-    view, image = np.uint64(size // 2 + 2 * cut.first_bin), np.uint64(size // 2 - 2 * cut.first_bin)
+    centre, spectrum = 2 * _LANES + size // 2, target[2 * _LANES :]
+    view, image = np.uint64(centre + 2 * cut.first_bin), np.uint64(centre - 2 * cut.first_bin)
     for i in range(starts.size):
         for side in range(2):
             first = np.uint64(2 * (starts[i] + side * cut.lag))
             for n in range(size):
                 source[n] = np.float32(samples[first + np.uint64(n)]) * windows[side, n] - offsets[side, n]
-            fft.execute(cut.function, cut.handle, source, target)
+            fft.execute(cut.function, cut.handle, source, spectrum)
             for k in range(bins):
                 x, y = target[view + two * np.uint64(k)], target[view + two * np.uint64(k) + one]
                 out[i, side, 0, k] = x * ramps[side, 0, k] - y * ramps[side, 1, k]

@@ -1,13 +1,14 @@
 """Find where each symbol starts, across T2's P1 symbols, lost samples and a drifting clock."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dsp.compiling import kernel
-from dsp.ofdm.folding import FOLD_S, Fold, fold, lag_products, significance
-from dsp.ofdm.frame import Complexes, Flags, Floats, Frame, Indices
+from dsp.ofdm.folding import FOLD_S, Fold, fold, joint_strength, lag_products, significance
+from dsp.ofdm.frame import TINY, Complexes, Flags, Floats, Frame
 from dsp.ofdm.signature import P1_S, Signature
 from dsp.ofdm.strips import STEP_S, steps, strip, strip_centres
 
@@ -30,7 +31,7 @@ class Symbols:
 
 
 def prefix_scores(frame: Frame, signature: Signature) -> NDArray[np.float32] | None:
-    """For each step, how much it looks like the start of a prefix. None where no prefix repeats at this period."""
+    """For each step, how much it looks like the end of a prefix. None where no prefix repeats at this period."""
     guard, lag, span = steps(signature.guard_s), steps(signature.useful_s), steps(FOLD_S)
     if frame.duration_s < 4 * signature.symbol_s:
         return None
@@ -43,17 +44,21 @@ def prefix_scores(frame: Frame, signature: Signature) -> NDArray[np.float32] | N
         parts = np.array_split(products, -(-products.size // span))
         folds.append([fold(part, signature) for part in parts])
         best = max(([each[part] for each in folds] for part in range(len(parts))), key=significance)
-        strength = sum(each.strength for each in best)
+        peak = int(joint_strength(best).argmax())
         symbols = parts[0].size / steps(signature.symbol_s)
-        if significance(best) > 1 and 2 * np.max(strength) / symbols > _AMPLE_SCORE**2:
+        score = math.sqrt(2 * sum(abs(each.sums[peak]) ** 2 for each in best) / guard) / symbols
+        if significance(best) > 1 and score > _AMPLE_SCORE:
             break
     if not significance(best) > 1:
         return None
-    terms = np.zeros(products.size, np.float32)
+    # A prefix that the frame's end cuts is scored too, or it would draw the chain aside to the nearest whole one.
+    terms = np.zeros(products.size + 2 * guard, np.float32)
     for (values, products), each in zip(strips, best, strict=True):
         # The radio's frequency error turns every product by the same angle.
-        angle = np.angle(each.sums[np.argmax(strength)])
-        _add_likeness(values, products.view(np.float32), lag, np.cos(angle), np.sin(angle), terms)
+        turn = each.sums[peak] / (abs(each.sums[peak]) + TINY)
+        _add_likeness(
+            values, products.view(np.float32), lag, np.float32(turn.real), np.float32(turn.imag), terms[guard:-guard]
+        )
     scores = np.empty(terms.size - guard + 1, np.float32)
     _sum_guards(terms, guard, np.sqrt((0.5 + 2 * _ENERGY_WEIGHT**2) * guard * len(strips)), scores)
     return scores
@@ -63,29 +68,29 @@ def track(scores: NDArray[np.float32], signature: Signature, clock: float) -> Sy
     """The best chain of symbols through the scores. `clock` is the radio's true sample rate over its nominal one."""
     period = steps(signature.symbol_s)
     count = int((scores.size - 1) / clock)
-    totals, before = np.empty(count, np.float32), np.empty(count, np.int64)
-    _chain(scores, clock, period, steps(P1_S), totals, before)
-    chain = [count - period + int(np.argmax(totals[-period:]))]
-    while before[chain[-1]] >= 0:
-        chain.append(int(before[chain[-1]]))
-    places = np.array(chain[::-1])
-    extra = np.diff(places, prepend=places[0] - period) - period
+    places = np.empty(count // (period // 2) + 2, np.int64)
+    totals, before = np.empty(count, np.float32), np.empty(count, np.int32)
+    _forward(scores, clock, period, steps(P1_S), totals, before)
+    places = places[_backward(before, count - period + int(totals[-period:].argmax()), places) :]
+    extra = np.zeros(places.size, np.int64)
+    extra[1:] = places[1:] - places[:-1] - period
     slipped = (extra != 0) & (extra != steps(P1_S))
-    return Symbols(
-        starts_s=places * clock * STEP_S,
-        scores=scores[(places * clock + 0.5).astype(np.int64)],
-        jumped=extra != 0,
-        doubtful=slipped | np.roll(slipped, -1),
-    )
+    doubtful = slipped.copy()
+    doubtful[:-1] |= slipped[1:]
+    starts_s = (places * clock - steps(signature.guard_s)) * STEP_S
+    return Symbols(starts_s, scores[(places * clock + 0.5).astype(np.int64)], extra != 0, doubtful)
 
 
 @kernel
-def _add_likeness(strip: Floats, products: Floats, lag: int, cos: float, sin: float, out: NDArray[np.float32]) -> None:
+def _add_likeness(
+    strip: Floats, products: Floats, lag: int, cos: np.float32, sin: np.float32, out: NDArray[np.float32]
+) -> None:
     """The likelihood that a value and its twin are one signal. The energy term makes the peak sharp."""
     real, imag, twin_real, twin_imag = strip[0], strip[1], strip[0][lag:], strip[1][lag:]
+    weight = np.float32(_ENERGY_WEIGHT)
     for n in range(out.size):
         energy = real[n] * real[n] + imag[n] * imag[n] + twin_real[n] * twin_real[n] + twin_imag[n] * twin_imag[n]
-        out[n] += products[2 * n] * cos + products[2 * n + 1] * sin - _ENERGY_WEIGHT * (energy - 2)
+        out[n] += products[2 * n] * cos + products[2 * n + 1] * sin - weight * (energy - np.float32(2))
 
 
 @kernel
@@ -101,7 +106,9 @@ def _sum_guards(terms: Floats, guard: int, spread: float, out: NDArray[np.float3
 
 
 @kernel
-def _chain(scores: Floats, clock: float, period: int, p1: int, totals: NDArray[np.float32], before: Indices) -> None:
+def _forward(
+    scores: Floats, clock: float, period: int, p1: int, totals: NDArray[np.float32], before: NDArray[np.int32]
+) -> None:
     """Viterbi's search: a symbol follows the last one directly, after a P1 symbol, or after a slip of any length."""
     leader, leader_total = -1, np.float32(0)
     for n in range(totals.size):
@@ -116,3 +123,13 @@ def _chain(scores: Floats, clock: float, period: int, p1: int, totals: NDArray[n
             source, total = leader, leader_total - np.float32(_SLIP_COST)
         before[n] = source
         totals[n] = total + scores[int(n * clock + 0.5)]
+
+
+@kernel
+def _backward(before: NDArray[np.int32], last: int, places: NDArray[np.int64]) -> int:
+    """Writes the chain at the end of `places`, and returns where it begins there."""
+    first = places.size
+    while last >= 0:
+        first -= 1
+        places[first], last = last, before[last]
+    return first

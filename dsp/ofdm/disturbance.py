@@ -1,0 +1,139 @@
+"""Tell a disturbed symbol from the estimator's own noise and from a slip of the timing, and size what disturbed it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.ofdm.difference import Differences
+from dsp.ofdm.frame import TINY, Flags, Floats, ranked
+from dsp.ofdm.segments import independent
+
+_RARE = 7.03  # Standard deviations that noise passes once in 1e12 tries.
+_TOLERANCE = 10 ** (0.9 / 10)  # What noise alone may take off the worst value.
+_SHORTEST_BURST_S = 1e-3  # An LTE subframe.
+_CLICK_SEGMENTS = 4  # A click in the prefix and another in its twin touch no more than this.
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Quiet:
+    """The residual between bursts."""
+
+    level: float
+    symbols: Flags
+    dof: float
+
+    def ceiling(self, deviations: float = _RARE) -> float:
+        """What one symbol's residual reaches by chance. The level has an error of its own, too."""
+        count = np.count_nonzero(self.symbols)
+        return self.level * _reach(self.dof * count / (count + 1), deviations)
+
+
+def find_quiet(found: Differences, white_dof: float) -> Quiet:
+    """A tenth of the symbols is enough. `white_dof` is that of a residual that fills the view evenly."""
+    _, symbols = _quiet_level(found.residual, white_dof)
+    # A residual that is gathered in a few bins varies more than a white one.
+    shape = symbols.astype(np.float32) @ found.bin_residual + np.float64(TINY)
+    dof = white_dof * float(shape.sum() ** 2 / (shape @ shape) / shape.size)
+    level, symbols = _quiet_level(found.residual, dof)
+    # It may be narrower than a bin, as a microphone is. Then only its own scatter tells how much it varies.
+    for _ in range(3 if dof < white_dof / 2 else 0):
+        dof = max(min(dof, level**2 / (float(found.residual[symbols].var()) + TINY)), 1.0)
+        level, symbols = _quiet_level(found.residual, dof)
+    return Quiet(level, symbols, dof)
+
+
+def mistimed(found: Differences, quiet: Quiet) -> Flags:
+    """Symbols whose twin is not where it was sought. Interference adds power; a slip only turns carrier to residual."""
+    carriers = found.total - found.residual
+    carrier = float(ranked(carriers[quiet.symbols], 0.7))
+    wrong = found.total < carrier * min(0.5, _reach(quiet.dof, -5.0))
+    raised = found.residual > quiet.ceiling(4.0)
+    if not raised.any():
+        return wrong
+    shortfall, excess = carrier - carriers[raised], found.residual[raised] - quiet.level
+    whole = shortfall > np.maximum(excess / 2, np.minimum(3.5 * found.total[raised] / quiet.dof**0.5, carrier / 2))
+    # A slip inside the window spoils only the segments after it.
+    residual, total = found.segment_residual[raised], found.segment_total[raised]
+    worst = residual >= residual.max(axis=1, keepdims=True) / 2
+    shortfall = carrier - ((total - residual) * worst).sum(axis=1) / worst.sum(axis=1)
+    excess = (residual * worst).sum(axis=1) / worst.sum(axis=1) - quiet.level
+    partly = shortfall > np.maximum(excess, carrier) / 2
+    # A rise in an outer segment alone is the symbol's own edge.
+    inner = residual[:, 1:-1].sum(axis=1) / max(residual.shape[1] - 2, 1) - quiet.level
+    edge = (inner < (found.residual[raised] - quiet.level) / 8) & (residual.shape[1] > 2)
+    wrong[raised] |= whole | partly | edge
+    return wrong
+
+
+def sized_residual(found: Differences, quiet: Quiet, window_s: float, twin_s: float) -> Floats:
+    """Each symbol's N+I as a television meets it, which for a burst or a click is not the plain difference."""
+    residual = found.residual.copy()
+    raised = residual > quiet.ceiling(4.0)
+    if not raised.any():
+        return residual
+    clicks = np.zeros(residual.size)
+    clicks[raised] = _clicks(found.segment_residual[raised], quiet)
+    residual -= clicks
+    excess = np.where(residual > quiet.ceiling(), residual - quiet.level, 0.0)
+    # A television's FFT spreads a click over the whole useful symbol, not over the part that is sampled here.
+    return np.asarray(residual + excess * _one_sided(found, excess, twin_s, quiet.dof) + clicks * 2 * window_s / twin_s)
+
+
+def worst_residual(residual: Floats, quiet: Quiet) -> float:
+    """The highest residual that is not the estimator's noise. Symbols are pooled where one alone is too uncertain."""
+    highest = float(residual.max())
+    # The largest of many readings of one burst is about two deviations above its true level.
+    worst = highest / _reach(quiet.dof, 2.0) if highest > quiet.ceiling() else 0.0
+    running = np.concatenate([[0.0], residual]).cumsum()
+    pool = 1
+    while pool < residual.size:
+        allowance = _reach(pool * quiet.dof, _RARE) / _TOLERANCE
+        pooled = float((running[pool:] - running[:-pool]).max()) / pool
+        worst = max(worst, min(pooled / max(allowance, 1.0), highest / _reach(quiet.dof, 2.0)))
+        if allowance <= 1:
+            break
+        pool *= 2
+    return max(worst, float(running[-1]) / residual.size, float(ranked(residual)))
+
+
+def _reach(dof: float, deviations: float) -> float:
+    """What a mean of `dof` exponential values reaches, over its expectation (Wilson and Hilferty's approximation)."""
+    return float(max(1 - 1 / (9 * dof) + deviations / (3 * dof**0.5), 0.1) ** 3)
+
+
+def _quiet_level(residual: Floats, dof: float) -> tuple[float, Flags]:
+    rising = np.sort(residual)
+    running = rising.cumsum()
+    level = float(rising[(rising.size + 8) // 10])
+    for _ in range(3):
+        count = max(int(rising.searchsorted(level * _reach(dof, 4.0), "right")), 1)
+        level = float(running[count - 1]) / count
+    return level, residual <= rising[count - 1]
+
+
+def _clicks(segments: Floats, quiet: Quiet) -> Floats:
+    """For each row of segments, the part of its mean that a few of them hold beyond the rest."""
+    count = segments.shape[1]
+    if count < 2 * _CLICK_SEGMENTS:
+        return np.zeros(len(segments))
+    rest = np.sort(segments)[:, -_CLICK_SEGMENTS - 1, None]
+    stands_out = segments > rest * _reach(quiet.dof / independent(count, "segments"), 4.0)
+    return np.asarray(((segments - rest) * stands_out).sum(axis=1) / count)
+
+
+def _one_sided(found: Differences, excess: Floats, twin_s: float, dof: float) -> Floats:
+    """From 0 to 1: how far a burst lay on only one of prefix and twin, and so showed only half its power.
+
+    The two sides' powers say so where the burst is strong. Where it is weak its shape in time does: the first and
+    last symbol that it touches are touched on one side, if the twin is further from the prefix than a burst is long.
+    """
+    share = np.zeros(excess.size)
+    if twin_s > 1.5 * _SHORTEST_BURST_S:
+        edges = np.flatnonzero(np.diff(excess > 0, prepend=False, append=False))
+        firsts, lasts = edges[::2], edges[1::2] - 1
+        level = 2 * np.minimum(excess[firsts], excess[lasts])
+        share[firsts], share[lasts] = level / excess[firsts] - 1, level / excess[lasts] - 1
+    imbalance, doubt = np.abs(found.imbalance), 3.5 * np.sqrt(found.total * found.residual / dof)
+    return np.asarray(
+        share.clip((imbalance - doubt) / (excess + TINY), (imbalance + doubt) / (excess + TINY)).clip(0, 1)
+    )

@@ -1,0 +1,73 @@
+"""A multiplex in one radio's view, for tests of the prefix measurement."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from dsp.ofdm import Signature, measure_prefix, recognise
+from tests.support import dvb
+
+SIGNATURES = {"dvb-t": Signature(8192, Fraction(1, 4)), "dvb-t2": Signature(32768, Fraction(1, 16))}
+RADIOS = {
+    "20M": (20e6, -4e6),
+    "10M": (10e6, 0.0),
+    "native": (dvb.RATE_HZ, 0.0),
+    "slice": (2.4e6, -2.9e6),
+}
+"""The sample rate, and where the channel's centre is."""
+
+
+@dataclass(frozen=True)
+class Air:
+    signal: np.ndarray
+    """The multiplex alone: unit power over its whole width."""
+    rate_hz: float
+    low_hz: float
+    high_hz: float
+    width_hz: float
+    signature: Signature
+
+    def noise(self, ratio_db, seed=0):
+        """White noise, `ratio_db` below the multiplex."""
+        return dvb.noise(self.signal.size, self.rate_hz, -ratio_db, self.width_hz, seed)
+
+    def bursts(self, ratio_db, on_s, period_s, start_s=0.0):
+        return dvb.bursts(self.noise(ratio_db, seed=99), self.rate_hz, on_s, period_s, start_s)
+
+    def samples(self, signal, dtype=np.int8):
+        """The signal at 14 dB below full scale."""
+        return dvb.quantise(signal / np.sqrt(np.mean(np.abs(signal) ** 2)), dtype=dtype)
+
+    def measure(self, signal):
+        return self.measure_samples(self.samples(signal))
+
+    def measure_samples(self, samples):
+        return measure_prefix(samples, self.rate_hz, self.low_hz, self.high_hz, self.signature)
+
+    def recognise(self, signal):
+        return recognise(self.samples(signal), self.rate_hz, self.low_hz, self.high_hz)
+
+
+@cache
+def on_air(standard, radio="10M", ppm=0.0, echo=None, duration_s=0.1):
+    """GNU Radio's signal. `echo` is a delay in seconds and a level in dB. DVB-T2 has a P1 symbol 49 ms in."""
+    signal = dvb.dvb_t() if standard == "dvb-t" else dvb.dvb_t2()
+    signal = signal[round(0.18 * dvb.RATE_HZ) :][: round(duration_s * dvb.RATE_HZ)]
+    width_hz = dvb.DVB_T_WIDTH_HZ if standard == "dvb-t" else dvb.DVB_T2_WIDTH_HZ
+    return _received(signal, width_hz, SIGNATURES[standard], radio, ppm, echo)
+
+
+def synthetic_air(signature, radio="native", ppm=0.0, echo=None, duration_s=0.06, p1_every=None):
+    signal = dvb.synthetic(signature.fft_size, signature.guard, duration_s, p1_every=p1_every)
+    return _received(signal, dvb.DVB_T_WIDTH_HZ, signature, radio, ppm, echo)
+
+
+def _received(signal, width_hz, signature, radio, ppm, echo):
+    rate_hz, centre_hz = RADIOS[radio]
+    signal = dvb.echo(signal, *echo) if echo else signal
+    # One crystal sets the tuning and the sample rate. The 130 Hz keep the carriers off the radio's centre.
+    signal = dvb.resample(signal, rate_hz, ppm, centre_hz + 130 - 690 * ppm)
+    low_hz, high_hz = (-0.8e6, 0.8e6) if radio == "slice" else (centre_hz - width_hz / 2, centre_hz + width_hz / 2)
+    return Air(signal, rate_hz, low_hz, high_hz, width_hz, signature)
