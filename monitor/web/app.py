@@ -16,7 +16,7 @@ from monitor.errors import GuardbandError
 from monitor.store.errors import StoreError
 from monitor.web.guard import Guard
 from monitor.web.metrics import SiteCollector
-from monitor.web.routes import events, health, history, live, pages, session
+from monitor.web.routes import events, health, history, investigations, live, network, pages, session
 from monitor.web.site import Site
 
 _API = "/api/v1"
@@ -32,7 +32,7 @@ def build_app(site: Site, collectors: Sequence[Collector]) -> ASGIApp:
         app.state.registry.register(collector)
     # The guard checks the token. This only names it in the OpenAPI description.
     described = [Security(HTTPBearer(auto_error=False))]
-    for routes in (live, events, history):
+    for routes in (live, events, history, investigations, network):
         app.include_router(routes.router, prefix=_API, dependencies=described, responses=_REFUSAL)
     app.include_router(session.router, prefix=_API, responses=_REFUSAL)
     app.include_router(health.router)

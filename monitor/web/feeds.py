@@ -13,7 +13,8 @@ from monitor.web.following import Follower
 from monitor.web.outlook import Timed
 
 _LIVE_STALE_S = 5.0
-_STORED_STALE_S = 30.0
+_STORED_STALE_S = 45.0
+"""A hub gets a station's whole result only every 5 to 20 s."""
 _POLL_S = 1.0
 
 

@@ -13,7 +13,7 @@ COOKIE = "guardband_session"
 _LONGEST_TARGET = 2048
 _LARGEST_BODY = 64 * 1024
 _LARGEST_UPLOAD = 5 * 1024 * 1024
-_UPLOADS = "/api/v1/investigations"
+_UPLOADS = "/api/v1/investigations/file"
 _WITHOUT_DATA = {"/healthz", "/api/v1/session", *(f"/static/{name}" for name in ASSETS)}
 _HEADERS = {
     "Content-Security-Policy": (
@@ -38,7 +38,7 @@ class Guard:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        limit = _LARGEST_UPLOAD if scope["path"].startswith(_UPLOADS) else _LARGEST_BODY
+        limit = _LARGEST_UPLOAD if scope["path"] == _UPLOADS else _LARGEST_BODY
         answer = self._refusal(Request(scope), limit) or self._app
         await answer(scope, _limited(receive, limit), send_with_headers)
 

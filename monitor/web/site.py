@@ -1,6 +1,7 @@
 """What the routes have to work with."""
 
-from dataclasses import dataclass
+import threading
+from dataclasses import dataclass, field
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request
@@ -19,6 +20,8 @@ class Site:
     """None where a monitor goes on measuring without one."""
     feeds: Feeds
     network: bool
+    turns: threading.Semaphore = field(default_factory=lambda: threading.Semaphore(2))
+    """Heavy readers take turns, so that however many there are they leave processor and memory to the capture."""
 
     def open_store(self) -> Store:
         if self.store is None:

@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     with _open(args) as store:
         from monitor.web.server import Dashboard
 
-        network = len(store.stations.all()) > 1
+        network = bool(args.database) or len(store.stations.all()) > 1
         stopped = threading.Event()
         with contextlib.closing(Dashboard(settings, store, network=network)) as dashboard:
             for number in (signal.SIGINT, signal.SIGTERM):

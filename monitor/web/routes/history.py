@@ -1,7 +1,6 @@
 """History over any span. Each answer is `{"station", "from", "to", "step_s", "items"}`, oldest first."""
 
 import gzip
-import threading
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
@@ -14,12 +13,10 @@ from monitor.store.history import WHOLE, Span
 from monitor.store.topics.channels import ChannelPoint
 from monitor.web.encoding import detailed, encode
 from monitor.web.routes.parameters import Channel, From, To
-from monitor.web.site import ThisSite
+from monitor.web.site import Site, ThisSite
 
 router = APIRouter(prefix="/history", tags=["history"])
 _LONGEST = timedelta(days=3660)
-# Readers take turns, so that however many there are they leave the processor and the memory to the capture.
-_TURNS = threading.BoundedSemaphore(2)
 
 
 def _span(
@@ -46,14 +43,14 @@ def channels(
     """Each protected channel's states, causes and margins, in at most `points` steps. An unwatched step has no item."""
     step_s = span.step_for(points)
     found = site.open_store().history.channels(span, step_s, channel)
-    return _answer(request, span, step_s, map(_channel_item, found))
+    return _answer(site, request, span, step_s, map(_channel_item, found))
 
 
 @router.get("/spectra")
 def spectra(site: ThisSite, span: Asked, request: Request, points: Annotated[int, Query(ge=1, le=400)] = 1) -> Response:
     """The mean and the highest level in each bin, null where it was not seen."""
     step_s = span.step_for(points)
-    return _answer(request, span, step_s, map(detailed, site.open_store().history.spectra(span, step_s)))
+    return _answer(site, request, span, step_s, map(detailed, site.open_store().history.spectra(span, step_s)))
 
 
 @router.get("/levels")
@@ -64,7 +61,7 @@ def levels(site: ThisSite, span: Asked, request: Request, points: Annotated[int,
         detailed(point) | {"levels": [level._asdict() for level in point.levels]}
         for point in site.open_store().history.levels(span, step_s)
     )
-    return _answer(request, span, step_s, items)
+    return _answer(site, request, span, step_s, items)
 
 
 def _channel_item(point: ChannelPoint) -> dict[str, Any]:
@@ -73,10 +70,10 @@ def _channel_item(point: ChannelPoint) -> dict[str, Any]:
     return item | {"suspects": [detailed(suspect) | {"time_s": time_s} for suspect, time_s in point.suspect_s.items()]}
 
 
-def _answer(request: Request, span: Span, step_s: int, items: Iterable[Any]) -> Response:
+def _answer(site: Site, request: Request, span: Span, step_s: int, items: Iterable[Any]) -> Response:
     """Item by item, since a waterfall as Python's floats would take many times the memory of its text."""
     head = {"station": span.station, "from": span.start, "to": span.end, "step_s": None if step_s == WHOLE else step_s}
-    with _TURNS:
+    with site.turns:
         body = b'%s,"items":[%s]}' % (encode(detailed(head))[:-1], b",".join(map(encode, items)))
         if "gzip" not in request.headers.get("accept-encoding", ""):
             return Response(body, media_type="application/json")

@@ -42,7 +42,7 @@ export function patch(element, ...children) {
     else {
       for (const name of old.getAttributeNames())
         if (name !== "open" && !node.hasAttribute(name)) old.removeAttribute(name);
-      for (const { name, value } of node.attributes) old.setAttribute(name, value);
+      for (const { name, value } of node.attributes) if (name !== "open") old.setAttribute(name, value);
       patch(old, ...node.childNodes);
     }
   });

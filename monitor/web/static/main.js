@@ -5,11 +5,19 @@ import { showBar } from "./bar.js";
 import { h, show } from "./dom.js";
 import { alertsPage } from "./pages/alerts.js";
 import { historyPage } from "./pages/history.js";
+import { investigatePage } from "./pages/investigate.js";
+import { networkPage } from "./pages/network.js";
 import { nowPage } from "./pages/now.js";
 import { banner } from "./parts.js";
 import { currentRoute } from "./route.js";
 
-const PAGES = { now: nowPage, history: historyPage, alerts: alertsPage };
+const PAGES = {
+  now: nowPage,
+  history: historyPage,
+  alerts: alertsPage,
+  investigate: investigatePage,
+  network: networkPage,
+};
 const main = document.getElementById("page");
 let leaving = new AbortController();
 

@@ -19,3 +19,12 @@ export function go(path, parameters) {
   if (target === location.hash) dispatchEvent(new Event("hashchange"));
   else location.hash = target;
 }
+
+// Runs `work` again and again, one at a time, while the page is in sight and until it is left.
+export function refreshEvery(interval_ms, signal, work, failed) {
+  setTimeout(async () => {
+    if (signal.aborted) return;
+    if (!document.hidden) await work().catch(failed);
+    refreshEvery(interval_ms, signal, work, failed);
+  }, interval_ms);
+}

@@ -11,8 +11,11 @@ export const STATES = {
   not_measured: { word: "Not measured", tone: "unsure", symbol: "dash", sign: "–" },
   mask_breach: { word: "Mask breach", tone: "bad", symbol: "cross" },
   station_fault: { word: "Station fault", tone: "warn", symbol: "triangle" },
-  fault: { word: "Fault", tone: "warn", symbol: "triangle" },
-  silent: { word: "Silent", tone: "unsure", symbol: "dash" },
+  breach: { word: "Mask breach", tone: "bad", symbol: "cross" },
+  no_alert: { word: "No alert", tone: "good", symbol: "tick" },
+  no_results: { word: "No recent result", tone: "unsure", symbol: "question" },
+  fault: { word: "Station fault", tone: "warn", symbol: "triangle" },
+  silent: { word: "Silent", tone: "warn", symbol: "dash" },
   stale: { word: "Stale", tone: "unsure", symbol: "clock" },
 };
 

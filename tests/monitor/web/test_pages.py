@@ -5,8 +5,10 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from urllib.parse import urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
+from monitor.store.stations import Setup
 from tests.support import records
 from tests.support.browser import PHONE, open_page
 from tests.support.dashboard import attach_evidence
@@ -100,3 +102,50 @@ def test_signing_in_leads_to_the_page_that_was_asked_for(serve, store, browser):
             expect(page.get_by_text(shown)).to_be_visible()
         page.get_by_role("button", name="Sign out").click()
         expect(page.get_by_label("Access token")).to_be_visible()
+
+
+def test_an_alert_leads_to_its_investigation_and_a_file_to_its_report(serve, store, browser, tmp_path):
+    store.write([records.result(second, dtt=(records.harmed(),)) for second in range(60)])
+    store.write([records.closed(records.alert(), 59)])
+    complaints = tmp_path / "complaints.csv"
+    complaints.write_text("Name,From,To,Channel\n<i>Dupont</i>,02/03/2026 19:00,02/03/2026 19:01,48\n")
+    with open_page(browser, f"{serve().url}#/alerts/alert-0", timezone_id="America/New_York") as page:
+        page.get_by_role("main").get_by_role("link", name="Investigate").click()
+        page.get_by_role("button", name="Investigate").click()
+        expect(page.get_by_role("article")).to_contain_text(re.compile(r"19:00.*Out-of-block.*Watched100 %"))
+
+        page.get_by_label("A help desk's file").check()
+        page.get_by_label("CSV or xlsx").set_input_files(complaints)
+        page.get_by_label("Include names").check()
+        page.get_by_label("Language").select_option("fr")
+        page.get_by_role("button", name="Investigate").click()
+        expect(page.get_by_role("article")).to_contain_text("<i>Dupont</i>")
+        with page.expect_download() as download:
+            page.get_by_role("button", name="Report as HTML").click()
+        assert 'lang="fr"' in download.value.path().read_text("utf-8")
+
+
+def test_the_network_view_places_ranks_and_leads_to_each_station(serve, store, browser):
+    now = datetime.now(UTC)
+    places = {"north": (51.2, 4.4), MARKUP: (50.8, 4.4), "east": (50.8, 5.6), "mute": (50.4, 4.4)}
+    for name, (latitude, longitude) in places.items():
+        store.stations.describe(name, Setup(now, {"location": {"latitude": latitude, "longitude": longitude}}, {}))
+    for name, level_db in (("north", -50), (MARKUP, -30)):
+        store.write([fresh(station=name, alerts=(records.alert(station=name, start=now, worst_db=level_db),))])
+    store.write([records.result(station="east", start=now)])
+    with open_page(browser, serve(network=True).url) as page:
+        expect(headline(page)).to_have_text("Television is harmed at 2 of 4 stations")
+        expect(page.get_by_role("row", name="mute")).to_contain_text("Silent")
+        expect(page.get_by_role("region", name="incident").get_by_role("link")).to_have_text([MARKUP, "north"])
+
+        north, middle, east = (page.locator(".plan a", has_text=name) for name in ("north", MARKUP, "east"))
+        up = middle.bounding_box()["y"] - north.bounding_box()["y"]
+        across = east.bounding_box()["x"] - middle.bounding_box()["x"]
+        assert across / up == pytest.approx(84.3 / 44.5, rel=0.05)  # The distances in km.
+
+        page.get_by_role("button", name="Show on the plan").click()
+        expect(page.locator(".plan")).to_contain_text("2. north")
+        north.click()
+        expect(headline(page)).to_have_text("Television is harmed on channel 48")
+        page.get_by_label("Station").select_option("east")
+        expect(page.get_by_role("article", name="Channel 48")).to_contain_text("Clear")

@@ -21,6 +21,7 @@ const RAMP = Array.from({ length: 256 }, (_, index) => {
   const [from, to] = STOPS.slice(Math.floor(place));
   return [...from.map((value, part) => value + (to[part] - value) * (place % 1)), 255];
 });
+const HUB_PERIOD_S = 25;
 const HELD_S = 10;
 const HELD_ALPHA = 215;
 const GRADIENT = `linear-gradient(to right, ${STOPS.map((stop) => `rgb(${stop})`)})`;
@@ -29,7 +30,8 @@ export class Waterfall {
   #shown = { rows: [], span: [0, 1] };
 
   // With `ago`, times count back from the end of the span; otherwise `yAxis` labels them.
-  constructor({ plan, view, height, signal, yAxis, ago }) {
+  constructor({ site: { plan, network }, view, height, signal, yAxis, ago }) {
+    this.merged_s = network ? HUB_PERIOD_S : 0;
     this.ago = ago;
     this.chart = new Chart({
       title: "Waterfall",
@@ -55,7 +57,14 @@ export class Waterfall {
   }
 
   // rows: [{end_s, duration_s, spectrum}]. span: [from, to] in seconds.
-  show(rows, span, unit) {
+  show(given, span, unit) {
+    // A hub gets one spectrum for all the seconds since the one before.
+    const rows = given.map((row, index) => {
+      const since_s = row.end_s - given[index - 1]?.end_s;
+      return since_s <= row.duration_s + this.merged_s
+        ? { ...row, duration_s: Math.max(since_s, row.duration_s) }
+        : row;
+    });
     const limits = colourLimits(rows);
     this.#shown = { rows, span, unit, limits };
     this.chart.showKeys(

@@ -6,7 +6,7 @@ import { SpectrumChart } from "../charts/spectrum.js";
 import { h, patch, show } from "../dom.js";
 import { iso, level, margin, moment, percent, range, seconds, sentence, zone } from "../format.js";
 import { action, banner, bullets, facts, originMark, panel, problemLine } from "../parts.js";
-import { link } from "../route.js";
+import { link, refreshEvery } from "../route.js";
 import { CAUSES, KINDS, MEANINGS, alertState, suspectText } from "../words.js";
 
 const REFRESH_MS = 2000;
@@ -61,17 +61,18 @@ export async function alertPage({ root, site, id, parameters, signal }) {
   // An open alert still changes, and its recording reaches the disk a few seconds after it opens.
   const settled = () =>
     alert.state === "closed" && (alert.recording || !(Date.now() / 1000 - seconds(alert.end) < EVIDENCE_WAIT_S));
-  const timer = setInterval(async () => {
-    if (signal.aborted || settled()) return clearInterval(timer);
-    if (document.hidden) return;
-    try {
-      alert = await get(path, which);
-      problem.textContent = "";
-      update();
-    } catch (error) {
-      problem.textContent = `This page is not up to date. ${error.message}`;
-    }
-  }, REFRESH_MS);
+  async function reload() {
+    if (settled()) return;
+    alert = await get(path, which);
+    problem.textContent = "";
+    update();
+  }
+  refreshEvery(
+    REFRESH_MS,
+    signal,
+    reload,
+    (error) => (problem.textContent = `This page is not up to date. ${error.message}`),
+  );
 }
 
 function explanation(alert) {

@@ -4,7 +4,7 @@ import { get } from "../api.js";
 import { h, patch, show } from "../dom.js";
 import { UNKNOWN, duration, iso, localTime, margin, moment, plural, seconds, sentence, zone } from "../format.js";
 import { action, badge, choice, field, originMark, problemLine, table } from "../parts.js";
-import { alertLink, go } from "../route.js";
+import { alertLink, go, refreshEvery } from "../route.js";
 import { CAUSES, KINDS, alertState } from "../words.js";
 import { alertPage } from "./alert.js";
 
@@ -64,9 +64,12 @@ export async function alertsPage(visit) {
       h("section.panel", problem, list, h("div.row.spread", count, h("div.row", newer, older))),
     ),
   );
-  const refresh = () =>
-    document.hidden || load().catch((error) => (problem.textContent = `This list is not up to date. ${error.message}`));
-  const timer = setInterval(() => (signal.aborted ? clearInterval(timer) : refresh()), REFRESH_MS);
+  refreshEvery(
+    REFRESH_MS,
+    signal,
+    load,
+    (error) => (problem.textContent = `This list is not up to date. ${error.message}`),
+  );
 }
 
 function filterForm(parameters, site) {

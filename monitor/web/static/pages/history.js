@@ -112,7 +112,7 @@ export async function historyPage({ root, site, parameters, signal }) {
         rows.items,
         span,
         byChannel.map(([channel]) => +channel),
-        site.plan,
+        site,
         signal,
       ),
       alerts.items.length > 0 &&
@@ -175,12 +175,12 @@ function unwatched({ last_seen }) {
 }
 
 // Levels in different units cannot share a scale, so each unit has its own charts.
-function spectra(wholes, rows, span, channels, plan, signal) {
+function spectra(wholes, rows, span, channels, site, signal) {
   const newestOfEachUnit = new Map(wholes.map((whole) => [whole.provenance.level_unit, whole]));
   return [...newestOfEachUnit].map(([unit, whole]) => {
     const chart = new SpectrumChart(
       whole.provenance.source ? `Spectrum of ${whole.provenance.source}` : "Spectrum",
-      plan,
+      site.plan,
       250,
       signal,
     );
@@ -189,7 +189,7 @@ function spectra(wholes, rows, span, channels, plan, signal) {
       splits: localSplits,
       values: (u, ticks, axis, space, step_s) => ticks.map((tick) => timeLabel(tick, step_s)),
     };
-    const waterfall = new Waterfall({ plan, view: chart.view, height: 260, signal, yAxis });
+    const waterfall = new Waterfall({ site, view: chart.view, height: 260, signal, yAxis });
     const timed = (row) => ({
       end_s: seconds(row.end),
       duration_s: seconds(row.end) - seconds(row.start),

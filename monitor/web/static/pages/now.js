@@ -16,7 +16,7 @@ export function nowPage({ root, site, parameters, signal }) {
   const [headline, alerts, cards, health, tables] = ["div", "div.stack", "div.stack", "div.later", "div.stack"].map(
     (name) => h(name),
   );
-  const charts = liveCharts(site.plan, signal);
+  const charts = liveCharts(site, signal);
   const body = h(
     "div.stack",
     { hidden: true },
@@ -106,10 +106,10 @@ function headlineOf({ connected, outlook, result, end_s, offset_s, stale_after_s
   return { title, stale, element: banner("stale", title, last, badge("stale", "Stale data"), marks) };
 }
 
-function liveCharts(plan, signal) {
-  const spectrum = new SpectrumChart("Spectrum", plan, 270, signal, `Max-hold, ${HOLD_S} s`);
+function liveCharts(site, signal) {
+  const spectrum = new SpectrumChart("Spectrum", site.plan, 270, signal, `Max-hold, ${HOLD_S} s`);
   const yAxis = { values: (u, ticks) => ticks.map((tick) => (tick ? `${minus(tick)} s` : "last")) };
-  const waterfall = new Waterfall({ plan, view: spectrum.view, height: 160, signal, yAxis, ago: true });
+  const waterfall = new Waterfall({ site, view: spectrum.view, height: 160, signal, yAxis, ago: true });
   const cnir = new CnirChart(130, signal);
 
   function showLive({ sweeps, outlook, result, end_s }) {
