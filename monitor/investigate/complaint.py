@@ -7,7 +7,7 @@ import unicodedata
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from zoneinfo import ZoneInfo
 
 from masks.bandplan import channel_at, channel_edges, channels
@@ -103,10 +103,9 @@ def parse_reception(text: str) -> Reception | None:
     words = fold(text)
     if words in ("", "unknown", "inconnu", "inconnue", "onbekend", "n a", "nvt"):
         return None
-    kind: Reception
     for kind, pattern in (*vocabulary()["reception"].items(), *vocabulary()["reception_otherwise"].items()):
         if re.search(pattern, words):
-            return kind
+            return cast(Reception, kind)
     raise GuardbandError(f"{text!r} is not a kind of reception; write rooftop, portable-outdoor or portable-indoor")
 
 

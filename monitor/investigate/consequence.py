@@ -62,7 +62,7 @@ def consequence_of(finding: Finding) -> Consequence:
         steps = ["fit_filter", "compliant" if compliant else "may_be_compliant", "case_by_case"]
     elif conclusion == "out_of_block":
         steps = ["compliant_leak" if compliant else "trace_leak"]
-        steps += ["fit_filter", "case_by_case"] if filter_db else ["filter_no_cure"]
+        steps += ["fit_filter", "case_by_case", "filter_no_cure"] if filter_db else ["filter_no_cure"]
     else:
         steps = [conclusion]
     if conclusion in ("out_of_block", "overload", "other_interference"):

@@ -85,10 +85,12 @@ def _cut(text: str, most: int = _SHORT) -> str:
 
 def _one(finding: Finding, answer: Answer, personal: bool, say: Language) -> Iterator[Part]:
     complaint, position = finding.complaint, finding.complaint.position
+    suspect = finding.suspect
+    block = suspect and say.mhz(suspect.low_hz, suspect.high_hz)
     person = [
         ("name", _cut(complaint.name)),
         ("address", _cut(complaint.address, 2 * _SHORT)),
-        ("position", position and f"{say.exact(position.latitude)} N, {say.exact(position.longitude)} E"),
+        ("position", say.position(position.latitude, position.longitude) if position else None),
     ]
     rows = [
         ("reference", _cut(complaint.reference)),
@@ -100,12 +102,14 @@ def _one(finding: Finding, answer: Answer, personal: bool, say: Language) -> Ite
         ("station", finding.station),
         ("distance", None if finding.distance_m is None else say.distance(finding.distance_m)),
         ("watched", say.share(finding.watched)),
+        ("chance", say(f"coincidence.{finding.chance.outcome}") if finding.chance else None),
+        ("suspect", say("coincidence.suspect", holder=suspect.holder, block=block) if suspect else None),
     ]
     yield Callout(answer.headline, answer.reason, answer.tone)
     yield facts(rows, say)
     yield from listed("act", answer.steps, say)
     yield from listed("settle", [answer.measurement], say)
-    yield from listed("limits", [answer.mark, *answer.limits], say)
+    yield from listed("limits", answer.limits, say)
 
 
 def _evidence(finding: Finding, answer: Answer, personal: bool, say: Language) -> Iterator[Part]:
@@ -182,7 +186,7 @@ def _timelines(store: Store, findings: Sequence[Finding], say: Language) -> Iter
         yield Text(say("page.more", count=drawn - _MOST_PICTURES), "note")
 
 
-def _spectra(store: Store, findings: Sequence[Finding], say: Language) -> Iterator[Picture]:
+def _spectra(store: Store, findings: Sequence[Finding], say: Language) -> Iterator[Part]:
     """One for each conclusion on each channel, from its worst complaint."""
     worst: dict[tuple[int, str], Finding] = {}
     for finding in sorted(findings, key=lambda finding: finding.seen.worst_margin_db or 0):

@@ -19,7 +19,7 @@ class Heading:
 @dataclass(frozen=True, slots=True)
 class Text:
     text: str
-    style: Literal["body", "note", "command"] = "body"
+    style: Literal["body", "note"] = "body"
 
 
 @dataclass(frozen=True, slots=True)

@@ -36,9 +36,14 @@ class Equipment:
 def equipment_at(store: Store, station: str, point: Point, calibration: str | None) -> Equipment:
     provenance = point.provenance
     setup = store.stations.setup(station, point.end, provenance.recording)
-    return Equipment(
-        station, setup.settings if setup else {}, provenance.level_unit, calibration, (), provenance.source
-    )
+    radios: tuple[str, ...] = ()
+    # History does not name the radios. The latest result does, and it holds for as long as the same set-up has run.
+    latest = None if provenance.recording else store.stations.latest(station)
+    if latest and latest.start and latest.origin == provenance.origin and setup:
+        same_run = store.stations.setup(station, latest.start) == setup
+        radios = tuple(radio.name for radio in latest.radios if same_run and radio.name)
+    settings = setup.settings if setup else {}
+    return Equipment(station, settings, provenance.level_unit, calibration, radios, provenance.source)
 
 
 def equipment_section(used: Iterable[Equipment], say: Language) -> Iterator[Part]:
@@ -53,7 +58,7 @@ def _rows(equipment: Equipment, say: Language) -> Iterator[tuple[str, str | None
     yield "station", equipment.station
     yield "place", location.get("place")
     if "latitude" in location and "longitude" in location:
-        yield "position", f"{say.exact(location['latitude'])} N, {say.exact(location['longitude'])} E"
+        yield "position", say.position(location["latitude"], location["longitude"])
     yield "recording", PurePath(equipment.recording).name
     names = equipment.radios or [radio["device"] for radio in radios if radio.get("device")]
     yield "radio", "; ".join(names) or say("label.not_recorded")

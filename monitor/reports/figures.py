@@ -121,5 +121,5 @@ def _png(height_inches: float, columns: int, say: Language, draw: Callable[..., 
         for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
             if not isinstance(axis.get_major_formatter(), dates.ConciseDateFormatter):
                 axis.set_major_formatter(FuncFormatter(lambda value, _: say.exact(value)))
-        figure.savefig(picture, format="png", dpi=_DPI)
+        figure.savefig(picture, format="png", dpi=_DPI, bbox_inches="tight", pad_inches=0.05)
     return picture.getvalue()

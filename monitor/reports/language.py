@@ -55,6 +55,9 @@ class Language:
     def mhz(self, low_hz: float, high_hz: float) -> str:
         return f"{self.exact(low_hz / 1e6)}-{self.exact(high_hz / 1e6, 'MHz')}"
 
+    def position(self, latitude: float, longitude: float) -> str:
+        return f"{self.exact(latitude)}° N, {self.exact(longitude)}° {self('format.east')}"
+
     def distance(self, distance_m: float | None) -> str:
         if distance_m is not None and distance_m >= 1000:
             return self.number(distance_m / 1000, "km")
@@ -64,7 +67,8 @@ class Language:
         """In its two largest units."""
         if seconds < 10:
             return self.exact(round(seconds, 3 if seconds < 1 else 1), "s")
-        rest, parts = round(seconds), []
+        rest = round(seconds)
+        parts: list[str] = []
         for unit, size in _UNITS_S:
             count, rest = divmod(rest, size)
             if count or parts:

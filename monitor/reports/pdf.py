@@ -35,7 +35,7 @@ from monitor.reports.document import (
 _MARGIN = 18 * mm
 _FRAME_PADDING = 6
 _WIDTH = A4[0] - 2 * _MARGIN
-_PLAIN, _BOLD, _ITALIC, _MONO = "DejaVuSans", "DejaVuSans-Bold", "DejaVuSans-Oblique", "DejaVuSansMono"
+_PLAIN, _BOLD, _ITALIC = "DejaVuSans", "DejaVuSans-Bold", "DejaVuSans-Oblique"
 _NAVY, _GREY, _RULE = "#17324d", "#55606b", "#c9d0d6"
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -52,7 +52,6 @@ _STYLES = {
     "body": _style(_PLAIN, 9.5, spaceAfter=5),
     "bullet": _style(_PLAIN, 9.5, spaceAfter=3, leftIndent=12, bulletFontName=_PLAIN),
     "note": _style(_PLAIN, 8, textColor=_GREY, spaceBefore=2, spaceAfter=5),
-    "command": _style(_MONO, 7.5, spaceAfter=4, leftIndent=12),
     "quote": _style(_ITALIC, 8.5, leftIndent=12, spaceAfter=2),
     "cell": _style(_PLAIN, 8),
     "head": _style(_BOLD, 7.5, textColor=_NAVY),
@@ -63,7 +62,7 @@ _STYLES = {
 @functools.cache
 def _register_fonts() -> None:
     folder = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
-    for name in (_PLAIN, _BOLD, _ITALIC, _MONO):
+    for name in (_PLAIN, _BOLD, _ITALIC):
         registerFont(TTFont(name, folder / f"{name}.ttf"))
         registerFontFamily(name)
 
@@ -121,6 +120,7 @@ def _flowables(part: Part, following: Part | None) -> Iterator[platypus.Flowable
             yield platypus.CondPageBreak(15 * mm)
             yield _paragraph(part.label, "note")
             yield from (_paragraph(line, "quote") for line in part.lines)
+            yield platypus.Spacer(0, 4)
         case Callout():
             yield _callout(part)
         case Table():
