@@ -85,10 +85,20 @@ def _sound_hops(rows: Iterator[Row], notes: Notes) -> Iterator[_Hop]:
             notes.skip(row.line)
             continue
         sound = 0 <= low_hz < high_hz <= HIGHEST_HZ and 0.01 <= step_hz <= 1.5 * (high_hz - low_hz)
+        hop = _with_true_step(hop) if sound else hop
         if sound and 0 <= hop.spare <= _MOST_SPARE_LEVELS and (following or not is_cut(row.cells[-1], row.cells[-2])):
             yield hop
         else:
             notes.skip(row.line)
+
+
+def _with_true_step(hop: _Hop) -> _Hop:
+    """The step is printed to 0.01 Hz, which over tens of thousands of narrow bins adds up to whole bins."""
+    slack = hop.levels_db.size * 0.005 / hop.step_hz
+    if slack < 0.4 or abs(hop.spare) > slack + _MOST_SPARE_LEVELS:
+        return hop
+    bins = max(1, hop.levels_db.size - (hop.row.cells[-1] == hop.row.cells[-2]))
+    return hop._replace(step_hz=(hop.high_hz - hop.low_hz) / bins)
 
 
 def _number(cell: str) -> float:

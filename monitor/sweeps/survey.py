@@ -1,11 +1,12 @@
 """What the shape of a swept spectrum shows: its floor, the multiplexes, the live blocks, and their skirts."""
 
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from masks import LicensedBlock, blocks
 from masks.bandplan import channel_at, channel_edges, channels, licensed_ranges
@@ -20,6 +21,8 @@ LOW_HZ = channel_edges(channels()[0])[0] - _FLOOR_REACH * CELL_HZ
 HIGH_HZ = max(high_hz for _, _, high_hz in licensed_ranges()) + _FLOOR_REACH * CELL_HZ
 _FILLED_DB = 1.5
 _BUSY_SHARE = 0.4
+_MOST = 0.75
+_FEWEST_CELLS = 10
 _STEP_DB = 3.0
 _BLOCK_OVER_SKIRT_DB = 10.0
 _SLOPE_DB = 0.4
@@ -43,7 +46,7 @@ def _cell_levels(tally: Tally) -> Floats:
 def _rank(rows: Floats, share: float) -> Floats:
     """A quantile of each row, leaving out NaN. NumPy's own is a Python loop over the rows."""
     index = (share * np.maximum(np.isfinite(rows).sum(axis=1) - 1, 0) + 0.5).astype(int)
-    return np.sort(rows, axis=1)[np.arange(len(rows)), index]
+    return np.asarray(np.sort(rows, axis=1)[np.arange(len(rows)), index])
 
 
 def _floor_db(levels_db: Floats, scatter_db: float) -> Floats:
@@ -64,13 +67,13 @@ def _mean(values: Floats) -> float:
     return float(seen.mean()) if seen.size else np.nan
 
 
-def _part(values: Floats, low_hz: int, high_hz: int) -> Floats:
+def _part(values: NDArray[Any], low_hz: int, high_hz: int) -> NDArray[Any]:
     return values[max(0, round((low_hz - LOW_HZ) / CELL_HZ)) : max(0, round((high_hz - LOW_HZ) / CELL_HZ))]
 
 
 class Survey:
     def __init__(self, tally: Tally) -> None:
-        self._levels_db = levels_db = _cell_levels(tally)
+        levels_db = _cell_levels(tally)
         # Two cells apart, since next-door cells can share one wide bin.
         steps_db = np.abs(levels_db[2:] - levels_db[:-2])
         self._scatter_db = float(np.nan_to_num(_rank(steps_db[None], 0.5)[0])) / 0.954
@@ -78,28 +81,33 @@ class Survey:
         self._excess_db = levels_db - self._floor_db
         self.raised_db = max(0.5, 2 * self._scatter_db)
         """A cell this far above the floor is probably not noise, and one twice as far surely not."""
+        self._cells_seen = np.count_nonzero(np.isfinite(levels_db))
+        self._seen = self._share(np.isfinite(levels_db))
+        raised, high = (
+            self._share(self._excess_db > db) for db in (self.raised_db, max(_FILLED_DB, 1.5 * self.raised_db))
+        )
+        self._filled = {channel: raised[channel] >= _MOST and high[channel] >= 0.5 for channel in raised}
 
     def excess_db(self, low_hz: int, high_hz: int) -> Floats:
         return _part(self._excess_db, low_hz, high_hz)
 
     def floor_at_db(self, hz: Floats) -> Floats:
         """Per MHz."""
-        return self._floor_db[np.clip((hz - LOW_HZ) // CELL_HZ, 0, self._floor_db.size - 1).astype(int)]
+        return np.asarray(self._floor_db.take(((hz - LOW_HZ) // CELL_HZ).astype(int), mode="clip"))
 
     def on_air(self, channel: int) -> bool | None:
         """None where the sweep does not show enough of the channel, or of a floor to compare it with."""
-        excess_db = self.excess_db(*channel_edges(channel))
-        if np.isfinite(excess_db).mean() < 0.75 or np.isfinite(self._levels_db).sum() < 1.25 * excess_db.size:
+        if self._seen[channel] < _MOST or self._cells_seen < _FEWEST_CELLS:
             return None
         if channel not in channels():
             return channel in self.old_television
-        return self._filled(channel) and not self.skirt(channel)
+        return self._filled[channel] and not self.skirt(channel)
 
     @cached_property
     def old_television(self) -> frozenset[int]:
         """Multiplexes above today's television band: runs of filled channels that rise and fall on the raster."""
         found: set[int] = set()
-        for filled, group in groupby(range(channels()[0], former_channels().stop), self._filled):
+        for filled, group in groupby(self._filled, self._filled.get):
             run = list(group)
             if filled and self._falls_at(channel_edges(run[-1])[1], 1) and self._falls_at(channel_edges(run[0])[0], -1):
                 found.update(run)
@@ -107,12 +115,11 @@ class Survey:
 
     def busy(self, block: LicensedBlock) -> bool | None:
         excess_db = self.excess_db(block.low_hz, block.high_hz)
-        if np.isfinite(excess_db).mean() < 0.75:
+        if np.count_nonzero(np.isfinite(excess_db)) < _MOST * excess_db.size:
             return None
-        centers_hz = block.low_hz + CELL_HZ * (np.arange(excess_db.size) + 0.5)
-        mobile = np.array([channel_at(hz) not in self.old_television for hz in centers_hz])
-        active = mobile & (excess_db > max(_FILLED_DB, 2 * self.raised_db))
-        return bool(active.mean() >= _BUSY_SHARE) and not self._is_neighbours_skirt(block)
+        active = np.flatnonzero(excess_db > max(_FILLED_DB, 2 * self.raised_db)).tolist()
+        mobile = sum(channel_at(block.low_hz + CELL_HZ * (cell + 0.5)) not in self.old_television for cell in active)
+        return mobile >= _BUSY_SHARE * excess_db.size and not self._is_neighbours_skirt(block)
 
     def skirt(self, channel: int) -> Skirt | None:
         """A level that falls without a break from a live uplink block into the channel, and on across it."""
@@ -132,7 +139,7 @@ class Survey:
             if in_block_db > top_db + _BLOCK_OVER_SKIRT_DB and self.unbroken(between_db) == between_db.size:
                 floor = 10 ** (_part(self._floor_db, low_hz, high_hz) / 10)
                 above = np.nansum(floor * (10 ** (excess_db / 10) - 1))
-                return Skirt(block, float(decibels(above)), float(decibels(np.nansum(floor))))
+                return Skirt(block, *decibels(np.array([above, np.nansum(floor)])).tolist())
         return None
 
     def unbroken(self, excess_db: Floats) -> int:
@@ -141,10 +148,11 @@ class Survey:
         sound = (excess_db > self.raised_db) & (excess_db < lowest_db + _STEP_DB / 2 + 2 * self.raised_db)
         return int(np.append(sound, False).argmin())
 
-    def _filled(self, channel: int) -> bool:
-        excess_db = self.excess_db(*channel_edges(channel))
-        high = np.mean(excess_db > max(_FILLED_DB, 1.5 * self.raised_db)) >= 0.5
-        return bool(high and np.mean(excess_db > self.raised_db) >= 0.75)
+    def _share(self, flags: NDArray[np.bool_]) -> dict[int, float]:
+        """For every channel, old ones too: the share of its cells that are flagged."""
+        numbers = range(channels()[0], former_channels().stop)
+        inside = _part(flags, channel_edges(numbers[0])[0], channel_edges(numbers[-1])[1])
+        return dict(zip(numbers, inside.reshape(len(numbers), -1).mean(axis=1).tolist(), strict=True))
 
     def _falls_at(self, edge_hz: int, outward: int) -> bool:
         inside_db = self.excess_db(*sorted((edge_hz, edge_hz - outward * 8 * CELL_HZ)))[::-outward]
@@ -169,6 +177,7 @@ class Survey:
         return False
 
 
+@cache
 def former_channels() -> range:
     """Those that the mobile blocks replaced, and that older sweeps still show."""
     return range(channels().stop, channel_at(max(block.high_hz for block in blocks())) + 1)

@@ -33,7 +33,8 @@ class Tally:
         self._first = int(low_hz // GRID_HZ)
         edges_hz = GRID_HZ * np.arange(self._first, high_hz // GRID_HZ + 2)
         self._cells, self._cell_peaks = _measure(sweep, edges_hz[:-1], edges_hz[1:], 0.5, gain)
-        self._bands, self._band_peaks = _measure(sweep, *np.array(ranges, float).T, COVERED, gain)
+        lows_hz, highs_hz = np.array(ranges, float).T
+        self._bands, self._band_peaks = _measure(sweep, lows_hz, highs_hz, COVERED, gain)
 
     def add(self, other: "Tally") -> None:
         self.sweeps += other.sweeps

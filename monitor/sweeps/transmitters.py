@@ -95,7 +95,7 @@ class SweptTransmitter:
         for row, cells in (powers | {Row.TIME: seen * 1.0, Row.SHARED: (television | neighbours) * 1.0}).items():
             rows[row] = np.diff(np.interp(edges_hz, cell_edges_hz, np.append(0, np.cumsum(np.nan_to_num(cells)))))
         rows[Row.TIME] = rows[Row.TIME] > 0.5 * np.diff(edges_hz) / GRID_HZ
-        return rows * rows[Row.TIME]
+        return np.where(rows[Row.TIME], rows, 0.0)
 
     def _limited(self, window: WindowReading, tally: Tally, duty: float | None) -> WindowReading:
         if window.verdict == "not_measured":

@@ -36,7 +36,7 @@ def _first_sheet(path: Path) -> Iterator[tuple[int, list[str]]]:
         for sheet in book.worksheets:
             if found or sheet.sheet_state != "visible":
                 continue
-            sheet.reset_dimensions()  # type: ignore[attr-defined]  # some programs state a false size
+            sheet.reset_dimensions()  # some programs state a false size
             for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
                 if number > MAX_ROWS or len(values) > MAX_COLUMNS:
                     raise GuardbandError(f"{path}: the sheet has over {MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns")

@@ -12,6 +12,7 @@ _INTEGERS = {"cu8": "u1", "cs8": "i1", "cs16": "<i2"}
 _NOISE_BITS = 7.6
 _CLEAR_LEAD_BITS = 0.4
 _EXPONENT_BIAS = 127
+_INFINITY, _NAN = 0x7F800000, 0x7FC00000
 
 
 def likely_format(data: bytes) -> str | None:
@@ -34,10 +35,10 @@ def likely_format(data: bytes) -> str | None:
 
 def _are_floats(words: NDArray[np.uint32]) -> bool:
     sizes = words & 0x7FFFFFFF
-    exponents = (sizes[~np.isin(sizes, (0, 0x7F800000, 0x7FC00000))] >> 23).astype(int) - _EXPONENT_BIAS
+    exponents = (sizes[(sizes != 0) & (sizes != _INFINITY) & (sizes != _NAN)] >> 23).astype(int) - _EXPONENT_BIAS
     if not exponents.size:
         return False
-    return bool(np.mean((exponents > -80) & (exponents < 24)) > 0.99 and np.median(exponents) > -30)
+    return bool(np.mean((exponents > -80) & (exponents < 24)) > 0.99 and np.mean(exponents > -30) > 0.5)
 
 
 def _bits_a_byte(values: NDArray[Any]) -> float:
@@ -57,5 +58,6 @@ def _piled_at_rails(codes: NDArray[np.uint8]) -> list[str]:
     rails = {"cu8": counts[[255, 0, 254, 1]], "cs8": counts[[127, 128, 126, 129]]}
     piled = [name for name, near in rails.items() if min(near[:2]) > 3 * max(near[2:]) + 20]
     # The high bytes of faint 16-bit samples pile up too, but the low bytes do not.
-    evenly = abs(np.mean(np.isin(codes[::2], (0, 255))) - np.mean(np.isin(codes[1::2], (0, 255)))) < 0.05
+    ends = (codes == 0) | (codes == 255)
+    evenly = abs(ends[::2].mean() - ends[1::2].mean()) < 0.05
     return piled if evenly or len(piled) == 2 else []

@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 from pathlib import Path
 
 from monitor.errors import GuardbandError
-from monitor.records.samples import Block, Remark, SourceInfo
+from monitor.records.samples import Block, Origin, Remark, SourceInfo
 from monitor.sources.recordings.content import Content, Reader
 from monitor.sources.recordings.encoding import convert
 from monitor.sources.recordings.layout import Layout
@@ -28,7 +28,7 @@ class Recording:
             raise GuardbandError(f"{content.name}: it holds no samples. The recording failed, or was cut short.")
         sizes = [self._size(run) for run in self._runs]
         samples = None if None in sizes else sum(size or 0 for size in sizes) // self._encoding.frame_bytes
-        origin = "simulated" if layout.simulated else "recording"
+        origin: Origin = "simulated" if layout.simulated else "recording"
         self.info = SourceInfo(name, origin, path, samples, rereadable=not content.pipe, settings=layout.settings)
 
     def __iter__(self) -> Iterator[Block | Remark]:

@@ -147,7 +147,7 @@ class Metadata:
         )
 
     def _runs(self, starts: list[int], frame_bytes: int, end: int | None, hints: Hints) -> tuple[Capture, ...]:
-        runs = []
+        runs: list[Capture] = []
         headers = 0
         ahead: int | None = None
         for fields, start, following in zip(self._captures, starts, [*starts[1:], None], strict=True):

@@ -32,7 +32,7 @@ def read_wav(content: Content, file_name: str, hints: Hints) -> Layout:
     encoding, rate_hz = _format(content.name, chunks.get(b"fmt ", b""))
     center_hz, utc_s = _auxi(chunks.get(b"auxi", b""), hints, read_name(file_name).time)
     capture = Capture(offset, size, rate_hz or None, center_hz, utc_s)
-    remarks = (_NEVER_CLOSED,) if size is None and not content.pipe else ()
+    remarks: tuple[str, ...] = (_NEVER_CLOSED,) if size is None and not content.pipe else ()
     if hints.rate_hz is None and rate_hz <= _HIGHEST_AUDIO_HZ < (read_name(file_name).rate_hz or 0):
         capture = replace(capture, rate_hz=None)
         remarks += (f"its header gives an audio rate, {rate_hz} Hz, which is set aside",)

@@ -44,6 +44,15 @@ def test_each_tools_bins_are_centred_where_it_puts_them(judge, tool, center_mhz)
     assert (seen.step_hz, seen.low_hz % 100e3) == (100e3, 0)
 
 
+@pytest.mark.parametrize("bins", [64, 65_536])
+def test_rtl_powers_cropped_rows_and_rounded_steps_are_read(judge, bins):
+    step_hz, kept = 2_800_000 / bins, bins - 2 * int(0.15 * bins)
+    half_hz = int(step_hz * int(0.7 * bins) / 2)
+    row = f"2026-03-14, 20:15:00, {690_000_000 - half_hz}, {690_000_000 + half_hz}, {step_hz:.2f}, 9"
+    result = judge(row + ", -50.00" * (kept + 1), bands="689.5-690.5")
+    assert levels(result) == pytest.approx([-50 + 10 * np.log10(1e6 / step_hz)], abs=0.01)
+
+
 def test_rtl_powers_lone_bin_is_its_whole_hop(judge):
     rows = [
         f"2026-03-14, 20:15:00, {m}000000, {m + 1}000000, 1000000.00, 1, {m - 720}, {m - 720}\n" for m in (703, 704)
