@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint system lock
+.PHONY: demo network-demo test lint system lock
 
 demo: .venv/ready
 	$(BIN)/guardband demo $(ARGS)
+
+network-demo: .venv/dev-ready
+	$(BIN)/python -m tests.support.network_demo $(ARGS)
 
 # Tests that are paced by the clock get the machine to themselves.
 test: .venv/dev-ready system

@@ -7,9 +7,12 @@ from datetime import datetime, timedelta
 from itertools import islice
 from typing import Literal, get_args
 
+from sqlalchemy import select
+
 from monitor.records.results import Alert
 from monitor.records.samples import Origin
 from monitor.store.alerts import AlertFilter, StoredAlert
+from monitor.store.schema import streams
 from monitor.store.stations import StationInfo
 from monitor.store.store import Store
 
@@ -57,6 +60,7 @@ def stations(store: Store, now: datetime) -> list[StationState]:
     open_alerts = defaultdict(list)
     for stored in islice(store.alerts.each(AlertFilter(state="open")), MOST_ALERTS):
         open_alerts[stored.alert.station].append(stored.alert)
+    origins = _origins(store)
     states = [
         StationState(
             info.name,
@@ -66,7 +70,7 @@ def stations(store: Store, now: datetime) -> list[StationState]:
             info.place,
             info.last_heard,
             info.last_seen,
-            latest.origin if (latest := store.stations.latest(info.name)) else None,
+            origins.get(info.name),
             tuple(open_alerts[info.name]),
         )
         for info in store.stations.all()
@@ -87,6 +91,16 @@ def incidents(store: Store, start: datetime | None = None, end: datetime | None 
         if len({stored.alert.station for stored in group}) > 1
     ]
     return sorted(found, key=lambda incident: incident.start, reverse=True)
+
+
+def _origins(store: Store) -> dict[str, Origin]:
+    """Only for a station that has had several is its latest result unpacked."""
+    every = defaultdict(set)
+    with store.database.reading() as connection:
+        for station, origin in connection.execute(select(streams.c.station, streams.c.origin)):
+            every[station].add(origin)
+    latest = {station: store.stations.latest(station) for station in every if len(every[station]) > 1}
+    return {station: result.origin if (result := latest.get(station)) else max(every[station]) for station in every}
 
 
 def _state(info: StationInfo, alerts: Sequence[Alert], now: datetime) -> State:

@@ -11,6 +11,7 @@ def test_stations_are_listed_worst_first_with_their_coordinates(store):
     store.write(
         [
             result(station="calm", start=now, origin="simulated"),
+            result(station="calm"),
             closed(alert(station="calm")),
             result(station="behind"),
             alert(station="hit"),
