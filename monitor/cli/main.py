@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from monitor.cli import commands
-from monitor.cli.messages import say
+from monitor.cli.messages import describe, say
 from monitor.errors import GuardbandError
 
 COULD_NOT_RUN = 2
@@ -79,11 +79,3 @@ def main(argv: Sequence[str] | None = None) -> int:
         say("error", describe(error))
         return COULD_NOT_RUN
     return status
-
-
-def describe(error: Exception) -> str:
-    if isinstance(error, GuardbandError):
-        return str(error)
-    if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    return f"internal error ({type(error).__name__}: {error})\nRun it again with GUARDBAND_TRACEBACK=1, and report it."

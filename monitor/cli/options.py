@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from monitor.errors import GuardbandError
+from monitor.units import parse_frequency
 
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from collections.abc import Callable, Mapping
 
     from monitor.settings.station import Station
+    from monitor.sources.recordings import Hints
 
+_Value = TypeVar("_Value")
+_MOST_THREADS = 64
 _FLAGS = {
     "": {"name": "name", "band": "bands"},
     "radio": {name: name for name in ("device", "center", "rate", "gain", "ppm", "full_scale_dbm", "calibration")},
@@ -66,7 +72,7 @@ def add_judging(parser: argparse.ArgumentParser) -> None:
     add("--ppm", metavar="X", help="the radio's clock error, positive when it runs fast")
     add("--full-scale-dbm", metavar="X", help="the power at the antenna port that reads 0 dBFS at the gain in use")
     add("--calibration", metavar="FILE", help="a file that `guardband calibrate` wrote")
-    add("--path-loss-db", metavar="X", help="the loss from the transmitter's port to the radio")
+    add("--path-loss-db", metavar="X", help="the loss from the transmitter's port, as on a coupler")
     add("--distance-m", metavar="X", help="the distance to the transmitter, in line of sight")
     add("--in-block-eirp-dbm", metavar="X", help="the transmitter's EIRP in its whole block")
     add("--antenna-gain-dbi", metavar="X", help="the gain of the station's antenna")
@@ -75,6 +81,61 @@ def add_judging(parser: argparse.ArgumentParser) -> None:
     add("--antennas", metavar="N", help="how many antennas the cell has")
     add("--terminal", metavar="KIND", help="fixed (the default) or mobile")
     add("--uncertainty-db", metavar="U", help="replaces the whole uncertainty budget")
+
+
+def add_recording(parser: argparse.ArgumentParser, *, tuning: bool) -> None:
+    """`tuning` is for a command that does not already have the radio's options."""
+    add = parser.add_argument_group("recordings (these override what a file says of itself)").add_argument
+    add("--format", type=str.lower, choices=("cu8", "cs8", "cs16", "cf32"), help="the sample type of a raw file")
+    if tuning:
+        add("--center", metavar="FREQ", help="the centre frequency, such as 690M or 690.4")
+        add("--rate", metavar="RATE", help="the sample rate, such as 20M or 2.4e6")
+        add("--gain", metavar="DB", help="the gain that it was made at, for a calibration by gain")
+        add("--start", metavar="TIME", help="when it began, for a file that does not say")
+        add("--zone", metavar="ZONE", help="the zone of times that have none, such as Europe/Brussels")
+    add("--swap-iq", action="store_true", help="swap I and Q, for a spectrum that is mirrored")
+
+
+def add_threads(parser: argparse.ArgumentParser, default: int) -> None:
+    def count(text: str) -> int:
+        if not text.isdecimal() or not 1 <= int(text) <= _MOST_THREADS:
+            raise argparse.ArgumentTypeError(f"it must be from 1 to {_MOST_THREADS}")
+        return int(text)
+
+    parser.add_argument("--threads", type=count, default=default, metavar="N", help=f"threads that measure ({default})")
+
+
+def add_outputs(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("outputs").add_argument
+    add("--duration", metavar="SECONDS", help="stop after this long")
+    add("--json", action="store_true", help="print JSON lines")
+    add("--plot", type=Path, metavar="FILE.png", help="draw the worst second, at the end")
+    add("--data-dir", metavar="DIR", help="where results and evidence are stored")
+    add("--listen", metavar="HOST:PORT", help="where the web pages are served (127.0.0.1:8694)")
+    add("--no-web", dest="web", action="store_false", default=None, help="serve no web pages")
+    add("--notify", action="append", metavar="URL", help="an Apprise URL that is told of alerts; repeatable")
+    add("--mqtt", metavar="URL", help="publish to this broker")
+    add("--name", metavar="NAME", help="the station's name")
+
+
+def hints_from(args: argparse.Namespace) -> Hints:
+    from monitor.sources.recordings import Hints
+
+    zone = start = None
+    if getattr(args, "zone", None) or getattr(args, "start", None):
+        from monitor.typed.times import parse_time, parse_zone
+
+        zone = parse_zone(args.zone) if args.zone else None
+        start = parse_time(args.start, zone) if args.start else None
+    rate_hz, center_hz = (parsed(args, name, parse_frequency) for name in ("rate", "center"))
+    return Hints(args.format, rate_hz, center_hz, start, zone, args.swap_iq)
+
+
+def parsed(args: argparse.Namespace, name: str, parse: Callable[[str], _Value]) -> _Value | None:
+    try:
+        return None if getattr(args, name) is None else parse(getattr(args, name))
+    except ValueError as error:
+        raise GuardbandError(f"--{name}: {error}") from None
 
 
 def station_from(args: argparse.Namespace, base: Mapping[str, Any] | None = None) -> Station:

@@ -11,9 +11,11 @@ from monitor.measure.view import Flags, Floats, View
 from monitor.records.samples import Tuning
 from monitor.units import from_db
 
-_NEARBY_HZ = 40e6
+_NEARBY_HZ = 65e6
 _NEARBY_SLACK = 1.6
 """A radio's floor at another tuning or gain is only roughly the same."""
+CONVERTER_NOISE = 4.5
+"""An 8-bit radio's own noise at low gain, over what rounding alone adds."""
 _FORGETTING_DB_S = 1 / 3600
 _STEPS_TO_REMEMBER = 8
 _MOST_TUNINGS = 4000
@@ -61,18 +63,22 @@ class FloorMemory:
         self._lowest: dict[Tuning, tuple[float, float]] = {}
         self._nearby: dict[Tuning, tuple[float, float]] = {}
         self._first: dict[Tuning, float] = {}
-        self._spurs: dict[tuple[str, float], Flags] = {}
+        self._spurs: dict[tuple[str, float], set[float]] = {}
+        self._rounding_noise = 0.0
 
     def excess(self, measurement: Measurement) -> Excess:
         view, quiet, now_s = measurement.view, measurement.quiet, measurement.frame.start_s
-        spurs = view.spurs | self._spurs.get((view.tuning.radio, view.tuning.center_hz), False)
+        spurs = view.spurs
+        for spur_hz in self._spurs.get((view.tuning.radio, view.tuning.center_hz), ()):
+            spurs = spurs | (np.abs(view.cells_hz - spur_hz) < 1.5 * view.cell_hz)
         if view.calibrated_floor is not None:
             floor = np.where(quiet <= view.calibrated_floor * RIPPLE, quiet, view.calibrated_floor)
             return Excess(measurement, floor, spurs, sloped=False, fills_view=False)
+        self._rounding_noise = max(self._rounding_noise, measurement.rounding_noise)
         seen = plateau(quiet, view.tuning.usable)
         own = min(seen.level, _aged(self._lowest.get(view.tuning), now_s))
-        if seen.level > 0 and measurement.good.sum() >= _STEPS_TO_REMEMBER and len(self._lowest) < _MOST_TUNINGS:
-            self._lowest[view.tuning] = own, now_s
+        if seen.level > 0 and measurement.good.sum() >= _STEPS_TO_REMEMBER:
+            self._remember(view.tuning, own, now_s)
         level = min(own, self._from_nearby(view.tuning, now_s))
         if level > 0 and view.tuning in self._lowest:
             self._first.setdefault(view.tuning, level)
@@ -80,9 +86,8 @@ class FloorMemory:
         fills = alone and float(quiet[view.cell_weights(view.usable) == 1].max(initial=0)) < level * RIPPLE**2
         return Excess(measurement, floor_levels(quiet, level), spurs, seen.sloped and alone, fills)
 
-    def learn_spur(self, tuning: Tuning, cells: Flags) -> None:
-        key = tuning.radio, tuning.center_hz
-        self._spurs[key] = cells | self._spurs.get(key, False)
+    def learn_spur(self, tuning: Tuning, frequency_hz: float) -> None:
+        self._spurs.setdefault((tuning.radio, tuning.center_hz), set()).add(frequency_hz)
 
     def dropped(self) -> bool:
         """Whether early frames were judged against a floor that later proved 3 dB too high."""
@@ -94,26 +99,41 @@ class FloorMemory:
         memory._lowest = {tuning: (level, 0.0) for tuning, (level, _) in self._lowest.items()}
         return memory
 
+    def _remember(self, tuning: Tuning, level: float, now_s: float) -> None:
+        self._lowest.pop(tuning, None)
+        self._lowest[tuning] = level, now_s
+        if len(self._lowest) > _MOST_TUNINGS:
+            oldest = next(iter(self._lowest))
+            del self._lowest[oldest]
+            self._first.pop(oldest, None)
+        if len(self._nearby) > _MOST_TUNINGS:
+            self._nearby.clear()
+
     def _from_nearby(self, tuning: Tuning, now_s: float) -> float:
         bound, at_s = self._nearby.get(tuning, (np.inf, -np.inf))
-        if now_s - at_s > 0.5 and tuning in self._lowest:
+        if now_s - at_s > 0.5:
             bound = self._bound(tuning, now_s)
             self._nearby[tuning] = bound, now_s
         return bound
 
     def _bound(self, tuning: Tuning, now_s: float) -> float:
-        """As read, a floor cannot fall with more gain, nor rise faster than the gain does."""
-        return _NEARBY_SLACK * min(
-            (
-                _aged(seen, now_s) * from_db(max(0.0, (tuning.gain_db or 0) - (other.gain_db or 0)))
-                for other, seen in self._lowest.items()
-                if abs(other.center_hz - tuning.center_hz) < _NEARBY_HZ
-                and (other.radio, other.rate_hz) == (tuning.radio, tuning.rate_hz)
-                and other.gain_db is not None
-                and tuning.gain_db is not None
-            ),
-            default=np.inf,
-        )
+        if tuning.gain_db is None:
+            return np.inf
+        levels = [
+            _at_other_gain(_aged(seen, now_s), tuning.gain_db - other.gain_db, self._rounding_noise)
+            for other, seen in self._lowest.items()
+            if abs(other.center_hz - tuning.center_hz) < _NEARBY_HZ
+            and (other.radio, other.rate_hz) == (tuning.radio, tuning.rate_hz)
+            and other.gain_db is not None
+        ]
+        return _NEARBY_SLACK * min(levels, default=np.inf)
+
+
+def _at_other_gain(level: float, change_db: float, rounding_noise: float) -> float:
+    """The most that a floor can become. It rises no faster than the gain, and falls at least half as fast."""
+    if change_db >= 0:
+        return level * from_db(change_db)
+    return min(level, level * from_db(change_db / 2) + CONVERTER_NOISE * rounding_noise)
 
 
 def _aged(seen: tuple[float, float] | None, now_s: float) -> float:

@@ -1,12 +1,12 @@
 """The judging stage: what one measured frame shows."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from monitor.calibration.chain import Chain
 from monitor.judge.activity import Activity, activities
 from monitor.judge.bands import BandPart, band_edges_hz, band_part
-from monitor.judge.excess import FloorMemory
+from monitor.judge.excess import Excess, FloorMemory
 from monitor.judge.mask.attribution import Part, attribute
 from monitor.judge.mask.verdicts import MaskJudge
 from monitor.judge.occupancy import filled_channels
@@ -14,26 +14,44 @@ from monitor.judge.stitching import Piece, grid_step_hz, piece_of
 from monitor.judge.television.channel import ChannelJudge
 from monitor.judge.television.look import Look
 from monitor.judge.television.viewer import Viewer
-from monitor.measure.measurement import Measurement
+from monitor.measure.measurement import CLIPPED_SHARE, Measurement
+from monitor.measure.view import Range
 from monitor.records.samples import Tuning
 from monitor.settings.station import Station
+from monitor.units import to_db
+
+
+@dataclass(frozen=True, slots=True)
+class Loudness:
+    """Of one frame, as read."""
+
+    loudest_dbfs: float
+    floor_dbfs: float | None
+    """None where what fills the view is known to be a signal."""
+    clipped: float
+    """The share of samples at the rails, in the worst step. Zero where no step counts as clipped."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Findings:
-    """It holds no samples, so it may be kept."""
-
     tuning: Tuning
+    usable: Range
+    start_s: float
+    end_s: float
     samples: int
     steps: int
     clipped_steps: int
-    looks: Sequence[Look]
-    bands: dict[int, BandPart]
-    masks: dict[int, Part]
+    loudness: Loudness | None = None
+    looks: Sequence[Look] = ()
+    bands: dict[int, BandPart] = field(default_factory=dict)
+    masks: dict[int, Part] = field(default_factory=dict)
     """Both by their place in the station's list."""
-    piece: Piece | None
-    filled_channels: dict[int, bool]
-    activities: list[Activity]
+    piece: Piece | None = None
+    filled_channels: dict[int, bool] = field(default_factory=dict)
+    activities: Sequence[Activity] = ()
+
+    def without_levels(self) -> "Findings":
+        return replace(self, bands={}, masks={}, piece=None)
 
 
 class Judge:
@@ -50,10 +68,11 @@ class Judge:
     def findings(self, measured: Measurement, alerting: Collection[int]) -> Findings:
         """`alerting` lists the channels with an open alert."""
         targets, frame = measured.targets, measured.frame
-        clipped_steps = int((measured.clipped & (measured.steps.clipped > 0)).sum())
-        counts = (frame.tuning, frame.count, measured.good.size, clipped_steps)
+        clipped_steps = int((measured.steps.clipped > CLIPPED_SHARE).sum())
+        where = (frame.tuning, measured.view.usable, frame.start_s, frame.end_s)
+        found = Findings(*where, frame.count, measured.good.size, clipped_steps)
         if not measured.good.size:
-            return Findings(*counts, (), {}, {}, None, {}, [])
+            return found
         excess = self.floors.excess(measured)
         active = activities(excess)
         for channel in self._channels.values():
@@ -73,7 +92,22 @@ class Judge:
             if (part := attribute(excess, target, self.masks[at].mask, self.masks[at].edges_hz, active))
         }
         self._step_hz = self._step_hz or grid_step_hz(frame.tuning.rate_hz, measured.view.live)
-        in_view = [activity for activity in active if measured.view.part_of(*activity.part)]
-        return Findings(
-            *counts, looks, bands, masks, piece_of(measured, self._step_hz), filled_channels(excess), in_view
+        return replace(
+            found,
+            loudness=_loudness(excess, clipped_steps > 0),
+            looks=looks,
+            bands=bands,
+            masks=masks,
+            piece=piece_of(measured, self._step_hz),
+            filled_channels=filled_channels(excess),
+            activities=[activity for activity in active if measured.view.part_of(*activity.part)],
         )
+
+
+def _loudness(excess: Excess, clipped: bool) -> Loudness | None:
+    measured = excess.measurement
+    loudest_dbfs = to_db(float(measured.reduced.total.max()))
+    if loudest_dbfs is None:
+        return None
+    floor_dbfs = None if measured.multiplexes else to_db(float(excess.floor.sum()))
+    return Loudness(loudest_dbfs, floor_dbfs, float(measured.steps.clipped.max()) * clipped)

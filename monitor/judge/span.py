@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from monitor.judge.bands import BandTally
 from monitor.judge.findings import Findings
 from monitor.judge.mask.tally import MaskTally
 from monitor.judge.mask.verdicts import MaskJudge
@@ -12,7 +13,11 @@ from monitor.judge.television.tally import ChannelTally
 
 
 class Span:
-    def __init__(self, start_s: float, channels: Sequence[int], masks: Sequence[MaskJudge]) -> None:
+    def __init__(
+        self, start_s: float, channels: Sequence[int], masks: Sequence[MaskJudge], bands: Sequence[BandTally]
+    ) -> None:
+        """`bands` may go on from the span before."""
+        self.bands = bands
         self.start_s = start_s
         self.samples = 0
         self.channels = {number: ChannelTally(number) for number in channels}
@@ -31,6 +36,8 @@ class Span:
         self.gains_db[found.tuning.radio] = found.tuning.gain_db
         for look in found.looks:
             self.channels[look.reading.channel].add(look)
+        for at, band in found.bands.items():
+            self.bands[at].add(band)
         for at, part in found.masks.items():
             self.masks[at].add(part)
         if found.piece:

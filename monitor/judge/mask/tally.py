@@ -68,12 +68,12 @@ class SweptLevels:
         self._before[part.atoms] = np.where(moved, self._latest[part.atoms], self._before[part.atoms])
         self._latest[part.atoms], self._center_hz[part.atoms] = excess, part.tuning.center_hz
 
-    def update(self, fresh: Levels, now_s: float) -> Levels:
+    def update(self, fresh: Levels, now_s: float, watching: bool) -> Levels:
         new = fresh.rows[Row.TIME] > 0
         self._at_s[new] = now_s
         age_s = now_s - self._at_s
         held = self._held
-        rows = np.where(new, fresh.rows, held.rows * (age_s < _HOLD_S) * new.any())
+        rows = np.where(new, fresh.rows, held.rows * (age_s < _HOLD_S) * watching)
         borne_out = np.minimum(self._latest, self._before) * _SAME_LEVEL
         self._held = Levels(
             rows,

@@ -188,5 +188,5 @@ class _Case:
         if self._judge.path.conducted:
             return "it lies so close to a stronger signal that it may be the radio's leakage or clock error; give --ppm"
         if self._foreign[atoms].any():
-            return "another signal, which may be licensed, shares the window; measure on a coupler, or with that signal off"
+            return "a signal that may be licensed shares the window; measure on a coupler, or with that signal off"
         return "nothing ties it to this transmitter: it neither follows the block in time nor runs unbroken up to it"

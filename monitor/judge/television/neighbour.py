@@ -36,7 +36,8 @@ def with_neighbour(look: Look, uplink: Activity, bursts: tuple[tuple[float, floa
         fact = f"{terminal} arrives at {uplink_db:.0f} dBm, enough to overload a poor set or a masthead amplifier"
     else:
         assumption = f"a television is assumed to reject the uplink by {receiver.selectivity_db:g} dB"
-        fact = f"{terminal} is {uplink_db - reading.level_db:.0f} dB above the multiplex, beyond a television's selectivity"
+        above_db = uplink_db - reading.level_db
+        fact = f"{terminal} is {above_db:.0f} dB above the multiplex, which strains a television's selectivity"
     reading = dataclasses.replace(reading, filter_db=filter_db, assumptions=(*reading.assumptions, assumption))
     margin_db = -max(selectivity_db, overload_db)
     if not reading.on_air or (look.threat and (reading.margin_db or 0) < safe_db):

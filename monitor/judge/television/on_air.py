@@ -11,7 +11,7 @@ from dsp.statistics import widened
 from masks.bandplan import television_edge_hz
 from masks.television import Standard
 from monitor.judge.activity import Activity
-from monitor.judge.excess import Excess
+from monitor.judge.excess import CONVERTER_NOISE, Excess
 from monitor.judge.television.clues import Moments, add_shape, is_narrow, slope_db_per_mhz, timing_clues
 from monitor.judge.television.look import Look, Profile, Symbols, decided
 from monitor.judge.television.residual import Residual, residual
@@ -23,8 +23,6 @@ from monitor.records.samples import Tuning
 from monitor.units import from_db
 
 _RISEN = 2.0
-_CONVERTER_NOISE = 4.5
-"""An 8-bit radio's own noise, over what rounding alone adds."""
 _FORGETTING_DB_S = 1 / 3600
 _EDGE_WIDTH_HZ = 2e6
 
@@ -134,7 +132,7 @@ class OnAirJudge:
             return decided(look, "unknown", f"{told} at least: the guard is too short, or an echo too long, to tell")
         if own_noise > 0.7 * quiet:
             return decided(look, "unknown", f"{told} at least: the radio's own noise dominates; raise the gain")
-        if quiet < _CONVERTER_NOISE * rounding:
+        if quiet < CONVERTER_NOISE * rounding:
             return decided(
                 look, "unknown", f"{told} at least: the radio's own 8 bits limit the reading; raise the gain"
             )

@@ -1,0 +1,159 @@
+"""Judging files: recordings through the pipeline, and sweeps beside it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from masks.compliance import overall
+from monitor.calibration.chain import Chain
+from monitor.errors import GuardbandError
+from monitor.judge.excess import FloorMemory
+from monitor.judge.findings import Findings
+from monitor.judge.results import Results
+from monitor.pipeline import Pipeline
+from monitor.records.readings import MaskReading
+from monitor.records.results import Alert, Result
+from monitor.records.samples import Source
+from monitor.settings.station import Station
+from monitor.sources.recordings import Hints, open_recordings
+from monitor.sweeps import is_sweep, judge_sweeps
+from monitor.units import format_range
+
+StationFor = Callable[[Mapping[str, Any] | None], Station]
+Progress = Callable[[int, int | None], None]
+"""Told the samples done and, if known, the samples in all."""
+_MOST_ALERTS = 10_000
+
+
+@dataclass(frozen=True, slots=True)
+class Effort:
+    threads: int = 1
+    progress: Progress = lambda _done, _total: None
+    store: bool = False
+    """File each second's result in the station's data folder."""
+
+
+def check_path(path: Path, station_for: StationFor, hints: Hints, effort: Effort) -> Iterator[Result]:
+    """One Result for each recording in the file. An evidence file brings its own settings, hence `station_for`."""
+    if str(path) != "-" and is_sweep(path):
+        station = station_for(None)
+        sweeps: list[Result] = []
+        result = judge_sweeps(path, station, hints, sweeps.append if effort.store else None)
+        if effort.store:
+            _file(station, iter(sweeps), list(result.alerts), path)
+        yield result
+        return
+    for source in open_recordings(path, hints):
+        station = station_for(source.info.settings)
+        check = _Check(source, station, effort, FloorMemory())
+        check.run()
+        if check.pipeline.judge.floors.dropped() and source.info.rereadable:
+            check = _Check(source, station, effort, check.pipeline.judge.floors.hindsight())
+            check.run()
+        yield check.result()
+
+
+def has_finding(result: Result) -> bool:
+    return any(mask.verdict == "fail" for mask in result.masks) or any(
+        alert.kind == "dtt_threat" for alert in result.alerts
+    )
+
+
+def left_undecided(result: Result) -> bool:
+    """Of what was seen."""
+    return any(window.verdict == "inconclusive" for mask in result.masks for window in mask.windows) or any(
+        channel.state == "unknown" and channel.level_db is not None for channel in result.dtt
+    )
+
+
+@dataclass(slots=True)
+class _Check:
+    source: Source
+    station: Station
+    effort: Effort
+    floors: FloorMemory
+    pipeline: Pipeline = field(init=False)
+    _whole: Results = field(init=False)
+    _alerts: list[Alert] = field(default_factory=list)
+    _seen: set[tuple[float, float]] = field(default_factory=set)
+    _duration_s: float = 0.0
+
+    def __post_init__(self) -> None:
+        info, station = self.source.info, self.station
+        chain = Chain(station.antenna, station.radios)
+        seed = f"{station.name}/{Path(info.name).name}/{info.samples}"
+        self.pipeline = pipeline = Pipeline(self.source, station, chain, floors=self.floors, alert_seed=seed)
+        self._whole = Results(
+            pipeline.blank, station, pipeline.judge.masks, pipeline.clock, pipeline.health, hops=False
+        )
+
+    def run(self) -> None:
+        seconds = self._seconds()
+        if self.effort.store:
+            _file(self.station, seconds, self._alerts, self.source.info.path)
+        for _ in seconds:
+            pass
+
+    def _seconds(self) -> Iterator[Result]:
+        for record in self.pipeline.records(self.effort.threads, each=self._add):
+            if isinstance(record, Result):
+                yield record
+            elif isinstance(record, Alert) and record.state == "closed":
+                if len(self._alerts) == _MOST_ALERTS:
+                    self.pipeline.health.warn(f"only the first {_MOST_ALERTS:,} alerts are listed")
+                else:
+                    self._alerts.append(record)
+
+    def _add(self, found: Findings) -> None:
+        self._whole.add(found)
+        self._duration_s += found.end_s - found.start_s
+        self._seen.add(found.usable)
+        self.effort.progress(self._whole.span.samples, self.source.info.samples)
+
+    def result(self) -> Result:
+        span, name = self._whole.span, self.source.info.name
+        if not span.steps.total():
+            raise GuardbandError(f"{name}: its {span.samples} samples are too few for a spectrum; record for longer")
+        if not self.pipeline.health.any_numbers:
+            raise GuardbandError(f"{name}: every millisecond holds NaN or infinity; check --format, or record again")
+        result = self._whole.result(round(self._duration_s, 9), lambda _: None)
+        masks = [_with_breaches(mask, self._alerts) for mask in result.masks]
+        return replace(
+            result,
+            mask=masks[0] if masks else None,
+            more_masks=tuple(masks[1:]),
+            alerts=tuple(sorted(self._alerts, key=lambda alert: alert.start_s or 0)),
+            warnings=(*result.warnings, *self._band_warnings(result)),
+        )
+
+    def _band_warnings(self, result: Result) -> Iterator[str]:
+        for band in result.bands:
+            name = f"band {format_range(band.low_hz, band.high_hz)}"
+            inside = [low <= band.low_hz + 1 and band.high_hz - 1 <= high for low, high in self._seen]
+            if band.mean_db is None and not any(inside):
+                yield f"{name} is not wholly within the recording, so it has no level"
+            elif band.mean_db is not None and len(inside) == 1 and not inside[0]:
+                yield f"{name} reaches beyond the usable part of the span, where a radio's filter reads low"
+
+
+def _with_breaches(mask: MaskReading, alerts: list[Alert]) -> MaskReading:
+    """A window that failed for a while does not pass on the strength of the whole file's mean."""
+    breached = {alert.low_hz: alert for alert in alerts if alert.transmitter == mask.name}
+    windows = tuple(
+        replace(
+            window,
+            verdict="inconclusive",
+            reason=f"the file's mean is within the limit, but it was exceeded from {breached[window.low_hz].start_s:.1f} s",
+        )
+        if window.verdict == "pass" and window.low_hz in breached
+        else window
+        for window in mask.windows
+    )
+    return replace(mask, windows=windows, verdict=overall(window.verdict for window in windows))
+
+
+def _file(station: Station, results: Iterator[Result], alerts: list[Alert], path: Path | None) -> None:
+    from monitor.keeping.filing import file_results
+
+    file_results(station, results, alerts, path)

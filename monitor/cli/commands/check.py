@@ -1,0 +1,59 @@
+"""Judge recordings or sweep files.
+
+The exit status is 0 for no finding, 1 for a finding, 2 if it could not run and, with --strict, 3 if something that
+was seen is left undecided.
+"""
+
+import argparse
+import os
+from pathlib import Path
+
+from monitor.cli import options
+from monitor.cli.messages import describe, say
+from monitor.errors import GuardbandError
+
+_FINDING, _COULD_NOT_RUN, _UNDECIDED = 1, 2, 3
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="a file, a folder, or - for standard input")
+    options.add_station(parser)
+    options.add_recording(parser, tuning=True)
+    options.add_judging(parser)
+    add = parser.add_argument_group("outputs").add_argument
+    add("--json", action="store_true", help="print a JSON line for each file")
+    add("--plot", type=Path, metavar="FILE.png", help="draw the result; with several files, number the pictures")
+    add("--data-dir", metavar="DIR", help="also store the results there, under the recording's own time")
+    add("--strict", action="store_true", help="end with 3 if anything that was seen is left undecided")
+    options.add_threads(parser, default=min(4, os.cpu_count() or 1))
+
+
+def run(args: argparse.Namespace) -> int:
+    options.station_from(args)  # a wrong setting is told before the slow imports, and once for all files
+
+    from monitor.checking import Effort, check_path, has_finding, left_undecided
+    from monitor.cli.progress import note_compiling, progress_bar
+    from monitor.cli.results import show_result
+    from monitor.sources.recordings import find_files
+
+    hints, paths = options.hints_from(args), find_files(args.files)
+    if args.plot and not args.plot.parent.is_dir():
+        raise GuardbandError(f"--plot: there is no folder {args.plot.parent}")
+    statuses, shown = set(), 0
+    for path in paths:
+        try:
+            with note_compiling(), progress_bar(path.name) as progress:
+                effort = Effort(args.threads, progress, store=args.data_dir is not None)
+                results = list(check_path(path, lambda carried: options.station_from(args, carried), hints, effort))
+        except (GuardbandError, OSError) as error:
+            say("error", describe(error))
+            statuses.add(_COULD_NOT_RUN)
+            continue
+        for result in results:
+            shown += 1
+            plot = args.plot and (args.plot if shown == 1 else args.plot.with_stem(f"{args.plot.stem}-{shown}"))
+            show_result(result, args.json, plot)
+            statuses.add(
+                _FINDING if has_finding(result) else _UNDECIDED if args.strict and left_undecided(result) else 0
+            )
+    return next((status for status in (_COULD_NOT_RUN, _FINDING, _UNDECIDED) if status in statuses), 0)

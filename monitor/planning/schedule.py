@@ -1,0 +1,124 @@
+"""Sharing one radio's time among its tasks."""
+
+import dataclasses
+from collections import deque
+from collections.abc import Sequence
+
+from monitor.planning.gain import GainControl
+from monitor.planning.tasks import STARE_S, Task, second_center_hz
+from monitor.records.steering import RadioInfo, Visit
+
+_CONFIRMING_DB = 6.0
+_FINDING_WEIGHT = 2.5
+_RETUNE_S = {"rtlsdr": 0.035}
+_OTHER_RETUNE_S = 0.013
+_MOST_AHEAD_S = 1.0
+
+
+@dataclasses.dataclass(slots=True)
+class _Progress:
+    task: Task
+    centers_hz: list[float]
+    used: float = 0.0
+    """Time spent, over the weight."""
+    visits: int = 0
+    cursor: int = 0
+    focus_hz: float | None = None
+    second_hz: float | None = None
+
+
+class Schedule:
+    """The task that is furthest behind its share goes next."""
+
+    def __init__(self, radio: RadioInfo, tasks: Sequence[Task], gains: GainControl) -> None:
+        self.radio, self.gains = radio, gains
+        self._progress = [_Progress(task, list(task.centers_hz)) for task in tasks]
+        self._urgent: deque[tuple[_Progress, float, float | None]] = deque(maxlen=4)
+        self._owners = {center_hz: progress for progress in self._progress[::-1] for center_hz in progress.centers_hz}
+        self._retune_s = _RETUNE_S.get(radio.driver, _OTHER_RETUNE_S)
+        self.sweeps = 0
+
+    def task_at(self, center_hz: float) -> Task | None:
+        return self._owners[center_hz].task if center_hz in self._owners else None
+
+    def next_visit(self, stares: bool, sweeps: bool) -> Visit:
+        allowed = [progress for progress in self._progress if (stares if progress.task.stares else sweeps)]
+        behind = min(allowed or self._progress, key=lambda progress: progress.used)
+        for progress in self._progress:  # a task that another radio has done meanwhile builds up no claim
+            progress.used = max(progress.used, behind.used)
+        progress, center_hz, most_db = behind, None, None
+        while self._urgent and center_hz is None:
+            urgent = self._urgent.popleft()
+            if (urgent[0].used - behind.used) * urgent[0].task.weight < _MOST_AHEAD_S:
+                progress, center_hz, most_db = urgent
+        if center_hz is None:
+            center_hz, most_db = self._next_center(progress)
+        dwell_s = progress.task.dwell_s
+        progress.used += (
+            (dwell_s + self._retune_s) / progress.task.weight / (_FINDING_WEIGHT if progress.focus_hz else 1)
+        )
+        gain_db = self.gains.gain_db(center_hz)
+        return Visit(center_hz, gain_db if most_db is None else min(gain_db, most_db), dwell_s, self.radio.flat)
+
+    def _next_center(self, progress: _Progress) -> tuple[float, float | None]:
+        progress.visits += 1
+        if progress.focus_hz and progress.second_hz and progress.visits % 2:
+            return progress.second_hz, self._lower_gain_db(progress.focus_hz)
+        if progress.focus_hz and progress.visits % 4:
+            return progress.focus_hz, None
+        center_hz = progress.centers_hz[progress.cursor]
+        progress.cursor = (progress.cursor + 1) % len(progress.centers_hz)
+        self.sweeps += progress is self._progress[-1] and not progress.cursor
+        return center_hz, None
+
+    def _lower_gain_db(self, center_hz: float) -> float:
+        return self.gains.rung(self.gains.gain_db(center_hz) - _CONFIRMING_DB)
+
+    def retake(self, center_hz: float) -> None:
+        if center_hz in self._owners and all(center_hz != urgent[1] for urgent in self._urgent):
+            self._urgent.append((self._owners[center_hz], center_hz, None))
+
+    def stay(self, center_hz: float, confirm_hz: float | None) -> None:
+        """Favour a tuning with a finding. While that is in doubt, take turns with another that sees `confirm_hz`."""
+        progress = self._owners.get(center_hz)
+        if progress is None:
+            return
+        if confirm_hz is None:
+            progress.second_hz = None
+        if center_hz not in progress.centers_hz or (progress.second_hz and progress.focus_hz == center_hz):
+            return
+        progress.focus_hz = center_hz
+        if confirm_hz is not None:
+            progress.second_hz = second_center_hz(self.radio, center_hz, confirm_hz)
+            self._owners.setdefault(progress.second_hz, progress)
+            self._urgent.append((progress, progress.second_hz, self._lower_gain_db(center_hz)))
+
+    def leave(self, channel: int) -> None:
+        for progress in self._progress:
+            if progress.task.channel == channel:
+                progress.focus_hz = progress.second_hz = None
+
+    def avoid(self, center_hz: float) -> None:
+        """Its ghosts fall on what it is to judge: move over, or move back."""
+        progress = self._owners.get(center_hz)
+        if progress is None or progress.task.channel is None:
+            return
+        middle_hz = (progress.task.low_hz + progress.task.high_hz) / 2
+        for at, planned_hz in enumerate(progress.task.centers_hz):
+            if progress.centers_hz[at] == center_hz:
+                moved_hz = (
+                    second_center_hz(self.radio, planned_hz, middle_hz) if center_hz == planned_hz else planned_hz
+                )
+                progress.centers_hz[at] = moved_hz
+                self._owners[moved_hz] = progress
+                progress.focus_hz = progress.second_hz = None
+
+    def recheck(self, frequency_hz: float) -> None:
+        """A mask window's breach: look twice at its strongest part, from either side and once at a lower gain."""
+        sweep = self._progress[-1]
+        task = dataclasses.replace(sweep.task, dwell_s=STARE_S / 2, weight=5 * sweep.task.weight)
+        detour = _Progress(task, [], sweep.used)
+        reach_hz = self.radio.flat * self.radio.rate_hz / 5
+        centers_hz = [float(round(frequency_hz, -5) + side * round(reach_hz * 1.013, -3)) for side in (-1, 1)]
+        if not self._urgent:
+            self._urgent += [(detour, centers_hz[0], None), (detour, centers_hz[1], self._lower_gain_db(centers_hz[0]))]
