@@ -94,7 +94,9 @@ def _slopes(frame: Frame, window: Window) -> Floats:
 
 def _weights(found: Differences) -> tuple[Floats, Floats]:
     """For symbols and for bins. Their product is one over the noise, so neither burst nor tone pulls the slope."""
-    by_symbol = (1 / (found.residual + LEAST_RESIDUAL * found.total + TINY)).astype(np.float32)
+    # A stretch of zeros, left where samples were lost, has no noise and must not outweigh the rest.
+    floor = ranked(found.residual + LEAST_RESIDUAL * found.total, 0.4) + TINY
+    by_symbol = (1 / np.maximum(found.residual, floor)).astype(np.float32)
     shape = by_symbol @ found.bin_residual / by_symbol.size
     return by_symbol, 1 / (shape + 1e-3 / shape.size)
 

@@ -13,6 +13,8 @@ from dsp.ofdm.segments import Cutter, cutter, transform
 LEAST_RESIDUAL = 1e-7
 """Relative to the carrier. Below it lies the rounding of the arithmetic itself."""
 
+_FADED_RESIDUAL = 0.1
+_NOTCH_SEGMENTS = 8  # With fewer, a notch at the centre would be wide enough to cost power.
 _LARGEST_IMAGE = 0.1  # -20 dBc. What looks like more is a signal that is symmetric about the centre.
 
 
@@ -70,11 +72,27 @@ def differences(frame: Frame, starts: Indices, window: Window) -> Differences:
     by_segment = np.empty((starts.size, 3, window.count), np.float32)
     by_bin = np.zeros((starts.size, 3, spectra.shape[3]), np.float32)
     _compare(frame.samples, places, cut, spectra, by_segment, by_bin)
-    by_bin /= window.count
     cross = np.empty((starts.size, bins), np.complex64)
     cross.real, cross.imag = by_bin[:, 1, :bins], by_bin[:, 2, :bins]
     total, residual, imbalance = (by_segment @ np.full(window.count, 1 / window.count)).T
-    return Differences(total, residual, by_segment[:, 0], by_segment[:, 1], imbalance, by_bin[:, 0, :bins], cross)
+    kept = _unfaded(total, residual, imbalance)
+    single = kept.astype(np.float32)[:, None]
+    return Differences(
+        total,
+        residual * kept,
+        by_segment[:, 0],
+        by_segment[:, 1] * single,
+        imbalance,
+        by_bin[:, 0, :bins] * single,
+        cross,
+    )
+
+
+def _unfaded(total: Floats, residual: Floats, imbalance: Floats) -> Floats:
+    """The share of each residual that a change of level from prefix to twin, as in fading, does not explain."""
+    left = residual - total + np.sqrt(np.maximum(total**2 - imbalance**2, 0))
+    # A strong burst on one side would pass in part for such a change.
+    return np.where(left < _FADED_RESIDUAL * (total - residual), left.clip(min=0) / (residual + TINY), 1.0)
 
 
 @kernel
@@ -88,9 +106,25 @@ def _compare(
 ) -> None:
     for symbol in range(places.shape[0]):
         transform(samples, places[symbol], cut, spectra)
+        if places.shape[1] >= _NOTCH_SEGMENTS:
+            _notch(spectra, -cut.first_bin)
         cos, sin = _turn(spectra)
         image_real, image_imag = _image(spectra, cos, sin)
         _powers(spectra, cos, sin, image_real, image_imag, by_segment[symbol], by_bin[symbol])
+
+
+@kernel
+def _notch(spectra: NDArray[np.float32], centre: int) -> None:
+    """Take out what is left of the radio's DC spike, which wanders: all that is constant over the window."""
+    count = spectra.shape[0]
+    for k in range(max(centre - 1, 0), min(centre + 2, spectra.shape[3])):
+        for side in range(2):
+            for part in range(4):
+                total = np.float32(0)
+                for i in range(count):
+                    total += spectra[i, side, part, k]
+                for i in range(count):
+                    spectra[i, side, part, k] -= total / np.float32(count)
 
 
 @kernel
@@ -143,6 +177,7 @@ def _powers(
     by_segment: NDArray[np.float32],
     by_bin: NDArray[np.float32],
 ) -> None:
+    share = np.float32(1 / spectra.shape[0])
     for i in range(spectra.shape[0]):
         a, b = spectra[i, 0], spectra[i, 1]
         prefix = twin = residual = np.float32(0)
@@ -156,7 +191,7 @@ def _powers(
             prefix += ar * ar + ai * ai
             twin += br * br + bi * bi
             residual += left
-            by_bin[0, k] += left
-            by_bin[1, k] += br * ar + bi * ai
-            by_bin[2, k] += bi * ar - br * ai
+            by_bin[0, k] += share * left
+            by_bin[1, k] += share * (br * ar + bi * ai)
+            by_bin[2, k] += share * (bi * ar - br * ai)
         by_segment[0, i], by_segment[1, i], by_segment[2, i] = (prefix + twin) / 2, residual, (twin - prefix) / 2

@@ -19,11 +19,12 @@ _FALSE_RATE = 1e-8
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Fold:
-    """One strip's evidence for a prefix that starts at each step of the period."""
+    """The strips' evidence for a prefix at the step of the period where it is strongest."""
 
     sums: Complexes
-    strength: Floats
-    """Without a multiplex, each is exponential with a mean of 1."""
+    """[strips]: the products in the prefix, added over all the symbols."""
+    significance: float
+    """Their joint strength, over what noise reaches. Above 1 is a find."""
 
 
 def lag_products(strip: NDArray[np.float32], signature: Signature) -> Complexes:
@@ -34,27 +35,23 @@ def lag_products(strip: NDArray[np.float32], signature: Signature) -> Complexes:
     return products
 
 
-def fold(products: Complexes, signature: Signature) -> Fold:
+def fold(products: list[Complexes], signature: Signature) -> Fold:
+    """`products` holds those of each strip."""
     period, guard = steps(signature.symbol_s), steps(signature.guard_s)
-    folded = np.zeros(period, np.complex64)
-    _fold(products.view(np.float32), folded.view(np.float32))
-    running = np.concatenate([folded[-1:], folded, folded[: guard - 1]]).cumsum()
-    sums = running[guard:] - running[:-guard]
+    folded, sums = np.zeros((2, len(products), period), np.complex64)
+    for row, values in enumerate(products):
+        _fold(values.view(np.float32), guard, folded[row].view(np.float32), sums[row].view(np.float32))
     # The noise is taken from the fold itself, so that a signal that repeats (a looped recording) gains nothing.
-    noise = max(float(ranked(np.abs(folded))) ** 2 / math.log(2), products.size / period, TINY)
-    return Fold(sums, np.abs(sums) ** 2 / (guard * noise))
+    noise = np.maximum(ranked(np.abs(folded)) ** 2 / math.log(2), products[0].size / period + TINY)
+    strength = (1 / (guard * noise)) @ np.abs(sums) ** 2
+    peak = int(strength.argmax())
+    return Fold(sums[:, peak], float(strength[peak]) / _chance(len(products)))
 
 
-def significance(folds: list[Fold]) -> float:
-    """The strips' joint strength at the best step, over what noise reaches there. Above 1 is a find."""
-    shape = len(folds)
+def _chance(count: int) -> float:
+    """A little over what a sum of `count` exponential values, each with a mean of 1, passes at the false rate."""
     rarity = -math.log(_FALSE_RATE)
-    chance = rarity + (shape - 1) * (1 + math.log(rarity / shape + 1))
-    return float(joint_strength(folds).max()) / chance
-
-
-def joint_strength(folds: list[Fold]) -> Floats:
-    return sum((each.strength for each in folds[1:]), folds[0].strength)
+    return rarity + (count - 1) * (1 + math.log(rarity / count + 1))
 
 
 @kernel
@@ -72,8 +69,16 @@ def _multiply(strip: Floats, lag: int, out: NDArray[np.float32]) -> None:
 
 
 @kernel
-def _fold(values: Floats, out: NDArray[np.float32]) -> None:
-    for first in range(0, values.size, out.size):
-        piece = values[first : first + out.size]
-        for n in range(piece.size):
-            out[n] += piece[n]
+def _fold(values: Floats, guard: int, folded: NDArray[np.float32], sums: NDArray[np.float32]) -> None:
+    """Adds up the periods, and then each run of `guard` steps around the circle. All hold I and Q in turn."""
+    size = folded.size
+    for first in range(0, values.size, size):
+        for n in range(min(size, values.size - first)):
+            folded[n] += values[np.uint64(first + n)]
+    for part in range(2):
+        total = 0.0
+        for n in range(size - 2 * guard + part, size, 2):
+            total += folded[n]
+        for n in range(part, size, 2):
+            total += folded[n] - folded[n - 2 * guard]
+            sums[n] = total

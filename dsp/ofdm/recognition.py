@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from dsp.ofdm.folding import FOLD_S, fold, lag_products, significance
+from dsp.ofdm.folding import FOLD_S, fold, lag_products
 from dsp.ofdm.frame import Frame, open_frame
 from dsp.ofdm.prefix import lock_on
 from dsp.ofdm.signature import SIGNATURES, Signature
@@ -30,7 +30,7 @@ def _candidates(frame: Frame) -> list[Signature]:
     for _, group in groupby(SIGNATURES, lambda each: each.fft_size):
         shapes = list(group)
         products = [lag_products(each, shapes[0]) for each in strips]
-        scores = {shape: significance([fold(each, shape) for each in products]) for shape in shapes}
+        scores = {shape: fold(products, shape).significance for shape in shapes}
         winner = max(scores, key=scores.__getitem__)
         best[winner] = scores[winner]
     return sorted((shape for shape in best if best[shape] > 1), key=lambda shape: -best[shape])

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsp.compiling import kernel
-from dsp.ofdm.folding import FOLD_S, Fold, fold, joint_strength, lag_products, significance
+from dsp.ofdm.folding import FOLD_S, fold, lag_products
 from dsp.ofdm.frame import TINY, Complexes, Flags, Floats, Frame
 from dsp.ofdm.signature import P1_S, Signature
 from dsp.ofdm.strips import STEP_S, steps, strip, strip_centres
@@ -35,30 +35,25 @@ def prefix_scores(frame: Frame, signature: Signature) -> NDArray[np.float32] | N
     guard, lag, span = steps(signature.guard_s), steps(signature.useful_s), steps(FOLD_S)
     if frame.duration_s < 4 * signature.symbol_s:
         return None
-    strips: list[tuple[NDArray[np.float32], Complexes]] = []
-    folds: list[list[Fold]] = []
+    strips: list[NDArray[np.float32]] = []
+    products: list[Complexes] = []
     for centre_hz in strip_centres(frame):
-        values = strip(frame, centre_hz)
-        products = lag_products(values, signature)
-        strips.append((values, products))
-        parts = np.array_split(products, -(-products.size // span))
-        folds.append([fold(part, signature) for part in parts])
-        best = max(([each[part] for each in folds] for part in range(len(parts))), key=significance)
-        peak = int(joint_strength(best).argmax())
-        symbols = parts[0].size / steps(signature.symbol_s)
-        score = math.sqrt(2 * sum(abs(each.sums[peak]) ** 2 for each in best) / guard) / symbols
-        if significance(best) > 1 and score > _AMPLE_SCORE:
+        strips.append(strip(frame, centre_hz))
+        products.append(lag_products(strips[-1], signature))
+        size = products[0].size // math.ceil(products[0].size / span)
+        firsts = range(0, products[0].size - size + 1, size)
+        folds = [fold([each[first : first + size] for each in products], signature) for first in firsts]
+        best = max(folds, key=lambda each: each.significance)
+        score = math.sqrt(2 / guard) * np.linalg.norm(best.sums) * steps(signature.symbol_s) / size
+        if best.significance > 1 and score > _AMPLE_SCORE:
             break
-    if not significance(best) > 1:
+    if not best.significance > 1:
         return None
     # A prefix that the frame's end cuts is scored too, or it would draw the chain aside to the nearest whole one.
-    terms = np.zeros(products.size + 2 * guard, np.float32)
-    for (values, products), each in zip(strips, best, strict=True):
-        # The radio's frequency error turns every product by the same angle.
-        turn = each.sums[peak] / (abs(each.sums[peak]) + TINY)
-        _add_likeness(
-            values, products.view(np.float32), lag, np.float32(turn.real), np.float32(turn.imag), terms[guard:-guard]
-        )
+    terms = np.zeros(products[0].size + 2 * guard, np.float32)
+    # The radio's frequency error turns all of a strip's products by the same angle.
+    for values, own, turn in zip(strips, products, best.sums / (np.abs(best.sums) + TINY), strict=True):
+        _add_likeness(values, own.view(np.float32), lag, turn.real, turn.imag, terms[guard:-guard])
     scores = np.empty(terms.size - guard + 1, np.float32)
     _sum_guards(terms, guard, np.sqrt((0.5 + 2 * _ENERGY_WEIGHT**2) * guard * len(strips)), scores)
     return scores

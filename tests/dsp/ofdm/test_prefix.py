@@ -236,6 +236,20 @@ def test_a_looped_recording_reads_as_its_parts(standard):
     assert_steady(air.measure(np.tile((air.signal + air.noise(26))[:333_333], 6)), 26)
 
 
+@whole_and_slice
+def test_fading_and_a_wandering_dc_spike_are_not_interference(radio):
+    air = on_air("dvb-t2", radio)
+    times_s = np.arange(air.signal.size) / air.rate_hz
+    signal = air.signal * (1 + 0.1 * np.sin(2 * np.pi * 20 * times_s)) + 0.3 * np.sin(2 * np.pi * 30 * times_s)
+    assert_steady(air.measure(signal + air.noise(28)), 28)
+
+
+@whole_and_slice
+def test_zeros_in_place_of_lost_samples_are_not_interference(radio):
+    air = on_air("dvb-t2", radio, 12.5)
+    assert_steady(air.measure(dvb.bursts(air.signal + air.noise(28), air.rate_hz, 0.05, 0.0613)), 28)
+
+
 def test_a_multiplex_that_goes_off_air_is_read_while_it_lasts():
     air = on_air("dvb-t")
     reading = air.measure(dvb.bursts(air.signal, air.rate_hz, 0.06, 1) + air.noise(20))
