@@ -1,6 +1,7 @@
 """The CSV of rtl_power, hackrf_sweep and soapy_power: a row for each hop of the tuner."""
 
 import math
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -175,6 +176,8 @@ class _Clock:
             moment = parse_clock(" ".join(row.cells[:2]))
         except TimeError as error:
             raise GuardbandError(f"{self._path}, line {row.line}: {error}") from None
+        if moment.day <= 12 and moment.day != moment.month and re.match(r"\d\d?[-/.]\d", row.cells[0]):
+            self._notes.add("its dates are read with the day before the month; give --start if that is wrong")
         first_s, second_s = (moment.replace(tzinfo=moment.tzinfo or self._zone, fold=n).timestamp() for n in (0, 1))
         if first_s < second_s and self._latest_s == -math.inf:
             self._notes.add("it starts in the hour that the clock change repeats, taken as the first; see --start")

@@ -5,13 +5,14 @@ import re
 from array import array
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
 
 from monitor.errors import GuardbandError
 from monitor.sweeps.notes import Notes
-from monitor.sweeps.recognising import HEAD_ROWS, is_point
+from monitor.sweeps.recognising import HEAD_ROWS, is_number, is_point, named_columns, pick
 from monitor.sweeps.sweep import HIGHEST_HZ, MAX_BINS, Floats, Instrument, Sweep, is_cut, read_levels
 from monitor.typed.table import Row
 from monitor.units import parse_number
@@ -20,7 +21,7 @@ _UNITS_HZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 _UNIT_BY_SIZE = ((2e7, "Hz"), (2e4, "kHz"), (20, "MHz"), (0, "GHz"))
 """The least that the highest frequency can be in each unit, if the sweep reaches above 20 MHz."""
 _FREQUENCY_UNIT = re.compile(r"(?<![a-z/])([kmg]?hz)\b")
-_LEVEL_UNIT = re.compile(r"(?<![a-z])(db(?:m|[uµμ]v|fs)?(?: ?/ ?(?:hz|m))?)(?![a-z])")
+_LEVEL_UNIT = re.compile(r"(?<![a-z])(d ?b(?: ?m|[uµμ]v|fs)?(?: ?/ ?(?:hz|m))?)(?![a-z])")
 _RBW = re.compile(r"(?:\brbw|\bres(?:olution)?\.? ?b(?:w|andwidth))\b(\D{0,12}?)(\d[\d.,]*(?:e[-+]?\d+)?) ?([km]?hz)?")
 _DBUV_TO_DBM = -90 - 10 * math.log10(50)
 _HOLE_STEPS = 10
@@ -28,7 +29,8 @@ _FILTER_SKIRT_DBC = -10.0
 
 
 def read_trace(path: Path, rows: Iterator[Row], notes: Notes) -> Sweep:
-    preamble, frequencies, levels_db = _columns(path, rows, notes)
+    preamble, table = _split(rows, notes)
+    frequencies, levels_db = _points(path, table, notes)
     if np.unique(frequencies).size < 2:
         raise GuardbandError(f"{path}: it has no rows of a frequency and a level, so it is not a sweep")
     lines = [" ".join(row.cells).lower().replace("_", " ") for row in preamble]
@@ -58,46 +60,57 @@ def read_trace(path: Path, rows: Iterator[Row], notes: Notes) -> Sweep:
     return Sweep(instrument, edges_hz, power / (rbw_hz or step_hz))
 
 
-def _columns(path: Path, rows: Iterator[Row], notes: Notes) -> tuple[list[Row], Floats, Floats]:
-    """(the rows above the table, frequencies, levels)."""
+def _split(rows: Iterator[Row], notes: Notes) -> tuple[list[Row], Iterator[Row]]:
+    """The rows above the table, and its own rows. Under a header both are narrowed to the frequency and the level."""
     preamble: list[Row] = []
+    columns, header_line, width = None, 0, 0
+    for row in islice(rows, HEAD_ROWS):
+        if is_point(pick(row.cells, columns)):
+            if len(preamble) > 1 and preamble[-2].line == header_line and any(map(is_number, preamble[-1].cells)):
+                notes.skip(preamble.pop().line)
+            # A row that is wider than its header is left whole, since its commas may be decimal marks.
+            return preamble, (
+                Row(line, cells if len(cells) > width else tuple(pick(cells, columns)))
+                for line, cells in chain([row], rows)
+            )
+        if named := named_columns(row.cells):
+            columns, header_line, width = named, row.line, len(row.cells)
+            if len(row.cells) > 2:
+                notes.add(f"its levels are read from the column {row.cells[named[1]][:40]!r}")
+        preamble.append(Row(row.line, tuple(pick(row.cells, named))))
+    return preamble, iter(())
+
+
+def _points(path: Path, rows: Iterator[Row], notes: Notes) -> tuple[Floats, Floats]:
     frequencies, levels_db = array("d"), array("d")
     last = before = Row(0, ("", ""))
     for row in rows:
-        if is_point(row.cells):
-            if len(row.cells) > 2:
-                _check_columns(path, row, preamble, notes)
-            if len(frequencies) >= MAX_BINS:
-                raise GuardbandError(f"{path}: it is over the limit of {MAX_BINS:,} points")
-            try:
-                point = parse_number(row.cells[0]), read_levels(row.cells[1:2])[0]
-            except ValueError:
-                notes.skip(row.line)
-                continue
-            frequencies.append(point[0])
-            levels_db.append(point[1])
-            before, last = last, row
-        elif frequencies:
+        try:
+            frequency, level_db = parse_number(row.cells[0]), read_levels(row.cells[1:2])[0]
+        except (ValueError, IndexError):
             if row.cells[0].lower() != "end":
                 notes.skip(row.line)
-        elif len(preamble) < HEAD_ROWS:
-            preamble.append(row)
+            continue
+        if len(frequencies) >= MAX_BINS:
+            raise GuardbandError(f"{path}: it is over the limit of {MAX_BINS:,} points")
+        if len(row.cells) > 2:
+            _check_columns(path, row, notes)
+        frequencies.append(frequency)
+        levels_db.append(level_db)
+        before, last = last, row
     if is_cut(last.cells[1], before.cells[1]):
         notes.skip(last.line)
         del frequencies[-1], levels_db[-1]
-    return preamble, np.array(frequencies), np.array(levels_db)
+    return np.array(frequencies), np.array(levels_db)
 
 
-def _check_columns(path: Path, row: Row, preamble: Sequence[Row], notes: Notes) -> None:
-    if preamble and len(preamble[-1].cells) >= len(row.cells):
-        notes.add(f"of its columns of levels only the first, {preamble[-1].cells[1][:40]!r}, is read")
-    elif any(mark in cell for cell in row.cells for mark in ".,"):
-        notes.add("of its columns of levels only the first is read")
-    else:
+def _check_columns(path: Path, row: Row, notes: Notes) -> None:
+    if not any(mark in cell for cell in row.cells for mark in ".,"):
         raise GuardbandError(
             f"{path}, line {row.line}: it has {len(row.cells)} columns, where a frequency and a level are expected. "
             "If commas mark its decimals too, save it with semicolons between the columns."
         )
+    notes.add("its first column is read as the frequency and its second as the level; the others are left out")
 
 
 def _merged(hz: Floats, levels_db: Floats) -> tuple[Floats, Floats]:

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -58,7 +59,7 @@ def looks_like_text(head: bytes) -> bool:
     text = decode(head).rstrip(_PADDING)
     odd = sum(not (letter.isprintable() or letter in "\t\r\n\xa0\u202f\ufeff") for letter in text)
     plain = sum(letter.isascii() for letter in text)
-    return odd <= len(text) / 200 and plain >= len(text) / 2
+    return odd <= len(text) / 200 and plain >= len(text) / 2 and not (head and not any(head))
 
 
 def read_lines(path: Path) -> Iterator[str]:
@@ -81,10 +82,10 @@ def read_lines(path: Path) -> Iterator[str]:
 
 
 def read_text(path: Path, limit: int = MAX_TEXT_CHARS) -> str:
-    """The whole file, with plain newlines and no byte-order mark. `limit` is in characters."""
+    """The whole file, with plain newlines, composed accents and no byte-order mark. `limit` is in characters."""
     text = io.StringIO()
     for line in read_lines(path):
         text.write(line)
         if text.tell() > limit:
             raise GuardbandError(f"{path}: it is over the limit of {limit:,} characters. Is it the right file?")
-    return text.getvalue()
+    return unicodedata.normalize("NFC", text.getvalue())

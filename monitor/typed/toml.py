@@ -98,7 +98,7 @@ def _outside_strings(line: str) -> list[str]:
 def _mend_signs(line: str) -> str:
     parts = _outside_strings(line)
     parts[::2] = [part.translate(_SPACES_AND_SIGNS) for part in parts[::2]]
-    return re.sub(r"^\s*(;|//)", "#", "".join(parts))
+    return re.sub(r"^\s*(;|//|```)", "#", "".join(parts))
 
 
 def _mend_words(line: str) -> str:

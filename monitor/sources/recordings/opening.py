@@ -1,6 +1,7 @@
 """Recognise a file's container, and open the recordings in it."""
 
 import posixpath
+import re
 import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path, PurePosixPath
@@ -111,6 +112,11 @@ def _recognise(content: Content, file_name: str, hints: Hints, header: Content |
         return read_gnuradio(content, detached=False)
     if what := _other_kind(head, suffix, hints):
         raise GuardbandError(f"{content.name}: this is {what}, not a recording or a sweep that guardband reads")
+    if looks_like_text(head) and re.search(rb"[\r\n]", head):
+        raise GuardbandError(
+            f"{content.name}: this is text, not IQ. A sweep must be a file of its own: the CSV of rtl_power, "
+            "hackrf_sweep or soapy_power, or at least three rows of a frequency and a level."
+        )
     if suffix == DATA_SUFFIX and not hints.rate_hz:
         raise GuardbandError(
             f"{content.name}: its {META_SUFFIX} file is missing. Fetch it, or give --format, --rate and --center."
@@ -128,6 +134,4 @@ def _other_kind(head: bytes, suffix: str, hints: Hints) -> str | None:
         return "audio"
     if suffix in (".wav", ".sigmf", ".gz", ".xz", ".zip") and not hints.format:
         return f"a damaged {suffix} file"
-    if looks_like_text(head) and b"\n" in head.replace(b"\r", b"\n"):
-        return "text"
     return None

@@ -146,6 +146,25 @@ def test_an_analysers_own_bandwidth_and_unit_are_used(judge, header, offset_db, 
     assert (levels(result), result.level_unit) == (pytest.approx(np.add(EXPECTED_DB, offset_db), abs=0.01), unit)
 
 
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("Level (dB),Fréquence (MHz)", "{1},{0}"),
+        ("No.,Frequency,Note,Amplitude", "7,{0},roof,{1}"),
+        ("MHz,Max,Min", "{0},{1},-99"),
+    ],
+)
+def test_a_header_picks_the_columns(judge, header, form):
+    rows = [form.format(*row.split(",")) for row in trace(BLOCK, **NARROW).splitlines()]
+    assert levels(judge("\n".join([header, *rows]), bands=BANDS)) == pytest.approx(EXPECTED_DB, abs=0.01)
+
+
+def test_a_spoilt_first_row_is_reported_and_does_not_hide_the_header(judge):
+    result = judge("MHz,dBm\nabout " + trace(BLOCK, **NARROW))
+    assert result.level_unit == "dBm"
+    assert "line 2 is cut short or cannot be read, and is left out" in result.warnings
+
+
 def test_a_full_scale_figure_makes_dbm(judge):
     result = judge(trace(BLOCK), bands=BANDS, radio={"full_scale_dbm": -20})
     assert (levels(result), result.level_unit) == (pytest.approx(np.add(EXPECTED_DB, -20), abs=0.01), "dBm")
@@ -163,10 +182,11 @@ def test_a_band_that_is_not_covered_has_no_level_and_a_warning(judge):
     [
         (trace(BLOCK, **NARROW).replace(".", ","), "If commas mark its decimals"),
         (hops("rtl_power", [BLOCK], **NARROW).replace(", ", ",").replace(".", ","), "commas separate both"),
+        ("Frequency,Level\n" + trace(BLOCK, **NARROW).replace(".", ","), "If commas mark its decimals"),
         (re.sub(r",-.*", ",nan", trace(BLOCK, **NARROW)), "every level in it is missing"),
         (hops("rtl_power", [BLOCK], **NARROW).replace("2026-03-14", "03/14/2026"), "line 1.*day comes before"),
     ],
-    ids=["trace", "log", "nan", "date"],
+    ids=["trace", "log", "headed", "nan", "date"],
 )
 def test_an_ambiguous_or_empty_sweep_is_refused_with_its_cause(judge, text, cause):
     with pytest.raises(GuardbandError, match=cause):

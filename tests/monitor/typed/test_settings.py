@@ -30,6 +30,8 @@ def read(folder, text, reader=lambda path: read_settings(path, Station)):
     [
         ("name", "Station on the roof\n\nNAME"),
         ("[antenna]", "; the aerial\n[Antenna]"),
+        ("[antenna]", "```\n[antenna]"),
+        ("é", "e\N{COMBINING ACUTE ACCENT}"),
         ("gain_dbi", "Gain-dBi"),
         ("gain_dbi", "gain dbi"),
         ("-3.5", "-3,5  # measured"),
