@@ -19,7 +19,7 @@ def write_check_report(
 
     `recording` is the file to give checksums for, if that is not `result.source`.
     """
-    from monitor.reports.transmitter import check_report
+    from monitor.reports.transmitter import Check, check_report
     from monitor.reports.writing import write_report
 
-    write_report(check_report(result, station, language, [recording or Path(result.source)]), path)
+    write_report(check_report([Check(result, station, recording or Path(result.source))], language), path)

@@ -1,31 +1,23 @@
 """A report in one ZIP file with its evidence, and the commands that reproduce its figures."""
 
-import csv
 import hashlib
-import io
-import math
+import itertools
+import json
 import re
 import shlex
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from typing import Any
 
 from monitor.errors import GuardbandError
-from monitor.investigate.finding import Finding
-from monitor.investigate.inquiry import EARTH_RADIUS_M
 from monitor.reports.document import Document
-from monitor.reports.files import checksum
-from monitor.reports.writing import check_folder, render
-from monitor.store.stations import StationInfo
-from monitor.units import format_time
+from monitor.reports.files import Exhibits, checksum, parts_of
+from monitor.reports.writing import render
+from monitor.settings.station import Station
+from monitor.store.folder import EVIDENCE
+from monitor.store.opening import FILE_NAME
 
-Contents = Mapping[str, bytes | Path]
-"""By name in the bundle."""
-Command = Sequence[str]
-"""The words after `guardband`."""
-
-_COLUMNS = ("Reference", "From", "To", "Channel", "Reception", "Municipality", "Monitoring station", "Coordinates")
-_PERSONAL = ("Name", "Address", "Remark")
 _SCRIPT = """#!/bin/sh
 # Checks the files, then works the report's figures out again. It needs guardband on the PATH.
 set -e
@@ -34,13 +26,56 @@ sha256sum --check --quiet SHA256SUMS
 """
 
 
-def check_bundle_path(path: Path) -> None:
-    if path.suffix.lower() != ".zip":
-        raise GuardbandError(f"{path}: a bundle is a .zip file; name it so")
-    check_folder(path)
+class Bundle:
+    """Gathers the files and the commands. `add` and its kin return the name to use in a command."""
+
+    def __init__(self) -> None:
+        self._members: dict[str, bytes | Path] = {}
+        self.commands: list[Sequence[str]] = []
+        """Each is the words after `guardband`."""
+
+    def add(self, name: str, content: bytes | Path) -> str:
+        """Another file of the same name goes in a folder of its own."""
+        folder, _, own = re.sub(r"[\\\x00-\x1f]", "_", name).rpartition("/")
+        names = (str(PurePosixPath(folder, str(number) * (number > 1), own)) for number in itertools.count(1))
+        return next(free for free in names if self._members.setdefault(free, content) == content)
+
+    def add_recording(self, path: Path) -> str:
+        if not (parts := parts_of(path)):
+            raise GuardbandError(f"{path} is not a file, so it cannot go in a bundle; save the samples first")
+        names = [self.add(f"recordings/{part.name}", part.resolve()) for part in parts]
+        return names[0]
+
+    def add_record(self, folder: Path, exhibits: Exhibits) -> str:
+        """A store's extract with its captures, and a command that judges each capture again."""
+        self.add(f"record/{FILE_NAME}", folder / FILE_NAME)
+        for capture in exhibits.captures:
+            self.add(f"record/{EVIDENCE}/{capture.data.name}", capture.data)
+            if capture.meta.is_file():
+                self.commands.append(["check", self.add(f"record/{EVIDENCE}/{capture.meta.name}", capture.meta)])
+        return "record"
+
+    def add_station(self, station: Station) -> str:
+        """Without its secrets, and with the files that it names."""
+        lines = (f"{key} = {self._toml(value, key)}\n" for key, value in station.for_the_record().items())
+        return self.add("station.toml", "".join(lines).encode())
+
+    def _toml(self, value: Any, key: str) -> str:
+        if isinstance(value, dict):
+            return "{" + ", ".join(f"{json.dumps(name)} = {self._toml(it, name)}" for name, it in value.items()) + "}"
+        if isinstance(value, list):
+            return "[" + ", ".join(self._toml(item, key) for item in value) + "]"
+        if (key in ("mask", "calibration") or key.endswith("_table")) and Path(value).is_absolute():
+            value = self.add(f"settings/{Path(value).name}", Path(value))
+        return json.dumps(value, ensure_ascii=False)
+
+    def write(self, path: Path, document: Document) -> None:
+        _write(path, document, self._members, self.commands)
 
 
-def write_bundle(path: Path, document: Document, contents: Contents, commands: Iterable[Command]) -> None:
+def _write(
+    path: Path, document: Document, contents: Mapping[str, bytes | Path], commands: Iterable[Sequence[str]]
+) -> None:
     # `check` ends with 1 when it finds something, which is what it is run for here.
     lines = (f"guardband {shlex.join(words)}{' || [ $? = 1 ]' * (words[0] == 'check')}\n" for words in commands)
     members: dict[str, bytes | Path] = {f"report.{kind}": render(document, kind) for kind in ("pdf", "html")}
@@ -58,37 +93,3 @@ def write_bundle(path: Path, document: Document, contents: Contents, commands: I
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
-
-
-def complaints_csv(findings: Sequence[Finding], stations: Sequence[StationInfo], *, personal: bool) -> bytes:
-    """The complaints as they were understood, in a file that reads back the same."""
-    by_name = {station.name: station for station in stations}
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=";")
-    writer.writerow((*_COLUMNS, *(_PERSONAL if personal else ())))
-    for finding in findings:
-        complaint = finding.complaint
-        times = [format_time(complaint.start), format_time(complaint.end)]
-        if complaint.span_assumed:
-            times = [format_time(complaint.start + (complaint.end - complaint.start) / 2), ""]
-        cells = [complaint.reference, *times, str(complaint.channel), complaint.reception or "", complaint.municipality]
-        where = _whereabouts(finding, by_name.get(finding.station or ""), personal)
-        person = (complaint.name, complaint.address, complaint.remark) if personal else ()
-        writer.writerow([*map(_inert, cells), _inert(where[0]), where[1], *map(_inert, person)])
-    return text.getvalue().encode("utf-8-sig", "replace")
-
-
-def _whereabouts(finding: Finding, station: StationInfo | None, personal: bool) -> tuple[str, str]:
-    """(station, coordinates). A point due north of the station keeps the distance, and gives no home away."""
-    position = finding.complaint.position
-    if personal and position:
-        return finding.complaint.station, f"{position.latitude} {position.longitude}"
-    if not station or station.latitude is None or finding.distance_m is None:
-        return "" if finding.neighbours else finding.station or "", ""
-    north = math.degrees(finding.distance_m / EARTH_RADIUS_M)
-    return station.name, f"{min(90.0, station.latitude + north):.7f} {station.longitude}"
-
-
-def _inert(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{text}" if re.match(r"\s*[=+\-@]", text) else text

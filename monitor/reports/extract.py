@@ -29,13 +29,13 @@ class NotedHistory(History):
         return super()._points(topic, span, step_s, **options)
 
 
-def write_extract(store: Store, reads: Iterable[tuple[Topic, Span, int]], folder: Path) -> None:
+def write_extract(store: Store, noted: NotedHistory, folder: Path) -> None:
     """The same reads give the same answers there. Any other may find less than the store holds."""
     with open_store(folder, "write") as copy, store.database.reading() as source, copy.database.writing() as target:
         rows: set[int] = set()
         alerts: set[int] = set()
         names: set[str] = set()
-        for topic, span, step_s in reads:
+        for topic, span, step_s in noted.reads:
             rows.update(_rows_read(source, topic, span, step_s))
             alerts.update(_alerts_in(source, span))
             names.add(span.station)

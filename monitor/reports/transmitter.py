@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePath
+from typing import NamedTuple
 
 from monitor.investigate.consequence import breaches_of
 from monitor.records.readings import ChannelReading, MaskReading
@@ -28,11 +29,36 @@ from monitor.settings.station import Station
 _BREACHES_ON_PAGE_ONE = 3
 
 
-def check_report(result: Result, station: Station, code: str, recordings: Sequence[Path]) -> Document:
+class Check(NamedTuple):
+    result: Result
+    station: Station
+    recording: Path
+
+
+def check_report(checks: Sequence[Check], code: str) -> Document:
+    """Several recordings of a transmitter are summed up first, and then follow one another."""
     say = language(code)
+    parts: list[Part] = []
+    if len(checks) > 1:
+        rows = tuple((PurePath(it.result.source).name, _in_short(it.result, say)) for it in checks)
+        parts.append(Table((), rows, (1, 2.6)))
+    for check in checks:
+        if len(checks) > 1:
+            parts.append(Heading(PurePath(check.result.source).name, new_page=check is not checks[0]))
+        parts += _parts(check, say)
+    return assemble(say("page.transmitter"), (check.result.origin for check in checks), parts, say)
+
+
+def _in_short(result: Result, say: Language) -> str:
+    verdicts = (f"{_verdict(mask, say).title}." for mask in result.masks)
+    return " ".join([*verdicts, *(_channel_sentence(reading, say) for reading in result.dtt)])
+
+
+def _parts(check: Check, say: Language) -> list[Part]:
+    result, station = check.result, check.station
     radios = tuple(radio.name for radio in result.radios if radio.name)
     used = Equipment(result.station, station.for_the_record(), result.level_unit, result.calibration, radios)
-    parts = [
+    return [
         *_first_page(result, say),
         Heading(say("heading.spectra"), new_page=True),
         *_pictures(result, say),
@@ -42,9 +68,8 @@ def check_report(result: Result, station: Station, code: str, recordings: Sequen
         *equipment_section([used], say),
         *budget_section(result.masks, say),
         *assumptions_section(result.dtt, result.masks, [station.television], say),
-        *files_section(Exhibits(recordings=tuple(recordings)), say),
+        *files_section(Exhibits(recordings=(check.recording,)), say),
     ]
-    return assemble(say("page.transmitter"), [result.origin], parts, say)
 
 
 def _first_page(result: Result, say: Language) -> Iterator[Part]:

@@ -23,11 +23,17 @@ def kind_of(path: Path) -> str:
     """Also checks the folder, so that a command can refuse before it does the work."""
     if path.suffix.lower() not in _KINDS:
         raise GuardbandError(f"{path}: a report is a .pdf or an .html file; name it so")
-    check_folder(path)
+    _check_folder(path)
     return _KINDS[path.suffix.lower()]
 
 
-def check_folder(path: Path) -> None:
+def check_bundle_path(path: Path) -> None:
+    if path.suffix.lower() != ".zip":
+        raise GuardbandError(f"{path}: a bundle is a .zip file; name it so")
+    _check_folder(path)
+
+
+def _check_folder(path: Path) -> None:
     if not path.parent.is_dir():
         raise GuardbandError(f"{path}: there is no folder {path.parent}; create it, or choose another place")
 

@@ -1,0 +1,180 @@
+"""Weigh a complaint, or a file of them, against a station's record or recordings.
+
+Times without a zone are Brussels time. The exit status is 0, or 1 if a row of the file could not be read.
+"""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import json
+import sys
+import tempfile
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from monitor.cli import report_options
+from monitor.cli.messages import printable, say
+from monitor.cli.options import parsed
+from monitor.cli.store_options import add_store, store_place
+from monitor.errors import GuardbandError
+from monitor.units import parse_number
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from monitor.investigate.finding import Inquiry
+    from monitor.investigate.help_desk import ComplaintFile
+    from monitor.reports.bundle import Bundle
+    from monitor.settings.station import Station
+    from monitor.store.store import Store
+
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    about = "a CSV or xlsx file of complaints, unless --from is given; then any recordings, in place of a store"
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help=about)
+    add = parser.add_argument_group("one complaint (--reception also applies)").add_argument
+    add("--from", dest="since", metavar="TIME", help="such as '14/03/2026 20:00' or 2026-03-14T19:00Z")
+    add("--to", dest="until", metavar="TIME", help="the end, which is not included")
+    add("--channel", metavar="CH", help="the channel, or a frequency in it")
+    add("--at", metavar="LAT,LON", help="where, in degrees, such as 50.85,4.35")
+    add_store(parser)
+    parser.add_argument("--name", metavar="NAME", help="consult this station, and not the nearest")
+    parser.add_argument("--within-km", metavar="KM", help="how near a station must be to settle a complaint (10)")
+    parser.add_argument("--json", action="store_true", help="print a JSON line for each complaint")
+    add = report_options.add_report(parser).add_argument
+    add("--personal-data", action="store_true", help="include the complainants' names, addresses and remarks")
+    report_options.add_checking(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from monitor.investigate.inquiry import WITHIN_M, investigate
+    from monitor.reports.extract import NotedHistory
+    from monitor.reports.finding_json import findings_json
+    from monitor.sources.recordings import find_files
+    from monitor.store.store import open_store
+
+    asked, rest = _complaints(args)
+    recordings = find_files(rest) if rest else []
+    report_options.check_places(args, recordings, also=["--reception"])
+    within_km = parsed(args, "within_km", parse_number)
+    if within_km is not None and within_km <= 0:
+        raise GuardbandError("--within-km must be more than 0")
+    with tempfile.TemporaryDirectory(prefix="guardband-") as scratch:
+        place = _filed(args, recordings, asked, Path(scratch) / "filed") if recordings else store_place(args)
+        with open_store(place) as store:
+            store.history = noted = NotedHistory(store.database)
+            inquiry = investigate(store, asked.complaints, args.name, 1000 * within_km if within_km else WITHIN_M)
+            for finding in findings_json(inquiry, args.language, personal=args.personal_data):
+                print(json.dumps(finding, allow_nan=False) if args.json else _described(finding, args.language))
+            if args.output or args.bundle:
+                from monitor.reports.complaints import complaints_report
+
+                document = complaints_report(
+                    store,
+                    inquiry,
+                    args.language,
+                    personal=args.personal_data,
+                    unread=asked.unread,
+                    recordings=recordings,
+                )
+                report_options.write_outputs(args, document)
+            if args.bundle:
+                from monitor.reports.extract import write_extract
+
+                write_extract(store, noted, Path(scratch))
+                _bundle(args, store, inquiry, recordings, Path(scratch)).write(args.bundle, document)
+                say("note", f"wrote {args.bundle}")
+    return 1 if asked.unread else 0
+
+
+def _complaints(args: argparse.Namespace) -> tuple[ComplaintFile, list[Path]]:
+    """The complaints, and the other files that were named."""
+    from monitor.investigate.complaint import parse_complaint, parse_reception
+    from monitor.investigate.help_desk import ComplaintFile, read_complaints
+
+    args.reception = parse_reception(args.reception or "")
+    typed = {"--from": args.since, "--to": args.until, "--channel": args.channel}
+    if not args.files or args.at or any(typed.values()):
+        if missing := [flag for flag in typed if not typed[flag]]:
+            raise GuardbandError(
+                f"a complaint needs {' and '.join(missing)}\nGive --from, --to and --channel, or a file of complaints."
+            )
+        complaint = parse_complaint(args.channel, args.since, args.until, args.reception or "", args.at or "")
+        return ComplaintFile((complaint,), (), ()), args.files
+    path = next((path for path in args.files if path.suffix.lower() in _TABLES), args.files[0])
+    found = read_complaints(path)
+    for row in found.unread:
+        say("warning", f"{row.message.rstrip('.')}. The row was not weighed.")
+    if found.ignored:
+        say("note", f"{path}: these columns were not used: {', '.join(found.ignored)}")
+    complaints = tuple(dataclasses.replace(it, reception=it.reception or args.reception) for it in found.complaints)
+    return dataclasses.replace(found, complaints=complaints), [other for other in args.files if other != path]
+
+
+def _filed(args: argparse.Namespace, recordings: Sequence[Path], asked: ComplaintFile, folder: Path) -> Path:
+    """A store of the recordings, judged on the channels complained of."""
+    from masks.television import ProtectedChannel
+
+    def filed_by(station: Station) -> Station:
+        protected = {channel.number: channel for channel in station.television.channels}
+        numbers = sorted({complaint.channel for complaint in asked.complaints})
+        channels = tuple(protected.get(number, ProtectedChannel(number)) for number in numbers)
+        television = station.television.model_copy(update={"channels": channels})
+        store = station.store.model_copy(update={"data_dir": folder})
+        return station.model_copy(update={"television": television, "store": store})
+
+    args.zone = args.zone or "Europe/Brussels"
+    list(report_options.check_recordings(args, recordings, filed_by))
+    return folder
+
+
+def _described(finding: dict[str, Any], code: str) -> str:
+    from datetime import datetime
+
+    from monitor.reports.answer import origin_mark
+    from monitor.reports.language import language
+
+    words = language(code)
+    span = words.span(datetime.fromisoformat(finding["from"]), datetime.fromisoformat(finding["to"]))
+    about = (finding["reference"], f"{words('label.channel')} {finding['channel']}", span, finding["station"])
+    person = ", ".join(filter(None, map(finding.get, ("name", "address", "remark"))))
+    lines = [origin_mark([finding["origin"]], words), person, finding["reason"]]
+    lines += [f"- {line}" for line in (*finding["evidence"], *finding["limits"])]
+    lines += [words("format.labelled", label=words("heading.act"), text=" ".join(finding["consequence"]))]
+    if finding["next_measurement"]:
+        lines += [words("format.labelled", label=words("heading.settle"), text=finding["next_measurement"])]
+    head = " ".join(f"{', '.join(filter(None, about))}: {finding['headline'].upper()}".split())
+    wrapped = (
+        textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False)
+        for line in lines
+        if line
+    )
+    encoding = sys.stdout.encoding or "utf-8"
+    return printable("\n".join([head, *wrapped, ""])).encode(encoding, "replace").decode(encoding)
+
+
+def _bundle(
+    args: argparse.Namespace, store: Store, inquiry: Inquiry, recordings: Sequence[Path], extract: Path
+) -> Bundle:
+    from monitor.reports.bundle import Bundle
+    from monitor.reports.complaints import complaint_exhibits
+    from monitor.reports.complaints_csv import complaints_csv
+    from monitor.reports.finding_json import findings_json
+
+    bundle = Bundle()
+    findings = findings_json(inquiry, args.language, personal=args.personal_data)
+    bundle.add("findings.jsonl", "".join(f"{json.dumps(finding)}\n" for finding in findings).encode())
+    table = complaints_csv(inquiry.findings, store.stations.all(), personal=args.personal_data)
+    words = ["investigate", bundle.add("complaints.csv", table)]
+    if recordings:
+        words += report_options.bundled_check(bundle, args, recordings)
+    else:
+        words += ["--data-dir", bundle.add_record(extract, complaint_exhibits(store, inquiry, ()))]
+    words += [f"--name={args.name}"] * bool(args.name) + ["--personal-data"] * args.personal_data
+    words += [f"--within-km={inquiry.within_m / 1000:g}", f"--language={args.language}", "-o", "reproduced.pdf"]
+    bundle.commands.insert(0, words)
+    return bundle

@@ -1,0 +1,74 @@
+"""Write a report on a check of a transmitter, or on a station's month."""
+
+from __future__ import annotations
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from monitor.cli import report_options
+from monitor.cli.messages import say
+from monitor.cli.store_options import add_store, store_from
+from monitor.errors import GuardbandError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="recordings or sweep files, as for check")
+    parser.add_argument("--month", metavar="YYYY-MM", help="report on this month of a store, in place of files")
+    add_store(parser)
+    parser.add_argument("--name", metavar="NAME", help="the station, where a store holds several")
+    report_options.add_report(parser)
+    report_options.add_checking(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    if bool(args.files) == bool(args.month):
+        raise GuardbandError("name either recordings to check, or a month such as --month 2026-03")
+    if not (args.output or args.bundle):
+        raise GuardbandError("name the report with -o, such as -o report.pdf or -o report.html")
+    report_options.check_places(args, args.files)
+    _on_month(args) if args.month else _on_check(args)
+    if args.bundle:
+        say("note", f"wrote {args.bundle}")
+    return 0
+
+
+def _again(args: argparse.Namespace) -> list[str]:
+    return [*[f"--name={args.name}"] * bool(args.name), f"--language={args.language}", "-o", "reproduced.pdf"]
+
+
+def _on_check(args: argparse.Namespace) -> None:
+    from monitor.records.jsonline import json_line
+    from monitor.reports.bundle import Bundle
+    from monitor.reports.transmitter import check_report
+    from monitor.sources.recordings import find_files
+
+    recordings = find_files(args.files)
+    checks = list(report_options.check_recordings(args, recordings))
+    document = check_report(checks, args.language)
+    report_options.write_outputs(args, document)
+    if args.bundle:
+        bundle = Bundle()
+        bundle.add("results.jsonl", "".join(f"{json_line(check.result)}\n" for check in checks).encode())
+        words = report_options.bundled_check(bundle, args, recordings)
+        bundle.commands += [["check", *words], ["report", *words, *_again(args)]]
+        bundle.write(args.bundle, document)
+
+
+def _on_month(args: argparse.Namespace) -> None:
+    from monitor.reports.bundle import Bundle
+    from monitor.reports.extract import NotedHistory, write_extract
+    from monitor.reports.month import month_report, parse_month, read_month
+
+    start, end = parse_month(args.month)
+    with store_from(args) as store, tempfile.TemporaryDirectory(prefix="guardband-") as extract:
+        store.history = noted = NotedHistory(store.database)
+        month = read_month(store, store.stations.choose(args.name).name, start, end)
+        document = month_report(store, month, args.language)
+        report_options.write_outputs(args, document)
+        if args.bundle:
+            write_extract(store, noted, Path(extract))
+            bundle = Bundle()
+            record = bundle.add_record(Path(extract), month.exhibits)
+            bundle.commands.insert(0, ["report", f"--month={args.month}", "--data-dir", record, *_again(args)])
+            bundle.write(args.bundle, document)
