@@ -39,7 +39,8 @@ def _compile(driver, folder):
     folder.mkdir(parents=True, exist_ok=True)
     soname = f"lib{driver}.so.0"
     link = [f"-Wl,-soname,{soname},-z,nodelete", "-lfftw3f", "-lm"]
-    subprocess.run(["gcc", *CFLAGS, SOURCES / f"{driver}.c", "-o", folder / soname, *link], check=True)
+    sources = [SOURCES / f"{name}.c" for name in ("scene", "frontend", "radio", driver)]
+    subprocess.run(["gcc", *CFLAGS, *sources, "-o", folder / soname, *link], check=True)
 
 
 def _link_module(driver, folder):
