@@ -5,16 +5,20 @@ import numpy as np
 from dsp.ofdm.frame import Frame
 from dsp.ofdm.signature import Signature
 
-# The pilots alone make a signal resemble itself by up to a tenth at some delays.
-WEAKEST_ECHO = 0.12**2
+WEAKEST_ECHO = 0.01
+"""As a share of the multiplex's power."""
 
+# The pilots alone make a signal resemble itself at multiples of 1/96 of the useful symbol, as an echo would.
+_PILOT_DELAYS = 96
+_PILOTS_ECHO = 0.1
+_DRIFT_S = 0.15e-6  # What the radio's clock may add to the longest delay.
 _LONGEST_DELAY_S = 1.2e-3
-_SPAN_S = 3e-3
+_LONGEST_SPAN_S = 6e-3
 
 
 def late_echo(frame: Frame, signature: Signature, start: int, late_s: float) -> float:
     """The share of the multiplex's power, at least, in its strongest echo later than `late_s`. 0 where none shows."""
-    size = 2 ** int(np.log2(min(2 * _SPAN_S * frame.rate_hz, frame.count)))
+    size = 2 ** int(np.log2(min(_LONGEST_SPAN_S * frame.rate_hz, frame.count)))
     start = min(start, frame.count - size)
     values = frame.samples[2 * start : 2 * (start + size)].astype(np.float32).view(np.complex64) - frame.dc
     low, high = (round(edge_hz / frame.rate_hz * size) for edge_hz in (frame.low_hz, frame.high_hz))
@@ -26,5 +30,8 @@ def late_echo(frame: Frame, signature: Signature, start: int, late_s: float) -> 
     span_s = size / frame.rate_hz
     delays_s = np.arange(likeness.size) * span_s / points
     late = (delays_s > late_s) & (delays_s < min(_LONGEST_DELAY_S, 0.95 * signature.useful_s, span_s / 2))
-    share = float(np.max(likeness[late], initial=0.0)) ** 2
+    spacing_s = signature.useful_s / _PILOT_DELAYS
+    from_pilots_s = np.abs((delays_s[late] + spacing_s / 2) % spacing_s - spacing_s / 2)
+    shares = likeness[late] ** 2
+    share = float(shares[(from_pilots_s > 1 / frame.width_hz + _DRIFT_S) | (shares > _PILOTS_ECHO)].max(initial=0.0))
     return share if share > max(WEAKEST_ECHO, 40 / power.size) else 0.0

@@ -140,7 +140,7 @@ def _ppm(frame: Frame, signature: Signature, lock: Lock) -> float | None:
 
 def _echo_limits(frame: Frame, signature: Signature, lock: Lock, residual_share: float) -> bool:
     """Whether an echo that reaches into the window accounts for much of the quiet residual."""
-    if residual_share < WEAKEST_ECHO / 2:
+    if residual_share < WEAKEST_ECHO:
         return False
     clearest = int(lock.starts[lock.found.residual.argmin()])
     late_s = signature.guard_s - lock.window.length / frame.rate_hz
