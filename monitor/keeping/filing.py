@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from monitor.keeping.setup import setup_of
@@ -34,7 +35,8 @@ def file_results(station: Station, results: Iterable[Result], alerts: Iterable[A
         store.forget(first.station, recording)
         store.stations.describe(first.station, setup_of(station, first.start), recording)
         while batch:
-            store.write(batch, recording=recording)
+            # Only an alert's last word is filed, so that a check that is cut short leaves none open.
+            store.write([replace(result, alerts=()) for result in batch], recording=recording)
             batch = list(itertools.islice(remaining, _BATCH))
         store.write(alerts, recording=recording)
 

@@ -100,7 +100,7 @@ def upsert_alerts(database: Database, connection: Connection, rows: Iterable[dic
     statement = database.insert(alerts)
     new = statement.excluded
     moves_on = tuple_(new.stage, new.known_ms) > tuple_(alerts.c.stage, alerts.c.known_ms)
-    changes = {name: new[name] for name in ("state", "stage", "start_ms", "known_ms", "filed_ms", "body")}
+    changes = {name: new[name] for name in ("state", "stage", "start_ms", "known_ms", "recording", "filed_ms", "body")}
     connection.execute(
         statement.on_conflict_do_update(
             index_elements=["id", "station"], set_=changes, where=or_(moves_on, new.recording != "")

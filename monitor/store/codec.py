@@ -65,7 +65,9 @@ def _choice(choices: tuple[str, ...], value: Any) -> Any:
 _SCALARS: dict[Any, _Codec] = {
     bool: _Codec(bool, lambda value: _checked(value, bool)),
     int: _Codec(lambda value: round(float(value)) if type(value) is not int else value, lambda v: _number(v, int)),
-    str: _Codec(str, lambda value: clean_text(_checked(value, str))),
+    str: _Codec(
+        lambda text: text if text.isascii() else clean_text(text), lambda value: clean_text(_checked(value, str))
+    ),
     datetime: _Codec(
         lambda moment: (moment - EPOCH) // _MICROSECOND,
         lambda value: EPOCH + _number(value, int, largest=_LATEST_US) * _MICROSECOND,

@@ -1,7 +1,9 @@
 """The data folder: where it is, and the lock that keeps a second monitor out."""
 
+import contextlib
 import fcntl
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
@@ -28,6 +30,18 @@ def lock_folder(folder: Path) -> IO[bytes]:
             f"another guardband monitor is already using {folder}\nStop it, or give this one its own --data-dir."
         ) from None
     return lock
+
+
+@contextlib.contextmanager
+def one_at_a_time(folder: Path) -> Iterator[None]:
+    """For making a database: SQLite does not wait for its turn when it changes the journal's mode."""
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        fcntl.flock(descriptor, fcntl.LOCK_UN)
+        os.close(descriptor)
 
 
 def sync_to_disk(path: Path) -> None:

@@ -2,6 +2,7 @@
 
 import os
 import sqlite3
+import threading
 from pathlib import Path
 from typing import Literal
 
@@ -17,6 +18,8 @@ FILE_NAME = "guardband.db"
 _BUSY_S = 20
 _CHECKED_WHOLE_BYTES = 256 << 20
 _MIGRATION_LOCK = 0x6775617264
+_ALEMBIC_IN_USE = threading.Lock()
+"""Alembic keeps its state in module globals."""
 _URL_HELP = "--database takes postgresql://USER:PASSWORD@HOST/NAME or sqlite:///FILE"
 
 
@@ -69,6 +72,8 @@ def _inspect_file(path: Path, creates: bool) -> None:
         if not creates:
             raise _absent(str(path))
         return
+    if creates and Path(f"{path}-journal").exists():
+        return  # Its making was cut short, and only a writer can roll that back.
     database = _sqlite(path, writable=False)
     with database.reading() as connection:
         _revision(database, connection)
@@ -102,7 +107,7 @@ def _migrate(database: Database) -> None:
 
     if database.is_sqlite:
         database.script("PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL;")
-    with database.writing() as connection:
+    with _ALEMBIC_IN_USE, database.writing() as connection:
         if not database.is_sqlite:
             connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
         config = Config(attributes={"connection": connection})

@@ -3,11 +3,10 @@
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime
 
-from sqlalchemy import Connection, case, delete, func, insert, select, update
+from sqlalchemy import Connection, delete, func, insert, select
 
-from monitor.store.clock import from_ms, now_ms
+from monitor.store.clock import now_ms
 from monitor.store.database import Database
 from monitor.store.schema import outbox
 
@@ -33,12 +32,10 @@ class Waiting:
     payload: bytes
     priority: int
     topic: str
-    attempts: int
-    created: datetime
 
 
 def post(connection: Connection, letters: Iterable[Letter]) -> None:
-    common = {"attempts": 0, "created_ms": now_ms(), "due_ms": 0}
+    common = {"created_ms": now_ms()}
     rows = [
         common | {"queue": letter.queue, "payload": letter.payload, "priority": letter.priority, "topic": letter.topic}
         for letter in letters
@@ -48,24 +45,16 @@ def post(connection: Connection, letters: Iterable[Letter]) -> None:
 
 
 class Outbox:
-    """Letters go in through `Store.write`. One sender serves each queue."""
+    """Letters go in through `Store.write`. One sender serves each queue, and backs off for the whole of it."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
 
     def take(self, queue: str, limit: int = 100) -> list[Waiting]:
-        """The letters that are due, by priority and then by age. They stay until they are confirmed."""
-        query = (
-            select(outbox)
-            .where(outbox.c.queue == queue, outbox.c.due_ms <= now_ms())
-            .order_by(outbox.c.priority, outbox.c.id)
-            .limit(limit)
-        )
+        """The first letters, by priority and then by age. They stay until they are confirmed."""
+        query = select(outbox).where(outbox.c.queue == queue).order_by(outbox.c.priority, outbox.c.id).limit(limit)
         with self._database.reading() as connection:
-            return [
-                Waiting(row.id, row.payload, row.priority, row.topic, row.attempts, from_ms(row.created_ms))
-                for row in connection.execute(query)
-            ]
+            return [Waiting(row.id, row.payload, row.priority, row.topic) for row in connection.execute(query)]
 
     def confirm(self, ids: Iterable[int]) -> None:
         """They have arrived, so forget them. An unknown id is ignored."""
@@ -73,21 +62,6 @@ class Outbox:
         while batch := list(itertools.islice(remaining, _IDS_AT_ONCE)):
             with self._database.writing() as connection:
                 connection.execute(delete(outbox).where(outbox.c.id.in_(batch)))
-
-    def retry(self, ids: Iterable[int], first_s: float = 2.0, longest_s: float = 600.0) -> None:
-        """Hold them back for `first_s`, and twice as long at each further attempt, up to `longest_s`."""
-        waits_ms = {attempt: round(1000 * min(first_s * 2**attempt, longest_s)) for attempt in range(16)}
-        wait_ms = case(waits_ms, value=outbox.c.attempts, else_=round(1000 * longest_s))
-        later = update(outbox).values(
-            attempts=outbox.c.attempts + 1, due_ms=wait_ms.cast(outbox.c.due_ms.type) + now_ms()
-        )
-        with self._database.writing() as connection:
-            connection.execute(later.where(outbox.c.id.in_(list(ids))))
-
-    def release(self, queue: str) -> None:
-        """Make all its letters due now: at the start, and when the link comes back."""
-        with self._database.writing() as connection:
-            connection.execute(update(outbox).where(outbox.c.queue == queue, outbox.c.due_ms > 0).values(due_ms=0))
 
     def sizes(self) -> dict[str, int]:
         """How many letters wait in each queue that has any."""

@@ -107,9 +107,9 @@ outbox = Table(
     metadata,
     _serial(),
     *_needed(Text, "queue", "topic"),
-    *_needed(Integer, "priority", "attempts"),
-    *_needed(BigInteger, "created_ms", "due_ms"),
+    *_needed(Integer, "priority"),
+    *_needed(BigInteger, "created_ms"),
     *_needed(LargeBinary, "payload"),
-    Index("outbox_order", "queue", "priority", "id", "due_ms"),
+    Index("outbox_order", "queue", "priority", "id"),
     sqlite_autoincrement=True,
 )

@@ -11,14 +11,13 @@ from monitor.store.alerts import Alerts
 from monitor.store.clock import to_ms
 from monitor.store.database import Database
 from monitor.store.errors import StoreError, explain
-from monitor.store.folder import lock_folder
+from monitor.store.folder import lock_folder, one_at_a_time
 from monitor.store.history import History
 from monitor.store.intake import take_in
 from monitor.store.opening import Mode, connect, locate
 from monitor.store.outbox import Letter, Outbox
+from monitor.store.rolling import roll_up
 from monitor.store.stations import Stations
-from monitor.store.topics import TOPICS
-from monitor.store.tree import Branch, roll_up
 from monitor.store.upkeep import Upkeep, forget_recording, maintain, used_bytes
 
 _ROLL_UP_EVERY_MS = 60_000
@@ -28,7 +27,7 @@ class Store:
     """Any thread may call it. Every failure is a `StoreError`, whose message is for the user."""
 
     def __init__(self, database: Database, lock: IO[bytes] | None) -> None:
-        self._database = database
+        self.database = database
         self._lock = lock
         self._rolled_ms: dict[int, int] = {}
         self.name = database.name
@@ -47,17 +46,16 @@ class Store:
         A result needs its `start`, and is a repeat if its station, `Provenance` and start are those of an earlier one.
         Its `alerts` are kept too. `recording` files the records as one recording's, whose age counts from now.
         """
-        for stream, newest_ms in take_in(self._database, records, letters, recording).items():
+        for stream, newest_ms in take_in(self.database, records, letters, recording).items():
             if abs(newest_ms - self._rolled_ms.setdefault(stream, newest_ms)) >= _ROLL_UP_EVERY_MS:
                 self._rolled_ms[stream] = newest_ms
                 # The records are safe and readable already. What fails here, `maintain` does later or reports.
                 with contextlib.suppress(StoreError):
-                    for topic in TOPICS:
-                        roll_up(self._database, Branch(stream, topic), newest_ms)
+                    roll_up(self.database, stream, newest_ms)
 
     def forget(self, station: str, recording: str) -> None:
         """Remove a filed recording's results, and those of its alerts that no one has marked."""
-        forget_recording(self._database, station, recording)
+        forget_recording(self.database, station, recording)
 
     def maintain(
         self, now: datetime, retention: timedelta, quota_bytes: int | None = None, spare_bytes: int = 0
@@ -66,14 +64,14 @@ class Store:
 
         `spare_bytes` more are kept free for new evidence, where old evidence and fine detail can make the room.
         """
-        return maintain(self._database, to_ms(now), retention // timedelta(milliseconds=1), quota_bytes, spare_bytes)
+        return maintain(self.database, to_ms(now), retention // timedelta(milliseconds=1), quota_bytes, spare_bytes)
 
     def used_bytes(self) -> int:
         """The database and the evidence."""
-        return used_bytes(self._database)
+        return used_bytes(self.database)
 
     def close(self) -> None:
-        self._database.engine.dispose()
+        self.database.engine.dispose()
         if self._lock:
             self._lock.close()
 
@@ -91,14 +89,14 @@ def open_store(place: Path | str, mode: Mode = "read") -> Store:
     date. `monitor` is `write`, and keeps any other monitor out of the folder.
     """
     target = locate(place)
-    with contextlib.ExitStack() as undo:
-        lock = None
-        try:
-            if isinstance(target, Path) and mode in ("write", "monitor"):
-                target.parent.mkdir(parents=True, exist_ok=True)
-                lock = undo.enter_context(lock_folder(target.parent)) if mode == "monitor" else None
+    try:
+        if not isinstance(target, Path) or mode in ("read", "amend"):
+            return Store(connect(target, mode), None)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with contextlib.ExitStack() as undo, one_at_a_time(target.parent):
+            lock = undo.enter_context(lock_folder(target.parent)) if mode == "monitor" else None
             store = Store(connect(target, mode), lock)
-        except OSError as error:
-            raise explain(str(target), error) from error
-        undo.pop_all()
-    return store
+            undo.pop_all()
+        return store
+    except OSError as error:
+        raise explain(str(target), error) from error

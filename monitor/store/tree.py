@@ -10,9 +10,8 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Connection, Row, delete, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, Row, select
 
-from monitor.store.database import Database
 from monitor.store.schema import history
 from monitor.store.topics.topic import Entry, Topic
 
@@ -42,58 +41,6 @@ def history_row(topic: Topic, tier: int, entries: list[Entry]) -> dict[str, Any]
         "leaf": tier == 0,
         "body": topic.dump(entries),
     }
-
-
-def roll_up(database: Database, branch: Branch, until_ms: int) -> None:
-    """Give a parent to the rows of every step that ended by `until_ms`."""
-    for tier, above in enumerate(branch.topic.tiers[1:]):
-        step_ms = 1000 * above.step_s
-        orphans = [history.c.parent == NO_PARENT, *branch.rows(tier)]
-        due = select(history.c.start_ms, history.c.id).where(*orphans)
-        with database.reading() as connection:
-            # Sorted here, so that the planner takes the index of parents.
-            found = sorted(tuple(row) for row in connection.execute(due))
-        for step, rows in itertools.groupby(found, key=lambda row: row[0] // step_ms):
-            ids = [row[1] for row in rows]
-            if (step + 1) * step_ms <= until_ms:
-                for first in range(0, len(ids), _ROWS_AT_ONCE):
-                    _adopt(database, branch, tier + 1, ids[first : first + _ROWS_AT_ONCE])
-
-
-def _adopt(database: Database, branch: Branch, tier: int, ids: list[int]) -> None:
-    topic = branch.topic
-    with database.writing() as connection:
-        # Another hub may be at the same rows.
-        query = select(history.c.id, history.c.parent, history.c.body).where(history.c.id.in_(ids))
-        children = [row for row in connection.execute(query.with_for_update(skip_locked=True)) if not row.parent]
-        if not children:
-            return
-        entries = sorted((entry for row in children for entry in topic.load(row.body)), key=lambda entry: entry[:2])
-        row = history_row(topic, tier, entries if topic.tiers[tier].bundle else [topic.merged(entries)])
-        row |= {"stream": branch.stream, "leaf": topic.tiers[tier - 1].keep_s == 0}
-        parent = connection.execute(insert(history).returning(history.c.id), row).scalar_one()
-        adopted = history.c.id.in_([child.id for child in children])
-        change = delete(history) if row["leaf"] else update(history).values(parent=parent)
-        connection.execute(change.where(adopted))
-
-
-def thin(database: Database, branch: Branch, tier: int, before_ms: int) -> int:
-    """Drop the oldest few rows of a tier whose parents ended before a time. Returns the bytes freed, 0 when done."""
-    parents = select(history.c.id).where(*branch.rows(tier + 1), history.c.leaf.is_(False))
-    parents = parents.where(history.c.start_ms < before_ms, history.c.end_ms <= before_ms)
-    with database.writing() as connection:
-        ids = connection.scalars(parents.order_by(history.c.start_ms).limit(20).with_for_update(skip_locked=True)).all()
-        if not ids:
-            return 0
-        connection.execute(update(history).where(history.c.id.in_(ids)).values(leaf=True))
-        freed = 1
-        while ids:
-            children = delete(history).where(history.c.parent.in_(ids))
-            dropped = connection.execute(children.returning(history.c.id, history.c.leaf, func.length(history.c.body)))
-            rows = dropped.all()
-            freed += sum(row[2] for row in rows)
-            ids = [row.id for row in rows if not row.leaf]
-        return freed
 
 
 def cut(

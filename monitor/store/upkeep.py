@@ -14,10 +14,11 @@ from monitor.store.codec import clean_text
 from monitor.store.database import Database
 from monitor.store.folder import EVIDENCE
 from monitor.store.outbox import ALERT_PRIORITY
+from monitor.store.rolling import roll_up, thin, thinnable
 from monitor.store.schema import alerts, history, metadata, outbox, receipts, streams
 from monitor.store.topics import TOPICS
 from monitor.store.topics.topic import COARSE_TIERS
-from monitor.store.tree import Branch, roll_up, thin
+from monitor.store.tree import Branch
 
 EVIDENCE_SHARE = 0.5
 """Of the quota. Beyond it, old evidence goes before any history does."""
@@ -82,13 +83,11 @@ def forget_recording(database: Database, station: str, recording: str) -> None:
 
 
 def _age(database: Database, stream: Row[Any], now_ms: int) -> None:
-    for topic in TOPICS:
-        branch = Branch(stream.id, topic)
-        roll_up(database, branch, now_ms - _SETTLED_MS)
-        for number, tier in enumerate(topic.tiers):
-            if tier.keep_s and stream.filed_ms < (before_ms := now_ms - 1000 * tier.keep_s):
-                while thin(database, branch, number, round(before_ms)):
-                    pass
+    roll_up(database, stream.id, now_ms - _SETTLED_MS)
+    for branch, tier, oldest_ms in thinnable(database, stream.id):
+        before_ms = now_ms - round(1000 * branch.topic.tiers[tier].keep_s)
+        while max(oldest_ms, stream.filed_ms) < before_ms and thin(database, branch, tier, before_ms):
+            pass
 
 
 def _make_room(database: Database, sacrifices: Iterator[int], quota_bytes: int) -> bool:

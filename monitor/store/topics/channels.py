@@ -60,7 +60,7 @@ def _extract(result: Result) -> dict[str, Any] | None:
     if not seen:
         return None
     return {
-        "duration_s": round(result.duration_s, 6),
+        "duration_s": round(float(result.duration_s), 6),
         "calibration": result.calibration and clean_text(result.calibration),
         "readings": [encode(reading, detail=False) for reading in seen],
     }

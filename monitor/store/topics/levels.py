@@ -47,7 +47,7 @@ class LevelPoint(Point):
 
 
 def _levels(result: Result) -> Iterator[Level]:
-    time_s = round(result.duration_s, 3)
+    time_s = round(float(result.duration_s), 3)
     for band in result.bands:
         if band.mean_db is not None and (band.watched > 0 or not band.age_s):
             yield Level("band", "", *_edges(band), time_s, rounded(band.mean_db), rounded(band.peak_db))

@@ -8,7 +8,7 @@ from typing import Any
 from monitor.records.readings import MaskReading
 from monitor.records.results import Result
 from monitor.store.clock import DAY_S, to_ms
-from monitor.store.codec import encode
+from monitor.store.codec import clean_text, encode
 from monitor.store.topics.topic import COARSE_TIERS, HOUR_S, Point, Tier, Topic, known, rounded
 
 _WORST_FIRST = ("fail", "inconclusive", "pass", "not_measured")
@@ -24,9 +24,8 @@ def _extract(result: Result) -> list[dict[str, Any]]:
     assert result.start
     start_ms = to_ms(result.start)
     when = {"start_ms": start_ms, "end_ms": start_ms + round(1000 * result.duration_s)}
-    return [
-        when | {"rank": _rank(mask), "calibration": result.calibration, "mask": encode(mask)} for mask in result.masks
-    ]
+    calibration = result.calibration and clean_text(result.calibration)
+    return [when | {"rank": _rank(mask), "calibration": calibration, "mask": encode(mask)} for mask in result.masks]
 
 
 def _rank(mask: MaskReading) -> list[float]:

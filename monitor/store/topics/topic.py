@@ -1,12 +1,13 @@
 """What every topic has in common."""
 
-import json
 import math
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
+
+from pydantic_core import from_json, to_json
 
 from monitor.records.readings import LevelUnit
 from monitor.records.results import Result
@@ -56,11 +57,11 @@ COARSE_TIERS = (Tier(600), Tier(HOUR_S), Tier(6 * HOUR_S))
 
 
 def _dump_json(entries: Sequence[Entry]) -> bytes:
-    return zlib.compress(json.dumps(entries, separators=(",", ":")).encode(), 1 if len(entries) == 1 else 6)
+    return zlib.compress(to_json(entries), 1 if len(entries) == 1 else 6)
 
 
 def _load_json(body: bytes) -> list[Entry]:
-    return [Entry(*entry) for entry in json.loads(zlib.decompress(body))]
+    return [Entry(*entry) for entry in from_json(zlib.decompress(body))]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -87,4 +88,5 @@ def known(values: Iterable[float | None]) -> list[float]:
 
 
 def rounded(value: float | None, digits: int = 2) -> float | None:
-    return round(float(value), digits) if value is not None and math.isfinite(value) else None
+    scale: int = 10**digits
+    return round(float(value) * scale) / scale if value is not None and abs(value) < 1e18 else None

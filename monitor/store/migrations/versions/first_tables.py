@@ -83,9 +83,9 @@ def _outbox() -> None:
         "outbox",
         *_columns(_SERIAL, "id", primary_key=True),
         *_columns(sa.Text, "queue topic"),
-        *_columns(sa.Integer, "priority attempts"),
-        *_columns(sa.BigInteger, "created_ms due_ms"),
+        *_columns(sa.Integer, "priority"),
+        *_columns(sa.BigInteger, "created_ms"),
         *_columns(sa.LargeBinary, "payload"),
         sqlite_autoincrement=True,
     )
-    op.create_index("outbox_order", "outbox", ["queue", "priority", "id", "due_ms"])
+    op.create_index("outbox_order", "outbox", ["queue", "priority", "id"])

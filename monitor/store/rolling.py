@@ -1,0 +1,111 @@
+"""Growing history's tree upwards, and thinning it from below. See `monitor.store.tree`."""
+
+import itertools
+import math
+from collections import defaultdict
+from typing import NamedTuple
+
+from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
+
+from monitor.store.database import Database
+from monitor.store.schema import history
+from monitor.store.topics import TOPICS
+from monitor.store.tree import NO_PARENT, Branch, history_row
+
+_CHILDREN_AT_ONCE = 500
+_PARENTS_AT_ONCE = 20
+
+# These run for every station every minute, and building a statement costs more than running it.
+_STREAM = history.c.stream == bindparam("stream")
+_NAMED = history.c.id.in_(bindparam("ids", expanding=True))
+_ORPHANS = select(history.c.topic, history.c.tier, history.c.start_ms, history.c.id).where(
+    history.c.parent == NO_PARENT, _STREAM, history.c.topic == bindparam("topic"), history.c.tier < bindparam("top")
+)
+_CLAIM = select(history.c.id, history.c.parent, history.c.body).where(_NAMED).with_for_update(skip_locked=True)
+_ADD = insert(history).returning(history.c.id)
+_ADOPT = update(history).where(_NAMED).values(parent=bindparam("adopter"))
+_DROP = delete(history).where(_NAMED)
+_MORTAL = [(topic, number) for topic in TOPICS for number, tier in enumerate(topic.tiers) if 0 < tier.keep_s < math.inf]
+_OLDEST_PARENTS = select(
+    *(
+        select(func.min(history.c.start_ms))
+        .where(_STREAM, history.c.topic == topic.code, history.c.tier == number + 1, ~history.c.leaf)
+        .scalar_subquery()
+        for topic, number in _MORTAL
+    )
+)
+
+
+class _Row(NamedTuple):
+    start_ms: int
+    id: int
+
+
+def roll_up(database: Database, stream: int, until_ms: int) -> None:
+    """Give a parent to the rows of every step that ended by `until_ms`."""
+    orphans: defaultdict[tuple[int, int], list[_Row]] = defaultdict(list)
+    with database.reading() as connection:
+        for topic in TOPICS:
+            for row in connection.execute(
+                _ORPHANS, {"stream": stream, "topic": topic.code, "top": len(topic.tiers) - 1}
+            ):
+                orphans[row.topic, row.tier].append(_Row(row.start_ms, row.id))
+    for topic in TOPICS:
+        for tier, above in enumerate(topic.tiers[1:], 1):
+            families = _families(orphans[topic.code, tier - 1], 1000 * above.step_s, until_ms)
+            for first in range(0, len(families), _PARENTS_AT_ONCE):
+                with database.writing() as connection:
+                    for ids in families[first : first + _PARENTS_AT_ONCE]:
+                        orphans[topic.code, tier] += _adopt(connection, Branch(stream, topic), tier, ids)
+
+
+def thinnable(database: Database, stream: int) -> list[tuple[Branch, int, int]]:
+    """(branch, tier, start of its oldest parent) for each tier that is not kept for ever and has rows to give."""
+    with database.reading() as connection:
+        oldest = connection.execute(_OLDEST_PARENTS, {"stream": stream}).one()
+    tiers = zip(_MORTAL, oldest, strict=True)
+    return [(Branch(stream, topic), tier, start_ms) for (topic, tier), start_ms in tiers if start_ms is not None]
+
+
+def thin(database: Database, branch: Branch, tier: int, before_ms: int) -> int:
+    """Drop the oldest few rows of a tier whose parents ended before a time. Returns the bytes freed, 0 when done."""
+    parents = select(history.c.id).where(*branch.rows(tier + 1), ~history.c.leaf)
+    parents = parents.where(history.c.start_ms < before_ms, history.c.end_ms <= before_ms)
+    parents = parents.order_by(history.c.start_ms).limit(_PARENTS_AT_ONCE).with_for_update(skip_locked=True)
+    with database.writing() as connection:
+        if not (ids := connection.scalars(parents).all()):
+            return 0
+        connection.execute(update(history).where(history.c.id.in_(ids)).values(leaf=True))
+        freed = 1
+        while ids:
+            children = delete(history).where(history.c.parent.in_(ids))
+            rows = connection.execute(
+                children.returning(history.c.id, history.c.leaf, func.length(history.c.body))
+            ).all()
+            freed += sum(row[2] for row in rows)
+            ids = [row.id for row in rows if not row.leaf]
+        return freed
+
+
+def _families(rows: list[_Row], step_ms: int, until_ms: int) -> list[list[int]]:
+    """The ids of the rows in each step that has ended."""
+    families = []
+    for step, members in itertools.groupby(sorted(rows), key=lambda row: row.start_ms // step_ms):
+        if (step + 1) * step_ms <= until_ms:
+            ids = [row.id for row in members]
+            families += [ids[first : first + _CHILDREN_AT_ONCE] for first in range(0, len(ids), _CHILDREN_AT_ONCE)]
+    return families
+
+
+def _adopt(connection: Connection, branch: Branch, tier: int, ids: list[int]) -> list[_Row]:
+    """The new parent, or none where another hub has been at the same rows."""
+    topic = branch.topic
+    children = [row for row in connection.execute(_CLAIM, {"ids": ids}) if row.parent == NO_PARENT]
+    if not children:
+        return []
+    entries = sorted((entry for row in children for entry in topic.load(row.body)), key=lambda entry: entry[:2])
+    row = history_row(topic, tier, entries if topic.tiers[tier].bundle else [topic.merged(entries)])
+    row |= {"stream": branch.stream, "leaf": topic.tiers[tier - 1].keep_s == 0}
+    parent = connection.execute(_ADD, row).scalar_one()
+    connection.execute(_DROP if row["leaf"] else _ADOPT, {"ids": [child.id for child in children], "adopter": parent})
+    return [_Row(row["start_ms"], parent)]

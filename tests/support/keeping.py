@@ -1,0 +1,28 @@
+"""A real Keeper, with lists in the place of the pipeline."""
+
+from monitor.keeping.keeper import Keeper
+from monitor.settings.station import Station
+from tests.support.records import STATION
+
+
+def station_in(folder, urls=(), store=(), **settings):
+    return Station.model_validate(
+        {"name": STATION, "store": {"data_dir": folder, **dict(store)}, "notify": {"urls": urls}, **settings}
+    )
+
+
+class Kept(Keeper):
+    def __init__(self, folder, queues=(), **settings):
+        self.announced, self.faults, self.warnings = [], [], []
+        station = station_in(folder, **settings)
+        super().__init__(station, self.announced.append, self.faults.append, queues, self.warnings.append)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.close()
+
+    @property
+    def changes(self):
+        return [(fault.kind, fault.active) for fault in self.faults]
