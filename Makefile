@@ -3,8 +3,9 @@ BIN := .venv/bin
 
 .PHONY: demo network-demo test lint system lock
 
+# On a terminal it runs until Ctrl-C. Elsewhere no one is there to stop it, so it plays the scene once.
 demo: .venv/ready
-	$(BIN)/guardband demo $(ARGS)
+	@$(BIN)/guardband demo $$([ -t 1 ] || echo --duration 25) $(ARGS)
 
 network-demo: .venv/dev-ready
 	$(BIN)/python -m tests.support.network_demo $(ARGS)

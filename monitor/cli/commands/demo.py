@@ -1,0 +1,42 @@
+"""Run the whole monitor on a simulated scene, with no radio.
+
+A multiplex on channel 48 is clear, then a terminal's bursts leak into it and raise an alert, then it recovers. The
+scene repeats until it is stopped. Nothing is kept unless --data-dir is given.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from monitor.cli import options
+from monitor.cli.watching import Stopper, check_outputs, watch
+
+_SCENE_SETTINGS = {
+    "bands": ["694-703"],
+    "television": {"channels": ["48:dvb-t2:256qam:2/3"]},
+    "transmitter": [{"mask": "terminal", "block": "703-708"}],
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--station", type=Path, metavar="FILE", help="a station file, for its name, place and services")
+    options.add_outputs(parser)
+    options.add_threads(parser, default=1)
+
+
+def run(args: argparse.Namespace) -> int:
+    stop = Stopper()
+    with stop.on_signals(), tempfile.TemporaryDirectory(prefix="guardband-demo-") as scratch:
+        from monitor.calibration.chain import Chain
+        from monitor.settings.station import Station
+        from monitor.simulator import DEMO_SCENE
+        from monitor.sources.replay import Replay
+        from monitor.sources.scene import SceneSource
+
+        args.data_dir = args.data_dir or scratch
+        given = options.station_from(args, {"name": "demo"})
+        services = {key: getattr(given, key) for key in ("name", "location", "store", "notify", "web", "mqtt")}
+        station = Station.model_validate(_SCENE_SETTINGS | services)
+        check_outputs(args, station)
+        source = Replay(SceneSource(DEMO_SCENE, loop=True), stop.event)
+        return watch(args, station, Chain(station.antenna, station.radios), source, stop)

@@ -1,0 +1,126 @@
+"""Running the monitor until it is stopped: what `watch` and `demo` share."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import math
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
+
+from monitor.cli import options
+from monitor.cli.messages import say
+from monitor.errors import GuardbandError
+from monitor.units import parse_number, to_db
+
+if TYPE_CHECKING:
+    from monitor.calibration.chain import Chain
+    from monitor.judge.findings import Findings
+    from monitor.planning.planner import Planner
+    from monitor.records.results import Output
+    from monitor.records.samples import Source
+    from monitor.settings.station import Station
+
+_METER_STEPS = 64
+
+
+class Stopper:
+    """Ends a run in good order, whether that is asked during the start-up or after it."""
+
+    def __init__(self) -> None:
+        self.event = threading.Event()
+        self._also: list[Callable[[], None]] = []
+
+    def __call__(self, *_: object) -> None:
+        self.event.set()
+        for stop in self._also:
+            stop()
+
+    def also(self, stop: Callable[[], None]) -> None:
+        self._also.append(stop)
+        if self.event.is_set():
+            stop()
+
+    @contextlib.contextmanager
+    def on_signals(self) -> Iterator[None]:
+        def handler(*_: object) -> None:
+            # A handler interrupts the main thread, which may hold the event's lock just then.
+            threading.Thread(target=self, name="stop").start()
+
+        before = {number: signal.signal(number, handler) for number in (signal.SIGINT, signal.SIGTERM)}
+        try:
+            yield
+        finally:
+            for number, earlier in before.items():
+                signal.signal(number, earlier)
+
+
+def check_outputs(args: argparse.Namespace, station: Station) -> float:
+    """Refuse what is wrong before anything is opened. Returns the duration in seconds."""
+    duration_s = options.parsed(args, "duration", parse_number)
+    if duration_s is not None and duration_s <= 0:
+        raise GuardbandError("--duration must be more than 0 seconds")
+    if args.plot and not args.plot.parent.is_dir():
+        raise GuardbandError(f"--plot: there is no folder {args.plot.parent}")
+    if station.web.enabled:
+        from monitor.web.access import check_access
+
+        check_access(station.web)
+    return duration_s or math.inf
+
+
+def watch(
+    args: argparse.Namespace,
+    station: Station,
+    chain: Chain,
+    source: Source,
+    stop: Stopper,
+    planner: Planner | None = None,
+    meter: tuple[int, int] | None = None,
+) -> int:
+    """`meter` is one of the station's bands."""
+    from monitor.cli.progress import note_compiling
+    from monitor.measure.frames import FRAME_STEPS
+    from monitor.measure.warm_up import warm_up
+    from monitor.outputs.services import Services
+    from monitor.pipeline import Pipeline
+    from monitor.sources.limited import Limited
+
+    def warn(message: str) -> None:
+        say("warning", message)
+
+    limited = Limited(source, check_outputs(args, station), stop, lambda block: services.keeper.tap(block))
+    pipeline = Pipeline(limited, station, chain, planner=planner, warn=warn)
+    with note_compiling():
+        warm_up()
+    with contextlib.closing(Services(station, pipeline.report, warn, stop)) as services:
+        views, each = _views(args, services.url, station, chain, meter)
+        services.add(views)
+        for record in pipeline.records(args.threads, _METER_STEPS if meter else FRAME_STEPS, each):
+            services.handle(record)
+    return 0
+
+
+def _views(
+    args: argparse.Namespace, url: str | None, station: Station, chain: Chain, meter: tuple[int, int] | None
+) -> tuple[list[Output], Callable[[Findings], None]]:
+    from monitor.outputs.lines import JsonLines
+    from monitor.outputs.worst_plot import WorstPlot
+
+    plots: list[Output] = [WorstPlot(args.plot)] if args.plot else []
+    if args.json:
+        if url:
+            say("note", f"the dashboard is at {url}")
+        return [*plots, JsonLines()], lambda _: None
+    from monitor.terminal.live import LiveView
+
+    view = LiveView(url, meter)
+
+    def show_level(found: Findings) -> None:
+        part = found.bands.get(station.bands.index(meter)) if meter else None
+        if part and (level_db := to_db(float(part.at_peak.sum()))) is not None:
+            view.show_level(level_db, chain.level_unit)
+
+    return [*plots, view], show_level

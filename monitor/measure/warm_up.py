@@ -1,0 +1,23 @@
+"""Compiling the kernels before a live run, in which there is no time for it."""
+
+import numpy as np
+
+from monitor.calibration.chain import Chain
+from monitor.measure.frames import Frame
+from monitor.measure.measurement import measure
+from monitor.measure.multiplex import MultiplexFinder
+from monitor.measure.targets import targets_of
+from monitor.measure.view import View
+from monitor.records.samples import Tuning
+from monitor.settings.station import Antenna
+
+
+def warm_up() -> None:
+    """Measure a few symbols that have a prefix, in 8 bits as both radios give them."""
+    tuning, useful, guard = Tuning(690e6, 16e6 / 7), 2048, 512
+    symbols = np.random.default_rng(0).normal(0, 20, (40, 2 * useful))
+    samples = np.hstack([symbols[:, -2 * guard :], symbols]).clip(-100, 100).astype(np.int8).ravel()
+    view = View(tuning, Chain(Antenna(), ()), None, None, live=True)
+    measure(
+        Frame(samples, samples.size // 2, tuning, 0.0, None, None), targets_of(view, (), (), (48,)), MultiplexFinder()
+    )

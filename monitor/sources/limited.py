@@ -1,0 +1,35 @@
+"""A source that ends after a set time, and shows each block to a tap on its way."""
+
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import replace
+
+from monitor.records.samples import Block, Loss, Notice, Source, Tick
+
+
+class Limited:
+    def __init__(
+        self, source: Source, duration_s: float, stop: Callable[[], None], tap: Callable[[Block], None]
+    ) -> None:
+        """`stop` makes the source end by itself, so that it can still tell of its last losses."""
+        self._source, self._duration_s, self._stop, self._tap = source, duration_s, stop, tap
+        self.info = source.info
+
+    def __iter__(self) -> Iterator[Block | Notice]:
+        items, over = iter(self._source), False
+        try:
+            for item in items:
+                if over:
+                    yield from [item] if isinstance(item, Loss) else []
+                    continue
+                if isinstance(item, Block):
+                    left_s = self._duration_s - item.start_s
+                    if over := left_s <= item.duration_s:
+                        item = replace(item, samples=item.samples[: 2 * max(1, round(left_s * item.tuning.rate_hz))])
+                    self._tap(item)
+                over = over or (isinstance(item, Tick) and item.now_s >= self._duration_s)
+                if over:
+                    self._stop()
+                yield item
+        finally:
+            if isinstance(items, Generator):
+                items.close()
