@@ -8,7 +8,6 @@ from typing import Self
 
 import numpy as np
 
-from dsp.formats import format_of
 from monitor.errors import GuardbandError
 from monitor.records.samples import Block, Fault, Loss, Remark
 from monitor.records.steering import RadioInfo, Visit
@@ -28,9 +27,11 @@ def clips(block: Block) -> bool:
 
 def _share_beyond(block: Block, part_of_rail: float) -> float:
     """The share of the samples in which I or Q reaches this part of the way to clipping."""
-    low, high = (rail * part_of_rail for rail in format_of(block.samples, block.rail).rails)
-    if block.samples.dtype.kind == "i":  # Comparing with a float would convert every sample.
-        low, high = int(low), int(high)
+    if block.rail:
+        low, high = -block.rail * part_of_rail, block.rail * part_of_rail
+    else:
+        rails = np.iinfo(block.samples.dtype)
+        low, high = int(rails.min * part_of_rail), int(rails.max * part_of_rail)
     if low < block.samples.min() and block.samples.max() < high:
         return 0.0
     beyond = (block.samples <= low) | (block.samples >= high)

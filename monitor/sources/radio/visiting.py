@@ -114,9 +114,6 @@ class Visitor:
     def _take(self) -> int:
         at = self._end
         buffer = self._read()
-        if buffer.spoilt or buffer.missing:
-            self._flush()
-            self._gap = True
         if buffer.spoilt:
             self._dropped += buffer.samples
             return 0
@@ -132,6 +129,9 @@ class Visitor:
         if self._slot_sent and not self._end:
             self._slot, self._slot_sent = self._parent.next_slot(), False
         buffer = self._reader.next(self._slot + self._end * self._shape.sample_bytes, strict)
+        if buffer.spoilt or buffer.missing:
+            self._flush()
+            self._gap = True
         if buffer.missing or buffer.overflows:
             self._parent.tell(dropped=buffer.missing, overflows=buffer.overflows)
         if (now_s := time.monotonic()) > self._told_s + _HEARTBEAT_S:
