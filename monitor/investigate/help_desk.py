@@ -70,7 +70,7 @@ def _read(path: Path, name: str) -> ComplaintFile:
     complaints, unread = [], []
     for row in body:
         try:
-            complaints.append(_complaint(row, layout))
+            complaints.append(_complaint(row, layout, f"#{row.line}" if len(body) > 1 else ""))
         except (GuardbandError, OverflowError) as error:
             unread.append(UnreadRow(row.line, f"{name}, row {row.line}: {error}"))
     if not complaints:
@@ -115,7 +115,7 @@ def _layout(header: Row, name: str) -> _Layout:
     return _Layout(roles, UTC if in_utc else BRUSSELS, (unit[1] or "h") if unit else "")
 
 
-def _complaint(row: Row, layout: _Layout) -> Complaint:
+def _complaint(row: Row, layout: _Layout, reference: str) -> Complaint:
     if len(row.cells) > len(layout.roles):
         raise GuardbandError(
             "it has more cells than there are headings; put quotation marks round any text with a comma"
@@ -132,7 +132,7 @@ def _complaint(row: Row, layout: _Layout) -> Complaint:
         span_assumed=span.assumed,
         reception=parse_reception(cells.get("reception", "")),
         position=_position(cells),
-        reference=cells.get("reference", f"#{row.line}"),
+        reference=cells.get("reference", reference),
         municipality=cells.get("municipality", ""),
         station=cells.get("station", ""),
         name=cells.get("name", ""),

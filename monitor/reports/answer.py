@@ -201,7 +201,7 @@ def _limits(finding: Finding, say: Language) -> Iterator[str]:
         "limit.unplaced" if finding.distance_m is None else "limit.distance", distance=say.distance(finding.distance_m)
     )
     if finding.covered < _NEARLY_ALL:
-        yield say("limit.unwatched", share=say.share(1 - finding.covered))
+        yield say("limit.unwatched", share=say.share(finding.covered))
     applies = {
         "slice": finding.seen.slice,
         "vacant": finding.seen.on_air is False,

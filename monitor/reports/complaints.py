@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
@@ -218,4 +219,9 @@ def _technical(store: Store, inquiry: Inquiry, say: Language) -> Iterator[Part]:
         say("assumption.chance", level=say.exact(SIGNIFICANCE)),
     ]
     readings = [finding.worst.reading for finding in findings if finding.worst]
+    readings += [
+        replace(it.worst.reading, reception=it.reception, required_cn_db=required_db + it.extra_need_db)
+        for it in findings
+        if it.worst and it.extra_need_db and (required_db := it.worst.reading.required_cn_db) is not None
+    ]
     yield from assumptions_section(readings, masks, [equipment.viewer for equipment in used], say, own)

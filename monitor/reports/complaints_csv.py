@@ -45,5 +45,5 @@ def _whereabouts(finding: Finding, station: StationInfo | None, personal: bool) 
 
 
 def _inert(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return f"'{text}" if re.match(r"\s*[=+\-@]", text) else text
+    """A spreadsheet would run a cell that starts like a formula, and may split cells at a comma too."""
+    return re.sub(r"""(^|[,\t\r\n])(?=[\s"]*[=+\-@])""", r"\1'", text)

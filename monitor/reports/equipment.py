@@ -64,9 +64,7 @@ def _rows(equipment: Equipment, say: Language) -> Iterator[tuple[str, str | None
     yield "radio", "; ".join(names) or say("label.not_recorded")
     for radio in radios:
         yield from _figures(radio, _RADIO, say)
-    uncalibrated = equipment.level_unit != "dBm"
-    fallback = say("label.uncalibrated", unit=equipment.level_unit) if uncalibrated else say("label.not_recorded")
-    yield "calibration", equipment.calibration or fallback
+    yield "calibration", _calibration(equipment, say)
     yield "level_unit", equipment.level_unit
     yield "model", antenna.get("model") or say("label.not_recorded")
     yield from _figures(antenna, _ANTENNA, say)
@@ -77,6 +75,15 @@ def _rows(equipment: Equipment, say: Language) -> Iterator[tuple[str, str | None
         yield "transmitter", ", ".join(filter(None, (transmitter.get("name"), kind, transmitter["block"])))
         yield from _figures(transmitter, _LINK, say)
         yield "antennas", str(transmitter["antennas"]) if transmitter.get("antennas", 1) > 1 else None
+
+
+def _calibration(equipment: Equipment, say: Language) -> str:
+    """Results name it in English: `full scale -40 dBm`, or `RADIO of DATE (CHECKSUM)`."""
+    if not equipment.calibration:
+        known = equipment.level_unit == "dBm"
+        return say("label.not_recorded") if known else say("label.uncalibrated", unit=equipment.level_unit)
+    stated = equipment.calibration.startswith("full scale")
+    return say("label.full_scale_only") if stated else equipment.calibration.replace(" of ", ", ")
 
 
 def _figures(table: Mapping[str, Any], units: Mapping[str, str], say: Language) -> Iterator[tuple[str, str]]:

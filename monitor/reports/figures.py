@@ -13,6 +13,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
+from matplotlib.transforms import ScaledTranslation
 
 from monitor.investigate.complaint import BRUSSELS, Complaint
 from monitor.investigate.sighting import judged_s
@@ -27,6 +28,7 @@ from monitor.store.topics.channels import ChannelPoint
 _WIDTH_INCHES = 9.0
 _DPI = 150
 _STATE_STRIP = 0.06
+_THINNEST = 0.002
 _TIME_FORMATS = ("%Y", "%m/%Y", "%d/%m", "%H:%M", "%H:%M", "%H:%M:%S")
 _DRAWING = threading.Lock()
 """matplotlib's fonts are shared, and the dashboard draws reports on several threads."""
@@ -35,7 +37,7 @@ _DRAWING = threading.Lock()
 def spectrum_png(
     spectrum: Spectrum, unit: str, channels: Sequence[ChannelReading], masks: Sequence[MaskReading], say: Language
 ) -> bytes:
-    return _png(3.9, 1, say, lambda axes: draw_spectrum(axes, spectrum, unit, channels, masks))
+    return _png(4.2, 1, say, lambda axes: draw_spectrum(axes, spectrum, unit, channels, masks))
 
 
 def multiplex_png(channel: ChannelReading, unit: str, say: Language) -> bytes:
@@ -43,7 +45,7 @@ def multiplex_png(channel: ChannelReading, unit: str, say: Language) -> bytes:
         draw_cnir(left, channel)
         draw_under(right, channel, unit)
 
-    return _png(2.9, 2, say, draw)
+    return _png(3.1, 2, say, draw)
 
 
 def timeline_png(span: Span, points: Sequence[ChannelPoint], complaints: Sequence[Complaint], say: Language) -> bytes:
@@ -51,6 +53,7 @@ def timeline_png(span: Span, points: Sequence[ChannelPoint], complaints: Sequenc
 
     def draw(axes: Axes) -> None:
         dress(axes, "", say("figure.margin"))
+        axes.set_xlim(*_days(span.start, span.end))
         for number, complaint in enumerate(complaints):
             label = None if number else say("figure.complaint")
             axes.axvspan(*_days(complaint.start, complaint.end), color="#f2c94c", alpha=0.35, label=label)
@@ -60,7 +63,6 @@ def timeline_png(span: Span, points: Sequence[ChannelPoint], complaints: Sequenc
         low_db, high_db = min([-3.0, *margins_db]), max([6.0, *margins_db])
         axes.set_ylim(low_db - 0.18 * (high_db - low_db), high_db + 0.08 * (high_db - low_db))
         axes.axhline(0, color=INK, linewidth=1, linestyle="--")
-        axes.set_xlim(*_days(span.start, span.end))
         locator = dates.AutoDateLocator(BRUSSELS, minticks=3, maxticks=9)  # type: ignore[no-untyped-call]
         zeros = ["%Y", "%m/%Y", "%d/%m", "%d/%m", "%H:%M", "%H:%M:%S"]
         axes.xaxis.set_major_locator(locator)
@@ -93,6 +95,8 @@ def _draw_state(axes: Axes, points: Sequence[ChannelPoint], state: str, label: s
     if not points:
         return
     edges = np.array([_days(point.start, point.end) for point in points])
+    # A second in an evening must still show.
+    edges[:, 1] = np.maximum(edges[:, 1], edges[:, 0] + np.ptp(axes.get_xlim()) * _THINNEST)
     bars = [(start, end - start) for start, end in edges]
     place = axes.get_xaxis_transform()
     axes.broken_barh(bars, (0, _STATE_STRIP), color=COLOURS[state], linewidth=0.6, transform=place, label=label)
@@ -109,17 +113,28 @@ def translated(text: str, say: Language) -> str:
     return re.sub(r"(?<=\d)\.(?=\d)", say("format.decimal"), text)
 
 
+def _make_room(axes: Axes, columns: int) -> None:
+    """On a page the legend needs a line of its own, below the axis label."""
+    axes.set_xlabel(axes.get_xlabel(), loc="center")
+    below = axes.transAxes + ScaledTranslation(0, -0.45 if axes.get_xlabel() else -0.25, axes.figure.dpi_scale_trans)
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+    axes.legend(ncols=5 // columns, frameon=False, fontsize=8, borderaxespad=0, **place)
+
+
 def _png(height_inches: float, columns: int, say: Language, draw: Callable[..., Any]) -> bytes:
     picture = io.BytesIO()
     with _DRAWING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|AutoDateLocator")
         figure = new_figure(height_inches)
         figure.set_figwidth(_WIDTH_INCHES)
+        figure.set_layout_engine("constrained", h_pad=0.12)
         draw(*figure.subplots(1, columns, squeeze=False).flat)
+        for axes in (axes for axes in figure.axes if axes.get_legend()):
+            _make_room(axes, columns)
         for text in figure.findobj(Text):
             text.set_text(translated(text.get_text(), say))
         for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
             if not isinstance(axis.get_major_formatter(), dates.ConciseDateFormatter):
                 axis.set_major_formatter(FuncFormatter(lambda value, _: say.exact(value)))
-        figure.savefig(picture, format="png", dpi=_DPI, bbox_inches="tight", pad_inches=0.05)
+        figure.savefig(picture, format="png", dpi=_DPI)
     return picture.getvalue()

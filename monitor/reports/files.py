@@ -48,8 +48,8 @@ def checksum(path: Path, algorithm: str = "sha256") -> str:
 
 def files_section(exhibits: Exhibits, say: Language) -> Iterator[Part]:
     yield Heading(say("heading.files"))
-    rows = tuple((path.name, say.number(path.stat().st_size / 1e3, "kB"), checksum(path)) for path in exhibits.paths)
-    yield Table(say.each("columns.files"), rows, (4, 2.1, 9.4)) if rows else Text(say("section.no_files"))
+    rows = tuple((path.name, checksum(path)) for path in exhibits.paths)
+    yield Table(say.each("columns.files"), rows, (1, 2.2)) if rows else Text(say("section.no_files"))
     for capture in exhibits.captures:
         if checksum(capture.data, "sha512") != capture.sha512:
             yield Text(say("section.altered", file=capture.data.name))

@@ -154,4 +154,4 @@ def _television(readings: Sequence[ChannelReading], say: Language) -> Iterator[P
     yield Table(say.each("columns.television"), rows, (1, 2.4, 1.3, 1.6, 1.2, 3.4), tones)
     if suspects := dict.fromkeys(suspect_sentence(it.suspect, say) for it in readings if it.suspect):
         yield Bullets(tuple(suspects))
-    yield from quoted((f"{it.channel}: {' '.join((it.reason, *it.evidence))}" for it in readings), say)
+    yield from quoted((f"{it.channel}: {'; '.join((it.reason, *it.evidence))}" for it in readings), say)

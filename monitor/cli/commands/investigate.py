@@ -6,6 +6,7 @@ Times without a zone are Brussels time. The exit status is 0, or 1 if a row of t
 from __future__ import annotations
 
 import argparse
+import contextlib
 import dataclasses
 import json
 import sys
@@ -16,7 +17,6 @@ from typing import TYPE_CHECKING, Any
 
 from monitor.cli import report_options
 from monitor.cli.messages import printable, say
-from monitor.cli.options import parsed
 from monitor.cli.store_options import add_store, store_place
 from monitor.errors import GuardbandError
 from monitor.units import parse_number
@@ -43,11 +43,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--at", metavar="LAT,LON", help="where, in degrees, such as 50.85,4.35")
     add_store(parser)
     parser.add_argument("--name", metavar="NAME", help="consult this station, and not the nearest")
-    parser.add_argument("--within-km", metavar="KM", help="how near a station must be to settle a complaint (10)")
+    parser.add_argument(
+        "--within-km", type=_kilometres, metavar="KM", help="how near a station must be to settle a complaint (10)"
+    )
     parser.add_argument("--json", action="store_true", help="print a JSON line for each complaint")
     add = report_options.add_report(parser).add_argument
     add("--personal-data", action="store_true", help="include the complainants' names, addresses and remarks")
     report_options.add_checking(parser)
+
+
+def _kilometres(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        if 0 < (distance_km := parse_number(text)) < 1e5:
+            return distance_km
+    raise argparse.ArgumentTypeError(f"{text!r} is not a distance in km, such as 2.5")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -60,14 +69,13 @@ def run(args: argparse.Namespace) -> int:
     asked, rest = _complaints(args)
     recordings = find_files(rest) if rest else []
     report_options.check_places(args, recordings, also=["--reception"])
-    within_km = parsed(args, "within_km", parse_number)
-    if within_km is not None and within_km <= 0:
-        raise GuardbandError("--within-km must be more than 0")
     with tempfile.TemporaryDirectory(prefix="guardband-") as scratch:
         place = _filed(args, recordings, asked, Path(scratch) / "filed") if recordings else store_place(args)
         with open_store(place) as store:
             store.history = noted = NotedHistory(store.database)
-            inquiry = investigate(store, asked.complaints, args.name, 1000 * within_km if within_km else WITHIN_M)
+            inquiry = investigate(
+                store, asked.complaints, args.name, 1000 * args.within_km if args.within_km else WITHIN_M
+            )
             for finding in findings_json(inquiry, args.language, personal=args.personal_data):
                 print(json.dumps(finding, allow_nan=False) if args.json else _described(finding, args.language))
             if args.output or args.bundle:
