@@ -12,7 +12,9 @@ _LOUDEST_DBFS = -15.0
 """Noise-like signals clip one sample in a thousand at -10.8 dBFS."""
 _FLOOR_DBFS = -27.0
 """An 8-bit converter then adds a tenth of a dB to the noise. More gain would only cost headroom."""
-_HOLD_S = 60.0
+_STARING_FLOOR_DBFS = -33.0
+"""Where bursts matter more than tenths of a dB."""
+_HOLD_S = 300.0
 _WORTH_A_CHANGE_DB = 3.0
 _WORTH_A_RETAKE_DB = 8.0
 
@@ -41,7 +43,7 @@ class GainControl:
     def rung(self, most_db: float) -> float:
         return max((gain_db for gain_db in self._ladder_db if gain_db <= most_db), default=self._ladder_db[0])
 
-    def observe(self, center_hz: float, gain_db: float, seen: Loudness, now_s: float) -> bool:
+    def observe(self, center_hz: float, gain_db: float, seen: Loudness, now_s: float, staring: bool) -> bool:
         """Whether the frame should be taken again, at the gain that this tuning now has."""
         setting = self._settings.setdefault(center_hz, _Setting(gain_db))
         allowed_db = gain_db + _LOUDEST_DBFS - seen.loudest_dbfs
@@ -53,7 +55,8 @@ class GainControl:
             setting.ceiling_db = math.inf
         if seen.loudest_dbfs > _FLOOR_DBFS - _WORTH_A_CHANGE_DB and allowed_db < setting.ceiling_db + 1:
             setting.ceiling_db, setting.ceiling_s = allowed_db, now_s
-        useful_db = math.inf if seen.floor_dbfs is None else gain_db + _FLOOR_DBFS - seen.floor_dbfs
+        floor_dbfs = _STARING_FLOOR_DBFS if staring else _FLOOR_DBFS
+        useful_db = math.inf if seen.floor_dbfs is None else gain_db + floor_dbfs - seen.floor_dbfs
         wanted_db = self.rung(min(setting.ceiling_db, allowed_db, useful_db))
         too_loud = setting.gain_db > setting.ceiling_db + 1.5 or bool(seen.clipped and wanted_db < setting.gain_db)
         if too_loud or abs(wanted_db - setting.gain_db) >= _WORTH_A_CHANGE_DB:

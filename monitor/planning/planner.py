@@ -54,9 +54,9 @@ class Planner:
             schedule = self._schedules[radio.name]
             if center_hz := self._pinned_hz(radio):
                 return Visit(center_hz, schedule.gains.gain_db(center_hz), STARE_S, radio.usable)
-            self._asked_s[radio.name] = time.monotonic()
+            self._asked_s[radio.name] = now_s = time.monotonic()
             team = self._team()
-            return schedule.next_visit(stares=team[0] == radio, sweeps=len(team) == 1 or team[0] != radio)
+            return schedule.next_visit(now_s, stares=team[0] == radio, sweeps=len(team) == 1 or team[0] != radio)
 
     def _gains(self, radio: RadioInfo) -> GainControl:
         low_db, high_db = self._chain.gain_range_db(radio.name, radio.rate_hz) or (-1e3, 1e3)
@@ -89,18 +89,21 @@ class Planner:
         tuning = found.tuning
         with self._lock:
             schedule = self._schedules[tuning.radio]
-            if found.loudness and schedule.gains.observe(
-                tuning.center_hz, tuning.gain_db or 0, found.loudness, found.end_s
-            ):
+            pinned, task = bool(self._pinned_hz(schedule.radio)), schedule.task_at(tuning.center_hz)
+            setting = (tuning.center_hz, tuning.gain_db or 0)
+            staring = bool(not pinned and task and task.stares)
+            if found.loudness and schedule.gains.observe(*setting, found.loudness, found.end_s, staring):
                 schedule.retake(tuning.center_hz)
                 doubts = [look for look in found.looks if found.clipped_steps and not look.threat]
                 return dataclasses.replace(found.without_levels(), looks=doubts, clipped_steps=0, activities=[]), []
             self.coverage.add(found.usable, found.start_s, found.end_s)
-            if self._pinned_hz(schedule.radio):
+            if pinned:
                 return found, list(found.looks)
             if self._chain.level_unit != "dBm" and schedule.radio.driver != self._team()[-1].driver:
                 found = found.without_levels()  # two kinds of radio have no common dBFS
-            task = schedule.task_at(tuning.center_hz)
+            # A sweep's glance would miss the bursts that a band's own, longer visits catch.
+            own = {task.band for task in schedule.tasks_at(tuning.center_hz)}
+            found = dataclasses.replace(found, bands={at: part for at, part in found.bands.items() if at in own})
             reported, standing = [], []
             for look in found.looks:
                 if task and task.channel:

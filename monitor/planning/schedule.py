@@ -1,6 +1,7 @@
 """Sharing one radio's time among its tasks."""
 
 import dataclasses
+import math
 from collections import deque
 from collections.abc import Sequence
 
@@ -12,7 +13,11 @@ _CONFIRMING_DB = 6.0
 _FINDING_WEIGHT = 2.5
 _RETUNE_S = {"rtlsdr": 0.035}
 _OTHER_RETUNE_S = 0.013
-_MOST_AHEAD_S = 1.0
+_MOST_AHEAD_S = 0.6
+_CHANNEL_EVERY_S = 0.75
+"""So that each second's result has a look at each of two channels."""
+_MOST_IN_A_ROW = 2
+_FIRST_HOPS = 40
 
 
 @dataclasses.dataclass(slots=True)
@@ -22,13 +27,14 @@ class _Progress:
     used: float = 0.0
     """Time spent, over the weight."""
     visits: int = 0
+    visited_s: float = -math.inf
     cursor: int = 0
     focus_hz: float | None = None
     second_hz: float | None = None
 
 
 class Schedule:
-    """The task that is furthest behind its share goes next."""
+    """A second look goes first, then a channel that is due, and then the task furthest behind its share."""
 
     def __init__(self, radio: RadioInfo, tasks: Sequence[Task], gains: GainControl) -> None:
         self.radio, self.gains = radio, gains
@@ -36,29 +42,41 @@ class Schedule:
         self._urgent: deque[tuple[_Progress, float, float | None]] = deque(maxlen=4)
         self._owners = {center_hz: progress for progress in self._progress[::-1] for center_hz in progress.centers_hz}
         self._retune_s = _RETUNE_S.get(radio.driver, _OTHER_RETUNE_S)
+        self._urgent_in_a_row = 0
         self.sweeps = 0
 
     def task_at(self, center_hz: float) -> Task | None:
         return self._owners[center_hz].task if center_hz in self._owners else None
 
-    def next_visit(self, stares: bool, sweeps: bool) -> Visit:
+    def tasks_at(self, center_hz: float) -> list[Task]:
+        return [progress.task for progress in self._progress if center_hz in progress.centers_hz]
+
+    def next_visit(self, now_s: float, stares: bool, sweeps: bool) -> Visit:
         allowed = [progress for progress in self._progress if (stares if progress.task.stares else sweeps)]
-        behind = min(allowed or self._progress, key=lambda progress: progress.used)
-        for progress in self._progress:  # a task that another radio has done meanwhile builds up no claim
-            progress.used = max(progress.used, behind.used)
-        progress, center_hz, most_db = behind, None, None
-        while self._urgent and center_hz is None:
-            urgent = self._urgent.popleft()
-            if (urgent[0].used - behind.used) * urgent[0].task.weight < _MOST_AHEAD_S:
-                progress, center_hz, most_db = urgent
-        if center_hz is None:
-            center_hz, most_db = self._next_center(progress)
+        progress, center_hz, most_db = self._choose(allowed or self._progress, now_s)
         dwell_s = progress.task.dwell_s
-        progress.used += (
-            (dwell_s + self._retune_s) / progress.task.weight / (_FINDING_WEIGHT if progress.focus_hz else 1)
-        )
+        weight = progress.task.weight * (_FINDING_WEIGHT if progress.focus_hz else 1)
+        progress.used += (dwell_s + self._retune_s) / weight
+        progress.visited_s = now_s
         gain_db = self.gains.gain_db(center_hz)
         return Visit(center_hz, gain_db if most_db is None else min(gain_db, most_db), dwell_s, self.radio.flat)
+
+    def _choose(self, allowed: list[_Progress], now_s: float) -> tuple[_Progress, float, float | None]:
+        behind = min(allowed, key=lambda progress: progress.used)
+        for progress in self._progress:  # no task builds up a claim, or a debt, that would starve another
+            progress.used = min(max(progress.used, behind.used), behind.used + _MOST_AHEAD_S / progress.task.weight)
+        if self._urgent and self._urgent_in_a_row < _MOST_IN_A_ROW:
+            self._urgent_in_a_row += 1
+            return self._urgent.popleft()
+        self._urgent_in_a_row = 0
+        channels = [progress for progress in allowed if progress.task.channel]
+        due_s = now_s - max(_CHANNEL_EVERY_S, _CHANNEL_EVERY_S / 2 * len(channels))
+        overdue = sorted((progress for progress in channels if progress.visited_s < due_s), key=lambda p: p.visited_s)
+        # At the start, each channel has one look and then the user's bands are seen whole, to have levels at once.
+        first = [progress for progress in channels[:2] if not progress.visits]
+        first += [p for p in allowed if p.task.band is not None and p.visits < min(len(p.centers_hz), _FIRST_HOPS)]
+        chosen = (*first, *overdue, behind)[0]
+        return chosen, *self._next_center(chosen)
 
     def _next_center(self, progress: _Progress) -> tuple[float, float | None]:
         progress.visits += 1
@@ -116,8 +134,7 @@ class Schedule:
     def recheck(self, frequency_hz: float) -> None:
         """A mask window's breach: look twice at its strongest part, from either side and once at a lower gain."""
         sweep = self._progress[-1]
-        task = dataclasses.replace(sweep.task, dwell_s=STARE_S / 2, weight=5 * sweep.task.weight)
-        detour = _Progress(task, [], sweep.used)
+        detour = _Progress(dataclasses.replace(sweep.task, dwell_s=STARE_S / 2), [])
         reach_hz = self.radio.flat * self.radio.rate_hz / 5
         centers_hz = [float(round(frequency_hz, -5) + side * round(reach_hz * 1.013, -3)) for side in (-1, 1)]
         if not self._urgent:

@@ -11,6 +11,7 @@ from monitor.settings.station import Station
 STARE_S = 0.25
 """Long enough for a DVB-T2 frame, and to catch a burst that comes five times a second."""
 _GLANCE_S = 0.012
+_BANDS_PASS_S = 2.0
 _OVERLAP = 0.95
 _OFF_RASTER = 0.0113
 """Of the rate. Carriers sit on round frequencies, so the DC spike is kept off them."""
@@ -29,6 +30,8 @@ class Task:
     dwell_s: float
     weight: float
     channel: int | None = None
+    band: int | None = None
+    """Its place among the station's bands."""
     stares: bool = False
     """With several radios, it goes to the one that stares."""
     for_evidence: tuple[int, ...] = ()
@@ -51,10 +54,10 @@ def tasks_for(radio: RadioInfo, station: Station) -> list[Task]:
     *_, edge, uplink, downlink, whole = watched_ranges(station)
     numbers = sorted((channel.number for channel in station.television.channels), reverse=True)
     tasks = [_channel_task(radio, number, 50 / len(numbers)) for number in numbers]
-    for low_hz, high_hz in station.bands:
+    for at, (low_hz, high_hz) in enumerate(station.bands):
         centers_hz = hops(radio, low_hz, high_hz)
-        dwell_s = min(STARE_S, max(_GLANCE_S, 1.0 / len(centers_hz)))
-        tasks.append(Task("band", low_hz, high_hz, centers_hz, dwell_s, 25 / len(station.bands)))
+        dwell_s = min(STARE_S, max(_GLANCE_S, min(1.0, _BANDS_PASS_S / len(station.bands)) / len(centers_hz)))
+        tasks.append(Task("band", low_hz, high_hz, centers_hz, dwell_s, 25 / len(station.bands), band=at))
     if _width_hz(radio) >= edge[2] - edge[1]:
         center_hz = television_edge_hz() + _EDGE_FROM_EDGE_HZ + _OFF_RASTER * radio.rate_hz
         top = tuple(number for number in numbers if number == channels()[-1])
@@ -101,4 +104,4 @@ def _channel_task(radio: RadioInfo, number: int, weight: float) -> Task:
         slices = hops(radio, low_hz, high_hz)[::-1]
         middle = (len(slices) + 1) // 2
         centers_hz = (*slices[:middle], *slices[:1], *slices[middle:]) if len(slices) > 2 else slices
-    return Task(f"channel {number}", *channel_edges(number), centers_hz, STARE_S, weight, number, stares=True)
+    return Task(f"channel {number}", *channel_edges(number), centers_hz, STARE_S, weight, channel=number, stares=True)

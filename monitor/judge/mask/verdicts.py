@@ -157,7 +157,7 @@ class _Case:
         )
         verdict, reason = judge_window(reading.limit_dbm + window.tolerance_db, bounds)
         eirp_dbm = bounds.whole_dbm
-        if verdict == "fail" and own_db is not None and own < whole / 1.4:
+        if verdict == "fail" and own_db is not None and own + ghost < whole / 1.4:  # the rest is someone else's
             eirp_dbm = own_db + conversion.offset_db
         if window.tolerance_db:
             reason += f" (the limit with its tolerance of {window.tolerance_db:g} dB)"

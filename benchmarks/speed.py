@@ -1,0 +1,168 @@
+"""The whole of `guardband check` beside its peers, per CPU second, on the same 20 MS/s cs8 samples.
+
+Start-up is measured apart: `check` runs in this process, once its kernels are loaded. The peers take turns, and the
+best of each one's rounds counts. soapy_power's engine and GNU Radio are left out where they are not installed.
+"""
+
+import argparse
+import importlib.util
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+import pyfftw
+import scipy.signal
+
+from tests.support import signals
+from tests.support.captures import Capture
+from tests.support.command import GUARDBAND, call
+
+RATE, LENGTH = 20e6, 4096
+PEER_SAMPLES = 20_000_000
+FLOWGRAPH = """
+import sys, time
+from gnuradio import blocks, fft, gr
+top, n = gr.top_block(), 4096
+source = blocks.file_source(1, sys.argv[1], False)
+top.connect(source, head := blocks.head(1, 2 * int(sys.argv[2])), samples := blocks.interleaved_char_to_complex(False, 128))
+add = blocks.add_ff(n)
+for port, skip in enumerate((0, n // 2)):
+    top.connect(samples, blocks.skiphead(8, skip), blocks.stream_to_vector(8, n),
+                fft.fft_vcc(n, True, fft.window.hann(n), True, 1), blocks.complex_to_mag_squared(n), (add, port))
+top.connect(add, blocks.integrate_ff(5, n), blocks.null_sink(4 * n))
+start = time.process_time()
+top.run()
+print(time.process_time() - start)
+"""
+
+
+def write(path, capture, seconds):
+    lap = signals.quantise(capture.samples, "cs8")
+    with path.open("wb") as file:
+        for _ in range(round(seconds * RATE / capture.count)):
+            lap.tofile(file)
+    return path
+
+
+def cases(folder, seconds):
+    """Name, file and flags. Each lap holds whole bursts and whole symbols."""
+    base = Capture(folder, 768, seconds=0.28, floor_db=-40).band(768.5, 777.5, -15)
+    terminal = Capture(folder, 696, seconds=0.28, floor_db=-40)
+    on = terminal.bursts(2, 20)
+    terminal.band(703.25, 706, -15, on).band(686, 703, -32, on, slope=0.3)
+    t = Capture(folder, 691.5, seconds=0.28, floor_db=-42).multiplex(690, -15)
+    t2 = Capture(folder, 691.5, seconds=0.38080, floor_db=-42).multiplex(690, -15, 3584e-6, 16)
+    masks = {"base": ("base-station", "orange", 60), "terminal": ("terminal", "digi", 23)}
+    for name, capture, mask in (
+        ("base station mask", base, "base"),
+        ("terminal mask, bursts in a vacant channel", terminal, "terminal"),
+        ("terminal mask, DVB-T2 32k on air", t2, "terminal"),
+        ("terminal mask, DVB-T 8k guard 1/4 on air", t, "terminal"),
+    ):
+        kind, block, eirp_dbm = masks[mask]
+        flags = ["--rate", RATE, "--center", capture.center_mhz, "--mask", kind, "--block", block]
+        yield (
+            name,
+            write(folder / f"{len(name)}{name[-9]}.cs8", capture, seconds),
+            [*flags, "--in-block-eirp-dbm", eirp_dbm],
+        )
+
+
+def rate_of(work, samples, clock=time.process_time):
+    start = clock()
+    work()
+    return samples / (clock() - start)
+
+
+def check(path, flags, threads=1, clock=time.process_time):
+    def work():
+        outcome = call("check", path, *flags, "--json", "--threads", threads)
+        assert outcome.status in (0, 1), outcome.stderr
+
+    return lambda: rate_of(work, path.stat().st_size // 2, clock)
+
+
+def peers(path):
+    raw = np.fromfile(path, np.int8, 2 * PEER_SAMPLES)
+
+    def in_blocks(work):
+        def run():
+            for block in np.array_split(raw.reshape(-1, 2), 20):
+                work((block.astype(np.float32) / 128).view(np.complex64).ravel())
+
+        return lambda: rate_of(run, raw.size // 2)
+
+    yield (
+        "scipy.signal.welch",
+        in_blocks(lambda x: scipy.signal.welch(x, RATE, nperseg=LENGTH, detrend=False, return_onesided=False)),
+    )
+    if importlib.util.find_spec("simplespectral"):
+        import simplespectral
+
+        yield "simplespectral", in_blocks(lambda x: simplespectral.welch(x, RATE, nperseg=LENGTH, detrend=False))
+    if subprocess.run(["/usr/bin/python3", "-c", "import gnuradio.fft"], capture_output=True).returncode == 0:
+        command = ["/usr/bin/python3", "-c", FLOWGRAPH, path, str(raw.size // 2)]
+        yield "GNU Radio", lambda: raw.size // 2 / float(subprocess.check_output(command).split()[-1])
+    for rows in (1, 8):
+        plan = pyfftw.FFTW(*(pyfftw.zeros_aligned((rows, LENGTH), "complex64") for _ in range(2)))
+        calls = 40_000 // rows
+        yield (
+            f"bare FFTW, {rows} a call",
+            lambda plan=plan, calls=calls: rate_of(
+                lambda: [plan.execute() for _ in range(calls)], 40_000 * LENGTH // 2
+            ),
+        )
+
+
+def process(*command):
+    """(seconds by the clock, peak memory in MB) of a small launcher's child, so that ours is not inherited."""
+    launcher = (
+        "import resource, subprocess, sys, time; t = time.perf_counter(); subprocess.run(sys.argv[1:], capture_output=True);"
+        "print(time.perf_counter() - t, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)"
+    )
+    return tuple(map(float, subprocess.check_output([sys.executable, "-c", launcher, *map(str, command)]).split()))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=10, help="the length of each file")
+    parser.add_argument("--rounds", type=int, default=5)
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        files = list(cases(Path(name), args.seconds))
+        _, path, flags = files[0]
+        runners = {f"check, {label}": check(*case) for label, *case in files} | dict(peers(path))
+        by_clock = {threads: check(path, flags, threads, time.perf_counter) for threads in (1, 2)}
+        best = {}
+        for _ in range(args.rounds):
+            for label, runner in (runners | by_clock).items():
+                best[label] = max(best.get(label, 0), runner())
+        scipy_rate, fftw_rate = best["scipy.signal.welch"], max(best[label] for label in runners if "FFTW" in label)
+        print("| | MS per CPU second | x SciPy | % of FFTW |\n|---|---|---|---|")
+        for label in runners:
+            print(
+                f"| {label} | {best[label] / 1e6:.0f} | {best[label] / scipy_rate:.1f} | {best[label] / fftw_rate:.0%} |"
+            )
+        print(f"\nTwo threads: {best[2] / best[1]:.2f} times one, by the clock")
+
+        whole = np.memmap(path, np.int8, "r")
+        tenth, small = Path(name, "tenth.cs8"), Path(name, "small.cs8")
+        whole[: whole.size // 20 * 2].tofile(tenth)
+        whole[:2_000_000].tofile(small)
+        peaks = [process(*GUARDBAND, "check", file, *flags, "--threads", 1)[1] for file in (tenth, path)]
+        print(f"Peak memory: {peaks[0]:.0f} MB, and {peaks[1]:.0f} MB for a file ten times as long")
+        commands = ([sys.executable, "-c", "import numba, pyfftw"], [*GUARDBAND, "check", small, *flags])
+        imports_s, check_s = np.min(
+            [[process(*command)[0] for command in commands] for _ in range(args.rounds)], axis=0
+        )
+        print(f"A small file: {check_s:.2f} s, {check_s / imports_s:.2f} times importing numba and pyFFTW")
+
+
+if __name__ == "__main__":
+    main()

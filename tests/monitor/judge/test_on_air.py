@@ -1,0 +1,96 @@
+import math
+
+import pytest
+
+from tests.support.captures import Capture, channel
+
+DVB_T = ("--dtt", "48:dvb-t:64qam:2/3")  # needs 20 dB on a rooftop, and 23 dB portable
+
+
+def on_air(folder, cn_db, center_mhz=690, rate_mhz=20, level_db=-20, seconds=0.12, **more):
+    floor_db = level_db - cn_db + 10 * math.log10(rate_mhz / 7.61)
+    return Capture(folder, center_mhz, rate_mhz, seconds, floor_db, **more).multiplex(690, level_db)
+
+
+def test_a_multiplex_is_no_interference(tmp_path):
+    result = on_air(tmp_path, 30).check()
+    reading = channel(result)
+    assert (reading["state"], reading["on_air"], reading["standard"], result["alerts"]) == ("clear", True, "dvb-t", [])
+    assert reading["cnir_db"] == pytest.approx(30, abs=0.5)
+    assert any("mode is assumed" in assumption for assumption in reading["assumptions"])
+
+
+@pytest.mark.parametrize(("reception", "state"), [("rooftop", "at_risk"), ("portable-indoor", "harmed")])
+def test_a_weak_multiplex_is_no_ones_interference(tmp_path, reception, state):
+    result = on_air(tmp_path, 21.5).check(*DVB_T, "--reception", reception)
+    assert (channel(result)["state"], channel(result)["cause"]) == (state, "weak_signal")
+    assert (result["alerts"], result["status"]) == ([], 0)
+
+
+@pytest.mark.parametrize(("ci_db", "state"), [(14, "harmed"), (22, "at_risk"), (28, "clear")])
+def test_bursts_under_a_multiplex_set_the_margin(tmp_path, ci_db, state):
+    capture = on_air(tmp_path, 35)
+    result = capture.band(686.2, 693.8, -20 - ci_db, capture.bursts(3, 25)).check(*DVB_T)
+    expected_db = -10 * math.log10(10 ** (-ci_db / 10) + 10**-3.5)
+    assert channel(result)["margin_db"] == pytest.approx(expected_db - 20, abs=1)
+    assert (channel(result)["state"], len(result["alerts"])) == (state, state != "clear")
+
+
+def test_steady_leakage_is_told_from_noise_by_its_slope(tmp_path):
+    result = on_air(tmp_path, 35).band(686, 699, -32, slope=0.4).check(*DVB_T)
+    assert (channel(result)["state"], channel(result)["cause"], result["status"]) == ("harmed", "out_of_block", 1)
+
+
+def test_a_flat_residual_that_has_risen_is_a_threat(tmp_path):
+    capture = on_air(tmp_path, 35, rate_mhz=10, seconds=0.8)
+    result = capture.band(686.2, 693.8, -35, capture.bursts(1e4, 1e5, start_s=0.25)).check(*DVB_T)
+    assert [(alert["start_s"], alert["end_s"]) for alert in result["alerts"]] == [pytest.approx((0.25, 0.8), abs=0.02)]
+
+
+@pytest.mark.parametrize("mhz", [690 + 2240 / 896, 692.3007])
+def test_a_tone_is_caught_even_where_it_cancels_in_the_prefix(tmp_path, mhz):
+    reading = channel(on_air(tmp_path, 35).tone(mhz, -35).check(*DVB_T))
+    assert (reading["state"], reading["cause"]) == ("harmed", "other_interference")
+    assert reading["worst_cnir_db"] == pytest.approx(15, abs=3.1)
+
+
+def test_a_second_multiplex_is_no_operators_leakage(tmp_path):
+    reading = channel(on_air(tmp_path, 35).multiplex(690, -32, useful_s=224e-6, seed=6).check(*DVB_T))
+    assert reading["state"] == "harmed"
+    assert reading["cause"] != "out_of_block"
+
+
+def test_the_image_of_an_uplink_under_a_multiplex_accuses_no_one(tmp_path):
+    capture = on_air(tmp_path, 35, 698, 31.25, level_db=-35)
+    result = capture.band(703.25, 707.75, -15, capture.bursts(2, 9)).image(-25).check(*DVB_T)
+    assert result["alerts"] == []
+
+
+def test_the_image_of_a_multiplex_is_not_on_air(tmp_path):
+    reading = channel(Capture(tmp_path, 686, seconds=0.12).multiplex(682, -12).image(-25).check())
+    assert (reading["state"], reading["on_air"]) == ("unknown", False)
+
+
+def test_8_bits_that_limit_the_reading_are_named(tmp_path):
+    reading = channel(on_air(tmp_path, 21, level_db=-33, form="cs8").check(*DVB_T))
+    assert reading["state"] == "unknown"
+    assert "8 bits" in reading["reason"]
+
+
+def test_a_clean_terminal_beyond_the_selectivity_needs_a_filter(tmp_path):
+    capture = on_air(tmp_path, 35, 694.5, 31.25, level_db=-66)
+    reading = channel(capture.band(703.25, 707.75, -10).check(*DVB_T))
+    # 56 dB above the multiplex, less 70 dB of selectivity, leaves C/I 14 dB: 9 dB short of 20 dB and its margin.
+    assert (reading["state"], reading["cause"], reading["suspect"]["holder"]) == (
+        "harmed",
+        "overload",
+        "Citymesh / Digi",
+    )
+    assert reading["filter_db"] in (9, 10)
+
+
+def test_calibrated_it_gives_field_strength_and_overload(tmp_path):
+    capture = on_air(tmp_path, 35, 694.5, 31.25, level_db=-40).band(703.25, 707.75, -10)
+    reading = channel(capture.check(*DVB_T, "--full-scale-dbm", -10, "--antenna-gain-dbi", 0))
+    assert reading["field_strength_dbuv_m"] == pytest.approx(-50 + 20 * math.log10(690) + 77.2, abs=0.3)
+    assert (reading["cause"], reading["filter_db"]) in (("overload", 8), ("overload", 9))

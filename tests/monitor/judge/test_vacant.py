@@ -1,0 +1,126 @@
+import math
+
+import pytest
+
+from tests.support.captures import Capture, channel
+
+# Receiver noise of -50 dBFS over 20 MHz puts -54.2 dBFS in a channel.
+FLOOR_DB = -54.2
+
+
+@pytest.mark.parametrize("form", ["cf32", "cs8", "cu8"])
+def test_noise_alone_is_clear(tmp_path, form):
+    result = Capture(tmp_path, 690, floor_db=-35, form=form).check("--strict")
+    assert (channel(result)["state"], channel(result)["on_air"], result["alerts"], result["status"]) == (
+        "clear",
+        False,
+        [],
+        0,
+    )
+    assert "counts as the floor" in channel(result)["reason"]
+
+
+def test_a_channel_out_of_view_is_unknown(tmp_path):
+    assert channel(Capture(tmp_path, 690).check(), 42)["state"] == "unknown"
+
+
+def test_a_long_stretch_of_noise_on_a_narrow_slice_raises_nothing(tmp_path):
+    result = Capture(tmp_path, 693, 0.64, seconds=30, floor_db=-30, form="cs8").check()
+    assert (channel(result)["state"], channel(result)["slice"], result["alerts"]) == ("clear", True, [])
+
+
+@pytest.mark.parametrize(("over_db", "state"), [(-4, "clear"), (4, "at_risk")])
+def test_one_burst_counts_by_its_own_level_and_not_by_the_mean(tmp_path, over_db, state):
+    capture = Capture(tmp_path, 690)
+    result = capture.band(686.2, 693.8, FLOOR_DB + over_db, capture.bursts(2, 1000, start_s=0.05)).check()
+    assert channel(result)["state"] == state
+    assert channel(result)["margin_db"] == pytest.approx(-over_db, abs=0.5)
+    assert [alert["start_s"] for alert in result["alerts"]] == [pytest.approx(0.05, abs=0.002)] * (state == "at_risk")
+    assert result["status"] == (state == "at_risk")
+
+
+@pytest.mark.parametrize("rate_mhz", [10, 20])
+def test_steady_flat_noise_in_the_channel_is_interference_and_no_television(tmp_path, rate_mhz):
+    reading = channel(Capture(tmp_path, 690, rate_mhz).band(686.2, 693.8, -30).check())
+    assert (reading["state"], reading["on_air"], reading["cause"]) == ("at_risk", False, "other_interference")
+
+
+def test_a_steady_level_that_comes_later_and_fills_a_slice_is_found_in_either_order(tmp_path):
+    for start_s, stop_s in ((1, 9), (0, 1)):
+        capture = Capture(tmp_path, 692, 2.4, seconds=2)
+        result = capture.band(690.8, 693.2, -40, capture.bursts(1e4, 1e5, start_s, stop_s)).check()
+        assert [(alert["start_s"], alert["end_s"]) for alert in result["alerts"]] == [
+            pytest.approx((start_s, min(stop_s, 2)), abs=0.01)
+        ]
+
+
+def test_a_slope_across_the_whole_view_is_never_clear(tmp_path):
+    assert channel(Capture(tmp_path, 690, 8).band(686, 694, -30, slope=0.9).check())["state"] != "clear"
+
+
+def test_a_radios_rolled_off_edges_are_no_floor(tmp_path):
+    capture = Capture(tmp_path, 690, floor_db=-70).band(684, 696, -40)
+    capture.band(680, 684, -49, slope=3).band(696, 700, -49, slope=-3)
+    assert channel(capture.check())["state"] == "clear"
+
+
+def test_the_dc_spike_is_no_interference(tmp_path):
+    assert channel(Capture(tmp_path, 690).tone(690, -20).check())["state"] == "clear"
+
+
+@pytest.mark.parametrize("bursty", [False, True])
+def test_the_mirror_of_an_uplink_is_unknown_and_leakage_beside_it_stands(tmp_path, bursty):
+    capture = Capture(tmp_path, 698, 25)
+    on = capture.bursts(2, 10) if bursty else 1
+    result = capture.band(703.25, 707.75, -12, on).image(-25).check("--strict")
+    assert (channel(result)["state"], result["alerts"], result["status"]) == ("unknown", [], 3)
+    assert "image" in channel(result)["reason"]
+    assert channel(capture.band(686, 703, -25, on, slope=0.3).check())["state"] == "at_risk"
+
+
+def test_a_signal_that_folds_over_the_end_of_the_span_is_unknown(tmp_path):
+    capture = Capture(tmp_path, 696).band(703.25, 706, -20).band(686, 687.75, -28, slope=-4)
+    assert channel(capture.check())["state"] == "unknown"
+
+
+def test_a_clipped_capture_is_neither_clear_nor_an_alert(tmp_path):
+    capture = Capture(tmp_path, 696, 25, floor_db=-40, form="cs8")
+    result = capture.band(703.25, 707.75, 3, capture.bursts(2, 20)).check()
+    assert (channel(result)["state"], result["alerts"]) == ("unknown", [])
+    assert any("clipped" in warning for warning in result["warnings"])
+
+
+def test_leakage_that_follows_one_block_names_its_holder(tmp_path):
+    capture = Capture(tmp_path, 701, 40, floor_db=-60)
+    on = capture.bursts(1, 7)
+    capture.band(708.25, 712.75, -15, on).band(686, 708.25, -28, on, slope=0.3).band(
+        713.5, 718, -20, capture.bursts(2, 11)
+    )
+    reading = channel(capture.check())
+    assert (reading["cause"], reading["suspect"]["holder"]) == ("out_of_block", "Telenet")
+
+
+def test_a_block_that_is_merely_on_air_is_no_suspect(tmp_path):
+    capture = Capture(tmp_path, 696, 25)
+    capture.band(703.25, 707, -25, capture.bursts(3, 7)).band(686.2, 693.8, -35, capture.bursts(1, 11))
+    reading = channel(capture.check())
+    assert (reading["cause"], reading["suspect"]) == ("other_interference", None)
+
+
+def test_a_wireless_microphone_is_other_interference(tmp_path):
+    assert channel(Capture(tmp_path, 690).band(692.9, 693.1, -35).check())["cause"] == "other_interference"
+
+
+def test_calibrated_the_threshold_is_a_televisions_own_noise(tmp_path):
+    television_noise_dbm = -174 + 6 + 10 * math.log10(7.61e6)
+    capture = Capture(tmp_path, 690)
+    capture.band(686.2, 693.8, -40, capture.bursts(3, 20))
+    reading = channel(capture.check("--full-scale-dbm", -55, "--antenna-gain-dbi", 10, "--cable-loss-db", 2))
+    assert reading["margin_db"] == pytest.approx(television_noise_dbm + 95, abs=0.3)
+    field = -95 + 2 + 20 * math.log10(690) + 77.2 - 10
+    assert reading["planning_margin_db"] == pytest.approx(56 - field - 20, abs=0.3)
+    assert channel(capture.check("--full-scale-dbm", -65))["state"] == "clear"
+
+
+def test_a_floor_far_above_a_televisions_noise_clears_nothing(tmp_path):
+    assert channel(Capture(tmp_path, 690).check("--full-scale-dbm", -20))["state"] == "unknown"
