@@ -91,9 +91,9 @@ def soak(folder, hours):
             for record in air.records(second):
                 places.acquire()
                 keeper.handle(record)
-            # A real station gives the store a second for each result. Here it is kept from falling far behind.
-            while second % 100 == 0 and records.at(second - 150) > (keeper.store.stations.all()[0].last_seen or START):
-                time.sleep(0.02)
+            # A real station gives the store a second for each result, so here too it is not left behind.
+            while second % 100 == 99 and (keeper.store.stations.all()[0].last_seen or START) < records.at(second):
+                time.sleep(0.03)
         keeper.store.maintain(START + timedelta(hours=hour + 1), RETENTION)
         memory_mb.append(resident_mb())
     keeper.finish()

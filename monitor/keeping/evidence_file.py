@@ -1,8 +1,8 @@
 """An alert's samples as an annotated SigMF recording."""
 
-import hashlib
 import json
 import re
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -15,35 +15,43 @@ from monitor.store.alerts import Evidence, evidence_files
 from monitor.store.folder import sync_to_disk
 from monitor.store.stations import Setup
 
+_DRAFTS = ".drafts"
+
 
 def write_evidence(folder: Path, alert: Alert, clip: Clip, setup: Setup) -> Evidence:
-    """Lets go of the clip's blocks as it writes them. A failure leaves no file behind."""
+    """The recording appears whole or not at all. The clip's blocks are let go as they are written."""
     meta, data = evidence_files(folder, _name(alert))
-    meta.parent.mkdir(exist_ok=True)
-    annotations = list(_annotations(alert, clip))
+    drafts = meta.with_name(_DRAFTS)
+    drafts.mkdir(parents=True, exist_ok=True)
     try:
-        with SigmfWriter(meta, **_details(alert, setup)) as writer:
-            for annotation in annotations:
+        with SigmfWriter(drafts / meta.name, **_details(alert, setup)) as writer:
+            for annotation in _annotations(alert, clip):
                 writer.annotate(annotation)
             while clip.blocks:
                 writer.write(clip.blocks.popleft())
-        for path in (data, meta, meta.parent):
-            sync_to_disk(path)
-    except OSError:
-        meta.unlink(missing_ok=True)
-        data.unlink(missing_ok=True)
-        raise
-    return Evidence(meta, data, json.loads(meta.read_bytes())["global"]["core:sha512"], clip.size_bytes)
+        writer.data_path.replace(data)
+        writer.meta_path.replace(meta)
+    finally:
+        shutil.rmtree(drafts, ignore_errors=True)
+    for path in (data, meta, meta.parent):
+        sync_to_disk(path)
+    return _evidence(meta, data)
 
 
 def salvage_evidence(folder: Path, alert: Alert) -> Evidence | None:
-    """What was on the disk when the monitor was killed. Samples without their metadata are of no use, and go."""
+    """What was saved just before the monitor was killed. Anything less than a whole recording goes."""
     meta, data = evidence_files(folder, _name(alert))
-    if not (meta.exists() and data.exists()):
+    shutil.rmtree(meta.with_name(_DRAFTS), ignore_errors=True)
+    try:
+        return _evidence(meta, data)
+    except (FileNotFoundError, ValueError, KeyError):
+        meta.unlink(missing_ok=True)
         data.unlink(missing_ok=True)
         return None
-    with data.open("rb") as samples:
-        return Evidence(meta, data, hashlib.file_digest(samples, "sha512").hexdigest(), data.stat().st_size)
+
+
+def _evidence(meta: Path, data: Path) -> Evidence:
+    return Evidence(meta, data, json.loads(meta.read_bytes())["global"]["core:sha512"], data.stat().st_size)
 
 
 def _name(alert: Alert) -> str:

@@ -59,8 +59,8 @@ class Keeper:
         self._folder = data_folder(station.store.data_dir)
         self.store = open_store(self._folder, "monitor")
         try:
-            left_open = self.store.alerts.left_open()
-            latest = self.store.stations.latest(station.name)
+            with open_store(self._folder) as reader:  # Which works on a full disk too.
+                left_open, latest = reader.alerts.left_open(), reader.stations.latest(station.name)
         except StoreError:
             self.store.close()
             raise
@@ -73,6 +73,7 @@ class Keeper:
         self._notifier = Notifier(recipients, self.store.outbox, warn)
         self._feeds = (self._notifier.letters, *queues)
         self._writer = Writer(self.store, self._faults, self._notifier.wake)
+        self._check()
         self._resume(station.name, left_open)
         self._housekeeper = Housekeeper(self.store, station.store, self._clock.cautious_time_s, self._faults, warn)
         room = EvidenceRoom(self._folder, self._housekeeper.clip_bytes, self._housekeeper.quota_left)

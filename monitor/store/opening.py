@@ -17,6 +17,7 @@ Mode = Literal["read", "amend", "write", "monitor"]
 FILE_NAME = "guardband.db"
 _BUSY_S = 20
 _CHECKED_WHOLE_BYTES = 256 << 20
+_INDEX_BYTES = 32_768
 _MIGRATION_LOCK = 0x6775617264
 _ALEMBIC_IN_USE = threading.Lock()
 """Alembic keeps its state in module globals."""
@@ -44,8 +45,9 @@ def locate(place: Path | str) -> Path | URL:
 
 def connect(target: Path | URL, mode: Mode) -> Database:
     creates = mode in ("write", "monitor")
-    if isinstance(target, Path):
-        _inspect_file(target, creates)
+    if isinstance(target, Path) and _inspect_file(target, creates) == REVISIONS[-1]:
+        # No writing connection is made yet, so that a monitor can start on a full disk.
+        return _sqlite(target, mode != "read")
     database = _sqlite(target, mode != "read") if isinstance(target, Path) else _postgresql(target, mode != "read")
     try:
         with database.reading() as connection:
@@ -66,22 +68,23 @@ def _absent(name: str, revision: str | None = None) -> StoreError:
     return StoreError(f"there is no store at {name}\nGive the --data-dir or --database that the monitor writes to.")
 
 
-def _inspect_file(path: Path, creates: bool) -> None:
-    """Look without writing: closing a writable connection would already move the log into a damaged file."""
+def _inspect_file(path: Path, creates: bool) -> str | None:
+    """Its revision, without writing: closing a writable connection would move the log into a damaged file."""
     if not path.exists():
         if not creates:
             raise _absent(str(path))
-        return
+        return None
     if creates and Path(f"{path}-journal").exists():
-        return  # Its making was cut short, and only a writer can roll that back.
+        return None  # Its making was cut short, and only a writer can roll that back.
     database = _sqlite(path, writable=False)
     with database.reading() as connection:
-        _revision(database, connection)
+        revision = _revision(database, connection)
         # Reading all of a large store would leave the air unwatched for minutes. Its damage shows when it is met.
         if creates and path.stat().st_size <= _CHECKED_WHOLE_BYTES:
             verdict = connection.exec_driver_sql("PRAGMA quick_check(1)").scalar_one()
             if verdict != "ok":
                 raise damaged(database.name, verdict.splitlines()[-1])
+    return revision
 
 
 def _revision(database: Database, connection: Connection) -> str | None:
@@ -134,10 +137,17 @@ def _sqlite(path: Path, writable: bool) -> Database:
 
 def _reading_options(path: Path) -> str:
     """SQLite reads its log through a `-shm` file, which it cannot make in a read-only folder or on a full disk."""
-    has_log, has_index = (Path(f"{path}-{suffix}").exists() for suffix in ("wal", "shm"))
-    if (has_log and has_index) or (os.access(path.parent, os.W_OK) and os.statvfs(path).f_bavail > 16):
+    log_bytes, index_bytes = _size(Path(f"{path}-wal")), _size(Path(f"{path}-shm"))
+    if index_bytes >= _INDEX_BYTES or (os.access(path.parent, os.W_OK) and os.statvfs(path).f_bavail > 16):
         return "mode=ro"
-    return "mode=ro&vfs=unix-none" if has_log else "immutable=1"
+    return "mode=ro&vfs=unix-none" if log_bytes else "immutable=1"
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except FileNotFoundError:
+        return 0
 
 
 def _postgresql(url: URL, writable: bool) -> Database:
