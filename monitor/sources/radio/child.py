@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import select
 import signal
 import socket
 import subprocess
@@ -19,7 +20,7 @@ from numpy.typing import NDArray
 from monitor.errors import GuardbandError
 from monitor.sources.radio.wire import HEADER, MESSAGE, Header
 
-_POLL_S = 0.1
+_POLL_MS = 100
 _CALL_S = 20.0
 _EXIT_S = 1.0
 _ROOT = Path(__file__).resolve().parents[3]
@@ -54,7 +55,9 @@ class Child:
         self._stopped = stopped
         self._shared = _file_in_memory()
         self._socket, theirs = socket.socketpair()
-        self._socket.settimeout(_POLL_S)
+        self._poll = select.poll()
+        self._poll.register(self._socket, select.POLLIN)
+        self._unread, self._taken = b"", 0
         path = os.pathsep.join(filter(None, [str(_ROOT), os.environ.get("PYTHONPATH")]))
         with theirs:
             self._process = subprocess.Popen(
@@ -95,30 +98,32 @@ class Child:
     def _take(self, header: Header) -> NDArray[np.uint8]:
         samples = np.empty(header.size, np.uint8)
         os.preadv(self._shared.fileno(), [samples.data], header.offset)
-        with contextlib.suppress(ConnectionError):
-            self._socket.send(b".")
+        self._taken += 1
         return samples
 
     def _read(self, size: int, patience_s: float) -> bytes:
-        data = b""
+        while len(self._unread) < size:
+            self._unread += self._fetch(patience_s)
+        data, self._unread = self._unread[:size], self._unread[size:]
+        return data
+
+    def _fetch(self, patience_s: float) -> bytes:
+        """All that has come. Beside a busy thread each system call costs a 5 ms wait for the GIL, so they are few."""
+        if self._taken:
+            with contextlib.suppress(ConnectionError):
+                self._socket.send(bytes(self._taken))
+            self._taken = 0
         # Polls are counted, not timed, so that time for which this process was suspended is not held against the child.
-        polls = round(patience_s / _POLL_S)
-        while len(data) < size:
+        for _ in range(round(patience_s * 1000 / _POLL_MS)):
             if self._stopped():
                 raise StoppedError
-            try:
-                part = self._socket.recv(size - len(data))
-            except TimeoutError:
-                if polls := polls - 1:
-                    continue
-                self._process.kill()
-                raise DriverError("its driver hung") from None
-            except ConnectionError:
-                part = b""
-            if not part:
+            if self._poll.poll(_POLL_MS):
+                with contextlib.suppress(ConnectionError):
+                    if data := self._socket.recv(1 << 14):
+                        return data
                 raise DriverError(self._why_ended())
-            data += part
-        return data
+        self._process.kill()
+        raise DriverError("its driver hung")
 
     def _why_ended(self) -> str:
         self.close()

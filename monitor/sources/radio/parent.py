@@ -15,7 +15,7 @@ from typing import Any
 from monitor.sources.radio.wire import HEADER, Header
 
 _GRACE_S = 0.7
-_SLOTS = 4
+_SLOTS = 8
 
 
 class Parent:

@@ -1,0 +1,57 @@
+"""`guardband watch` on the stand-in radios."""
+
+import contextlib
+import json
+import signal
+import subprocess
+
+from monitor.calibration.chain import Chain
+from monitor.cli import options
+from monitor.cli.main import build_parser
+from monitor.pipeline import Pipeline
+from monitor.planning.planner import Planner
+from monitor.sources.radio.live import LiveSource
+from tests.support.command import GUARDBAND, ROOT
+
+
+@contextlib.contextmanager
+def watch_records(*words):
+    """The pipeline's records as they come, in this process and with no outputs. These hold the spectrum too."""
+    station = options.station_from(build_parser("watch").parse_args(["watch", *map(str, words)]))
+    chain = Chain(station.antenna, station.radios)
+    planner = Planner(station, chain)
+    with contextlib.closing(LiveSource(station.radios, planner, wait=False)) as source:
+        yield Pipeline(source, station, chain, planner=planner).records()
+
+
+class Watch:
+    """The command in a process of its own. Iterating gives its JSON lines as they come."""
+
+    def __init__(self, env, folder, *words):
+        command = [*GUARDBAND, "watch", "--json", "--no-web", "--data-dir", folder / "data", *words]
+        self._errors = folder / "stderr.txt"
+        with self._errors.open("w") as errors:
+            self.process = subprocess.Popen(
+                list(map(str, command)), cwd=ROOT, env=env, stdout=subprocess.PIPE, stderr=errors, text=True
+            )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        with self.process:
+            self.process.kill()
+
+    def __iter__(self):
+        return (json.loads(line) for line in iter(self.process.stdout.readline, ""))
+
+    @property
+    def stderr(self):
+        return self._errors.read_text()
+
+    def stop(self, number=signal.SIGINT):
+        """The lines that remain, once it has ended."""
+        self.process.send_signal(number)
+        rest = list(self)
+        self.process.wait(30)
+        return rest
