@@ -51,7 +51,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> Tabl
     return made
 
 
-def labelled(rows: Iterable[tuple[str, str | Text]], indent: int = 0, label_width: int = 0) -> Table:
+def labelled(rows: Iterable[tuple[str, str | Text | Table]], indent: int = 0, label_width: int = 0) -> Table:
     """Sentences that wrap beside their labels. One that is empty is left out."""
     made = Table.grid()
     made.add_column(style="dim", no_wrap=True)
@@ -59,7 +59,7 @@ def labelled(rows: Iterable[tuple[str, str | Text]], indent: int = 0, label_widt
     for label, words in rows:
         if words:
             padded = Text(f"{' ' * indent}{one_line(label):<{label_width}}  ")
-            made.add_row(padded, words if isinstance(words, Text) else text(words))
+            made.add_row(padded, text(words) if isinstance(words, str) else words)
     return made
 
 

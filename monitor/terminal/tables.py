@@ -1,10 +1,11 @@
 """A whole result, or a mask's windows, as text that reads well at 80 columns and in a file."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from rich.console import RenderableType
+from rich.table import Table
 from rich.text import Text
 
 from masks import Window
@@ -92,8 +93,8 @@ def _figures(*named: tuple[str, float | None, str]) -> str:
     return ", ".join(f"{name} {figure(value, unit)}".strip() for name, value, unit in named if value is not None)
 
 
-def _listed(label: str, sentences: Iterable[str]) -> list[tuple[str, str]]:
-    return [("" if index else label, f"- {sentence}") for index, sentence in enumerate(sentences)]
+def _listed(sentences: Sequence[str]) -> Table | str:
+    return labelled(("-", sentence) for sentence in sentences) if sentences else ""
 
 
 def _channel(channel: ChannelReading, result: Result) -> Parts:
@@ -118,11 +119,11 @@ def _channel(channel: ChannelReading, result: Result) -> Parts:
         ("Field", _figures(("", channel.field_strength_dbuv_m, "dBuV/m"))),
         ("Time", _channel_time(channel)),
         ("Cause", words.cause_words(channel.cause) if channel.cause else ""),
-        *_listed("Evidence", channel.evidence),
+        ("Evidence", _listed(channel.evidence)),
         ("Suspect", words.suspect_words(channel.suspect) if channel.suspect else ""),
         ("Remedy", _remedy(channel.filter_db)),
         ("Clock", "" if channel.ppm is None else f"the radio is off by {figure(channel.ppm, 'ppm', '+')} (for --ppm)"),
-        *_listed("Assumed", channel.assumptions),
+        ("Assumed", _listed(channel.assumptions)),
     ]
     yield labelled(rows, 2, _LABEL_WIDTH)
 
@@ -154,7 +155,7 @@ def _mask(mask: MaskReading, result: Result) -> Parts:
         ("Windows", words.window_counts(mask)),
         ("EIRP", _WAYS[mask.way]),
         ("U", f"the uncertainty, from {budget}" if budget else ""),
-        *_listed("Assumed", mask.assumptions),
+        ("Assumed", _listed(mask.assumptions)),
     ]
     yield labelled(rows, 2, _LABEL_WIDTH)
 
