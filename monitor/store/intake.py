@@ -52,7 +52,7 @@ def take_in(
     # The encoding is done before the lock is taken, and locks are taken in one order, for the sake of other writers.
     rows = {key: {start_ms: _rows(timed) for start_ms, timed in by_stream[key].items()} for key in by_stream}
     with database.writing() as connection:
-        ids = {key: _stream(database, connection, key, by_stream[key].values()) for key in sorted(by_stream)}
+        ids = _streams(database, connection, by_stream)
         new = _receive(database, connection, [(ids[key], start_ms) for key in ids for start_ms in sorted(rows[key])])
         fresh = [
             row | {"stream": stream}
@@ -101,6 +101,22 @@ def _latest(by_stream: dict[_StreamKey, dict[int, _Timed]]) -> dict[str, tuple[i
         except OversizedPackError:
             latest[station] = timed.end_ms, b""
     return latest
+
+
+def _streams(
+    database: Database, connection: Connection, by_stream: dict[_StreamKey, dict[int, _Timed]]
+) -> dict[_StreamKey, int]:
+    """One query finds those that need no change, which at a hub is nearly all."""
+    query = select(streams).where(streams.c.station.in_({key.station for key in by_stream}))
+    query = query.where(streams.c.recording.in_({key.recording for key in by_stream}))
+    rows = connection.execute(query).all() if by_stream else []
+    known = {_StreamKey(row.station, row.origin, row.level_unit, row.recording): row for row in rows}
+    ids = {}
+    for key in sorted(by_stream):
+        results = by_stream[key].values()
+        fits = key in known and all(timed.end_ms - timed.start_ms <= known[key].longest_ms for timed in results)
+        ids[key] = known[key].id if fits else _stream(database, connection, key, results)
+    return ids
 
 
 def _stream(database: Database, connection: Connection, key: _StreamKey, results: Iterable[_Timed]) -> int:

@@ -3,13 +3,14 @@
 import itertools
 import math
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, bindparam, delete, func, insert, select, update
 
 from monitor.store.database import Database
 from monitor.store.schema import history
 from monitor.store.topics import TOPICS
+from monitor.store.topics.topic import Topic
 from monitor.store.tree import NO_PARENT, Branch, history_row
 
 _CHILDREN_AT_ONCE = 500
@@ -22,8 +23,8 @@ _ORPHANS = select(history.c.topic, history.c.tier, history.c.start_ms, history.c
     history.c.parent == NO_PARENT, _STREAM, history.c.topic == bindparam("topic"), history.c.tier < bindparam("top")
 )
 _CLAIM = select(history.c.id, history.c.parent, history.c.body).where(_NAMED).with_for_update(skip_locked=True)
-_ADD = insert(history).returning(history.c.id)
-_ADOPT = update(history).where(_NAMED).values(parent=bindparam("adopter"))
+_ADD = insert(history).returning(history.c.id, sort_by_parameter_order=True)
+_ADOPT = update(history).where(history.c.id == bindparam("child")).values(parent=bindparam("adopter"))
 _DROP = delete(history).where(_NAMED)
 _MORTAL = [(topic, number) for topic in TOPICS for number, tier in enumerate(topic.tiers) if 0 < tier.keep_s < math.inf]
 _OLDEST_PARENTS = select(
@@ -41,6 +42,11 @@ class _Row(NamedTuple):
     id: int
 
 
+class _Family(NamedTuple):
+    topic: Topic
+    ids: list[int]
+
+
 def roll_up(database: Database, stream: int, until_ms: int) -> None:
     """Give a parent to the rows of every step that ended by `until_ms`."""
     orphans: defaultdict[tuple[int, int], list[_Row]] = defaultdict(list)
@@ -50,13 +56,18 @@ def roll_up(database: Database, stream: int, until_ms: int) -> None:
                 _ORPHANS, {"stream": stream, "topic": topic.code, "top": len(topic.tiers) - 1}
             ):
                 orphans[row.topic, row.tier].append(_Row(row.start_ms, row.id))
-    for topic in TOPICS:
-        for tier, above in enumerate(topic.tiers[1:], 1):
-            families = _families(orphans[topic.code, tier - 1], 1000 * above.step_s, until_ms)
-            for first in range(0, len(families), _PARENTS_AT_ONCE):
-                with database.writing() as connection:
-                    for ids in families[first : first + _PARENTS_AT_ONCE]:
-                        orphans[topic.code, tier] += _adopt(connection, Branch(stream, topic), tier, ids)
+    # A tier at a time, across the topics, so that a minute takes two transactions.
+    for tier in range(1, max(len(topic.tiers) for topic in TOPICS)):
+        families = [
+            _Family(topic, ids)
+            for topic in TOPICS
+            if tier < len(topic.tiers)
+            for ids in _families(orphans[topic.code, tier - 1], 1000 * topic.tiers[tier].step_s, until_ms)
+        ]
+        for first in range(0, len(families), _PARENTS_AT_ONCE):
+            with database.writing() as connection:
+                for parent in _adopt(connection, stream, tier, families[first : first + _PARENTS_AT_ONCE]):
+                    orphans[parent["topic"], tier].append(_Row(parent["start_ms"], parent["id"]))
 
 
 def thinnable(database: Database, stream: int) -> list[tuple[Branch, int, int]]:
@@ -97,15 +108,29 @@ def _families(rows: list[_Row], step_ms: int, until_ms: int) -> list[list[int]]:
     return families
 
 
-def _adopt(connection: Connection, branch: Branch, tier: int, ids: list[int]) -> list[_Row]:
-    """The new parent, or none where another hub has been at the same rows."""
-    topic = branch.topic
-    children = [row for row in connection.execute(_CLAIM, {"ids": ids}) if row.parent == NO_PARENT]
-    if not children:
+def _adopt(connection: Connection, stream: int, tier: int, families: list[_Family]) -> list[dict[str, Any]]:
+    """The new parents. A family gets none where another hub has been at the same rows."""
+    claimed = connection.execute(_CLAIM, {"ids": [child for family in families for child in family.ids]})
+    bodies = {row.id: row.body for row in claimed if row.parent == NO_PARENT}
+    families = [_Family(topic, left) for topic, ids in families if (left := [one for one in ids if one in bodies])]
+    if not families:
         return []
-    entries = sorted((entry for row in children for entry in topic.load(row.body)), key=lambda entry: entry[:2])
+    parents = [_parent(topic, tier, [bodies[child] for child in ids]) | {"stream": stream} for topic, ids in families]
+    adopted, dropped = [], []
+    for family, parent, parent_id in zip(families, parents, connection.scalars(_ADD, parents).all(), strict=True):
+        parent["id"] = parent_id
+        if parent["leaf"]:
+            dropped += family.ids
+        else:
+            adopted += [{"child": child, "adopter": parent_id} for child in family.ids]
+    if dropped:
+        connection.execute(_DROP, {"ids": dropped})
+    if adopted:
+        connection.execute(_ADOPT, adopted)
+    return parents
+
+
+def _parent(topic: Topic, tier: int, bodies: list[bytes]) -> dict[str, Any]:
+    entries = sorted((entry for body in bodies for entry in topic.load(body)), key=lambda entry: entry[:2])
     row = history_row(topic, tier, entries if topic.tiers[tier].bundle else [topic.merged(entries)])
-    row |= {"stream": branch.stream, "leaf": topic.tiers[tier - 1].keep_s == 0}
-    parent = connection.execute(_ADD, row).scalar_one()
-    connection.execute(_DROP if row["leaf"] else _ADOPT, {"ids": [child.id for child in children], "adopter": parent})
-    return [_Row(row["start_ms"], parent)]
+    return row | {"leaf": topic.tiers[tier - 1].keep_s == 0}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, or_, select, update
+from sqlalchemy import Connection, Row, bindparam, or_, select, update
 
 from monitor.errors import GuardbandError
 from monitor.records.results import Result
@@ -43,16 +43,21 @@ class Setup:
 
 def note_heard(database: Database, connection: Connection, latest: Mapping[str, tuple[int, bytes] | None]) -> None:
     """For each station that was heard: the end of its newest result and that result packed, if it sent any."""
+    if not latest:
+        return
     heard_ms = now_ms()
-    for name in sorted(latest):
-        heard = database.insert(stations).values(station=name, heard_ms=heard_ms)
-        connection.execute(heard.on_conflict_do_update(index_elements=["station"], set_={"heard_ms": heard_ms}))
-        if newest := latest[name]:
-            seen = stations.c.seen_ms
-            # A time from a clock that ran ahead must not hide all that follows once the clock is put right.
-            outdated = or_(seen.is_(None), seen <= newest[0], seen > heard_ms + _FUTURE_MS)
-            change = update(stations).where(stations.c.station == name, outdated)
-            connection.execute(change.values(seen_ms=newest[0], latest=newest[1]))
+    heard = database.insert(stations)
+    connection.execute(
+        heard.on_conflict_do_update(index_elements=["station"], set_={"heard_ms": heard.excluded.heard_ms}),
+        [{"station": name, "heard_ms": heard_ms} for name in sorted(latest)],
+    )
+    results = [{"name": name, "end_ms": new[0], "packed": new[1]} for name, new in latest.items() if new]
+    if results:
+        seen = stations.c.seen_ms
+        # A time from a clock that ran ahead must not hide all that follows once the clock is put right.
+        outdated = or_(seen.is_(None), seen <= bindparam("end_ms"), seen > heard_ms + _FUTURE_MS)
+        change = update(stations).where(stations.c.station == bindparam("name"), outdated)
+        connection.execute(change.values(seen_ms=bindparam("end_ms"), latest=bindparam("packed")), results)
 
 
 class Stations:
