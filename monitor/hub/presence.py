@@ -11,6 +11,7 @@ from monitor.store.alerts import alert_row, upsert_alerts
 from monitor.store.clock import from_ms, now_ms
 from monitor.store.packing import unpack
 from monitor.store.schema import alerts, stations
+from monitor.store.stations import note_heard
 from monitor.store.store import Store
 
 SILENT_ID = "silent-"
@@ -57,12 +58,8 @@ class Presence:
 
     def _write_heard(self) -> None:
         if self._heard:
-            statement = self._database.insert(stations)
-            later = statement.on_conflict_do_update(
-                index_elements=["station"], set_={"heard_ms": statement.excluded.heard_ms}
-            )
             with self._database.writing() as connection:
-                connection.execute(later, [{"station": name, "heard_ms": now_ms()} for name in sorted(self._heard)])
+                note_heard(self._database, connection, dict.fromkeys(self._heard))
             self._heard.clear()
 
     def _raise(self, station: str, last_ms: int, why: str) -> None:

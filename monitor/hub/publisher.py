@@ -24,7 +24,7 @@ from monitor.store.stations import Setup
 from monitor.store.store import Store
 from monitor.units import format_time
 
-FLUSH_S = 3.0
+FLUSH_S = 4.0
 NO_HUB_WARNING_S = 30.0
 _POLL_S = 0.5
 _COMMIT_S = 0.05
@@ -93,8 +93,8 @@ class Publisher:
                 self._report(
                     "no hub confirms what is sent; it is kept meanwhile" if waited_s > NO_HUB_WARNING_S else ""
                 )
-            except StoreError as error:
-                self._report(f"the outbox cannot be used: {error}")
+            except Exception as error:
+                self._report(f"sending failed, and will be tried again: {error}")
                 time.sleep(_POLL_S)
         self._take_leave(store)
 
@@ -115,7 +115,8 @@ class Publisher:
 
     def _take_leave(self, store: Store) -> None:
         if message := self._link.publish(*self._health("stopped")):
-            message.wait_for_publish(0.5)
+            with contextlib.suppress(RuntimeError):
+                message.wait_for_publish(0.5)
         with contextlib.suppress(StoreError):
             if left := _waiting(store):
                 self._warn(f"no hub has confirmed {left} records yet; they stay in the outbox for the next start")

@@ -14,6 +14,7 @@ from monitor.hub.thinning import ALERTS, READINGS, SETUP, WHOLE
 from monitor.store.outbox import Outbox, Waiting
 
 RESEND_S = 6.0
+HURRIED_RESEND_S = 1.0
 LONGEST_HOLD_S = 20.0
 BATCHES_IN_FLIGHT = 2
 BATCH_LETTERS = 120
@@ -49,7 +50,7 @@ class Sender:
             self.unanswered_since = None
 
     def send(self, flush: bool = False) -> None:
-        self._give_up_on_the_overdue()
+        self._give_up_on_the_overdue(HURRIED_RESEND_S if flush else RESEND_S)
         if self._connection is None:
             return
         if self.unanswered_since is not None:
@@ -63,13 +64,13 @@ class Sender:
             if queue == ALERTS and len(self._tokens(queue)) == BATCHES_IN_FLIGHT:
                 return
 
-    def _give_up_on_the_overdue(self) -> None:
+    def _give_up_on_the_overdue(self, patience_s: float) -> None:
         if self._connection != (connection := self._link.connected_at):
             self._connection = connection
             self._flights.clear()
         for token, flight in list(self._flights.items()):
             # What a slow link has not yet handed to the broker is not sent a second time behind itself.
-            if time.monotonic() - flight.sent_at > RESEND_S and flight.message.is_published():
+            if time.monotonic() - flight.sent_at > patience_s and flight.message.is_published():
                 del self._flights[token]
                 self.unanswered_since = self.unanswered_since or flight.sent_at
         for token in [token for token in self._ids if token not in self._flights][:-_REMEMBERED]:

@@ -16,7 +16,8 @@ LONG_AGO = -1e9
 @pytest.fixture
 def later(monkeypatch):
     def move(seconds):
-        monkeypatch.setattr("monitor.hub.presence.now_ms", lambda: round(1000 * (time.time() + seconds)))
+        for module in ("monitor.hub.presence", "monitor.store.stations"):
+            monkeypatch.setattr(f"{module}.now_ms", lambda: round(1000 * (time.time() + seconds)))
 
     return move
 
