@@ -16,7 +16,9 @@ COMMIT_EVERY_S = 2.0
 HUNG_AFTER_S = 5.0
 HELD_RESULTS = 300
 _HELD_IN_DETAIL = 600
-_BATCH = 100
+_BATCH = 20
+"""Few enough that a small computer that is catching up is not taken for a hung store."""
+_CLOSING_S = 20.0
 
 
 @dataclass(slots=True, eq=False)
@@ -80,8 +82,7 @@ class Writer:
         with self._changed:
             self._closing = True
             self._changed.notify_all()
-        while self._thread.is_alive() and not self._hung():
-            self._thread.join(HUNG_AFTER_S / 10)
+        self._thread.join(_CLOSING_S)
         with self._changed:
             self.dropped += sum(not job.urgent for job in self._jobs)
             return len({job.record.id for job in self._jobs if isinstance(job.record, Alert)})

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, func, select
+from sqlalchemy import BigInteger, Connection, Row, Select, case, func, literal, select
 
 from monitor.records.readings import ChannelReading, MaskReading
 from monitor.records.samples import Origin
@@ -103,20 +103,14 @@ class History:
 
     def provenances(self, span: Span) -> list[Provenance]:
         """Of the results in a span."""
-        start_ms, end_ms = to_ms(span.start), to_ms(span.end)
-        found = []
         with self._database.reading() as connection:
-            for stream in _streams(connection, span.station, span.origin):
-                within = receipts.c.start_ms.between(start_ms - max(stream.longest_ms - 1, 0), end_ms - 1)
-                if connection.execute(select(receipts).where(receipts.c.stream == stream.id, within).limit(1)).first():
-                    found.append(_provenance(stream))
-        return found
+            return [_provenance(stream) for stream in _streams_in(connection, span)]
 
     def extent(self, station: str) -> tuple[datetime, datetime] | None:
         """A span that holds all of a station's history."""
         edges_ms = []
         with self._database.reading() as connection:
-            for stream in _streams(connection, station, None):
+            for stream in connection.execute(_streams_of(station)).all():
                 first_ms, last_ms = (
                     connection.scalar(select(edge(receipts.c.start_ms)).where(receipts.c.stream == stream.id))
                     for edge in (func.min, func.max)
@@ -140,13 +134,26 @@ class History:
                 yield Point(from_ms(entry.start_ms), from_ms(entry.end_ms), provenance), entry.value
 
         with self._database.reading() as connection:
-            each = [points(connection, stream) for stream in _streams(connection, span.station, span.origin)]
+            each = [points(connection, stream) for stream in _streams_in(connection, span)]
             yield from heapq.merge(*each, key=lambda point: point[0].start)
 
 
-def _streams(connection: Connection, station: str, origin: Origin | None) -> list[Row[Any]]:
-    found = connection.execute(select(streams).where(streams.c.station == clean_text(station)).order_by(streams.c.id))
-    return [stream for stream in found if origin in (None, stream.origin)]
+def _streams_of(station: str) -> Select[Any]:
+    return select(streams).where(streams.c.station == clean_text(station)).order_by(streams.c.id)
+
+
+def _streams_in(connection: Connection, span: Span) -> list[Row[Any]]:
+    """Those with a result in the span. A station may have thousands, one for each filed recording."""
+    start_ms, end_ms = (literal(to_ms(moment), BigInteger) for moment in (span.start, span.end))
+    reach_ms = case((streams.c.longest_ms > 0, streams.c.longest_ms), else_=1)
+    within = (
+        receipts.c.stream == streams.c.id,
+        receipts.c.start_ms > start_ms - reach_ms,
+        receipts.c.start_ms < end_ms,
+    )
+    first_ms = select(func.min(receipts.c.start_ms)).where(*within).scalar_subquery()
+    found = connection.execute(_streams_of(span.station).where(first_ms.is_not(None)))
+    return [stream for stream in found if span.origin in (None, stream.origin)]
 
 
 def _provenance(stream: Row[Any]) -> Provenance:

@@ -6,9 +6,9 @@ from tests.support.records import STATION
 
 
 def station_in(folder, urls=(), store=(), **settings):
-    return Station.model_validate(
-        {"name": STATION, "store": {"data_dir": folder, **dict(store)}, "notify": {"urls": urls}, **settings}
-    )
+    """Its retention is long, since the Keeper goes by the real clock and the records by a fixed date."""
+    storage = {"data_dir": folder, "retention_days": 36_500, **dict(store)}
+    return Station.model_validate({"name": STATION, "store": storage, "notify": {"urls": urls}, **settings})
 
 
 class Kept(Keeper):

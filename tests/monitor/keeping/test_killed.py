@@ -24,7 +24,7 @@ def run_until_killed(folder, first_s, pipe):
             os.write(pipe, f"{record.id} {record.state}\n".encode())
             announced.release()
 
-    keeper = Keeper(station_in(folder, store={"retention_days": 36_500}), announce, print)
+    keeper = Keeper(station_in(folder), announce, print)
     for second in itertools.count(first_s, 20):
         opened = alert(second, spectrum=None)
         for record in (opened, result(second, alerts=(opened,)), closed(opened)):
@@ -58,7 +58,7 @@ def test_killed_at_100_random_moments_it_has_every_alert_that_it_announced(tmp_p
         # With no line awaited, the kill falls within the start, which at first is the making of the tables.
         lines = 0 if run < 8 else chance.choice([0, 1, 2, 3, 5, 9])
         announced |= kill_at_random(folder, 10_000 * run, lines, chance.uniform(0, 0.01 if lines else 0.08))
-    with Kept(folder, store={"retention_days": 36_500}):
+    with Kept(folder):
         pass
     with contextlib.closing(sqlite3.connect(folder / "guardband.db")) as connection:
         assert connection.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
