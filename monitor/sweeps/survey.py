@@ -22,11 +22,12 @@ HIGH_HZ = max(high_hz for _, _, high_hz in licensed_ranges()) + _FLOOR_REACH * C
 _FILLED_DB = 1.5
 _BUSY_SHARE = 0.4
 _MOST = 0.75
-_FEWEST_CELLS = 10
+_FEWEST_FLOOR_CELLS = 4
+_MEDIAN_BEND_SIGMAS = 0.6745 * 6**0.5
 _STEP_DB = 3.0
 _BLOCK_OVER_SKIRT_DB = 10.0
-_SLOPE_DB = 0.4
-"""The least that a skirt falls over each half of a channel. A multiplex is flat."""
+_SLOPE_DB = 0.5
+"""The least that a skirt falls from each third of a channel to the next. A multiplex is flat."""
 
 
 class Skirt(NamedTuple):
@@ -74,14 +75,14 @@ def _part(values: NDArray[Any], low_hz: int, high_hz: int) -> NDArray[Any]:
 class Survey:
     def __init__(self, tally: Tally) -> None:
         levels_db = _cell_levels(tally)
-        # Two cells apart, since next-door cells can share one wide bin.
-        steps_db = np.abs(levels_db[2:] - levels_db[:-2])
-        self._scatter_db = float(np.nan_to_num(_rank(steps_db[None], 0.5)[0])) / 0.954
+        # Bends, since a slope is not noise; and two cells apart, since next-door cells can share one wide bin.
+        bends_db = np.abs(levels_db[4:] - 2 * levels_db[2:-2] + levels_db[:-4])
+        self._scatter_db = float(np.nan_to_num(_rank(bends_db[None], 0.5)[0])) / _MEDIAN_BEND_SIGMAS
         self._floor_db = _floor_db(levels_db, self._scatter_db)
         self._excess_db = levels_db - self._floor_db
         self.raised_db = max(0.5, 2 * self._scatter_db)
         """A cell this far above the floor is probably not noise, and one twice as far surely not."""
-        self._cells_seen = np.count_nonzero(np.isfinite(levels_db))
+        self._floor_cells = self._excess_db <= 2 * self.raised_db
         self._seen = self._share(np.isfinite(levels_db))
         raised, high = (
             self._share(self._excess_db > db) for db in (self.raised_db, max(_FILLED_DB, 1.5 * self.raised_db))
@@ -97,11 +98,14 @@ class Survey:
 
     def on_air(self, channel: int) -> bool | None:
         """None where the sweep does not show enough of the channel, or of a floor to compare it with."""
-        if self._seen[channel] < _MOST or self._cells_seen < _FEWEST_CELLS:
+        if self._seen[channel] < _MOST:
             return None
         if channel not in channels():
             return channel in self.old_television
-        return self._filled[channel] and not self.skirt(channel)
+        if self._filled[channel]:
+            return not self.skirt(channel)
+        own = np.count_nonzero(_part(self._floor_cells, *channel_edges(channel)))
+        return False if np.count_nonzero(self._floor_cells) - own >= _FEWEST_FLOOR_CELLS else None
 
     @cached_property
     def old_television(self) -> frozenset[int]:
@@ -125,13 +129,9 @@ class Survey:
         """A level that falls without a break from a live uplink block into the channel, and on across it."""
         low_hz, high_hz = channel_edges(channel)
         excess_db = self.excess_db(low_hz, high_hz)
-        bottom_db, middle_db, top_db = (_mean(part) for part in np.array_split(excess_db, 3))
-        if not top_db > 2 * self.raised_db or top_db - middle_db < _SLOPE_DB:
+        top_db = _mean(excess_db[-2:])
+        if not (top_db > 2 * self.raised_db and self._falls_across(excess_db, low_hz)):
             return None
-        if bottom_db > self.raised_db:
-            below_db = _mean(self.excess_db(low_hz - 3 * CELL_HZ, low_hz))
-            if middle_db - bottom_db < _SLOPE_DB or bottom_db - below_db > middle_db - bottom_db + _STEP_DB:
-                return None
         uplinks = [block for block in blocks() if block.link == "uplink" and self.busy(block)]
         for block in uplinks:
             in_block_db = _mean(self.excess_db(block.low_hz, block.high_hz))
@@ -147,6 +147,17 @@ class Survey:
         lowest_db = np.minimum.accumulate(excess_db)
         sound = (excess_db > self.raised_db) & (excess_db < lowest_db + _STEP_DB / 2 + 2 * self.raised_db)
         return int(np.append(sound, False).argmin())
+
+    def _falls_across(self, excess_db: Floats, low_hz: int) -> bool:
+        """All the way down to the floor or through the lower edge. A multiplex under a skirt levels out instead."""
+        thirds_db = _rank(np.array([excess_db[:3], excess_db[3:6], excess_db[-3:]]), 0.5)
+        if not thirds_db[0] > self.raised_db:
+            return bool(thirds_db[2] - thirds_db[1] >= _SLOPE_DB)
+        lower_db, upper_db = np.diff(decibels(10 ** (thirds_db / 10) - 1))
+        onward_db = thirds_db[0] - _rank(self.excess_db(low_hz - 3 * CELL_HZ, low_hz)[None], 0.5)[0]
+        # Where it is not seen to fall on below the channel, only a steeper slope rules out a multiplex.
+        least_db = _SLOPE_DB if onward_db > 0.25 * min(lower_db, thirds_db[0]) else 2 * _SLOPE_DB
+        return bool(min(lower_db, upper_db) >= max(least_db, upper_db / 2) and not onward_db > lower_db + _STEP_DB)
 
     def _share(self, flags: NDArray[np.bool_]) -> dict[int, float]:
         """For every channel, old ones too: the share of its cells that are flagged."""

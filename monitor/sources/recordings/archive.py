@@ -108,7 +108,7 @@ def _zip_members(archive: Content) -> Iterator[tuple[str, Content | None]]:
         raise GuardbandError(f"{archive.name}: the zip archive is cut short or damaged. Fetch it again.") from None
     for member in members:
         content = Content(f"{archive.name}:{member.filename}", partial(_open_zipped, archive, member), member.file_size)
-        yield member.filename, None if member.is_dir() else content
+        yield member.filename, None if member.filename.endswith("/") else content
 
 
 @contextmanager

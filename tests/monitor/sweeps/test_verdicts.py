@@ -87,6 +87,17 @@ def test_the_noise_of_single_ffts_is_not_taken_for_signals(judge, bins):
     assert (occupied(result), result.alerts) == (set(), ())
 
 
+def test_a_skirt_over_two_multiplexes_in_coarse_bins_is_no_vacant_channel(judge):
+    density = spectrum(UPLINK, (678.2, 685.8, 12), (686.2, 693.8, 12), (690, 703.25, 0, 30))
+    result = judge(hops("rtl_power", [density] * 10, averages=1000, bins=2))
+    assert (result.dtt[0].on_air, result.alerts) == (True, ())
+
+
+def test_a_narrow_sweep_shows_a_skirt_but_not_that_a_flat_channel_is_vacant(judge):
+    assert judge(trace(LEAKING, low_mhz=680, high_mhz=712)).dtt[0].state == "at_risk"
+    assert judge(trace(spectrum(CHANNEL_48), low_mhz=686, high_mhz=694)).dtt[0].on_air is None
+
+
 def test_a_channel_outside_the_sweep_is_not_watched(judge):
     channel = judge(trace(spectrum(), low_mhz=750)).dtt[0]
     assert (channel.state, channel.on_air, channel.watched, channel.level_db) == ("unknown", None, 0, None)
