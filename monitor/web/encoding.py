@@ -1,10 +1,11 @@
 """Records as JSON with the spectra and traces that the JSON lines leave out."""
 
 import dataclasses
+import json
 from typing import Any
 
 import numpy as np
-from pydantic_core import to_json
+from pydantic_core import PydanticSerializationError, to_json
 from starlette.responses import Response
 
 from monitor.records.jsonline import plain
@@ -24,7 +25,11 @@ def detailed(value: Any, name: str = "") -> Any:
 
 
 def encode(value: Any) -> bytes:
-    return to_json(value, inf_nan_mode="null")
+    try:
+        return to_json(value, inf_nan_mode="null")
+    except PydanticSerializationError:
+        # A file's name need not be valid Unicode.
+        return to_json(json.loads(json.dumps(value, ensure_ascii=False).encode(errors="replace")), inf_nan_mode="null")
 
 
 class Json(Response):

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from monitor.records.jsonline import plain
-from monitor.records.readings import ChannelReading, Trace
+from monitor.records.readings import ChannelReading, Spectrum, Trace
 from monitor.records.results import Alert
 from monitor.web.encoding import detailed, encode
 from monitor.web.outlook import Timed, outlook
@@ -28,6 +28,7 @@ Chunk = Callable[[], bytes]
 class Feed:
     def __init__(self, stale_after_s: float) -> None:
         self.dropped = 0
+        self._fresh_s: float | None = None
         self._stale_after_s = stale_after_s
         self._lock = threading.Lock()
         self._recent: deque[Timed] = deque(maxlen=_KEPT_RESULTS)
@@ -44,14 +45,20 @@ class Feed:
         with self._lock:
             return tuple(self._recent)
 
-    def add_results(self, results: Sequence[Timed]) -> None:
-        """Oldest first. Clients get the sweep of each, and the verdicts as they stand after the last."""
+    @property
+    def age_s(self) -> float | None:
+        """Of the latest result."""
+        return None if self._fresh_s is None else time.monotonic() - self._fresh_s
+
+    def add_results(self, results: Sequence[Timed], age_s: float = 0.0) -> None:
+        """Oldest first. Clients get the sweep of each, and the verdicts as they stand after the last, `age_s` ago."""
         sweeps = [cache(partial(_sweep, timed)) for timed in results]
         with self._lock:
             if self._recent and results[0].end_s < self._recent[-1].end_s:
                 # The clock was put back, and what was kept would now seem newer than what follows.
                 self._recent.clear()
                 self._sweeps.clear()
+            self._fresh_s = time.monotonic() - age_s
             self._recent.extend(results)
             self._sweeps.extend(sweeps)
             self._verdicts = verdicts = cache(partial(_verdicts, tuple(self._recent)))
@@ -74,7 +81,7 @@ class Feed:
                 await asyncio.sleep(0)
             while True:
                 chunk = await client.next_chunk(_CLOCK_S)
-                yield (chunk() if chunk else b"") + self._clock()
+                yield self._clock() + (chunk() if chunk else b"")
         finally:
             with self._lock:
                 self._clients.discard(client)
@@ -83,8 +90,8 @@ class Feed:
         self.dropped += sum(client.offer(chunk) for client in self._clients)
 
     def _clock(self) -> bytes:
-        """The page judges staleness by this clock, since a phone's own may be wrong."""
-        return _event("clock", {"now_s": time.time(), "stale_after_s": self._stale_after_s})
+        """The page takes the data's age from here, since a phone's own clock may be wrong."""
+        return _event("clock", {"age_s": self.age_s, "stale_after_s": self._stale_after_s})
 
 
 class _Client:
@@ -116,7 +123,16 @@ def _sweep(timed: Timed) -> bytes:
     end_s, result = timed
     traces = {str(reading.channel): trace for reading in result.dtt if (trace := _cnir(reading, timed))}
     head = {"end_s": end_s, "duration_s": result.duration_s, "level_unit": result.level_unit}
-    return _event("sweep", detailed(head | {"spectrum": result.spectrum, "cnir": traces}))
+    return _event("sweep", detailed(head | {"spectrum": _seen_runs(result.spectrum), "cnir": traces}))
+
+
+def _seen_runs(spectrum: Spectrum | None) -> dict[str, Any] | None:
+    """Each run is [first bin, means, maxima]. In one second a hopping radio sees only a small part of its span."""
+    if spectrum is None:
+        return None
+    edges = np.flatnonzero(np.diff(np.isfinite(spectrum.mean_db), prepend=False, append=False)).reshape(-1, 2)
+    runs = [(first, spectrum.mean_db[first:end], spectrum.max_db[first:end]) for first, end in edges.tolist()]
+    return {"low_hz": spectrum.low_hz, "step_hz": spectrum.step_hz, "bins": spectrum.mean_db.size, "runs": runs}
 
 
 def _cnir(reading: ChannelReading, timed: Timed) -> Trace | None:

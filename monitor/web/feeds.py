@@ -25,7 +25,7 @@ class Feeds:
         self._store = store
         self._followed: dict[str | None, tuple[Feed, asyncio.Task[None]]] = {}
         self._dropped_before = 0
-        self._heard_s = time.monotonic()
+        self._began_s = time.monotonic()
 
     @property
     def clients(self) -> int:
@@ -38,14 +38,14 @@ class Feeds:
     @property
     def silent_s(self) -> float:
         """Since the monitor's last result, or since the start."""
-        return time.monotonic() - self._heard_s
+        age_s = self.live.age_s if self.live else None
+        return time.monotonic() - self._began_s if age_s is None else age_s
 
     def handle(self, record: Record) -> None:
         if self.live and isinstance(record, Alert):
             self.live.add_alert(record)
         elif self.live and isinstance(record, Result):
             self.live_station = record.station
-            self._heard_s = time.monotonic()
             end_s = record.start.timestamp() + record.duration_s if record.start else time.time()
             self.live.add_results([Timed(end_s, record)])
 

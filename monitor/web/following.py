@@ -1,5 +1,6 @@
 """Following a station through the store, for a dashboard that has no monitor of its own."""
 
+import time
 from collections import defaultdict
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -52,7 +53,8 @@ class Follower:
         latest = self._store.stations.latest(self._station) if self._station else None
         since = self._last.start if self._last else None
         if latest and latest.start != since:
-            self._feed.add_results(recent_results(self._store, latest, since))
+            results = recent_results(self._store, latest, since)
+            self._feed.add_results(results, max(0.0, time.time() - results[-1].end_s))
             if self._last:
                 self._announce_alerts(self._last, latest)
             self._last = latest

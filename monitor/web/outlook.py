@@ -7,8 +7,8 @@ from typing import NamedTuple
 from monitor.records.readings import ChannelReading, MaskReading, State, WindowReading
 from monitor.records.results import Alert, Result
 
-HOLD_S = 30.0
-"""How long a reading stands in for a channel or window that a hopping radio has not come back to."""
+_CHANNEL_HOLD_S, _WINDOW_HOLD_S = 30.0, 120.0
+"""How long a reading stands in for what a hopping radio has not come back to. It visits windows far less often."""
 _WATCHED_SPAN_S = 60.0
 _WORST_FIRST: tuple[State, ...] = ("harmed", "at_risk", "unknown", "clear")
 
@@ -54,7 +54,7 @@ class Outlook:
 def outlook(recent: Sequence[Timed]) -> Outlook:
     """From one station's results, oldest first."""
     now_s, latest = recent[-1]
-    aged = [(now_s - end_s, result) for end_s, result in reversed(recent) if now_s - end_s <= _WATCHED_SPAN_S]
+    aged = [(now_s - end_s, result) for end_s, result in reversed(recent) if now_s - end_s <= _WINDOW_HOLD_S]
     channels = tuple(_held_channel(reading, aged) for reading in latest.dtt)
     masks = tuple(_held_mask(mask, aged) for mask in latest.masks)
     return Outlook(*_headline(channels, latest), channels, masks)
@@ -62,9 +62,10 @@ def outlook(recent: Sequence[Timed]) -> Outlook:
 
 def _held_channel(current: ChannelReading, aged: Sequence[tuple[float, Result]]) -> HeldChannel:
     looks = [(age_s, seen, result) for age_s, result in aged for seen in result.dtt if seen.channel == current.channel]
+    looks = [look for look in looks if look[0] <= _WATCHED_SPAN_S]
     watched_s = sum(seen.watched * result.duration_s for _, seen, result in looks)
     total_s = sum(result.duration_s for _, _, result in looks)
-    held = ((age_s, seen) for age_s, seen, _ in looks if seen.watched and age_s <= HOLD_S)
+    held = ((age_s, seen) for age_s, seen, _ in looks if seen.watched and age_s <= _CHANNEL_HOLD_S)
     age_s, reading = next(held, (None, current))
     threats = (alert for alert in _open_alerts(aged[0][1]) if alert.kind == "dtt_threat")
     alert = next((alert for alert in threats if alert.channel == current.channel), None)
@@ -75,13 +76,19 @@ def _held_channel(current: ChannelReading, aged: Sequence[tuple[float, Result]])
 
 
 def _held_mask(current: MaskReading, aged: Sequence[tuple[float, Result]]) -> HeldMask:
-    seen: dict[tuple[int, int], HeldWindow] = {}
-    for age_s, result in reversed(aged):
-        for mask in result.masks:
-            if age_s <= HOLD_S and (mask.name, mask.block_low_hz) == (current.name, current.block_low_hz):
-                measured = (window for window in mask.windows if window.verdict != "not_measured")
-                seen |= {(window.low_hz, window.high_hz): HeldWindow(window, age_s) for window in measured}
-    windows = (seen.get((window.low_hz, window.high_hz), HeldWindow(window, None)) for window in current.windows)
+    alike = (
+        (age_s, mask)
+        for age_s, result in reversed(aged)
+        for mask in result.masks
+        if (mask.name, mask.block_low_hz) == (current.name, current.block_low_hz)
+    )
+    seen = {
+        (window.low_hz, window.high_hz): (window, age_s)
+        for age_s, mask in alike
+        for window in mask.windows
+        if window.verdict != "not_measured"
+    }
+    windows = (HeldWindow(*seen.get((window.low_hz, window.high_hz), (window, None))) for window in current.windows)
     return HeldMask(replace(current, windows=()), tuple(windows))
 
 

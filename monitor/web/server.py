@@ -23,6 +23,7 @@ from monitor.web.site import Site
 __all__ = ["Dashboard", "check_access"]
 
 _MOST_CONNECTIONS = 400
+_UNSENT_BYTES = 32 * 1024
 _CLOSE_S = 2.0
 
 
@@ -75,19 +76,24 @@ class Dashboard:
             asyncio.run(self._serve(listener))
 
     async def _serve(self, listener: socket.socket) -> None:
-        # uvicorn waits for every answer to end, and a stream never does, so open connections are cut.
         serving = asyncio.create_task(self._server.serve([listener]))
         while not serving.done():
             await asyncio.wait([serving], timeout=0.2)
-            if self._server.should_exit:
-                for connection in list(self._server.server_state.connections):
-                    connection.transport.abort()
+            self._cut_connections()
+
+    def _cut_connections(self) -> None:
+        """uvicorn would wait for ever for a stream to end, and for a connection that never asks for anything."""
+        connections = list(self._server.server_state.connections)
+        crowded = len(connections) > _MOST_CONNECTIONS // 2
+        for connection in connections:
+            if self._server.should_exit or (crowded and getattr(connection, "cycle", None) is None):
+                connection.transport.abort()
 
 
 def _listen(access: Access) -> socket.socket:
     family = socket.AF_INET6 if ":" in access.host else socket.AF_INET
     try:
-        return socket.create_server((access.host, access.port), family=family)
+        listener = socket.create_server((access.host, access.port), family=family)
     except OSError as error:
         causes = {errno.EADDRINUSE: "the port is in use", errno.EACCES: "the port is reserved for root"}
         cause = causes.get(error.errno or 0, "that is not an address of this machine")
@@ -95,6 +101,9 @@ def _listen(access: Access) -> socket.socket:
             f"the dashboard cannot listen on {access.host}:{access.port}: {cause}.\n"
             "Choose another with --listen HOST:PORT."
         ) from None
+    # Otherwise the kernel keeps megabytes of old results for each stalled client. Connections inherit this.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, _UNSENT_BYTES)
+    return listener
 
 
 def _url(listener: socket.socket) -> str:

@@ -2,10 +2,16 @@
 
 import contextlib
 import hashlib
+import json
+import signal
 import socket
+import subprocess
+import threading
 from urllib.parse import urlsplit
 
 from monitor.store.alerts import Evidence, evidence_files
+from tests.support import rig
+from tests.support.command import GUARDBAND, free_port
 
 
 def open_stream(url, receive_buffer=None):
@@ -24,6 +30,54 @@ def open_stream(url, receive_buffer=None):
 def stalled_client(url):
     """Asks for the live stream, and never reads it."""
     return contextlib.closing(open_stream(url, receive_buffer=1024))
+
+
+class Reader(threading.Thread):
+    """Follows the live stream until the server ends it, and counts the results."""
+
+    def __init__(self, url):
+        super().__init__(daemon=True)
+        self._client = open_stream(url)
+        self.results = self.size_bytes = 0
+        self.start()
+
+    def run(self):
+        with self._client, self._client.makefile("rb") as lines, contextlib.suppress(ConnectionError):
+            for line in lines:
+                self.results += line == b"event: result\n"
+                self.size_bytes += len(line)
+
+
+class Monitor:
+    """`watch` or `demo` in a process of its own, from its first result on."""
+
+    def __init__(self, *words, port=None, **options):
+        port = port or free_port()
+        self.url = f"http://127.0.0.1:{port}/"
+        command = [*GUARDBAND, *map(str, words), "--json", "--listen", f"127.0.0.1:{port}"]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options)
+
+    def next(self, kind):
+        return next(record for record in map(json.loads, self.process.stdout) if record["type"] == kind)
+
+    def __enter__(self):
+        try:
+            self.next("result")
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.process.send_signal(signal.SIGTERM)
+        self.process.communicate()
+
+
+def hackrf_monitor(folder, *words):
+    """Stays on 694 MHz at 20 MS/s, on the stand-in HackRF."""
+    scene = rig.write_scene(folder / "uplink.scene", [rig.Emitter(701e6, 1e6, -70, on_ms=2, period_ms=20)])
+    tuning = ("--device", "driver=hackrf", "--center", "694M", "--rate", "20M", "--gain", "LNA=24,VGA=20")
+    return Monitor("watch", *tuning, "--dtt", 48, "--data-dir", folder, *words, env=rig.environment(scene))
 
 
 def attach_evidence(store, alert):

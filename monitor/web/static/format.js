@@ -15,7 +15,7 @@ export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export function percent(share) {
   if (!known(share)) return UNKNOWN;
   if (share > 0 && share < 0.001) return "<0.1 %";
-  if (share > 0.99 && share < 0.9999) return `${Math.floor(share * 1000) / 10} %`;
+  if (share > 0.99 && share < 1 - 1e-9) return `${Math.floor(share * 1000) / 10} %`;
   return `${+(share * 100).toFixed(share < 0.1 ? 1 : 0)} %`;
 }
 

@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
 from monitor.store.stations import Setup
+from monitor.web import feeds
 from tests.support import records
 from tests.support.browser import PHONE, open_page
 from tests.support.dashboard import attach_evidence
@@ -17,9 +18,15 @@ MARKUP = '<img src=x onerror="alert(1)">&amp;'
 NO_SERVER = ("ERR_CONNECTION", "ERR_INCOMPLETE_CHUNKED_ENCODING", "ERR_EMPTY_RESPONSE")
 
 
+@pytest.fixture(autouse=True)
+def slow_to_go_stale(monkeypatch):
+    """However slow the machine is, what a test has just sent stays fresh."""
+    monkeypatch.setattr(feeds, "_LIVE_STALE_S", 600)
+    monkeypatch.setattr(feeds, "_STORED_STALE_S", 600)
+
+
 def fresh(**fields):
-    """Stamped ahead of the present, so that it stays fresh however slow the machine is."""
-    return records.result(start=datetime.now(UTC) + timedelta(minutes=5), **fields)
+    return records.result(start=datetime.now(UTC), **fields)
 
 
 def headline(page):
@@ -77,7 +84,7 @@ def test_on_a_phone_an_alert_is_found_handled_and_users_text_stays_text(serve, s
         page.get_by_role("button", name="Apply").click()
         expect(page.locator("tbody tr")).to_have_count(1)
         page.get_by_role("link", name="2026-03-02 19:00:00").click()
-        expect(headline(page)).to_have_text(MARKUP)
+        expect(page.locator(".headline p")).to_have_text(MARKUP)
         expect(page.get_by_text("the median lasts 1 ms and comes 50 ms after")).to_be_visible()
 
         page.get_by_label("Note").fill(MARKUP)

@@ -1,3 +1,4 @@
+import contextlib
 import json
 import signal
 import socket
@@ -13,7 +14,7 @@ from monitor.errors import GuardbandError
 from monitor.records.jsonline import json_line
 from monitor.records.readings import Spectrum, Trace
 from monitor.records.results import Summary
-from monitor.web import feed
+from monitor.web import feed, server
 from monitor.web.routes import health
 from tests.support import records
 from tests.support.command import wait_for
@@ -47,6 +48,23 @@ def test_it_closes_with_streams_open_and_leaves_signals_output_and_its_port_alon
     assert capfd.readouterr() == ("", "")
 
 
+def test_connections_that_ask_for_nothing_do_not_crowd_out_the_others(serve, monkeypatch):
+    monkeypatch.setattr(server, "_MOST_CONNECTIONS", 6)
+    served = serve(live=True)
+    with served.stream() as next_event, contextlib.ExitStack() as stack:
+        address = ("127.0.0.1", urlsplit(served.url).port)
+        idle = [stack.enter_context(socket.create_connection(address, 60)) for _ in range(6)]
+        assert idle[0].recv(1) == b""
+        served.dashboard.handle(records.result())
+        assert next_event("result")["station"] == "roof"
+
+
+def test_a_file_name_that_is_not_unicode_does_not_break_the_pages(serve):
+    served = serve(live=True)
+    served.dashboard.handle(records.result(source=b"caf\xe9.cu8".decode(errors="surrogateescape")))
+    assert served.api("latest")["result"]["source"] == "caf?.cu8"
+
+
 def test_the_stream_carries_the_lines_of_watch_json(serve):
     served = serve(live=True)
     with served.stream() as next_event:
@@ -56,15 +74,27 @@ def test_the_stream_carries_the_lines_of_watch_json(serve):
         assert next_event("alert") == json.loads(json_line(records.alert()))
 
 
-def test_a_sweep_has_null_for_what_was_not_seen_and_its_trace_in_posix_time(serve):
+def test_a_sweep_holds_only_the_bins_that_were_seen_and_its_trace_in_posix_time(serve):
     served = serve(live=True)
-    levels = np.array([-50.04, np.nan, -np.inf], np.float32)
+    levels = np.array([-50.04, np.nan, -np.inf, -60, -61], np.float32)
     reading = records.clear(cnir_trace=Trace(7.25, 0.25, levels))
     served.dashboard.handle(records.result(7, spectrum=Spectrum(686e6, 1e5, levels, levels), dtt=(reading,)))
     with served.stream() as next_event:
         sweep = next_event("sweep")
-    assert sweep["spectrum"]["mean_db"] == [-50.0, None, None]
+    assert sweep["spectrum"]["bins"] == 5
+    assert sweep["spectrum"]["runs"] == [[0, [-50.0], [-50.0]], [3, [-60, -61], [-60, -61]]]
+    assert sweep["cnir"]["48"]["values_db"] == [-50.0, None, None, -60, -61]
     assert sweep["cnir"]["48"]["start_s"] == records.at(7.25).timestamp()
+
+
+def test_a_monitors_results_age_from_their_arrival_so_a_lagging_replay_is_not_stale(serve, monkeypatch):
+    monkeypatch.setattr(feed, "_CLOCK_S", 0.05)
+    served = serve(live=True)
+    with served.stream() as next_event:
+        served.dashboard.handle(records.result(origin="replay"))
+        next_event("outlook")
+        first, second = (next_event("clock")["age_s"] for _ in range(2))
+    assert 0 < first < second < 60
 
 
 def test_a_new_client_gets_a_bounded_backlog(serve):
@@ -79,7 +109,7 @@ def test_a_new_client_gets_a_bounded_backlog(serve):
 def test_a_stalled_client_loses_results_and_costs_the_others_nothing(serve, monkeypatch):
     encoded = []
     monkeypatch.setattr(feed, "outlook", lambda recent: encoded.append(recent[-1].result.start_s))
-    wide = records.spectrum(100e6, 3100e6)
+    wide = records.spectrum(470e6, 790e6)
     served = serve(live=True)
     with stalled_client(served.url), served.stream() as next_event:
         for second in range(40):

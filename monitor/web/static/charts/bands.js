@@ -88,6 +88,7 @@ export function drawMasks(u, masks, step_hz) {
           across.map((x) => [x, y]),
           tone,
           2,
+          window.verdict === "inconclusive" ? [6, 3] : [],
         );
     }
   });

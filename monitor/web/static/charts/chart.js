@@ -86,7 +86,7 @@ export class Chart {
       {
         width: this.frame.clientWidth,
         height,
-        padding: [top, 14, 0, 0],
+        padding: [top, 24, 0, 0],
         legend: { show: false },
         cursor: {
           drag: { x: true, y: false, setScale: false },

@@ -22,7 +22,7 @@ const RAMP = Array.from({ length: 256 }, (_, index) => {
   return [...from.map((value, part) => value + (to[part] - value) * (place % 1)), 255];
 });
 const HUB_PERIOD_S = 25;
-const HELD_S = 10;
+const HELD_S = 60;
 const HELD_ALPHA = 215;
 const GRADIENT = `linear-gradient(to right, ${STOPS.map((stop) => `rgb(${stop})`)})`;
 

@@ -28,8 +28,9 @@ export async function alertPage({ root, site, id, parameters, signal }) {
       head,
       banner(
         alertState(alert),
+        titleOf(alert),
         sentence(alert.message),
-        `${KINDS[alert.kind]} at ${alert.station}, ${alert.state}.`,
+        h("strong", sentence(alert.state)),
         originMark(alert.origin),
       ),
     );
@@ -75,6 +76,11 @@ export async function alertPage({ root, site, id, parameters, signal }) {
   );
 }
 
+function titleOf({ kind, channel, severity, state }) {
+  if (kind !== "dtt_threat") return KINDS[kind];
+  return `Channel ${channel} ${state === "open" ? "is" : "was"} ${severity === "harmed" ? "harmed" : "at risk"}`;
+}
+
 function explanation(alert) {
   const breach = alert.kind === "mask_breach" && alert.limit_dbm != null && alert.eirp_dbm != null;
   const parts = [
@@ -82,7 +88,7 @@ function explanation(alert) {
     breach &&
       h(
         "p",
-        `In ${range(alert)} the EIRP was ${level(alert.eirp_dbm, "dBm")}, against a limit of ${level(alert.limit_dbm, "dBm")}.`,
+        `In ${range(alert)} the transmitter's own EIRP was at least ${level(alert.eirp_dbm, "dBm")}, against a limit of ${level(alert.limit_dbm, "dBm")}.`,
       ),
     alert.kind === "station_fault" &&
       h(
@@ -106,6 +112,7 @@ function explanation(alert) {
 function figuresOf(alert) {
   const given = (value, format, ...more) => value != null && format(value, ...more);
   return facts({
+    Station: alert.station,
     Start: given(alert.start, moment),
     End: alert.state === "open" ? "Still open" : given(alert.end, moment),
     "Time zone": zone,
@@ -118,7 +125,7 @@ function figuresOf(alert) {
     Transmitter: alert.transmitter,
     Table: alert.table,
     Limit: given(alert.limit_dbm, level, "dBm"),
-    EIRP: given(alert.eirp_dbm, level, "dBm"),
+    "Own EIRP, at least": given(alert.eirp_dbm, level, "dBm"),
     Calibration:
       alert.kind !== "station_fault" && (alert.calibration ?? (alert.level_unit === "dBm" ? "Calibrated" : "None")),
     Alert: alert.id,
@@ -135,7 +142,18 @@ function related({ start, end, channel, origin }) {
       { href: link("history", { from: iso(from - AROUND_S), to: iso(to + AROUND_S), origin }) },
       "History around it",
     ),
-    channel && h("a", { href: link("investigate", { channel, from: iso(from), to: iso(to + 1) }) }, "Investigate"),
+    channel &&
+      h(
+        "a",
+        {
+          href: link("investigate", {
+            channel,
+            from: iso(60 * Math.floor(from / 60)),
+            to: iso(60 * Math.floor(to / 60) + 60),
+          }),
+        },
+        "Investigate",
+      ),
   );
 }
 

@@ -11,7 +11,10 @@ export function channelSummary(byChannel, span_s) {
   const shareIn =
     (state) =>
     ([, items]) =>
-      percent(total(items, (item) => item.state_s[state]) / total(items, (item) => item.covered_s));
+      percent(
+        total(items, (item) => item.state_s[state]) /
+          total(items, (item) => total(Object.values(item.state_s), Number)),
+      );
   return table(
     "Channels over the span",
     [

@@ -8,7 +8,7 @@ import { View } from "../charts/view.js";
 import { Waterfall } from "../charts/waterfall.js";
 import { h, show } from "../dom.js";
 import { duration, iso, localTime, moment, seconds, zone } from "../format.js";
-import { field, originMark, panel } from "../parts.js";
+import { field, originMark, panel, problemLine } from "../parts.js";
 import { go, link } from "../route.js";
 import { alertTable } from "./alerts.js";
 import { channelSummary, levelTables } from "./history-tables.js";
@@ -139,8 +139,10 @@ function spanForm(span, parameters, origins, origin) {
   function apply(event) {
     event.preventDefault();
     const { from, to } = Object.fromEntries(new FormData(event.target));
-    go("history", { from: iso(from), to: iso(to), origin: parameters.origin });
+    if (from < to) go("history", { from: iso(from), to: iso(to), origin: parameters.origin });
+    else problem.textContent = "From must lie before To.";
   }
+  const problem = problemLine();
   const option = (id, text, pressed, changes) =>
     h("button", { type: "button", id, "aria-pressed": `${pressed}`, onclick: () => go("history", changes) }, text);
   const time = (label, name, value) =>
@@ -158,6 +160,7 @@ function spanForm(span, parameters, origins, origin) {
     time("From", "from", span[0]),
     time("To", "to", span[1]),
     h("button", { id: "show-span" }, "Show"),
+    problem,
     origins.length > 1 &&
       h(
         "div.row.zoom",

@@ -20,6 +20,7 @@ export function investigatePage({ root, site, parameters }) {
   const time = (label, name) =>
     field(`${label} (Brussels time)`, name, {
       required: true,
+      size: 25,
       placeholder: "31/12/2026 20:00",
       value: parameters[name] && typedTime(parameters[name]),
     });

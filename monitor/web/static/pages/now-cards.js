@@ -83,7 +83,7 @@ export function healthPanel(result) {
   const radios = result.radios.map((radio) =>
     h(
       "div",
-      h("div.row.spread", radio.name, radioBadge(radio)),
+      h("div.row.spread", h("span", { title: radio.name }, radio.name.replace(/:0{9,}/, ":…")), radioBadge(radio)),
       h(
         "p.muted.small",
         radio.gain_db != null && `Gain ${level(radio.gain_db)}, `,
@@ -101,11 +101,11 @@ export function healthPanel(result) {
     radios,
     facts({
       Source: !result.radios.some((radio) => radio.name === result.source) && result.source,
-      Levels:
-        calibrationText(result) +
-        (result.reference_gain_db == null ? "" : ` at ${level(result.reference_gain_db)} gain`),
+      Levels: calibrationText(result),
+      "Referred to": result.reference_gain_db != null && `${level(result.reference_gain_db)} gain`,
       Calibration: result.calibration,
-      Dropped: `${count(result.dropped_samples)} samples, ${plural(result.overflows, "overflow")}`,
+      Dropped: result.dropped_samples ? badge("at_risk", plural(result.dropped_samples, "sample")) : "No samples",
+      Overflows: count(result.overflows),
     }),
     result.warnings.map((warning) => h("p.note.small", badge("at_risk", "Warning"), " ", sentence(warning))),
     result.coverage.length > 0 &&
@@ -120,6 +120,9 @@ export function maskPanel({ reading, windows }, unit) {
     ["Verdict", (held) => badge(held.reading.verdict)],
     ["Level", (held) => level(held.reading.level_db, unit), "number"],
     ["EIRP", (held) => level(held.reading.eirp_dbm, "dBm"), "number"],
+    ...(measured.some((held) => held.reading.own_eirp_dbm != null)
+      ? [["Own, at least", (held) => level(held.reading.own_eirp_dbm, "dBm"), "number"]]
+      : []),
     ["Limit", (held) => level(held.reading.limit_dbm, "dBm"), "number"],
     ["Margin", (held) => margin(held.reading.margin_db), "number"],
     ["Table", (held) => held.reading.table],

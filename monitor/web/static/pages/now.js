@@ -5,7 +5,7 @@ import { SpectrumChart } from "../charts/spectrum.js";
 import { Waterfall } from "../charts/waterfall.js";
 import { h, patch, show } from "../dom.js";
 import { duration, minus, moment, sentence } from "../format.js";
-import { HOLD_S, heldSpectrum } from "../hold.js";
+import { MAX_HOLD_S, heldSpectrum, unpacked } from "../hold.js";
 import { badge, banner, originMark } from "../parts.js";
 import { follow } from "../stream.js";
 import { bandsPanel, calibrationText, channelCard, healthPanel, maskPanel, otherAlerts } from "./now-cards.js";
@@ -21,7 +21,8 @@ export function nowPage({ root, site, parameters, signal }) {
     "div.stack",
     { hidden: true },
     alerts,
-    h("div.columns", h("div.stack.split", cards, health), h("div.stack", charts.element, tables)),
+    h("div.columns", h("div.stack.split", cards, health), charts.element),
+    tables,
   );
   show(root, h("div.stack", headline, body));
   const live = { sweeps: [], connected: null };
@@ -36,19 +37,22 @@ export function nowPage({ root, site, parameters, signal }) {
   follow(
     parameters.station,
     {
-      clock(clock) {
-        Object.assign(live, {
-          connected: true,
-          offset_s: clock.now_s - performance.now() / 1000,
-          stale_after_s: clock.stale_after_s,
-        });
+      clock({ age_s, stale_after_s }) {
+        Object.assign(
+          live,
+          { connected: true, stale_after_s },
+          age_s != null && { fresh_s: performance.now() / 1000 - age_s },
+        );
         showHeadline();
       },
       sweep(sweep) {
         // After a reconnection the server sends again what it has.
         const before = (old) =>
           old.end_s < sweep.end_s && old.end_s > sweep.end_s - SPAN_S && old.level_unit === sweep.level_unit;
-        live.sweeps = [...live.sweeps.filter(before), sweep];
+        live.sweeps = [
+          ...live.sweeps.filter(before),
+          { ...sweep, spectrum: sweep.spectrum && unpacked(sweep.spectrum) },
+        ];
       },
       result(result) {
         live.result = result;
@@ -82,7 +86,7 @@ export function nowPage({ root, site, parameters, signal }) {
   showHeadline();
 }
 
-function headlineOf({ connected, outlook, result, end_s, offset_s, stale_after_s }) {
+function headlineOf({ connected, outlook, result, end_s, fresh_s, stale_after_s }) {
   const lost = connected === false && "No connection to the server";
   if (!outlook) {
     const title = lost || "No measurements yet";
@@ -92,8 +96,8 @@ function headlineOf({ connected, outlook, result, end_s, offset_s, stale_after_s
       element: banner("stale", title, lost ? "Trying again." : "They will show here as they arrive."),
     };
   }
-  const age_s = performance.now() / 1000 + offset_s - end_s;
-  const stale = Boolean(lost) || age_s > stale_after_s;
+  const age_s = performance.now() / 1000 - fresh_s;
+  const stale = Boolean(lost) || !(age_s <= stale_after_s);
   const marks = [originMark(result.origin), h("span.muted.small", `${calibrationText(result)} · ${moment(end_s)}`)];
   if (!stale)
     return {
@@ -107,7 +111,7 @@ function headlineOf({ connected, outlook, result, end_s, offset_s, stale_after_s
 }
 
 function liveCharts(site, signal) {
-  const spectrum = new SpectrumChart("Spectrum", site.plan, 270, signal, `Max-hold, ${HOLD_S} s`);
+  const spectrum = new SpectrumChart("Spectrum", site.plan, 270, signal, `Max-hold, ${MAX_HOLD_S} s`);
   const yAxis = { values: (u, ticks) => ticks.map((tick) => (tick ? `${minus(tick)} s` : "last")) };
   const waterfall = new Waterfall({ site, view: spectrum.view, height: 160, signal, yAxis, ago: true });
   const cnir = new CnirChart(130, signal);
