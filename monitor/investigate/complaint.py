@@ -5,7 +5,7 @@ import re
 import tomllib
 import unicodedata
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 from typing import Any, cast
 from zoneinfo import ZoneInfo
@@ -17,7 +17,6 @@ from monitor.typed.times import parse_time
 from monitor.units import parse_frequency, parse_number
 
 BRUSSELS = ZoneInfo("Europe/Brussels")
-LONGEST_SPAN = timedelta(days=62)
 _CHANNEL = re.compile(r"(?:(?:uhf|channel|canal|kanaal|ch|[cek])\.? ?)*(\d\d?)(?:[.,]0+)?(?: ?\((.*)\))?")
 
 
@@ -49,8 +48,6 @@ class Complaint:
     def __post_init__(self) -> None:
         if self.end <= self.start:
             raise GuardbandError("the end of the complaint must come after its start")
-        if self.end - self.start > LONGEST_SPAN:
-            raise GuardbandError(f"a complaint can span {LONGEST_SPAN.days} days at most; check the dates, or split it")
 
     @property
     def span(self) -> tuple[float, float]:
@@ -101,7 +98,7 @@ def parse_channel(text: str) -> int:
 
 def parse_reception(text: str) -> Reception | None:
     words = fold(text)
-    if words in ("", "unknown", "inconnu", "inconnue", "onbekend", "n a", "nvt"):
+    if not any(map(str.isalnum, text)) or words in ("unknown", "inconnu", "inconnue", "onbekend", "n a", "nvt"):
         return None
     for kind, pattern in (*vocabulary()["reception"].items(), *vocabulary()["reception_otherwise"].items()):
         if re.search(pattern, words):
@@ -113,7 +110,7 @@ def parse_position(text: str) -> Position | None:
     """From `50.85, 4.35` or `50,85 4,35`: degrees north, then east."""
     if not text.strip():
         return None
-    number = r"([-+]?\d+(?:[.,]\d+)?)°?"
+    number = r"([-+]?\d+(?:[.,]\d+)?(?:E[-+]?\d+)?)°?"
     found = re.fullmatch(rf"\(?{number} ?N?[,;/ ] ?{number} ?E?\)?", " ".join(text.upper().split()))
     if found and re.search(r"[.; ]|,.*,", text.strip()):
         latitude, longitude = parse_number(found[1]), parse_number(found[2])

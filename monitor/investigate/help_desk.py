@@ -4,7 +4,7 @@ import contextlib
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import UTC, tzinfo
+from datetime import UTC, timedelta, tzinfo
 from itertools import islice
 from pathlib import Path
 
@@ -25,6 +25,7 @@ from monitor.typed.table import Row, read_table
 MOST_COMPLAINTS = 2000
 _ROWS_ABOVE_HEADINGS = 20
 _LONGEST_HEADING = 100
+_LONGEST_SPAN = timedelta(days=92)
 _JOINED = ("name", "address", "municipality", "remark", "reference", "received")
 """Roles that several columns may share."""
 _TIMES = ("date", "start_date", "start", "time")
@@ -125,6 +126,8 @@ def _complaint(row: Row, layout: _Layout, reference: str) -> Complaint:
         if role and text.strip("-?/ "):
             cells[role] = f"{cells.get(role, '')} {text}".strip()
     span = read_span(cells, layout.zone, layout.duration_unit)
+    if span.end - span.start > _LONGEST_SPAN:
+        raise GuardbandError(f"it spans over {_LONGEST_SPAN.days} days; check the month and the year, or split it")
     return Complaint(
         channel=_channel(cells),
         start=span.start,

@@ -71,7 +71,10 @@ def sum_up(points: Sequence[ChannelPoint], span: tuple[float, float]) -> Sightin
     once_s = np.diff(merged([(start, end) for start, end in inside])).sum()
     weights = shares * min(1.0, once_s / max(np.diff(inside).sum(), 1e-9))
     bad = [(point, float(weight)) for point, weight in zip(points, weights, strict=True) if disturbed_s(point)]
-    sure = (shares > 0.999) | (length_s <= _ONE_RESULT_S) | [disturbed_s(point) >= point.covered_s for point in points]
+    # Of a single result half is enough. A longer point must lie inside, or be disturbed throughout.
+    mostly = 2 * np.diff(inside)[:, 0] >= np.minimum(length_s, span[1] - span[0])
+    throughout = [disturbed_s(point) >= point.covered_s for point in points]
+    sure = np.where(length_s <= _ONE_RESULT_S, mostly, (shares > 0.999) | throughout)
 
     def total(seconds: Iterable[float]) -> float:
         return round(float(weights @ np.fromiter(seconds, float)), 3)

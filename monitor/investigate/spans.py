@@ -29,6 +29,8 @@ def read_span(cells: Mapping[str, str], zone: tzinfo, duration_unit: str) -> Spa
     start, end = _tidy(cells.get("start") or cells.get("time", "")), _tidy(cells.get("end", ""))
     if not end and (both := _CLOCK_RANGE.fullmatch(start)):
         start, end = both.groups()
+    if _CLOCK_ALONE.fullmatch(end) and not (start or _has_clock(day)):
+        raise GuardbandError(f"it gives the end, {end!r}, but no start")
     start = start or day
     if not start:
         raise GuardbandError("it gives no date")

@@ -18,8 +18,9 @@ from monitor.store.history import Span
 from monitor.store.store import Store
 from monitor.store.topics.channels import ChannelPoint, TimedReading
 
-_MINUTE_S = 60
-_LONGEST_BY_THE_SECOND = timedelta(days=2)
+_MINUTE_S, _HOUR_S = 60, 3600
+_LONGEST_BY_THE_MINUTE = timedelta(days=7)
+_LONGEST_BY_THE_SECOND_S = 2 * 86400
 _STEPS_S = (1, 60, 600, 3600)
 _STEPS_IN_A_SPAN = 3
 _STEPS_EITHER_SIDE = 2500
@@ -37,7 +38,8 @@ class Witness:
 
     def weigh(self, complaint: Complaint) -> Finding:
         span = Span(self._station, complaint.start, complaint.end)
-        points = trusted(self._store.history.channels(span, _MINUTE_S, complaint.channel))
+        step_s = _MINUTE_S if span.end - span.start <= _LONGEST_BY_THE_MINUTE else _HOUR_S
+        points = trusted(self._store.history.channels(span, step_s, complaint.channel))
         if not points:
             return Finding(complaint, "no_data", station=self._station)
         at_risk_db = self._at_risk_margin_db(points[0])
@@ -46,6 +48,8 @@ class Witness:
         extra_db = next((extra for extra in reversed(extras_db) if extra), 0.0)
         if extra_db or any(len(point.cause_s) > 1 for point in points):
             points = self._by_the_second(points, complaint, extra_db, at_risk_db)
+        else:
+            points = [part for point in points for part in self._within(point, span)]
         seen = sum_up(points, complaint.span)
         chance = self.test([complaint], seen.origins[0] in REAL, extra_db, at_risk_db) if seen.disturbed_s else None
         conclusion, doubt = conclude(seen, (complaint.end - complaint.start).total_seconds(), chance)
@@ -100,12 +104,20 @@ class Witness:
     ) -> list[ChannelPoint]:
         """A minute's tally does not tell which cause did the harm, nor how each second fares for another viewer."""
         span = Span(self._station, complaint.start, complaint.end)
-        if span.end - span.start > _LONGEST_BY_THE_SECOND:
+        if sum(point.covered_s for point in minutes) > _LONGEST_BY_THE_SECOND_S:
             return [reweigh(point, extra_db, at_risk_db) for point in minutes]
         readings = self._store.history.readings(span, complaint.channel) if extra_db else ()
         extras_db = {(t.start, t.provenance): extra_need_db(t.reading, complaint.reception) for t in readings}
         points = trusted(self._store.history.channels(span, 0, complaint.channel))
         return [reweigh(p, extras_db.get((p.start, p.provenance), extra_db), at_risk_db) for p in points]
+
+    def _within(self, point: ChannelPoint, span: Span) -> list[ChannelPoint]:
+        """A tally that reaches over an end of the span gives way to its results, where those are still kept."""
+        if span.start <= point.start and point.end <= span.end:
+            return [point]
+        shared = Span(self._station, max(span.start, point.start), min(span.end, point.end))
+        parts = self._store.history.channels(shared, 0, point.channel)
+        return [part for part in parts if part.provenance == point.provenance and part.start >= point.start]
 
     def _worst_reading(
         self, points: Sequence[ChannelPoint], cause: Conclusion | None, within: Complaint | None = None

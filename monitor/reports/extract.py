@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, Row, Table, insert, select
+from sqlalchemy import Connection, Row, Table, func, insert, select
 
 from monitor.store import schema
 from monitor.store.clock import to_ms
@@ -34,15 +34,19 @@ def write_extract(store: Store, noted: NotedHistory, folder: Path) -> None:
     with open_store(folder, "write") as copy, store.database.reading() as source, copy.database.writing() as target:
         rows: set[int] = set()
         alerts: set[int] = set()
+        receipts: set[tuple[int, int]] = set()
         names: set[str] = set()
         for topic, span, step_s in noted.reads:
             rows.update(_rows_read(source, topic, span, step_s))
             alerts.update(_alerts_in(source, span))
+            receipts.update(_first_receipts(source, span))
             names.add(span.station)
         for table in (schema.stations, schema.setups, schema.streams):
             _copy(source, target, table, "station", sorted(names))
         _copy(source, target, schema.history, "id", sorted(rows))
         _copy(source, target, schema.alerts, "serial", sorted(alerts))
+        if receipts:
+            target.execute(insert(schema.receipts), [{"stream": stream, "start_ms": at} for stream, at in receipts])
         # A technician's notes may name people.
         target.execute(schema.alerts.update().values(note=""))
 
@@ -65,6 +69,20 @@ def _rows_read(source: Connection, topic: Topic, span: Span, step_s: int) -> set
             waiting += source.execute(heads.where(history.c.parent == head.id))
         seen.add(head.id)
     return seen
+
+
+def _first_receipts(source: Connection, span: Span) -> list[tuple[int, int]]:
+    """A stream is read only where it has a receipt in the span, and one is enough."""
+    receipts, streams = schema.receipts.c, schema.streams.c
+    within = receipts.start_ms + streams.longest_ms > to_ms(span.start), receipts.start_ms < to_ms(span.end)
+    earliest_ms = (
+        to_ms(span.start) - source.execute(select(func.coalesce(func.max(streams.longest_ms), 0))).scalar_one()
+    )
+    first_ms = select(func.min(receipts.start_ms)).where(
+        receipts.stream == streams.id, receipts.start_ms >= earliest_ms
+    )
+    query = select(streams.id, first_ms.where(*within).scalar_subquery()).where(streams.station == span.station)
+    return [(stream, start_ms) for stream, start_ms in source.execute(query) if start_ms is not None]
 
 
 def _alerts_in(source: Connection, span: Span) -> Iterable[int]:

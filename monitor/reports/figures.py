@@ -117,7 +117,7 @@ def _make_room(axes: Axes, columns: int) -> None:
     """On a page the legend needs a line of its own, below the axis label."""
     axes.set_xlabel(axes.get_xlabel(), loc="center")
     below = axes.transAxes + ScaledTranslation(0, -0.45 if axes.get_xlabel() else -0.25, axes.figure.dpi_scale_trans)
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
     axes.legend(ncols=5 // columns, frameon=False, fontsize=8, borderaxespad=0, **place)
 
 

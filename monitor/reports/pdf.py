@@ -37,7 +37,7 @@ _FRAME_PADDING = 6
 _WIDTH = A4[0] - 2 * _MARGIN
 _PLAIN, _BOLD, _ITALIC = "DejaVuSans", "DejaVuSans-Bold", "DejaVuSans-Oblique"
 _NAVY, _GREY, _RULE = "#17324d", "#55606b", "#c9d0d6"
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def _style(font: str, size: float, **more: Any) -> ParagraphStyle:

@@ -11,9 +11,8 @@ import dataclasses
 import json
 import sys
 import tempfile
-import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from monitor.cli import report_options
 from monitor.cli.messages import printable, say
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
     from monitor.investigate.finding import Inquiry
     from monitor.investigate.help_desk import ComplaintFile
     from monitor.reports.bundle import Bundle
+    from monitor.reports.document import Document
     from monitor.settings.station import Station
     from monitor.store.store import Store
 
@@ -61,8 +61,7 @@ def _kilometres(text: str) -> float:
 
 def run(args: argparse.Namespace) -> int:
     from monitor.investigate.inquiry import WITHIN_M, investigate
-    from monitor.reports.extract import NotedHistory
-    from monitor.reports.finding_json import findings_json
+    from monitor.reports.extract import NotedHistory, write_extract
     from monitor.sources.recordings import find_files
     from monitor.store.store import open_store
 
@@ -76,23 +75,10 @@ def run(args: argparse.Namespace) -> int:
             inquiry = investigate(
                 store, asked.complaints, args.name, 1000 * args.within_km if args.within_km else WITHIN_M
             )
-            for finding in findings_json(inquiry, args.language, personal=args.personal_data):
-                print(json.dumps(finding, allow_nan=False) if args.json else _described(finding, args.language))
+            _show(args, inquiry)
             if args.output or args.bundle:
-                from monitor.reports.complaints import complaints_report
-
-                document = complaints_report(
-                    store,
-                    inquiry,
-                    args.language,
-                    personal=args.personal_data,
-                    unread=asked.unread,
-                    recordings=recordings,
-                )
-                report_options.write_outputs(args, document)
+                document = _report(args, store, inquiry, asked, recordings)
             if args.bundle:
-                from monitor.reports.extract import write_extract
-
                 write_extract(store, noted, Path(scratch))
                 _bundle(args, store, inquiry, recordings, Path(scratch)).write(args.bundle, document)
                 say("note", f"wrote {args.bundle}")
@@ -140,29 +126,30 @@ def _filed(args: argparse.Namespace, recordings: Sequence[Path], asked: Complain
     return folder
 
 
-def _described(finding: dict[str, Any], code: str) -> str:
-    from datetime import datetime
+def _show(args: argparse.Namespace, inquiry: Inquiry) -> None:
+    from monitor.reports.finding_json import findings_json
+    from monitor.reports.finding_text import finding_text
 
-    from monitor.reports.answer import origin_mark
-    from monitor.reports.language import language
-
-    words = language(code)
-    span = words.span(datetime.fromisoformat(finding["from"]), datetime.fromisoformat(finding["to"]))
-    about = (finding["reference"], f"{words('label.channel')} {finding['channel']}", span, finding["station"])
-    person = ", ".join(filter(None, map(finding.get, ("name", "address", "remark"))))
-    lines = [origin_mark([finding["origin"]], words), person, finding["reason"]]
-    lines += [f"- {line}" for line in (*finding["evidence"], *finding["limits"])]
-    lines += [words("format.labelled", label=words("heading.act"), text=" ".join(finding["consequence"]))]
-    if finding["next_measurement"]:
-        lines += [words("format.labelled", label=words("heading.settle"), text=finding["next_measurement"])]
-    head = " ".join(f"{', '.join(filter(None, about))}: {finding['headline'].upper()}".split())
-    wrapped = (
-        textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False)
-        for line in lines
-        if line
-    )
+    if args.json:
+        lines = map(json.dumps, findings_json(inquiry, args.language, personal=args.personal_data))
+        print(*lines, sep="\n")
+        return
     encoding = sys.stdout.encoding or "utf-8"
-    return printable("\n".join([head, *wrapped, ""])).encode(encoding, "replace").decode(encoding)
+    for finding in inquiry.findings:
+        text = finding_text(finding, inquiry, args.language, personal=args.personal_data)
+        print(printable(text).encode(encoding, "replace").decode(encoding))
+
+
+def _report(
+    args: argparse.Namespace, store: Store, inquiry: Inquiry, asked: ComplaintFile, recordings: Sequence[Path]
+) -> Document:
+    from monitor.reports.complaints import complaints_report
+
+    document = complaints_report(
+        store, inquiry, args.language, personal=args.personal_data, unread=asked.unread, recordings=recordings
+    )
+    report_options.write_outputs(args, document)
+    return document
 
 
 def _bundle(
@@ -176,13 +163,16 @@ def _bundle(
     bundle = Bundle()
     findings = findings_json(inquiry, args.language, personal=args.personal_data)
     bundle.add("findings.jsonl", "".join(f"{json.dumps(finding)}\n" for finding in findings).encode())
-    table = complaints_csv(inquiry.findings, store.stations.all(), personal=args.personal_data)
+    stations = store.stations.all()
+    table = complaints_csv(inquiry.findings, stations, personal=args.personal_data)
     words = ["investigate", bundle.add("complaints.csv", table)]
     if recordings:
         words += report_options.bundled_check(bundle, args, recordings)
     else:
         words += ["--data-dir", bundle.add_record(extract, complaint_exhibits(store, inquiry, ()))]
-    words += [f"--name={args.name}"] * bool(args.name) + ["--personal-data"] * args.personal_data
+    # A recording that names no station is filed under this machine's name, which another machine must be told.
+    name = stations[0].name if recordings and len(stations) == 1 else args.name
+    words += [f"--name={name}"] * bool(name) + ["--personal-data"] * args.personal_data
     words += [f"--within-km={inquiry.within_m / 1000:g}", f"--language={args.language}", "-o", "reproduced.pdf"]
     bundle.commands.insert(0, words)
     return bundle

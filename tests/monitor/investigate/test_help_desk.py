@@ -70,6 +70,8 @@ def test_times_are_brussels_time_across_midnight_and_the_clock_changes(read, cel
         ("29/03/2026;02:30;04:00;42;", "does not exist"),
         ("25/10/2026;02:30;04:00;42;", "happened twice"),
         ("02/14/2026;20:00;21:00;42;", "day comes before the month"),
+        ("14/02/2026;;21:00;42;", "no start"),
+        ("14/02/2026;20:00;14/02/2062 21:00;42;", "check the month and the year"),
         (";20:00;21:00;42;", "not the date"),
         ("14/02/2026;22:00;20:00;42;", "not after its start"),
         ("14/02/2026;20:00;21:00;56;", "outside television channels"),

@@ -74,6 +74,20 @@ def test_the_shares_count_only_what_lies_in_the_span(store):
     assert (found["disturbed_s"], found["covered"], found["watched"]) == (29.5, 0.295, 0.1475)
 
 
+def test_results_that_straddle_the_ends_of_the_span_count_by_their_share(store):
+    keep(store, [clear()] * 14 + [harmed()] * 8 + [clear()] * 60, first_s=0.25)
+    found = ask(store, 15, 76)
+    assert (found["conclusion"], found["disturbed_s"], found["watched"]) == ("out_of_block", 7.25, 1)
+    assert ask(store, 22, 76)["doubt"] == "coarse"
+    assert ask(store, 23, 76)["conclusion"] == "no_disturbance"
+
+
+def test_a_span_of_years_finds_the_one_disturbed_minute(store):
+    keep(store, [WEAK] * 55 + [harmed()] * 5)
+    found = ask(store, -1e9, 1e9)
+    assert (found["conclusion"], found["disturbed_s"], found["harmed_s"]) == ("out_of_block", 60, 5)
+
+
 def test_two_recordings_of_one_moment_do_not_count_twice(store):
     for source in ("a", "b"):
         keep(store, [clear()] * 20, origin="recording", source=source)
