@@ -12,6 +12,7 @@ from monitor.terminal.drawing import labelled, state_text, text, title_text
 from monitor.terminal.words import figure, megahertz, percent
 
 _LABEL_WIDTH = 10
+_SHORTEST_WAIT_S = 0.001
 Rows = Iterable[tuple[str, str | Text]]
 
 
@@ -79,7 +80,8 @@ def _mask_rows(mask: MaskReading) -> Rows:
 
 
 def _watching(watched: float, revisit_s: float | None) -> str:
-    return f"watched {percent(watched)}" + (f", revisit {words.seconds(revisit_s)}" if revisit_s else "")
+    waits = revisit_s is not None and revisit_s >= _SHORTEST_WAIT_S
+    return f"watched {percent(watched)}" + (f", revisit {words.seconds(revisit_s)}" if waits else "")
 
 
 def bands(result: Result) -> list[RenderableType]:

@@ -42,8 +42,9 @@ def window(rule):
     if rule.low_hz not in seen:
         return readings.WindowReading(*fixed, "not_measured", "The capture does not cover it.")
     verdict, margin_db = seen[rule.low_hz]
-    figures = (-30.0, 0.35, rule.limit_dbm - margin_db, margin_db, 3.0, -30 + margin_db)
-    return readings.WindowReading(*fixed, verdict, f"Its margin is {margin_db} dB, and U is 3 dB.", *figures)
+    figures = {"level_db": -30.0, "duty": 0.35, "eirp_dbm": rule.limit_dbm - margin_db, "margin_db": margin_db}
+    figures |= {"uncertainty_db": 3.0, "limit_level_db": -30 + margin_db}
+    return readings.WindowReading(*fixed, verdict, f"Its margin is {margin_db} dB, and U is 3 dB.", **figures)
 
 
 def result(**changes):
