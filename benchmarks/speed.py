@@ -30,7 +30,8 @@ import sys, time
 from gnuradio import blocks, fft, gr
 top, n = gr.top_block(), 4096
 source = blocks.file_source(1, sys.argv[1], False)
-top.connect(source, head := blocks.head(1, 2 * int(sys.argv[2])), samples := blocks.interleaved_char_to_complex(False, 128))
+samples = blocks.interleaved_char_to_complex(False, 128)
+top.connect(source, blocks.head(1, 2 * int(sys.argv[2])), samples)
 add = blocks.add_ff(n)
 for port, skip in enumerate((0, n // 2)):
     top.connect(samples, blocks.skiphead(8, skip), blocks.stream_to_vector(8, n),
@@ -69,7 +70,7 @@ def cases(folder, seconds):
         flags = ["--rate", RATE, "--center", capture.center_mhz, "--mask", kind, "--block", block]
         yield (
             name,
-            write(folder / f"{len(name)}{name[-9]}.cs8", capture, seconds),
+            write(folder / f"{len(list(folder.iterdir()))}.cs8", capture, seconds),
             [*flags, "--in-block-eirp-dbm", eirp_dbm],
         )
 
@@ -123,7 +124,8 @@ def peers(path):
 def process(*command):
     """(seconds by the clock, peak memory in MB) of a small launcher's child, so that ours is not inherited."""
     launcher = (
-        "import resource, subprocess, sys, time; t = time.perf_counter(); subprocess.run(sys.argv[1:], capture_output=True);"
+        "import resource, subprocess, sys, time; t = time.perf_counter();"
+        "subprocess.run(sys.argv[1:], capture_output=True);"
         "print(time.perf_counter() - t, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)"
     )
     return tuple(map(float, subprocess.check_output([sys.executable, "-c", launcher, *map(str, command)]).split()))
@@ -146,9 +148,8 @@ def main():
         scipy_rate, fftw_rate = best["scipy.signal.welch"], max(best[label] for label in runners if "FFTW" in label)
         print("| | MS per CPU second | x SciPy | % of FFTW |\n|---|---|---|---|")
         for label in runners:
-            print(
-                f"| {label} | {best[label] / 1e6:.0f} | {best[label] / scipy_rate:.1f} | {best[label] / fftw_rate:.0%} |"
-            )
+            rate = best[label]
+            print(f"| {label} | {rate / 1e6:.0f} | {rate / scipy_rate:.1f} | {rate / fftw_rate:.0%} |")
         print(f"\nTwo threads: {best[2] / best[1]:.2f} times one, by the clock")
 
         whole = np.memmap(path, np.int8, "r")

@@ -62,15 +62,15 @@ def _folded_reach(
     top = int(near.argmax())
     if licensed_beyond[top] and not licensed_here[top]:
         end = _end_of_fall(near, top)
-        hump = near[top:end][near[top:end] > floor[top:end] / 4]
+        hump = near[top:end][near[top:end] > floor[:zone][top:end] / 4]
         if hump.size >= 6 and hump[: hump.size // 3].mean() > 2 * hump[hump.size // 3 : -hump.size // 3].mean():
             return end
     return 0
 
 
 def _end_of_fall(level: NDArray[np.float64], start: int) -> int:
-    """The first cell at which the level has clearly turned up again, beyond the gap between two carriers."""
-    tail = level[start:]
-    lowest_so_far = np.minimum.accumulate(np.maximum(smoothed(tail, 9), tail[0] * 1e-2))
-    risen = np.flatnonzero(tail > 4 * lowest_so_far)
-    return start + int(risen[0]) if risen.size else level.size
+    """The first cell at which the level turns up again, or has fallen far and stops falling as a filter would make it."""
+    tail = smoothed(level[start:], 9)  # wide enough to bridge the gap between two carriers
+    ahead = np.append(tail[9:], np.zeros(min(9, tail.size)))
+    ended = (tail > 4 * np.minimum.accumulate(tail)) | ((tail < tail[0] / 10) & (ahead > 0.7 * tail))
+    return start + int(ended.argmax()) if ended.any() else level.size

@@ -144,7 +144,7 @@ def _with_breaches(mask: MaskReading, alerts: list[Alert]) -> MaskReading:
         replace(
             window,
             verdict="inconclusive",
-            reason=f"the file's mean is within the limit, but it was exceeded from {breached[window.low_hz].start_s:.1f} s",
+            reason=f"its mean is within the limit, but it failed from {breached[window.low_hz].start_s:.1f} s",
         )
         if window.verdict == "pass" and window.low_hz in breached
         else window

@@ -93,16 +93,23 @@ def _threat_sentence(reading: ChannelReading) -> str:
         what += f" (suspect: the {block} uplink, {reading.suspect.holder})"
     margin_db = reading.margin_db or 0.0
     if reading.cause == "overload":
-        return f"Channel {reading.channel} is threatened by {what}, and a television needs a {reading.filter_db:g} dB filter."
+        cure = f"a filter of {reading.filter_db:g} dB at the television would cure it"
+        return f"Channel {reading.channel} is threatened by {what}; {cure}."
     duty = reading.duty or 0.0
     when = "all the time" if duty > 0.99 else f"{duty * 100:.2g} % of the time"
     if not reading.on_air:
-        return f"Vacant channel {reading.channel} holds {what}, up to {max(0, -margin_db):.0f} dB over the threshold, {when}."
+        level = f"up to {max(0, -margin_db):.0f} dB over the threshold"
+        return f"Vacant channel {reading.channel} holds {what}, {level}, {when}."
     verb = "is being harmed" if reading.state == "harmed" else "is put at risk"
     return (
         f"Television on channel {reading.channel} {verb} by {what}: C/(N+I) falls to {reading.worst_cnir_db:.0f} dB "
         f"where {reading.required_cn_db:.0f} dB is needed, {when}."
     )
+
+
+def over_db(window: WindowReading) -> float:
+    """How far a failed window's own emission is over its limit."""
+    return (window.own_eirp_dbm or 0.0) - window.limit_dbm
 
 
 class BreachEpisode(Episode):
@@ -113,25 +120,25 @@ class BreachEpisode(Episode):
     def add(self, window: WindowReading, end_s: float) -> bool:
         """Whether it is the worst yet."""
         self.end_s = max(self.end_s, end_s)
-        if (window.margin_db or 0) <= (self.window.margin_db or 0):
+        if over_db(window) >= over_db(self.window):
             self.window = window
         return self.window is window
 
     def details(self) -> dict[str, Any]:
         window, name = self.window, self._mask.name
+        margin_db = -over_db(window)
         return {
             "kind": "mask_breach",
             "message": (
-                f"Emission from {name} is {-(window.margin_db or 0):.0f} dB over its limit of {window.limit_dbm:g} dBm "
+                f"Emission from {name} is {-margin_db:.0f} dB over its limit of {window.limit_dbm:g} dBm "
                 f"in {format_range(window.low_hz, window.high_hz)} (table {window.table})."
             ),
             "transmitter": name,
             "evidence": (window.reason,),
             "worst_db": window.level_db,
-            **{
-                key: getattr(window, key)
-                for key in ("low_hz", "high_hz", "margin_db", "duty", "table", "limit_dbm", "eirp_dbm")
-            },
+            "margin_db": margin_db,
+            "eirp_dbm": window.own_eirp_dbm,
+            **{key: getattr(window, key) for key in ("low_hz", "high_hz", "duty", "table", "limit_dbm")},
         }
 
 

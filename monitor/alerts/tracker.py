@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 
 from masks import LicensedBlock
-from monitor.alerts.episodes import BreachEpisode, Episode, FaultEpisode, ThreatEpisode
+from monitor.alerts.episodes import BreachEpisode, Episode, FaultEpisode, ThreatEpisode, over_db
 from monitor.judge.clock import Clock
 from monitor.judge.stitching import Piece
 from monitor.judge.television.clues import Clues
@@ -70,7 +70,7 @@ class AlertTracker:
         episode = self._episode(key)
         failed = [window for window in mask.windows if window.verdict == "fail"]
         if failed:
-            worst = min(failed, key=lambda window: window.margin_db or 0)
+            worst = max(failed, key=over_db)
             if not isinstance(episode, BreachEpisode):
                 episode = BreachEpisode(mask, worst, start_s, self._hold_after(key, start_s))
             if episode.add(worst, end_s):

@@ -6,6 +6,7 @@ import numpy as np
 
 from dsp.floor import RIPPLE, floor_levels, plateau
 from dsp.ghosts import mirror_bound, possible_aliases, spread_bound
+from monitor.judge.history import ResidualHistory, forgetting
 from monitor.measure.measurement import Measurement
 from monitor.measure.view import Flags, Floats, View
 from monitor.records.samples import Tuning
@@ -16,7 +17,6 @@ _NEARBY_SLACK = 1.6
 """A radio's floor at another tuning or gain is only roughly the same."""
 CONVERTER_NOISE = 4.5
 """An 8-bit radio's own noise at low gain, over what rounding alone adds."""
-_FORGETTING_DB_S = 1 / 3600
 _STEPS_TO_REMEMBER = 8
 _MOST_TUNINGS = 4000
 
@@ -65,6 +65,7 @@ class FloorMemory:
         self._first: dict[Tuning, float] = {}
         self._spurs: dict[tuple[str, float], set[float]] = {}
         self._rounding_noise = 0.0
+        self.residuals = ResidualHistory()
 
     def excess(self, measurement: Measurement) -> Excess:
         view, quiet, now_s = measurement.view, measurement.quiet, measurement.frame.start_s
@@ -91,12 +92,14 @@ class FloorMemory:
 
     def dropped(self) -> bool:
         """Whether early frames were judged against a floor that later proved 3 dB too high."""
-        return any(2 * min(self._lowest[at][0], self._bound(at, 0)) < first for at, first in self._first.items())
+        fell = (2 * min(self._lowest[at][0], self._bound(at, 0)) < first for at, first in self._first.items())
+        return any(fell) or self.residuals.dropped()
 
     def hindsight(self) -> "FloorMemory":
         """For going over a recording again, knowing its floor from the start."""
         memory = FloorMemory()
         memory._lowest = {tuning: (level, 0.0) for tuning, (level, _) in self._lowest.items()}
+        memory.residuals = self.residuals.hindsight()
         return memory
 
     def _remember(self, tuning: Tuning, level: float, now_s: float) -> None:
@@ -137,5 +140,4 @@ def _at_other_gain(level: float, change_db: float, rounding_noise: float) -> flo
 
 
 def _aged(seen: tuple[float, float] | None, now_s: float) -> float:
-    """A remembered floor creeps up, so that one odd reading does not hold for ever."""
-    return np.inf if seen is None else seen[0] * from_db(min(60, max(0.0, now_s - seen[1]) * _FORGETTING_DB_S))
+    return np.inf if seen is None else seen[0] * forgetting(now_s - seen[1])

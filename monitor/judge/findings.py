@@ -59,7 +59,7 @@ class Judge:
         self.floors = floors
         self.masks = [MaskJudge(transmitter, transmitter.load_mask(), chain) for transmitter in station.transmitters]
         self._channels = {
-            channel.number: ChannelJudge(Viewer(channel, station.television, chain))
+            channel.number: ChannelJudge(Viewer(channel, station.television, chain), floors.residuals)
             for channel in station.television.channels
         }
         self._band_edges_hz = [band_edges_hz(band) for band in station.bands]

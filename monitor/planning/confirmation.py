@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsp.bands import integrate
-from monitor.judge.television.clues import is_narrow
 from monitor.judge.television.look import Look, Profile, decided
+from monitor.judge.television.shape import is_narrow
 
 _SAME_LEVEL = 2.5
 _TRUSTED_S = 20.0

@@ -8,8 +8,8 @@ from collections.abc import Collection, Sequence
 from monitor.calibration.chain import Chain
 from monitor.judge.excess import FloorMemory
 from monitor.judge.findings import Findings
-from monitor.judge.television.clues import is_narrow
 from monitor.judge.television.look import Look
+from monitor.judge.television.shape import is_narrow
 from monitor.planning.confirmation import Confirmation, center_of
 from monitor.planning.coverage import CoverageTally
 from monitor.planning.gain import REFERENCE_GAIN_DB, GainControl

@@ -96,6 +96,8 @@ class WindowReading:
     eirp_dbm: float | None = None
     margin_db: float | None = None
     """The limit less the EIRP: negative is over the limit."""
+    own_eirp_dbm: float | None = None
+    """On a `fail`: the least that is shown to be the transmitter's own. This is the figure to cite."""
     uncertainty_db: float | None = None
     limit_level_db: float | None = None
     """The level in this window that would be right at the limit, for drawing the mask over a spectrum."""

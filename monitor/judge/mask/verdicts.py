@@ -169,6 +169,7 @@ class _Case:
             reason=reason,
             eirp_dbm=None if assumed else eirp_dbm,
             margin_db=None if assumed and eirp_dbm > reading.limit_dbm else reading.limit_dbm - eirp_dbm,
+            own_eirp_dbm=bounds.own_dbm if verdict == "fail" else None,
             uncertainty_db=bounds.uncertainty_db,
             limit_level_db=reading.limit_dbm - conversion.offset_db,
         )

@@ -8,6 +8,7 @@ from dsp.ghosts import mirror_bound
 from masks.television import Standard
 from monitor.judge.activity import Activity
 from monitor.judge.excess import Excess
+from monitor.judge.history import ResidualHistory
 from monitor.judge.television.look import Look, decided
 from monitor.judge.television.neighbour import with_neighbour
 from monitor.judge.television.on_air import OnAirJudge
@@ -26,9 +27,9 @@ _CLIPPED = "the radio clipped, and what it makes then cannot be told from interf
 
 
 class ChannelJudge:
-    def __init__(self, viewer: Viewer) -> None:
+    def __init__(self, viewer: Viewer, history: ResidualHistory) -> None:
         self.viewer = viewer
-        self._on_air = OnAirJudge(viewer)
+        self._on_air = OnAirJudge(viewer, history)
         self._multiplex_s = self._p1_s = -np.inf
         self._uplink: tuple[Activity, float, str] | None = None
 

@@ -11,10 +11,9 @@ from masks import LicensedBlock
 from masks.bandplan import blocks, television_edge_hz
 from monitor.judge.activity import Activity
 from monitor.judge.excess import Excess
-from monitor.measure.view import Flags, Floats
+from monitor.judge.television.shape import Shape
+from monitor.measure.view import Flags
 
-_NARROW_HZ = 0.5e6
-_SLOPE_SPAN_HZ = 3e6
 _EDGE_SPAN_HZ = 1e6
 
 
@@ -63,13 +62,11 @@ def timing_clues(moments: Moments, activities: list[Activity]) -> Clues:
     return clues
 
 
-def add_shape(clues: Clues, excess: Excess, moments: Moments, edges_hz: Floats, power: Floats) -> None:
-    """`power` is the disturbance's spectrum across the part of the channel that was seen."""
-    bursty = moments.disturbed.mean() < 0.9
-    narrow = is_narrow(edges_hz, power)
+def add_shape(clues: Clues, excess: Excess, moments: Moments, shape: Shape) -> None:
+    bursty, narrow = moments.disturbed.mean() < 0.9, shape.narrow
+    edges_hz, power = shape.edges_hz, shape.power
     clues.votes.update(["bursty" if bursty else "steady", "narrow" if narrow else "wide"])
-    if not narrow and edges_hz[-1] - edges_hz[0] >= _SLOPE_SPAN_HZ:
-        slope = slope_db_per_mhz(edges_hz, power)
+    if not narrow and (slope := shape.slope_db_per_mhz()) is not None:
         clues.votes["rising" if slope > 0 else "level"] += 1
         clues.slope_sum_db_mhz += max(slope, 0.0)
     view, cells = excess.view, excess.measurement.reduced.cells
@@ -88,23 +85,3 @@ def add_shape(clues: Clues, excess: Excess, moments: Moments, edges_hz: Floats, 
     clues.votes["through" if through else "stopped"] += 1
     if through and beyond_density > 1.6 * top_density:
         clues.votes["climbing"] += 1
-
-
-def is_narrow(edges_hz: Floats, power: Floats) -> bool:
-    """Most of the power lies in a few hundred kHz, as a wireless microphone's does."""
-    cells = max(2, round(_NARROW_HZ / (edges_hz[1] - edges_hz[0])))
-    if power.size < 1.5 * cells:
-        return False
-    return bool(np.convolve(power, np.ones(cells), "valid").max() > 0.8 * power.sum() > 0)
-
-
-def slope_db_per_mhz(edges_hz: Floats, power: Floats) -> float:
-    """Zero unless the rise or fall is steady across all four quarters, and at least a tenth of a dB per MHz."""
-    density = power / np.diff(edges_hz)
-    if density.size < 4 or density.max() <= 0:
-        return 0.0
-    quarters = np.array([part.mean() for part in np.array_split(density, 4)])
-    quarters_db = 10 * np.log10(np.maximum(quarters, quarters.max() / 1000))
-    slope = float(np.polyfit(np.linspace(0, 0.75, 4) * (edges_hz[-1] - edges_hz[0]) / 1e6, quarters_db, 1)[0])
-    steps_db = np.diff(quarters_db) * np.sign(slope)
-    return slope if abs(slope) >= 0.1 and (steps_db > -0.1 * steps_db.sum()).all() and (steps_db > 0).sum() > 1 else 0.0

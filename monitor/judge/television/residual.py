@@ -1,15 +1,21 @@
 """All that lies under a multiplex in one frame: what the prefixes show, and what they would miss."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dsp.bands import CELL_BINS, DC_BINS, integrate
-from dsp.ofdm import PrefixReading
+from dsp.ghosts import mirror_bound
 from dsp.statistics import RARE, averages, noise_ratio, runs, widened
 from monitor.judge.excess import Excess
 from monitor.judge.television.clues import Moments
 from monitor.measure.view import Flags, Floats, Range
+
+if TYPE_CHECKING:
+    from dsp.ofdm import PrefixReading
 
 _TONE_OVER_NEIGHBOURS = 3.0
 """More than an echo's ripple or a boosted pilot gives."""
@@ -23,6 +29,8 @@ class Residual:
 
     moments: Moments
     """The symbols that did not clip."""
+    calm: Flags
+    """[symbol]: those that are not disturbed, or all if there are none."""
     times_s: Floats
     edges_hz: Floats
     whole: Floats
@@ -34,7 +42,11 @@ class Residual:
     steady_ghosts: Floats
     """[cell]"""
     bursts: Floats
-    """[cell]: what the disturbed symbols add to that, ghosts left out."""
+    """[cell]: what the disturbed symbols add to that."""
+    burst_ghosts: Floats
+    """[cell]"""
+    level: float
+    """Noise and interference between bursts."""
     tone: float
     missed: Floats
     """[step]: bursts that fell between the prefixes, yet lift the whole channel's power."""
@@ -53,28 +65,41 @@ def residual(excess: Excess, prefix: PrefixReading, part: Range) -> Residual | N
     edges_hz, under = view.center_hz + prefix.cell_edges_hz, prefix.under[good]
     calm = ~moments.disturbed if not moments.disturbed.all() else moments.disturbed
     quiet = under[calm].mean(axis=0)
-    flat = float(np.quantile(quiet, 0.25))
+    flat = float(np.sort(quiet)[quiet.size // 4])
 
     # The multiplex's image of itself is taken out of the prefixes, so only what lies outside it can be a ghost.
     outside = view.cell_weights(part) == 0
     steady = (measured.quiet - excess.floor) * outside
-    steady_bound = integrate(steady[::-1].clip(0) * view.image_ratio * 1.6, view.cell_edges_hz, edges_hz)
+    steady_bound = integrate(mirror_bound(steady, view.image_ratio), view.cell_edges_hz, edges_hz)
     steady_bound[integrate(excess.spurs * 1.0, view.cell_edges_hz, edges_hz) > 0] = np.inf
     steady_ghosts = np.minimum(steady_bound, np.maximum(quiet - flat, 0))
 
     ghosts = np.full(under.shape[0], steady_ghosts.sum())
-    bursts = np.zeros_like(quiet)
+    bursts = burst_ghosts = np.zeros_like(quiet)
     if moments.disturbed.any():
         rise = np.maximum(under[moments.disturbed] - quiet, 0)
         explained = np.minimum(rise, _burst_ghosts(excess, moments, outside, edges_hz, rise.mean(axis=0)))
         ghosts[moments.disturbed] += explained.sum(axis=1)
-        bursts = (rise - explained).mean(axis=0)
+        bursts, burst_ghosts = rise.mean(axis=0), explained.mean(axis=0)
     tone = _tone(excess, part)
     # A steady tone cancels in the difference of prefix and twin, wholly or in part.
     lacking = max(0.0, tone + flat * quiet.size - float(quiet.sum())) if tone else 0.0
     whole = prefix.residual[good] + lacking
-    missed = _missed_bursts(excess, part, moments)
-    return Residual(moments, prefix.times_s[good], edges_hz, whole, ghosts, quiet, steady_ghosts, bursts, tone, missed)
+    return Residual(
+        moments=moments,
+        calm=calm,
+        times_s=prefix.times_s[good],
+        edges_hz=edges_hz,
+        whole=whole,
+        ghosts=ghosts,
+        quiet=quiet,
+        steady_ghosts=steady_ghosts,
+        bursts=bursts,
+        burst_ghosts=burst_ghosts,
+        level=max(float(whole[calm].mean()), 1e-30),
+        tone=tone,
+        missed=_missed_bursts(excess, part, moments),
+    )
 
 
 def _burst_ghosts(excess: Excess, moments: Moments, outside: Flags, edges_hz: Floats, rise: Floats) -> Floats:
@@ -88,7 +113,7 @@ def _burst_ghosts(excess: Excess, moments: Moments, outside: Flags, edges_hz: Fl
     own = integrate(rise, edges_hz, view.cell_edges_hz)
     during = moments.flags(moments.disturbed, last + 1)
     unbounded = excess.ghosts(others.mean(axis=0) / 2 + own, during) >= np.where(own > 0, own, np.inf)
-    mirrored = others[:, ::-1] * view.image_ratio * 1.6
+    mirrored = mirror_bound(others, view.image_ratio)
     overlap = np.minimum(view.cell_edges_hz[1:, None], edges_hz[1:]) - np.maximum(
         view.cell_edges_hz[:-1, None], edges_hz[:-1]
     )
@@ -114,7 +139,7 @@ def _tone(excess: Excess, part: Range) -> float:
         return 0.0
     bins = np.arange(first, stop)
     own = (np.abs(bins - view.layout.length // 2) <= DC_BINS) | excess.spurs[bins // CELL_BINS]
-    mirror = excess.measurement.mean[-bins] * view.image_ratio * 1.6
+    mirror = mirror_bound(excess.measurement.mean, view.image_ratio)[bins - 1]
     return float(((power - beside - mirror).clip(0) * (widened(lines & ~own) & ~own)).sum())
 
 

@@ -4,14 +4,17 @@ import dataclasses
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dsp.bands import CELL_BINS
 from dsp.statistics import RARE, averages, noise_ratio
 from monitor.judge.activity import Activity
 from monitor.judge.excess import Excess
-from monitor.judge.television.clues import Moments, add_shape, is_narrow, timing_clues
+from monitor.judge.television.clues import Moments, add_shape, timing_clues
 from monitor.judge.television.look import Look, Profile, decided
+from monitor.judge.television.shape import Shape
 from monitor.judge.television.viewer import Viewer
+from monitor.measure.view import Flags, Floats, Range
 from monitor.units import from_db, to_db
 
 _LEAST_RISE = 0.25
@@ -33,20 +36,13 @@ def look_at_vacant(blank: Look, excess: Excess, activities: list[Activity], view
     unproven = steady if view.calibrated_floor is None and wanted < noise * from_db(-ease_db) and steady < noise else 0
     power = (measured.reduced.cells @ weights - float(excess.floor @ weights) - max(0.0, unproven)) * measured.good
     seen = power > detectable
-    sure = np.zeros(power.size)
+    sure, shape = _without_ghosts(excess, blank.part, weights, power, seen)
     profile = None
-    if seen.any():
-        above = excess.above(seen)
-        ghosts = excess.ghosts(above, seen)
-        sure[seen] = power[seen] - ghosts @ weights
-        strongest = sure[seen] >= sure.max() / 2
-        if sure.max() > detectable:
-            cells = np.flatnonzero(view.cell_weights(blank.part))
-            raw = np.maximum((above - ghosts)[strongest].mean(axis=0) * weights, 0)[cells]
-            edges_hz = view.cell_edges_hz[cells[0] : cells[-1] + 2]
-            profile = Profile(edges_hz, raw * view.cell_gain[cells], steady=bool(seen[measured.good].all()))
-            if is_narrow(edges_hz, raw):  # a slice would overrate it: the viewer's noise is the whole channel's
-                wanted /= viewer.share(blank.part)
+    if shape and sure.max() > detectable:
+        cell_gain = view.cell_gain[view.cell_weights(blank.part) > 0]
+        profile = Profile(shape.edges_hz, (shape.power - shape.ghosts) * cell_gain, bool(seen[measured.good].all()))
+        if shape.narrow:  # a slice would overrate it: the viewer's noise is the whole channel's
+            wanted /= viewer.share(blank.part)
     threshold = max(wanted, detectable)
     hits = sure > threshold
     moments = Moments(hits[measured.good], np.tile(np.flatnonzero(measured.good), (2, 1)))
@@ -63,8 +59,8 @@ def look_at_vacant(blank: Look, excess: Excess, activities: list[Activity], view
         planning_margin_db=viewer.planning_margin_db(10 * math.log10(worst * gain)) if worst else None,
     )
     look = dataclasses.replace(blank, reading=reading, clues=clues, profile=profile)
-    if profile and worst and hits.any():
-        add_shape(clues, excess, moments, profile.edges_hz, profile.power / gain)
+    if shape and worst and hits.any():
+        add_shape(clues, excess, moments, shape)
         over_db = 10 * math.log10(worst / reference)
         reason = f"the channel is vacant, and its worst millisecond holds interference {over_db:.1f} dB above {of_what}"
         return dataclasses.replace(
@@ -84,3 +80,19 @@ def look_at_vacant(blank: Look, excess: Excess, activities: list[Activity], view
     if excess.fills_view:
         reason += "; a steady, flat level fills all that was seen, and counts as the floor"
     return decided(look, "clear", reason)
+
+
+def _without_ghosts(
+    excess: Excess, part: Range, weights: NDArray[np.float32], power: Floats, seen: Flags
+) -> tuple[Floats, Shape | None]:
+    """[step]: the power that the radio cannot have made itself. And the spectrum of the strongest steps."""
+    sure = np.zeros(power.size)
+    if not seen.any():
+        return sure, None
+    above = excess.above(seen)
+    ghosts = excess.ghosts(above, seen)
+    sure[seen] = np.maximum(power[seen] - ghosts @ weights, 0)
+    strongest = sure[seen] >= sure.max() / 2
+    cells = np.flatnonzero(excess.view.cell_weights(part))
+    whole, doubtful = (np.maximum(rows[strongest].mean(axis=0) * weights, 0)[cells] for rows in (above, ghosts))
+    return sure, Shape(excess.view.cell_edges_hz[cells[0] : cells[-1] + 2], whole, np.minimum(whole, doubtful))

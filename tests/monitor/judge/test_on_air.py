@@ -41,10 +41,11 @@ def test_steady_leakage_is_told_from_noise_by_its_slope(tmp_path):
     assert (channel(result)["state"], channel(result)["cause"], result["status"]) == ("harmed", "out_of_block", 1)
 
 
-def test_a_flat_residual_that_has_risen_is_a_threat(tmp_path):
+@pytest.mark.parametrize("span_s", [(0.25, 0.8), (0, 0.5)])
+def test_a_flat_residual_that_is_higher_than_at_another_time_is_a_threat(tmp_path, span_s):
     capture = on_air(tmp_path, 35, rate_mhz=10, seconds=0.8)
-    result = capture.band(686.2, 693.8, -35, capture.bursts(1e4, 1e5, start_s=0.25)).check(*DVB_T)
-    assert [(alert["start_s"], alert["end_s"]) for alert in result["alerts"]] == [pytest.approx((0.25, 0.8), abs=0.02)]
+    result = capture.band(686.2, 693.8, -35, capture.bursts(1e4, 1e5, *span_s)).check(*DVB_T)
+    assert [(alert["start_s"], alert["end_s"]) for alert in result["alerts"]] == [pytest.approx(span_s, abs=0.02)]
 
 
 @pytest.mark.parametrize("mhz", [690 + 2240 / 896, 692.3007])

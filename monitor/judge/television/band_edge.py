@@ -1,0 +1,46 @@
+"""Bursts just above the television band. No multiplex hides them, so they give the timing that prefixes only sample."""
+
+import numpy as np
+
+from dsp.statistics import widened
+from masks.bandplan import television_edge_hz
+from monitor.judge.excess import Excess
+from monitor.judge.television.clues import Moments
+from monitor.measure.view import Flags, Floats, Range
+
+_WIDTH_HZ = 2e6
+_FEWEST_CELLS = 4
+
+
+def edge_rise(excess: Excess, part: Range) -> Floats | None:
+    """[step]: what bursts there would put in this part of the channel, if they ran on at the same density."""
+    view, measured = excess.view, excess.measurement
+    edge = view.part_of(television_edge_hz(), television_edge_hz() + _WIDTH_HZ)
+    if not edge or television_edge_hz() - part[1] > _WIDTH_HZ or edge[1] - edge[0] < _FEWEST_CELLS * view.cell_hz:
+        return None
+    weights = view.cell_weights(edge)
+    rise = measured.reduced.cells @ weights - float(measured.quiet @ weights)
+    return np.asarray(rise * measured.good * ((part[1] - part[0]) / (edge[1] - edge[0])), np.float64)
+
+
+def disturbed_steps(rise: Floats | None, moments: Moments, level: float) -> Flags | None:
+    """[step]: the edge's bursts, if they are what the disturbed symbols met. `level` is the interference."""
+    if rise is None:
+        return None
+    met = rise[moments.steps].max(axis=0)
+    usual = float(np.median(met[moments.disturbed]))
+    if usual < level / 10 or np.mean(met[~moments.disturbed] > usual / 2) > 0.25:
+        return None
+    return rise > usual / 2.5
+
+
+class UnsampledBursts:
+    """Strong bursts at the edge leave a channel in doubt until one as strong has met a prefix and done no harm."""
+
+    def __init__(self) -> None:
+        self._harmless = 0.0
+
+    def in_doubt(self, rise: Floats, moments: Moments, tolerable: float) -> bool:
+        sampled = moments.flags(np.ones_like(moments.disturbed), rise.size)
+        self._harmless = max(self._harmless, float(rise[sampled].max()) / tolerable)
+        return bool((rise[~widened(sampled)] > tolerable * max(1.0, 4 * self._harmless)).any())
