@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -74,8 +73,10 @@ def _fit(receiver: Receiver, name: str) -> int:
     """0 where it cannot be the radio of this name; otherwise higher, the more there is to say that it is."""
     if receiver.calibration:
         return 4 if receiver.calibration.radio.lower() == name.lower() else 0
-    driver, _, serial = name.lower().partition(":")
-    asked = dict(re.findall(r"([^\s,=]+)\s*=\s*([^\s,]*)", receiver.settings.device.lower()))
-    if asked.get("driver", driver) != driver or not serial.endswith(asked.get("serial", "")):
+    from monitor.sources.radio.finding import matches, parse_device
+
+    driver, _, serial = name.partition(":")
+    asked = parse_device(receiver.settings.device)
+    if asked.setdefault("driver", driver) != driver or not matches({"driver": driver, "serial": serial}, asked):
         return 0
-    return 3 if "serial" in asked else 2 if "driver" in asked else 1
+    return 3 if "serial" in asked else 2 if receiver.settings.device else 1

@@ -77,7 +77,7 @@ def _split(path: Path) -> tuple[list[Row], list[Row]]:
     if len(figures) < 2:
         raise GuardbandError(f"{path}: a table needs two rows or more, each with a frequency and a value in dB")
     first = figures[0]
-    while first and _figure(rows[first - 1].cells[0]) is not None:
+    while first and _is_data(rows[first - 1]):
         first -= 1
     data = [row for row in rows[first:] if _is_data(row)]
     return rows[:first], data

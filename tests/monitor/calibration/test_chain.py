@@ -105,7 +105,7 @@ def test_a_foreign_recording_takes_the_first_radio_and_its_gain(tmp_path):
 
 def test_each_radio_gets_its_own_figures(tmp_path):
     radios = [calibrated(tmp_path), Radio(device="driver=hackrf, serial=AB", full_scale_dbm=-5)]
-    chain = Chain(Antenna(), [*radios, Radio(device="driver=hackrf,serial=cd", full_scale_dbm=-8)])
+    chain = Chain(Antenna(), [*radios, Radio(device="HackRF:cd", full_scale_dbm=-8)])
     for name, expected_db in {"hackrf:00cd": -8, "hackrf:00ab": -5, "rtlsdr:7": -39}.items():
         gain_db = chain.correction(Tuning(650e6, 2e6, 20, name), OFFSETS_HZ, None).gain_db
         assert gain_db[1] == pytest.approx(expected_db, abs=0.02)

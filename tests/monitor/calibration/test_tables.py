@@ -46,6 +46,8 @@ def test_each_quantity_is_taken_from_its_own_column(tmp_path):
         ("MHz,Gain H,Gain V\n400,7,6\n800,8,7\n", "antenna gain", "which column"),
         ("MHz,Attenuation (dB/100m)\n400,17\n800,22\n", "loss", "per length"),
         ("MHz,Loss\n400,1\n5OO,2\n800,3\n", "loss", "line 3: '5OO'"),
+        ("MHz,Loss\nabout 400,1\n500,2\n800,3\n", "loss", "line 2: 'about 400'"),
+        ("MHz,Loss\n,1\n500,2\n800,3\n", "loss", "line 2: a value is missing"),
         ("MHz,Loss\n400,\n500,2\n800,3\n", "loss", "line 2: a value is missing"),
         ("MHz,Loss\n400,1\n#DIV/0!,2\n800,3\n", "loss", "line 3"),
         ("MHz;Loss\n400;1\n800;2\n1.000;3\n", "loss", "thousands"),
