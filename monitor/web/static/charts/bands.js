@@ -77,7 +77,7 @@ export function drawMasks(u, masks, step_hz) {
         u,
         across,
         top + px(STRIP / 2 - 0.5),
-        [`${sign} ${word}`, sign],
+        [`${sign} Mask: ${word.toLowerCase()}`, `${sign} ${word}`, sign],
         window.verdict === "fail" ? "text" : tone,
         true,
       );
