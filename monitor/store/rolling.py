@@ -11,7 +11,7 @@ from monitor.store.database import Database
 from monitor.store.schema import history
 from monitor.store.topics import TOPICS
 from monitor.store.topics.topic import Topic
-from monitor.store.tree import NO_PARENT, Branch, history_row
+from monitor.store.tree import NO_PARENT, Branch, entries_in, history_row
 
 _CHILDREN_AT_ONCE = 500
 _PARENTS_AT_ONCE = 20
@@ -22,7 +22,11 @@ _NAMED = history.c.id.in_(bindparam("ids", expanding=True))
 _ORPHANS = select(history.c.topic, history.c.tier, history.c.start_ms, history.c.id).where(
     history.c.parent == NO_PARENT, _STREAM, history.c.topic == bindparam("topic"), history.c.tier < bindparam("top")
 )
-_CLAIM = select(history.c.id, history.c.parent, history.c.body).where(_NAMED).with_for_update(skip_locked=True)
+_CLAIM = (
+    select(history.c.id, history.c.parent, history.c.start_ms, history.c.body)
+    .where(_NAMED)
+    .with_for_update(skip_locked=True)
+)
 _ADD = insert(history).returning(history.c.id, sort_by_parameter_order=True)
 _ADOPT = update(history).where(history.c.id == bindparam("child")).values(parent=bindparam("adopter"))
 _DROP = delete(history).where(_NAMED)
@@ -111,7 +115,7 @@ def _families(rows: list[_Row], step_ms: int, until_ms: int) -> list[list[int]]:
 def _adopt(connection: Connection, stream: int, tier: int, families: list[_Family]) -> list[dict[str, Any]]:
     """The new parents. A family gets none where another hub has been at the same rows."""
     claimed = connection.execute(_CLAIM, {"ids": [child for family in families for child in family.ids]})
-    bodies = {row.id: row.body for row in claimed if row.parent == NO_PARENT}
+    bodies = {row.id: (row.start_ms, row.body) for row in claimed if row.parent == NO_PARENT}
     families = [_Family(topic, left) for topic, ids in families if (left := [one for one in ids if one in bodies])]
     if not families:
         return []
@@ -130,7 +134,7 @@ def _adopt(connection: Connection, stream: int, tier: int, families: list[_Famil
     return parents
 
 
-def _parent(topic: Topic, tier: int, bodies: list[bytes]) -> dict[str, Any]:
-    entries = sorted((entry for body in bodies for entry in topic.load(body)), key=lambda entry: entry[:2])
+def _parent(topic: Topic, tier: int, bodies: list[tuple[int, bytes]]) -> dict[str, Any]:
+    entries = sorted((entry for body in bodies for entry in entries_in(topic, *body)), key=lambda entry: entry[:2])
     row = history_row(topic, tier, entries if topic.tiers[tier].bundle else [topic.merged(entries)])
     return row | {"leaf": topic.tiers[tier - 1].keep_s == 0}

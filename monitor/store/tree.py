@@ -31,16 +31,25 @@ class Branch(NamedTuple):
 
 
 def history_row(topic: Topic, tier: int, entries: list[Entry]) -> dict[str, Any]:
-    """All but its `stream`."""
+    """All but its `stream`. The times in the body count from the row's start."""
+    start_ms = min(entry.start_ms for entry in entries)
     return {
         "topic": topic.code,
         "tier": tier,
-        "start_ms": min(entry.start_ms for entry in entries),
+        "start_ms": start_ms,
         "end_ms": max(entry.end_ms for entry in entries),
         "parent": NO_PARENT,
         "leaf": tier == 0,
-        "body": topic.dump(entries),
+        "body": topic.dump(_shifted(entries, -start_ms)),
     }
+
+
+def entries_in(topic: Topic, start_ms: int, body: bytes) -> list[Entry]:
+    return _shifted(topic.load(body), start_ms)
+
+
+def _shifted(entries: list[Entry], by_ms: int) -> list[Entry]:
+    return [Entry(start_ms + by_ms, end_ms + by_ms, value) for start_ms, end_ms, value in entries]
 
 
 def cut(
@@ -63,7 +72,7 @@ def cut(
     for head, body in _bodies(connection, heads):
         while pending and pending[0][0] <= head.start_ms:
             yield heapq.heappop(pending)[2]
-        for entry in branch.topic.load(body):
+        for entry in entries_in(branch.topic, head.start_ms, body):
             if _overlaps(entry, start_ms, end_ms):
                 heapq.heappush(pending, (entry.start_ms, next(order), entry))
     yield from (entry for _, _, entry in sorted(pending))
