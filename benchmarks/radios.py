@@ -46,14 +46,18 @@ def records_of(driver, emitters=(), **settings):
 def sweep(driver, scale):
     """The plan on an ordinary band: two multiplex-like signals and two downlinks."""
     on_air = [Emitter(hz, width, -60) for hz, width in ((514e6, 7.6e6), (674e6, 7.6e6), (773e6, 9e6), (783e6, 9e6))]
-    seconds = scale * {"hackrf": 15, "rtlsdr": 75}[driver]
-    with scene(on_air) as (env, folder), Watch(env, folder, "--device", driver, "--duration", seconds) as watch:
-        *lines, summary = watch
-    sweeps, ran_s = summary["sweeps"], summary["duration_s"]
-    print(
-        f"{driver}: {sweeps} sweep(s) of 470-862 MHz in {ran_s:.0f} s; {summary['dropped_samples']:,} samples dropped"
-    )
-    for band in [line for line in lines if line["type"] == "result"][-1]["coverage"]:
+    swept_s = None
+    with scene(on_air) as (env, folder), Watch(env, folder, "--device", driver) as watch:
+        for result in (line for line in watch if line["type"] == "result"):
+            ran_s = result["start_s"] + result["duration_s"]
+            if not swept_s and all(band["revisit_s"] is not None for band in result["coverage"]):
+                swept_s = ran_s
+            if ran_s > scale * (20 if swept_s else 120):
+                break
+        summary = watch.stop()[-1]
+    first = f"was first all seen after {swept_s:.0f} s" if swept_s else "was not all seen"
+    print(f"{driver}: 470-862 MHz {first}; {summary['sweeps']} sweep(s) in {summary['duration_s']:.0f} s")
+    for band in result["coverage"]:
         revisit = "not yet all seen" if band["revisit_s"] is None else f"longest wait {band['revisit_s']:.1f} s"
         print(f"  {band['name']:<12} watched {band['watched']:6.1%} of the time, {revisit}")
 
@@ -94,10 +98,8 @@ def resident_mb(pid):
 
 def unplug(scale):
     """Both radios at once, pulled out together."""
-    cycles, start_s = max(1, round(50 * scale)), 8.0
-    timing = {"vanish": start_s, "vanish_end": start_s + AWAY_S, "vanish_every": UNPLUG_EVERY_S}
-    closed, held = dict.fromkeys(DRIVERS, 0), []
-    deadline = time.monotonic() + start_s + 1.5 * UNPLUG_EVERY_S * (cycles + 2)
+    cycles, closed, held = max(1, round(50 * scale)), dict.fromkeys(DRIVERS, 0), []
+    timing = {"vanish": 0, "vanish_end": AWAY_S, "vanish_every": UNPLUG_EVERY_S}
     with scene(epoch=time.monotonic(), **timing) as (env, folder):
         radios = "".join(f'[[radio]]\ndevice = "driver={driver}"\n' for driver in DRIVERS)
         (folder / "station.toml").write_text(f"{radios}[alerts]\nhold_s = 0.05\n")
@@ -107,12 +109,14 @@ def unplug(scale):
                 if line["type"] == "alert" and (line["fault"], line["state"]) == ("radio_lost", "closed"):
                     closed[next(driver for driver in DRIVERS if driver in line["message"])] += 1
                     held.append((resident_mb(pid), len(list(Path(f"/proc/{pid}/fd").iterdir()))))
-                if min(closed.values()) >= cycles or time.monotonic() > deadline:
+                ran_s = line.get("start_s") or 0
+                if min(closed.values()) >= cycles or ran_s > 2 * UNPLUG_EVERY_S * (cycles + 1):
                     break
             children = workers(pid)
             watch.stop()
     left = sum(Path(f"/proc/{child}").exists() for child in children)
-    print(", ".join(f"{driver}: {count}" for driver, count in closed.items()), f"faults opened and closed, of {cycles}")
+    print(", ".join(f"{driver}: {count}" for driver, count in closed.items()), "faults opened and closed")
+    print(f"  in {ran_s:.0f} s, with both radios unplugged for {AWAY_S} s in every {UNPLUG_EVERY_S} s")
     if held:
         print(f"  memory {held[0][0]:.0f} to {held[-1][0]:.0f} MB, open files {held[0][1]} to {held[-1][1]}")
     print(f"  exit status {watch.process.returncode}, {left} processes left")
