@@ -6,10 +6,10 @@ import numpy as np
 
 from dsp.ofdm.difference import LEAST_RESIDUAL, Differences, Window, differences
 from dsp.ofdm.frame import TINY, Complexes, Floats, Frame, Indices, phasors, ranked
-from dsp.ofdm.segments import independent
 from dsp.ofdm.signature import Signature
 from dsp.ofdm.strips import STEP_S
 from dsp.ofdm.timing import Symbols
+from dsp.statistics import averages
 
 _LARGEST_CLOCK_ERROR = 150e-6
 _PROBE_DOF = 3000
@@ -80,7 +80,7 @@ def clean_window(frame: Frame, signature: Signature, symbols: Symbols, lag: floa
 
 def window_dof(frame: Frame, window: Window) -> float:
     """Independent complex values in one symbol's residual, where that is white."""
-    return independent(frame.bins(window.length).size, "bins") * independent(window.count, "segments")
+    return averages(frame.bins(window.length).size, window.count)
 
 
 def start_samples(frame: Frame, symbols: Symbols) -> Indices:

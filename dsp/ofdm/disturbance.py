@@ -6,9 +6,8 @@ import numpy as np
 
 from dsp.ofdm.difference import Differences
 from dsp.ofdm.frame import TINY, Flags, Floats, ranked
-from dsp.ofdm.segments import independent
+from dsp.statistics import RARE, averages, noise_ratio, runs
 
-_RARE = 7.03  # Standard deviations that noise passes once in 1e12 tries.
 _TOLERANCE = 10 ** (0.9 / 10)  # What noise alone may take off the worst value.
 _SHORTEST_BURST_S = 1e-3  # An LTE subframe.
 _CLICK_SEGMENTS = 4  # A click in the prefix and another in its twin touch no more than this.
@@ -22,10 +21,10 @@ class Quiet:
     symbols: Flags
     dof: float
 
-    def ceiling(self, deviations: float = _RARE) -> float:
+    def ceiling(self, deviations: float = RARE) -> float:
         """What one symbol's residual reaches by chance. The level has an error of its own, too."""
         count = np.count_nonzero(self.symbols)
-        return self.level * _reach(self.dof * count / (count + 1), deviations)
+        return self.level * noise_ratio(self.dof * count / (count + 1), deviations)
 
 
 def find_quiet(found: Differences, white_dof: float) -> Quiet:
@@ -46,7 +45,7 @@ def mistimed(found: Differences, quiet: Quiet) -> Flags:
     """Symbols whose twin is not where it was sought. Interference adds power; a slip only turns carrier to residual."""
     carriers = found.total - found.residual
     carrier = float(ranked(carriers[quiet.symbols], 0.7))
-    wrong = found.total < carrier * min(0.5, _reach(quiet.dof, -5.0))
+    wrong = found.total < carrier * min(0.5, noise_ratio(quiet.dof, -5.0))
     raised = found.residual > quiet.ceiling(4.0)
     if not raised.any():
         return wrong
@@ -83,22 +82,17 @@ def worst_residual(residual: Floats, quiet: Quiet) -> float:
     """The highest residual that is not the estimator's noise. Symbols are pooled where one alone is too uncertain."""
     highest = float(residual.max())
     # The largest of many readings of one burst is about two deviations above its true level.
-    worst = highest / _reach(quiet.dof, 2.0) if highest > quiet.ceiling() else 0.0
+    worst = highest / noise_ratio(quiet.dof, 2.0) if highest > quiet.ceiling() else 0.0
     running = np.concatenate([[0.0], residual]).cumsum()
     pool = 1
     while pool < residual.size:
-        allowance = _reach(pool * quiet.dof, _RARE) / _TOLERANCE
+        allowance = noise_ratio(pool * quiet.dof, RARE) / _TOLERANCE
         pooled = float((running[pool:] - running[:-pool]).max()) / pool
-        worst = max(worst, min(pooled / max(allowance, 1.0), highest / _reach(quiet.dof, 2.0)))
+        worst = max(worst, min(pooled / max(allowance, 1.0), highest / noise_ratio(quiet.dof, 2.0)))
         if allowance <= 1:
             break
         pool *= 2
     return max(worst, float(running[-1]) / residual.size, float(ranked(residual)))
-
-
-def _reach(dof: float, deviations: float) -> float:
-    """What a mean of `dof` exponential values reaches, over its expectation (Wilson and Hilferty's approximation)."""
-    return float(max(1 - 1 / (9 * dof) + deviations / (3 * dof**0.5), 0.1) ** 3)
 
 
 def _quiet_level(residual: Floats, dof: float) -> tuple[float, Flags]:
@@ -106,7 +100,7 @@ def _quiet_level(residual: Floats, dof: float) -> tuple[float, Flags]:
     running = rising.cumsum()
     level = float(rising[(rising.size + 8) // 10])
     for _ in range(3):
-        count = max(int(rising.searchsorted(level * _reach(dof, 4.0), "right")), 1)
+        count = max(int(rising.searchsorted(level * noise_ratio(dof, 4.0), "right")), 1)
         level = float(running[count - 1]) / count
     return level, residual <= rising[count - 1]
 
@@ -117,7 +111,7 @@ def _clicks(segments: Floats, quiet: Quiet) -> Floats:
     if count < 2 * _CLICK_SEGMENTS:
         return np.zeros(len(segments))
     rest = np.sort(segments)[:, -_CLICK_SEGMENTS - 1, None]
-    stands_out = segments > rest * _reach(quiet.dof / independent(count, "segments"), 4.0)
+    stands_out = segments > rest * noise_ratio(quiet.dof / averages(1, count), 4.0)
     return np.asarray(((segments - rest) * stands_out).sum(axis=1) / count)
 
 
@@ -129,11 +123,12 @@ def _one_sided(found: Differences, excess: Floats, twin_s: float, dof: float) ->
     """
     share = np.zeros(excess.size)
     if twin_s > 1.5 * _SHORTEST_BURST_S:
-        edges = np.flatnonzero(np.diff(excess > 0, prepend=False, append=False))
-        firsts, lasts = edges[::2], edges[1::2] - 1
+        firsts, lasts = (runs(excess > 0) - [0, 1]).T
         level = 2 * np.minimum(excess[firsts], excess[lasts])
         share[firsts], share[lasts] = level / excess[firsts] - 1, level / excess[lasts] - 1
-    imbalance, doubt = np.abs(found.imbalance), 3.5 * np.sqrt(found.total * found.residual / dof)
-    return np.asarray(
-        share.clip((imbalance - doubt) / (excess + TINY), (imbalance + doubt) / (excess + TINY)).clip(0, 1)
+    imbalance, spread = (
+        np.abs(found.imbalance) / (excess + TINY),
+        np.sqrt(found.total * found.residual / dof) / (excess + TINY),
     )
+    # The powers must be very sure to make a reading worse, since the worst of many is what counts.
+    return np.asarray(share.clip(imbalance - RARE * spread, imbalance + 3.5 * spread).clip(0, 1))

@@ -6,9 +6,10 @@ It has three parts, C, A and B. C repeats the start of A, and B its end, both sh
 import numpy as np
 
 from dsp.ofdm.frame import TINY, Floats, Frame, phasors
-from dsp.ofdm.segments import independent, spectra_pairs
+from dsp.ofdm.segments import spectra_pairs
 from dsp.ofdm.signature import ELEMENTARY_S, P1_S, Signature
 from dsp.ofdm.timing import Symbols
+from dsp.statistics import averages
 
 _C_S = 542 * ELEMENTARY_S
 _B_S = 482 * ELEMENTARY_S
@@ -42,4 +43,4 @@ def _likeness(frame: Frame, starts_s: Floats, span_s: float, shift_hz: float) ->
     cross = phasors(offsets * (-2 * np.pi * shift_hz / frame.rate_hz)) @ (second * first.conj())
     # Every bin counts the same, so that a tone cannot pass for the symbol.
     power = (np.abs(first) ** 2 + np.abs(second) ** 2).sum(axis=1) / 2 + TINY
-    return np.abs((cross / power).sum(axis=1)) / bins, independent(bins, "bins") * independent(offsets.size, "segments")
+    return np.abs((cross / power).sum(axis=1)) / bins, averages(bins, offsets.size)

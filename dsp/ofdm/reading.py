@@ -28,7 +28,7 @@ class PrefixReading:
     worst_cnir_db: float
     """The lowest C/(N+I) that the estimator's own noise cannot explain."""
     disturbed: Flags
-    """[symbols]: above the frame's quiet residual by more than noise is once in 1e12 symbols."""
+    """[symbols]: above the frame's quiet residual by more than noise is once in 1e12 symbols, or more seldom."""
     dof: float
     """Independent complex values in one symbol's quiet residual: it varies by one part in the root of this."""
     cell_edges_hz: Floats

@@ -1,6 +1,6 @@
 """Short Hann-windowed spectra of segments of a frame, each with that of its twin some lag later."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,9 +8,6 @@ from numpy.typing import NDArray
 from dsp import fft
 from dsp.compiling import kernel
 from dsp.ofdm.frame import Complexes, Frame, Indices, hann, phasors
-
-# The correlation of white noise's power between neighbours, and between next neighbours, under a Hann window.
-_CORRELATIONS = {"bins": (4 / 9, 1 / 36), "segments": (1 / 36, 0.0)}
 
 _LANES = 32  # Rows of bins are padded with zeros to a multiple of this, which leaves no loop a slow remainder.
 
@@ -62,12 +59,6 @@ def spectra_pairs(frame: Frame, starts: Indices, length: int, lag: float) -> tup
     transform(frame.samples, starts, cut, parts)
     values = parts[:, :, 0, :bins] + 1j * parts[:, :, 1, :bins]
     return values[:, 0], values[:, 1]
-
-
-def independent(count: int, kind: Literal["bins", "segments"]) -> float:
-    """How many independent values there are in the powers of `count` adjacent bins, or half-overlapped segments."""
-    first, second = _CORRELATIONS[kind]
-    return count**2 / (count + 2 * (count - 1) * first + 2 * max(count - 2, 0) * second)
 
 
 @kernel
