@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -49,7 +49,7 @@ class Witness:
         if extra_db or any(len(point.cause_s) > 1 for point in points):
             points = self._by_the_second(points, complaint, extra_db, at_risk_db)
         else:
-            points = [part for point in points for part in self._within(point, span)]
+            points = list(self._exact_at_the_ends(points, span))
         seen = sum_up(points, complaint.span)
         chance = self.test([complaint], seen.origins[0] in REAL, extra_db, at_risk_db) if seen.disturbed_s else None
         conclusion, doubt = conclude(seen, (complaint.end - complaint.start).total_seconds(), chance)
@@ -111,13 +111,16 @@ class Witness:
         points = trusted(self._store.history.channels(span, 0, complaint.channel))
         return [reweigh(p, extras_db.get((p.start, p.provenance), extra_db), at_risk_db) for p in points]
 
-    def _within(self, point: ChannelPoint, span: Span) -> list[ChannelPoint]:
-        """A tally that reaches over an end of the span gives way to its results, where those are still kept."""
-        if span.start <= point.start and point.end <= span.end:
-            return [point]
-        shared = Span(self._station, max(span.start, point.start), min(span.end, point.end))
-        parts = self._store.history.channels(shared, 0, point.channel)
-        return [part for part in parts if part.provenance == point.provenance and part.start >= point.start]
+    def _exact_at_the_ends(self, points: Sequence[ChannelPoint], span: Span) -> Iterator[ChannelPoint]:
+        """A tally at either end of the span, or of the disturbance, gives way to its results if they are still kept."""
+        disturbed = [point for point in points if disturbed_s(point)]
+        for point in points:
+            if span.start <= point.start and point.end <= span.end and point not in disturbed[:1] + disturbed[-1:]:
+                yield point
+                continue
+            shared = Span(self._station, max(span.start, point.start), min(span.end, point.end))
+            parts = self._store.history.channels(shared, 0, point.channel)
+            yield from (part for part in parts if part.provenance == point.provenance and part.start >= point.start)
 
     def _worst_reading(
         self, points: Sequence[ChannelPoint], cause: Conclusion | None, within: Complaint | None = None

@@ -79,8 +79,8 @@ def breach_sentence(breach: Breach, say: Language) -> str:
         table=window.table,
         limit=say.exact(round(window.limit_dbm, 1), "dBm"),
         window=say.mhz(window.low_hz, window.high_hz),
-        eirp=say.number(window.eirp_dbm, "dBm"),
-        margin=say.number(window.margin_db, "dB"),
+        eirp=say.number(breach.eirp_dbm, "dBm"),
+        margin=say.number(breach.margin_db, "dB"),
         uncertainty=say.number(window.uncertainty_db, "dB"),
     )
 
@@ -190,6 +190,8 @@ def _disturbance(finding: Finding, say: Language) -> Iterator[str]:
             mode=worst.reading.mode,
             required=say.number(required_db and required_db + finding.extra_need_db, "dB"),
         )
+        if worst.reading.standard == "dvb-t2":
+            yield say("fact.interleaved")
 
 
 def _limits(finding: Finding, say: Language) -> Iterator[str]:

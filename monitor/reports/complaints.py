@@ -198,7 +198,8 @@ def _spectra(store: Store, findings: Sequence[Finding], say: Language) -> Iterat
         points = [p for p in store.history.spectra(span, WHOLE) if p.provenance.origin in finding.seen.origins]
         if point := max(points, key=lambda point: point.provenance == wanted, default=None):
             masks = [timed.mask for timed in finding.masks if timed.provenance == point.provenance]
-            key = "figure.spectrum_masked" if masks else "figure.spectrum"
+            limited = any(window.limit_level_db is not None for mask in masks for window in mask.windows)
+            key = "figure.spectrum_masked" if limited else "figure.spectrum"
             caption = say(key, station=span.station, span=say.span(point.start, point.end))
             yield Picture(figures.spectrum_png(point.spectrum, point.provenance.level_unit, (), masks, say), caption)
 

@@ -1,5 +1,6 @@
 """A finding as the JSON that scripts and the dashboard read."""
 
+from dataclasses import replace
 from typing import Any
 
 from monitor.investigate.consequence import consequence_of
@@ -66,7 +67,7 @@ def _breach(breach: Breach) -> dict[str, Any]:
         "transmitter": breach.mask.name,
         "holder": breach.mask.holder,
         "at": plain(breach.at),
-        **plain(breach.window),
+        **plain(replace(breach.window, eirp_dbm=breach.eirp_dbm, margin_db=breach.margin_db)),
     }
 
 

@@ -1,6 +1,7 @@
 """The sections that every kind of report shares."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -11,6 +12,7 @@ from monitor.reports.answer import origin_mark, transmitter_name
 from monitor.reports.document import Bullets, Document, Heading, Part, Quotation, Table, Text, Tone
 from monitor.reports.language import Language
 from monitor.settings.television import Television
+from monitor.units import format_range
 
 TONES: dict[str, Tone] = {"fail": "bad", "harmed": "bad", "pass": "good", "clear": "good"}
 """Any other verdict or state is open."""
@@ -58,8 +60,10 @@ def windows_section(masks: Sequence[tuple[MaskReading, str, datetime | None]], s
                 tuple(TONES.get(window.verdict) for window in measured),
             )
         yield Text(say("section.windows_note", count=len(mask.windows) - len(measured)), "note")
-        undecided = (window for window in measured if window.verdict != "pass")
-        yield from quoted((f"{say.mhz(it.low_hz, it.high_hz)}: {it.reason}" for it in undecided), say)
+        ranges = defaultdict(list)
+        for window in (window for window in measured if window.verdict != "pass"):
+            ranges[window.reason].append(format_range(window.low_hz, window.high_hz))
+        yield from quoted((f"{', '.join(names)}: {reason}" for reason, names in ranges.items()), say)
 
 
 def _window_row(window: WindowReading, say: Language) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ from monitor.investigate.inquiry import investigate
 from monitor.reports.finding_json import findings_json
 from monitor.store.stations import Setup
 from monitor.store.store import open_store
-from tests.support.records import SUSPECT, at, clear, harmed, mask, result
+from tests.support.records import SUSPECT, at, clear, harmed, mask, result, window
 
 BRUSSELS, LEUVEN, LIEGE = Position(50.8467, 4.3525), Position(50.8798, 4.7005), Position(50.6326, 5.5797)
 UNKNOWN = clear(state="unknown", margin_db=None, reason="The radio clipped.")
@@ -78,6 +78,7 @@ def test_results_that_straddle_the_ends_of_the_span_count_by_their_share(store):
     keep(store, [clear()] * 14 + [harmed()] * 8 + [clear()] * 60, first_s=0.25)
     found = ask(store, 15, 76)
     assert (found["conclusion"], found["disturbed_s"], found["watched"]) == ("out_of_block", 7.25, 1)
+    assert "between 02/03/2026 19:00:14 and 02/03/2026 19:00:22" in ask(store)["evidence"][1]
     assert ask(store, 22, 76)["doubt"] == "coarse"
     assert ask(store, 23, 76)["conclusion"] == "no_disturbance"
 
@@ -147,6 +148,13 @@ def test_a_breach_is_named_with_its_table_limit_and_margin(store):
     assert (breach["table"], breach["limit_dbm"], breach["margin_db"]) == ("5", -42, -9)
     told = " ".join(found["consequence"])
     assert all(words in told for words in ("must bring it", "table 5, -42 dBm", "-9.0 dB", "bears the cost"))
+
+
+def test_only_the_transmitters_own_part_of_a_reading_is_held_against_it(store):
+    keep(store, [harmed()] * 5, mask=mask(-9.0, windows=(window(margin_db=-9.0, own_eirp_dbm=-35.0),)))
+    found = ask(store)
+    assert found["breaches"][0]["margin_db"] == -7
+    assert "The margin is -7.0 dB" in found["consequence"][1]
 
 
 def test_another_holders_breach_is_not_made_the_cause(store):
