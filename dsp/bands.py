@@ -21,7 +21,7 @@ def bin_shares(layout: Layout, low_hz: float, high_hz: float) -> NDArray[np.floa
     def inside(centers: NDArray[np.float64]) -> NDArray[np.float64]:
         half = layout.bin_hz / 2
         width = np.minimum(centers + half, high_hz) - np.maximum(centers - half, low_hz)
-        return np.clip(width / layout.bin_hz, 0, 1)
+        return np.asarray(np.clip(width / layout.bin_hz, 0, 1))
 
     shares = inside(offsets)
     shares[:1] = np.minimum(1, shares[:1] + inside(offsets[:1] + layout.rate_hz))  # the first bin is at both ends
@@ -117,13 +117,19 @@ def _reduce(
 ) -> None:
     length, count = power.shape[1], cells.shape[1]
     half = np.float32(0.5)
+    # Single precision is exact enough within a frame. Longer spans are summed in double.
+    summed = np.zeros(length, np.float32)
     for step in range(power.shape[0]):
         row, out = power[step], cells[step]
+        groups = row.reshape(count, CELL_BINS)
         for cell in range(count):
-            inner = np.float32(0)
+            inner = -half * groups[cell, 0]
             for k in range(CELL_BINS):
-                inner += row[cell * CELL_BINS + k]
-            out[cell] = inner + half * (row[(cell + 1) * CELL_BINS & (length - 1)] - row[cell * CELL_BINS])
+                inner += groups[cell, k]
+            out[cell] = inner
+        for cell in range(count - 1):
+            out[cell] += half * groups[cell + 1, 0]
+        out[count - 1] += half * row[0]
         below, above = half * row[length // 2 - CELL_BINS], half * row[length // 2 + CELL_BINS]
         for k in range(DC_BINS + 1, CELL_BINS):
             below += row[length // 2 - k]
@@ -141,12 +147,13 @@ def _reduce(
                 out[cell] = 0
             continue
         total[step] = whole
-        weight = np.float64(segments[step])
+        weight, whole_step = np.float32(segments[step]), np.float32(segments[step] == segments[0])
         for k in range(length):
-            power_sum[k] += row[k] * weight
-        if segments[step] == segments[0]:
-            for k in range(length):
-                max_hold[k] = row[k] if row[k] > max_hold[k] else max_hold[k]
+            summed[k] += row[k] * weight
+            held = row[k] * whole_step
+            max_hold[k] = held if held > max_hold[k] else max_hold[k]
+    for k in range(length):
+        power_sum[k] = summed[k]
 
 
 @kernel

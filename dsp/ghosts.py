@@ -69,7 +69,7 @@ def _folded_reach(
 
 
 def _end_of_fall(level: NDArray[np.float64], start: int) -> int:
-    """The first cell at which the level turns up again, or has fallen far and stops falling as a filter would make it."""
+    """The first cell at which the level turns up again, or stops falling after a long fall: a filter's goes on."""
     tail = smoothed(level[start:], 9)  # wide enough to bridge the gap between two carriers
     ahead = np.append(tail[9:], np.zeros(min(9, tail.size)))
     ended = (tail > 4 * np.minimum.accumulate(tail)) | ((tail < tail[0] / 10) & (ahead > 0.7 * tail))

@@ -77,6 +77,7 @@ def spectrogram(
     power = np.empty((segments.size, layout.length), np.float32)
     at_rails = np.zeros(segments.size, np.int64)
     gated = np.empty((len(gates), total), np.float32)
+    source, target, squares = (fft.buffer(layout.length) for _ in range(3))
     frozen = samples.view()
     frozen.flags.writeable = False  # or numba would compile once more for writable arrays
     _transform(
@@ -86,8 +87,9 @@ def spectrogram(
         np.array(form.rails).astype(samples.dtype),
         segments,
         *fft.plan(layout.length),
-        fft.buffer(layout.length),
-        fft.buffer(layout.length),
+        source,
+        target,
+        squares,
         power,
         at_rails,
         np.array(gates, np.int64).reshape(-1, 2),
@@ -102,7 +104,9 @@ def _window(length: int, full_scale: float) -> NDArray[np.float32]:
     at = np.arange(length)
     hann = 0.5 - 0.5 * np.cos(2 * np.pi * at / length)
     scaled = hann * (-1.0) ** at / (full_scale * math.sqrt(length * np.sum(hann**2)))
-    return np.repeat(scaled, 2).astype(np.float32)
+    window = fft.buffer(length)
+    window[:] = np.repeat(scaled, 2)
+    return window
 
 
 @kernel
@@ -116,28 +120,27 @@ def _transform(
     handle: int,
     source: NDArray[np.float32],
     target: NDArray[np.float32],
+    squares: NDArray[np.float32],
     power: NDArray[np.float32],
     at_rails: NDArray[np.int64],
     gates: NDArray[np.int64],
     gated: NDArray[np.float32],
 ) -> None:
-    # One segment at a time: its buffers then stay in the nearest caches from the first pass to the last.
+    # One segment at a time, so that its buffers stay in the nearest caches. I and Q are squared apart, and are added
+    # only once a step, since pairing them up takes shuffles.
     length = power.shape[1]
-    low, high = rails[0], rails[1]
     start = 0
     for step in range(segments.size):
-        row = power[step]
-        for k in range(length):
-            row[k] = 0
-        share = np.float32(1 / segments[step])
-        own = samples[start : start + segments[step] * length]
+        at_rails[step] = _count_at_rails(samples[start : start + segments[step] * length], rails[0], rails[1])
+        for i in range(2 * length):
+            squares[i] = 0
         for _ in range(segments[step]):
             segment = samples[start : start + 2 * length]
             for i in range(2 * length):
                 source[i] = (np.float32(segment[i]) - zero) * window[i]
             fft.execute(function, handle, source, target)
-            for k in range(length):
-                row[k] += (target[2 * k] * target[2 * k] + target[2 * k + 1] * target[2 * k + 1]) * share
+            for i in range(2 * length):
+                squares[i] += target[i] * target[i]
             for gate in range(gates.shape[0]):
                 part = target[2 * gates[gate, 0] : 2 * gates[gate, 1]]
                 level = np.float32(0)
@@ -145,11 +148,22 @@ def _transform(
                     level += part[i] * part[i]
                 gated[gate, start // length] = level
             start += length
-        touched = False
-        for i in range(own.size):
-            touched |= (own[i] <= low) | (own[i] >= high)
-        if touched:
-            count = 0
-            for i in range(own.size // 2):
-                count += (own[2 * i] <= low) | (own[2 * i] >= high) | (own[2 * i + 1] <= low) | (own[2 * i + 1] >= high)
-            at_rails[step] = count
+        row, share = power[step], np.float32(1 / segments[step])
+        for k in range(length):
+            row[k] = (squares[2 * k] + squares[2 * k + 1]) * share
+
+
+@kernel
+def _count_at_rails(values: NDArray[Any], low: Any, high: Any) -> int:
+    if high == np.inf:
+        return 0
+    lowest, highest = high, low
+    for i in range(values.size):
+        lowest = values[i] if values[i] < lowest else lowest
+        highest = values[i] if values[i] > highest else highest
+    count = 0
+    if lowest <= low or highest >= high:
+        for i in range(values.size // 2):
+            real, imaginary = values[2 * i], values[2 * i + 1]
+            count += (real <= low) | (real >= high) | (imaginary <= low) | (imaginary >= high)
+    return count

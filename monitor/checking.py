@@ -1,5 +1,7 @@
 """Judging files: recordings through the pipeline, and sweeps beside it."""
 
+import pickle
+import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -37,12 +39,7 @@ class Effort:
 def check_path(path: Path, station_for: StationFor, hints: Hints, effort: Effort) -> Iterator[Result]:
     """One Result for each recording in the file. An evidence file brings its own settings, hence `station_for`."""
     if str(path) != "-" and is_sweep(path):
-        station = station_for(None)
-        sweeps: list[Result] = []
-        result = judge_sweeps(path, station, hints, sweeps.append if effort.store else None)
-        if effort.store:
-            _file(station, iter(sweeps), list(result.alerts), path)
-        yield result
+        yield _check_sweeps(path, station_for(None), hints, effort)
         return
     for source in open_recordings(path, hints):
         station = station_for(source.info.settings)
@@ -52,6 +49,20 @@ def check_path(path: Path, station_for: StationFor, hints: Hints, effort: Effort
             check = _Check(source, station, effort, check.pipeline.judge.floors.hindsight())
             check.run()
         yield check.result()
+
+
+def _check_sweeps(path: Path, station: Station, hints: Hints, effort: Effort) -> Result:
+    if not effort.store:
+        return judge_sweeps(path, station, hints)
+    # A log can hold months of sweeps, so their results wait on disk until the whole file has proved readable.
+    with tempfile.TemporaryFile() as spool:
+        result = judge_sweeps(path, station, hints, lambda sweep: pickle.dump(sweep, spool))
+        size = spool.tell()
+        spool.seek(0)
+        _file(
+            station, iter(lambda: pickle.load(spool) if spool.tell() < size else None, None), list(result.alerts), path
+        )
+    return result
 
 
 def has_finding(result: Result) -> bool:

@@ -38,7 +38,7 @@ class OccupancyTally:
             self._channels[number] = occupied or self._channels.get(number, False)
         for activity in activities:
             block = activity.block
-            self._steps[block] += activity.on.size
+            self._steps[block] += activity.steps
             self._on_steps[block] += int(activity.on.sum()) * activity.carrier
             if activity.carrier and activity.part[1] - activity.part[0] > 0.9 * (block.high_hz - block.low_hz):
                 self._peaks[block] = max(activity.peak, self._peaks.get(block, 0.0))
@@ -59,5 +59,7 @@ class OccupancyTally:
         for block, steps in self._steps.items():
             edges, on = (block.low_hz, block.high_hz), self._on_steps[block]
             peak_db = to_db(self._peaks.get(block, 0.0))
-            found.append(Occupancy(block.link, block.holder, *edges, on > 0, mean_db(*edges), peak_db, on / steps))
+            found.append(
+                Occupancy(block.link, block.holder, *edges, on > 0, mean_db(*edges), peak_db, on / max(1, steps))
+            )
         return tuple(sorted(found, key=lambda reading: reading.low_hz))

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 SHORTEST_S = 0.025
 """A shorter frame holds too few symbols of the longest mode."""
+NARROWEST_HZ = 0.55e6
+"""In a narrower slice, noise can pass for a multiplex."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -31,7 +33,8 @@ class MultiplexFinder:
         self._last: dict[int, Signature] = {}
 
     def find(self, frame: Frame, view: View, channel: int, part: Range, quiet: Floats) -> Multiplex | None:
-        if frame.duration_s < SHORTEST_S / 4 or not _could_hold_one(view, part, quiet):
+        too_little = frame.duration_s < SHORTEST_S / 4 or part[1] - part[0] < NARROWEST_HZ
+        if too_little or not _could_hold_one(view, part, quiet):
             return None
         from dsp.ofdm import measure_prefix, recognise
 

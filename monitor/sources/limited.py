@@ -23,7 +23,7 @@ class Limited:
                     continue
                 if isinstance(item, Block):
                     left_s = self._duration_s - item.start_s
-                    if over := left_s <= item.duration_s:
+                    if over := left_s < item.duration_s + 1 / item.tuning.rate_hz:
                         item = replace(item, samples=item.samples[: 2 * max(1, round(left_s * item.tuning.rate_hz))])
                     self._tap(item)
                 over = over or (isinstance(item, Tick) and item.now_s >= self._duration_s)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from monitor.errors import GuardbandError
-from monitor.records.samples import Block, Notice, Source
+from monitor.records.samples import Block, Notice, Origin, Source
 
 _BLOCK_S = 0.05
 _LONGEST_PAUSE_S = 1.0
@@ -17,7 +17,7 @@ class Replay:
         if loop and not source.info.rereadable:
             raise GuardbandError(f"{source.info.name} can be read only once, so it cannot --loop; save it to a file")
         self._source, self._stop, self._loop = source, stop, loop
-        origin = "simulated" if source.info.origin == "simulated" else "replay"
+        origin: Origin = "simulated" if source.info.origin == "simulated" else "replay"
         self.info = replace(source.info, origin=origin, samples=None if loop else source.info.samples)
 
     def __iter__(self) -> Iterator[Block | Notice]:

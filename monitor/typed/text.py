@@ -22,6 +22,7 @@ _MARKS = (
 )
 _PADDING = "\x00\x1a"
 """What a power cut or a DOS program leaves after the text."""
+_NOT_CONTROLS = b"\t\r\n" + bytes(range(32, 256))
 
 
 class CutShortError(GuardbandError):
@@ -56,6 +57,9 @@ def decode(data: bytes) -> str:
 
 def looks_like_text(head: bytes) -> bool:
     """Whether a file's first bytes are lines of text and not, say, samples."""
+    controls = len(head.rstrip(_PADDING.encode()).translate(None, _NOT_CONTROLS))
+    if controls > len(head) / 200 and _encoding(head[:_HEAD_BYTES]) == "utf-8-sig":
+        return False  # which spares the slow decoding of samples
     text = decode(head).rstrip(_PADDING)
     odd = sum(not (letter.isprintable() or letter in "\t\r\n\xa0\u202f\ufeff") for letter in text)
     plain = sum(letter.isascii() for letter in text)

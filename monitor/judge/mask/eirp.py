@@ -17,6 +17,8 @@ class BlockLevel:
     whole_db: float
     strongest_window_db: float
     covered: float
+    unseen: float
+    """The most power that the rest can hold, over that of the part seen."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,9 +97,9 @@ class EirpPath:
             return Conversion(most_dbm - block.strongest_window_db, no_fail=_ONLY_ASSUMED)
         # Where a part of the block is out of view, the part seen is the least that the block can be.
         offset_db = stated_dbm - block.whole_db
-        if block.covered < 0.4 or (block.covered < 0.9 and self._mask.kind == "terminal"):
+        if block.covered < 0.4:
             return Conversion(offset_db, no_fail=f"only {block.covered:.0%} of the block, its reference, was seen")
-        return Conversion(offset_db, 10 * math.log10(2 / block.covered - 1))
+        return Conversion(offset_db, 10 * math.log10(1 + block.unseen))
 
     @property
     def assumptions(self) -> tuple[str, ...]:

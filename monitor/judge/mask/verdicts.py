@@ -113,8 +113,13 @@ class _Case:
         if whole_db is None or not rows[Row.EXCESS, judge.block].any() or rows[Row.CLIPPED, judge.block].max() > 0.5:
             return None
         inside = [power[judge.atoms[window]].sum() for window in judge.mask.windows if judge.mask.in_block(window)]
-        covered = self._seen_hz[judge.block].sum() / (judge.mask.block_high_hz - judge.mask.block_low_hz)
-        return BlockLevel(whole_db, to_db(float(max(inside))) or whole_db, float(covered))
+        width_hz, seen_hz = judge.mask.block_high_hz - judge.mask.block_low_hz, self._seen_hz[judge.block]
+        # A carrier is flat, so what is out of view is taken to be at most twice as dense as the densest part seen.
+        unseen = 2 * (power[judge.block] / np.maximum(seen_hz, 1)).max() * (width_hz - seen_hz.sum())
+        strongest_db = to_db(float(max(inside))) or whole_db
+        return BlockLevel(
+            whole_db, strongest_db, float(seen_hz.sum() / width_hz), float(unseen / power[judge.block].sum())
+        )
 
     def window(self, window: Window) -> WindowReading:
         judge, levels, atoms = self._judge, self._levels, self._judge.atoms[window]

@@ -14,7 +14,7 @@ from monitor.judge.television.neighbour import with_neighbour
 from monitor.judge.television.on_air import OnAirJudge
 from monitor.judge.television.vacant import look_at_vacant
 from monitor.judge.television.viewer import Viewer
-from monitor.measure.multiplex import SHORTEST_S, Multiplex
+from monitor.measure.multiplex import NARROWEST_HZ, SHORTEST_S, Multiplex
 from monitor.measure.view import Range
 from monitor.records.readings import ChannelReading
 from monitor.units import to_db
@@ -79,14 +79,14 @@ class ChannelJudge:
         look = look_at_vacant(blank, excess, activities, self.viewer, ease_db)
         # A multiplex is never interference, so a steady level must first have had its chance to be recognised.
         filled = bool(look.profile and look.profile.steady and look.clues and look.clues.votes["wide"])
+        if not (filled or (excess.fills_view and blank.reading.slice and not look.threat)):
+            return look
         reason = None
-        if blank.duration_s < SHORTEST_S and (filled or (excess.fills_view and blank.reading.slice)):
-            reason = "the capture is too short to tell a multiplex from noise or interference"
-        elif blank.start_s - self._multiplex_s < _LOCK_LOST_S and (
-            filled or (excess.fills_view and blank.reading.slice)
-        ):
+        if blank.duration_s < SHORTEST_S or blank.part[1] - blank.part[0] < NARROWEST_HZ:
+            reason = "too little of the channel was seen, in time or in width, to tell a multiplex from noise"
+        elif blank.start_s - self._multiplex_s < _LOCK_LOST_S:
             reason = (
-                "the multiplex seen a moment ago cannot be followed: it may be drowned, or samples may have been lost"
+                "the multiplex of a moment ago cannot be followed: it may be drowned, or samples may have been lost"
             )
         return dataclasses.replace(decided(blank, "unknown", reason), blind=True) if reason else look
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from dsp.statistics import noise_ratio
 from monitor.judge.television.residual import Residual
 from monitor.measure.view import Floats
 from monitor.records.readings import State
@@ -16,14 +17,17 @@ class Margins:
         self.cnir_db: Floats = 10 * np.log10(carrier / levels)
         self.required_db = required_db
         self.quiet = quiet = float(levels[under.calm].mean())
-        # An undisturbed symbol differs from the others only by the estimator's own noise.
-        rises = np.where(under.moments.disturbed, levels - quiet, 0)
-        rise = max(float(rises.max()), float(under.missed.max()), 0.0)
+        # An undisturbed symbol differs from the others only by the estimator's own noise, and of many disturbed ones
+        # the highest reads high by it.
+        disturbed = under.moments.disturbed
+        rises = np.where(disturbed, levels - quiet, 0)
+        luck = noise_ratio(under.dof, min(2.0, math.log(max(1, int(disturbed.sum()))) / 2))
+        rise = max((quiet + float(rises.max())) / max(luck, 1.0) - quiet, float(under.missed.max()), 0.0)
         self.steady_margin_db = ratio_db(carrier, quiet) - required_db
         self.worst_db = ratio_db(carrier, quiet + rise)
         if depth_s and rise:
             share = depth_s / max(float(np.ptp(under.times_s)), 1e-3)
-            rise = max(_worst_mean(rises, share), _worst_mean(under.missed, share))
+            rise = min(rise, max(_worst_mean(rises, share), _worst_mean(under.missed, share)))
         self.margin_db = ratio_db(carrier, quiet + rise) - required_db
 
     def state(self, safe_db: float) -> State:

@@ -67,6 +67,8 @@ class OnAirJudge:
             return _weak_or_unknown(look, case)
         edge = edge_rise(excess, look.part)
         tolerable = found.prefix.carrier / from_db(sure.required_db)
+        if under.pooled > max(2 * under.level, tolerable / from_db(case.safe_db)):
+            return decided(look, "unknown", "bursts may lie under the multiplex, but its guard is too short to tell")
         if edge is not None and self._unsampled.in_doubt(edge, under.moments, tolerable):
             reason = f"strong bursts just above {television_edge_hz() / 1e6:g} MHz all fell between the prefixes"
             return replace(decided(look, "unknown", reason), blind=True)
@@ -115,12 +117,13 @@ class OnAirJudge:
             assumptions=assumptions,
         )
         quiet = Profile(under.edges_hz, under.quiet * case.gain, steady=True)
+        mean = Profile(under.edges_hz, (under.quiet + under.bursts * under.moments.disturbed.mean()) * case.gain)
         worst = Profile(under.edges_hz, (under.quiet + under.bursts) * case.gain)
         bursts = Profile(under.edges_hz, (under.bursts - under.burst_ghosts) * case.gain)
         return replace(
             blank,
             reading=reading,
-            symbols=Symbols(blank.start_s + under.times_s, shown.cnir_db, quiet, worst),
+            symbols=Symbols(blank.start_s + under.times_s, shown.cnir_db, mean, worst),
             profile=bursts if bursts.power.sum() > quiet.power.sum() / 10 else quiet,
         )
 

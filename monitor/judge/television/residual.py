@@ -13,6 +13,7 @@ from dsp.statistics import RARE, averages, noise_ratio, runs, widened
 from monitor.judge.excess import Excess
 from monitor.judge.television.clues import Moments
 from monitor.measure.view import Flags, Floats, Range
+from monitor.units import from_db
 
 if TYPE_CHECKING:
     from dsp.ofdm import PrefixReading
@@ -47,6 +48,9 @@ class Residual:
     """[cell]"""
     level: float
     """Noise and interference between bursts."""
+    dof: float
+    pooled: float
+    """The worst level that shows only when several symbols are taken together."""
     tone: float
     missed: Floats
     """[step]: bursts that fell between the prefixes, yet lift the whole channel's power."""
@@ -82,9 +86,9 @@ def residual(excess: Excess, prefix: PrefixReading, part: Range) -> Residual | N
         ghosts[moments.disturbed] += explained.sum(axis=1)
         bursts, burst_ghosts = rise.mean(axis=0), explained.mean(axis=0)
     tone = _tone(excess, part)
-    # A steady tone cancels in the difference of prefix and twin, wholly or in part.
-    lacking = max(0.0, tone + flat * quiet.size - float(quiet.sum())) if tone else 0.0
-    whole = prefix.residual[good] + lacking
+    # In the difference of prefix and twin, a steady tone reads anything from nothing to twice its power.
+    lacking = max(-tone, tone + flat * quiet.size - float(quiet.sum())) if tone else 0.0
+    whole = np.maximum(prefix.residual[good] + lacking, tone)
     return Residual(
         moments=moments,
         calm=calm,
@@ -97,6 +101,8 @@ def residual(excess: Excess, prefix: PrefixReading, part: Range) -> Residual | N
         bursts=bursts,
         burst_ghosts=burst_ghosts,
         level=max(float(whole[calm].mean()), 1e-30),
+        dof=prefix.dof,
+        pooled=prefix.carrier / from_db(prefix.worst_cnir_db) if good.all() and not prefix.disturbed.any() else 0.0,
         tone=tone,
         missed=_missed_bursts(excess, part, moments),
     )

@@ -40,7 +40,7 @@ class ChannelTally:
         self._on_air: ChannelReading | None = None
         self._worst_cnir_db = math.inf
         self._seen_s = self._blind_s = self._duty_s = self._level = self._disturbed_s = 0.0
-        self._disturbed_second = -1
+        self._counted_to_s = -math.inf
         self._parts: set[Range] = set()
         self._ppm: deque[float] = deque(maxlen=1000)
         self._symbols: _SymbolTally | None = None
@@ -60,15 +60,19 @@ class ChannelTally:
             self.clues.add(look.clues)
         weak = reading.cause == "weak_signal" and reading.state == "harmed"
         for start_s, end_s in ((look.start_s, look.end_s),) if weak else look.bursts:
-            last = math.floor(end_s - 1e-3)
-            self._disturbed_s += max(0, last - max(self._disturbed_second, math.floor(start_s) - 1))
-            self._disturbed_second = max(self._disturbed_second, last)
+            # A disturbed second begins with its first burst.
+            if end_s > self._counted_to_s + 1e-3:
+                start_s = max(start_s, self._counted_to_s)
+                seconds = max(1, math.ceil(end_s - start_s - 1e-3))
+                self._disturbed_s, self._counted_to_s = self._disturbed_s + seconds, start_s + seconds
         if look.symbols:
             self._symbols = self._symbols or _SymbolTally(self.channel, look.start_s)
             self._symbols.add(look.symbols, look.duration_s)
             if self._on_air is None or reading.standard == "dvb-t2":
                 self._on_air = reading
-            self._worst_cnir_db = min(self._worst_cnir_db, reading.worst_cnir_db or math.inf)
+            self._worst_cnir_db = min(
+                self._worst_cnir_db, math.inf if reading.worst_cnir_db is None else reading.worst_cnir_db
+            )
         if reading.ppm is not None:
             self._ppm.append(reading.ppm)
 

@@ -52,7 +52,7 @@ def test_a_flat_residual_that_is_higher_than_at_another_time_is_a_threat(tmp_pat
 def test_a_tone_is_caught_even_where_it_cancels_in_the_prefix(tmp_path, mhz):
     reading = channel(on_air(tmp_path, 35).tone(mhz, -35).check(*DVB_T))
     assert (reading["state"], reading["cause"]) == ("harmed", "other_interference")
-    assert reading["worst_cnir_db"] == pytest.approx(15, abs=3.1)
+    assert reading["worst_cnir_db"] == pytest.approx(15, abs=1)
 
 
 def test_a_second_multiplex_is_no_operators_leakage(tmp_path):

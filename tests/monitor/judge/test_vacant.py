@@ -25,7 +25,7 @@ def test_a_channel_out_of_view_is_unknown(tmp_path):
 
 
 def test_a_long_stretch_of_noise_on_a_narrow_slice_raises_nothing(tmp_path):
-    result = Capture(tmp_path, 693, 0.64, seconds=30, floor_db=-30, form="cs8").check()
+    result = Capture(tmp_path, 693, 0.64, seconds=15, floor_db=-30, form="cs8").check()
     assert (channel(result)["state"], channel(result)["slice"], result["alerts"]) == ("clear", True, [])
 
 
@@ -62,6 +62,11 @@ def test_a_radios_rolled_off_edges_are_no_floor(tmp_path):
     capture = Capture(tmp_path, 690, floor_db=-70).band(684, 696, -40)
     capture.band(680, 684, -49, slope=3).band(696, 700, -49, slope=-3)
     assert channel(capture.check())["state"] == "clear"
+
+
+def test_a_sliver_of_a_channel_is_neither_clear_nor_on_air(tmp_path):
+    reading = channel(Capture(tmp_path, 693, 0.32, 3).check())
+    assert (reading["state"], reading["on_air"]) == ("unknown", None)
 
 
 def test_the_dc_spike_is_no_interference(tmp_path):
