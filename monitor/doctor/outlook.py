@@ -76,7 +76,7 @@ class _Prospect:
         on_air = not math.isnan(self._block_db)
         block_db = self._block_db if on_air else 0.0
         block_covered = reach.covered(mask.block_low_hz, mask.block_high_hz)
-        block = BlockLevel(block_db, block_db - self._tiles_db, block_covered) if block_covered else None
+        block = BlockLevel(block_db, block_db - self._tiles_db, block_covered, unseen=0.0) if block_covered else None
         conversion = path.conversion(window, block)
         if isinstance(conversion, str):
             return False, False, conversion, None
