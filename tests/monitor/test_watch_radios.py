@@ -1,6 +1,7 @@
 """`watch` from the air to its verdicts, through the real drivers."""
 
 import math
+import re
 import signal
 
 import numpy as np
@@ -62,11 +63,22 @@ def test_a_level_is_continuous_when_a_strong_neighbour_forces_the_gain_down(driv
     assert all(level_db == pytest.approx(expected_db, abs=0.3) for level_db in filter(None, levels_db))
 
 
-@pytest.mark.parametrize(("driver", "uplink_dbm"), [("hackrf", -45), ("hackrf", -15), ("rtlsdr", -30)])
+@pytest.mark.parametrize(("driver", "uplink_dbm"), [("hackrf", -45), ("rtlsdr", -30)])
 def test_a_clean_uplink_with_a_poor_image_raises_no_alert(driver, uplink_dbm, monkeypatch, tmp_path):
     rig.install(monkeypatch, tmp_path, [Emitter(705.5e6, 4.5e6, uplink_dbm, 2, 20)], image_dbc=-25)
     with watch_records("--device", driver, "--dtt", "48") as records:
         seen = results_until(records, lambda result: result.start_s > 2 and channel_48(result).state == "clear")
+    assert threats(seen) == []
+    assert {channel_48(result).state for result in only(Result, seen)} <= {"clear", "unknown"}
+
+
+def test_an_uplink_strong_enough_to_alias_into_the_channel_raises_no_alert(monkeypatch, tmp_path):
+    """It gets round the HackRF's filter at every tuning that sees the channel, so `unknown` is a fair verdict."""
+    rig.install(monkeypatch, tmp_path, [Emitter(705.5e6, 4.5e6, -15, 2, 20)], image_dbc=-25)
+    seen = []
+    with watch_records("--device", "hackrf", "--dtt", "48") as records:
+        for _ in range(3):
+            seen += results_until(records, lambda it: not re.search("clipped|not in view", channel_48(it).reason))
     assert threats(seen) == []
     assert {channel_48(result).state for result in only(Result, seen)} <= {"clear", "unknown"}
 
