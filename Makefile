@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests start many processes, which would each compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo network-demo test lint system lock
 
@@ -35,5 +37,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/dev-ready: pyproject.toml requirements.lock | $(BIN)/python
-	$(BIN)/python -m pip install -q --no-compile --no-deps -r requirements.lock -e .
+	$(BIN)/python -m pip install -q --no-deps -r requirements.lock -e .
 	touch $@ .venv/ready

@@ -13,6 +13,7 @@ from monitor.errors import GuardbandError
 from monitor.judge.excess import FloorMemory
 from monitor.judge.findings import Findings
 from monitor.judge.results import Results
+from monitor.measure.view import Range
 from monitor.pipeline import Pipeline
 from monitor.records.readings import MaskReading
 from monitor.records.results import Alert, Result
@@ -20,7 +21,6 @@ from monitor.records.samples import Source
 from monitor.settings.station import Station
 from monitor.sources.recordings import Hints, open_recordings
 from monitor.sweeps import is_sweep, judge_sweeps
-from monitor.units import format_range
 
 StationFor = Callable[[Mapping[str, Any] | None], Station]
 Progress = Callable[[int, int | None], None]
@@ -87,7 +87,8 @@ class _Check:
     pipeline: Pipeline = field(init=False)
     _whole: Results = field(init=False)
     _alerts: list[Alert] = field(default_factory=list)
-    _seen: set[tuple[float, float]] = field(default_factory=set)
+    _spans: dict[Range, Range] = field(default_factory=dict)
+    """By the usable part of each tuning."""
     _duration_s: float = 0.0
 
     def __post_init__(self) -> None:
@@ -119,7 +120,7 @@ class _Check:
     def _add(self, found: Findings) -> None:
         self._whole.add(found)
         self._duration_s += found.end_s - found.start_s
-        self._seen.add(found.usable)
+        self._spans[found.usable] = found.span
         self.effort.progress(self._whole.span.samples, self.source.info.samples)
 
     def result(self) -> Result:
@@ -128,6 +129,7 @@ class _Check:
             raise GuardbandError(f"{name}: its {span.samples} samples are too few for a spectrum; record for longer")
         if not self.pipeline.health.any_numbers:
             raise GuardbandError(f"{name}: every millisecond holds NaN or infinity; check --format, or record again")
+        self.pipeline.health.see_bands(self.station.bands, self._spans, self._spans.values())
         result = self._whole.result(round(self._duration_s, 9), lambda _: None)
         masks = [_with_breaches(mask, self._alerts) for mask in result.masks]
         return replace(
@@ -135,17 +137,7 @@ class _Check:
             mask=masks[0] if masks else None,
             more_masks=tuple(masks[1:]),
             alerts=tuple(sorted(self._alerts, key=lambda alert: alert.start_s or 0)),
-            warnings=(*result.warnings, *self._band_warnings(result)),
         )
-
-    def _band_warnings(self, result: Result) -> Iterator[str]:
-        for band in result.bands:
-            name = f"band {format_range(band.low_hz, band.high_hz)}"
-            inside = [low <= band.low_hz + 1 and band.high_hz - 1 <= high for low, high in self._seen]
-            if band.mean_db is None and not any(inside):
-                yield f"{name} is not wholly within the recording, so it has no level"
-            elif band.mean_db is not None and len(inside) == 1 and not inside[0]:
-                yield f"{name} reaches beyond the usable part of the span, where a radio's filter reads low"
 
 
 def _with_breaches(mask: MaskReading, alerts: list[Alert]) -> MaskReading:

@@ -17,10 +17,11 @@ from monitor.judge.results import Results
 from monitor.measure.frames import FRAME_STEPS, frames
 from monitor.measure.measurement import Measurement
 from monitor.measure.measurer import Measurer
+from monitor.measure.view import Role
 from monitor.planning.planner import Planner
 from monitor.records.results import Alert, Record, Result, Summary
-from monitor.records.samples import Fault, Loss, Notice, Remark, Source, Tick
-from monitor.settings.station import Radio, Station
+from monitor.records.samples import Fault, Loss, Notice, Remark, Source, Tick, Tuning
+from monitor.settings.station import Station
 
 _RESULT_EVERY_S = 1.0
 _EARLY_S = 0.1
@@ -42,22 +43,14 @@ class Pipeline:
         self._source, self._planner, self._is_file = source, planner, alert_seed is not None
         self.clock, self.health = Clock(), Health(warn)
         self.judge = Judge(station, chain, floors or FloorMemory())
-        numbers = [channel.number for channel in station.television.channels]
-        self._measurer = Measurer(
-            station,
-            chain,
-            [judge.mask for judge in self.judge.masks],
-            live=planner is not None,
-            reference_gain_db=planner.reference_gain_db if planner else None,
-            channels_at=planner.channels_at if planner else lambda _: numbers,
-            ppm_at=lambda at: (planner.settings_of(at.radio) if planner else (*station.radios, Radio())[0]).ppm,
-        )
+        masks = [judge.mask for judge in self.judge.masks]
+        self._measurer = Measurer(station.bands, masks, chain, planner.role_at if planner else _recorded_role(station))
         info, unit = source.info, chain.level_unit
         reference_db = planner.reference_gain_db if planner and unit == "dBFS" else None
         self.blank = Result(
             station.name, info.origin, info.name, unit, 0, 0.0, calibration=chain.name, reference_gain_db=reference_db
         )
-        hops = bool(planner and planner.hops)
+        self._hops = hops = bool(planner and planner.hops)
         self._results = Results(self.blank, station, self.judge.masks, self.clock, self.health, hops)
         alert = Alert(
             "", station.name, "station_fault", "open", "", info.origin, level_unit=unit, calibration=chain.name
@@ -65,7 +58,7 @@ class Pipeline:
         self._alerts = AlertTracker(alert, self.clock, station.alerts.hold_s, alert_seed)
         self._faults: queue.SimpleQueue[Fault] = queue.SimpleQueue()
         self._due_s = _RESULT_EVERY_S
-        self._samples = 0
+        self._samples, self._bands = 0, station.bands
         for message in chain.warnings:
             self.health.warn(message)
 
@@ -103,6 +96,8 @@ class Pipeline:
         self.clock.anchor(frame.start_s, frame.utc_s)
         self.clock.advance(frame.end_s)
         self.health.see_frame(measured)
+        if not self._hops and not self._is_file:
+            self.health.see_bands(self._bands, [measured.view.usable], [measured.view.span])
         self._samples += frame.count
 
         found = self.judge.findings(measured, self._alerts.alerting_channels)
@@ -144,3 +139,11 @@ class Pipeline:
             yield replace(result, alerts=self._alerts.standing())
         self._results.start(next_start_s)
         self._due_s = max(self._due_s + _RESULT_EVERY_S, next_start_s + _RESULT_EVERY_S / 2)
+
+
+def _recorded_role(station: Station) -> Callable[[Tuning], Role]:
+    """A recording whose gain changes is referred to the gain that it starts with."""
+    channels = tuple(channel.number for channel in station.television.channels)
+    ppm = station.radios[0].ppm if station.radios else None
+    first: dict[str, float | None] = {}
+    return lambda tuning: Role(channels, ppm, first.setdefault("gain_db", tuning.gain_db))

@@ -36,7 +36,7 @@ def band_edges_hz(band: tuple[int, int]) -> Floats:
 
 def band_part(measured: Measurement, series: Series, edges_hz: Floats) -> BandPart | None:
     view = measured.view
-    reach_hz = 0.6 * (edges_hz[1] - edges_hz[0]) if view.live else 1.0
+    reach_hz = 0.6 * (edges_hz[1] - edges_hz[0]) if view.role.hop else 1.0
     low_hz, high_hz = max(series.part[0] - reach_hz, view.span[0] - 1), min(series.part[1] + reach_hz, view.span[1] + 1)
     first, stop = int(np.searchsorted(edges_hz, low_hz)), int(np.searchsorted(edges_hz, high_hz, "right")) - 1
     if first >= stop or not measured.seen_s:
@@ -46,7 +46,7 @@ def band_part(measured: Measurement, series: Series, edges_hz: Floats) -> BandPa
     edges = edges_hz[first : stop + 1]
     levels = []
     for spectrum in (measured.mean, measured.steps.power[peak_step].astype(np.float64)):
-        power = (without_dc(spectrum) if view.live else spectrum) * view.gain
+        power = (without_dc(spectrum) if view.role.live else spectrum) * view.gain
         atoms = integrate(power, view.bin_edges_hz, edges)
         if edges[-1] > view.bin_edges_hz[-1]:  # the first bin is at both ends of the span
             atoms[-1] += power[0] * bin_shares(view.layout, 0, edges[-1] - view.center_hz)[0]

@@ -36,6 +36,7 @@ class Loudness:
 class Findings:
     tuning: Tuning
     usable: Range
+    span: Range
     start_s: float
     end_s: float
     samples: int
@@ -69,7 +70,7 @@ class Judge:
         """`alerting` lists the channels with an open alert."""
         targets, frame = measured.targets, measured.frame
         clipped_steps = int((measured.steps.clipped > CLIPPED_SHARE).sum())
-        where = (frame.tuning, measured.view.usable, frame.start_s, frame.end_s)
+        where = (frame.tuning, measured.view.usable, measured.view.span, frame.start_s, frame.end_s)
         found = Findings(*where, frame.count, measured.good.size, clipped_steps)
         if not measured.good.size:
             return found
@@ -91,7 +92,7 @@ class Judge:
             for at, target in targets.masks.items()
             if (part := attribute(excess, target, self.masks[at].mask, self.masks[at].edges_hz, active))
         }
-        self._step_hz = self._step_hz or grid_step_hz(frame.tuning.rate_hz, measured.view.live)
+        self._step_hz = self._step_hz or grid_step_hz(frame.tuning.rate_hz, measured.view.role.live)
         return replace(
             found,
             loudness=_loudness(excess, clipped_steps > 0),

@@ -1,12 +1,14 @@
 """What the user must know of the samples themselves: warnings, losses, and lasting clipping."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from monitor.judge.span import Span
 from monitor.measure.measurement import Measurement
+from monitor.measure.view import Range
 from monitor.records.readings import RadioHealth
 from monitor.records.samples import Fault, Loss
+from monitor.units import format_range
 
 _MOST_WARNINGS = 50
 _CLIPPING_SECONDS = 3
@@ -50,6 +52,16 @@ class Health:
         if measured.reduced.total.max(initial=0) > 1e12:
             self.warn("levels are absurdly high, which suggests another sample type; check --format")
 
+    def see_bands(self, bands: Sequence[Range], usable: Collection[Range], spans: Collection[Range]) -> None:
+        """Against all the tunings that there are."""
+        for band in bands:
+            if not _covered(band, spans):
+                self.warn(f"band {format_range(*band)} is not wholly in view, so it has no level")
+            elif not _covered(band, usable):
+                self.warn(
+                    f"band {format_range(*band)} reaches beyond the usable part, where a radio's filter reads low"
+                )
+
     def clipping_faults(self, span: Span) -> Iterator[Fault]:
         for radio, steps in span.clipped_steps.items():
             self._clipping[radio] += steps > 0
@@ -79,3 +91,10 @@ class Health:
             if radio and radio not in self._lost
         ]
         return (*working, *(RadioHealth(radio, False) for radio in sorted(self._lost)))
+
+
+def _covered(band: Range, parts: Collection[Range]) -> bool:
+    reached_hz = band[0]
+    for low_hz, high_hz in sorted(parts):
+        reached_hz = max(reached_hz, high_hz) if low_hz <= reached_hz + 1 else reached_hz
+    return reached_hz + 1 >= band[1]

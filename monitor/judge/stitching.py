@@ -44,7 +44,7 @@ def piece_of(measured: Measurement, step_hz: float) -> Piece | None:
         return None
     edges_hz = np.arange(first, stop + 1) * step_hz
     mean, peak = (
-        integrate((without_dc(power) if view.live else power) * view.gain, view.bin_edges_hz, edges_hz)
+        integrate((without_dc(power) if view.role.live else power) * view.gain, view.bin_edges_hz, edges_hz)
         for power in (measured.mean, measured.reduced.max_hold.astype(np.float64))
     )
     return Piece(step_hz, first, mean, peak, measured.seen_s)

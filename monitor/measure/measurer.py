@@ -11,36 +11,24 @@ from monitor.measure.frames import Frame
 from monitor.measure.measurement import Measurement, measure
 from monitor.measure.multiplex import MultiplexFinder
 from monitor.measure.targets import Targets, targets_of
-from monitor.measure.view import View
+from monitor.measure.view import Range, Role, View
 from monitor.records.samples import Notice, Tuning
-from monitor.settings.station import Station
 
 _TUNINGS_KEPT = 256
 
 
 class Measurer:
     def __init__(
-        self,
-        station: Station,
-        chain: Chain,
-        masks: Sequence[Mask],
-        *,
-        live: bool,
-        reference_gain_db: float | None,
-        channels_at: Callable[[Tuning], Sequence[int]],
-        ppm_at: Callable[[Tuning], float | None],
+        self, bands: Sequence[Range], masks: Sequence[Mask], chain: Chain, role_at: Callable[[Tuning], Role]
     ) -> None:
         self._finder = MultiplexFinder()
+        self._role_at = role_at
 
         @lru_cache(_TUNINGS_KEPT)
-        def targets(tuning: Tuning, channels: Sequence[int], reference_gain_db: float | None) -> Targets:
-            view = View(tuning, chain, reference_gain_db, ppm_at(tuning), live)
-            return targets_of(view, station.bands, masks, channels)
+        def targets(tuning: Tuning, role: Role) -> Targets:
+            return targets_of(View(tuning, chain, role), bands, masks)
 
         self._targets = targets
-        self._channels_at = channels_at
-        self._live = live
-        self.reference_gain_db = reference_gain_db
 
     def __call__(self, items: Iterable[Frame | Notice], threads: int = 1) -> Iterator[Measurement | Notice]:
         if threads == 1:
@@ -59,10 +47,7 @@ class Measurer:
             yield from map(_outcome, pending)
 
     def _targets_of(self, frame: Frame) -> Targets:
-        if self.reference_gain_db is None and not self._live:
-            # A recording whose gain changes is referred to the gain that it starts with.
-            self.reference_gain_db = frame.tuning.gain_db
-        return self._targets(frame.tuning, tuple(self._channels_at(frame.tuning)), self.reference_gain_db)
+        return self._targets(frame.tuning, self._role_at(frame.tuning))
 
 
 def _outcome(item: "Future[Measurement] | Notice") -> Measurement | Notice:

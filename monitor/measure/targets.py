@@ -39,7 +39,7 @@ class Targets:
     gates: tuple[tuple[int, int], ...]
 
 
-def targets_of(view: View, bands: Sequence[Range], masks: Sequence[Mask], channels: Sequence[int]) -> Targets:
+def targets_of(view: View, bands: Sequence[Range], masks: Sequence[Mask]) -> Targets:
     parts: list[Range] = []
     gates: list[tuple[int, int]] = []
 
@@ -47,7 +47,7 @@ def targets_of(view: View, bands: Sequence[Range], masks: Sequence[Mask], channe
         parts.append(part)
         return Series(len(parts) - 1, part)
 
-    reach = view.usable if view.live else view.span
+    reach = view.usable if view.role.hop else view.span
     seen_bands = {at: series(part) for at, band in enumerate(bands) if (part := view.part_of(*band, reach))}
     seen_masks = {}
     for at, mask in enumerate(masks):
@@ -64,8 +64,8 @@ def targets_of(view: View, bands: Sequence[Range], masks: Sequence[Mask], channe
         seen_masks[at] = MaskTarget(tuple(windows), series(block) if block else None, gate)
     seen_channels = {
         number: part
-        for number in channels
+        for number in view.role.channels
         if (part := view.part_of(*occupied_edges(number))) and part[1] - part[0] >= _FEWEST_CELLS * view.cell_hz
     }
-    keep_dc = [row < len(seen_bands) and not view.live for row in range(len(parts))]
+    keep_dc = [row < len(seen_bands) and not view.role.live for row in range(len(parts))]
     return Targets(view, seen_bands, seen_masks, seen_channels, view.pack(parts, keep_dc), tuple(gates))

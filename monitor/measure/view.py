@@ -1,6 +1,7 @@
 """All that follows from a tuning alone: its frequencies, its calibration, and the weights of each range."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -22,16 +23,26 @@ _UNKNOWN_PPM = 60.0
 _RESIDUAL_PPM = 2.0
 
 
+@dataclass(frozen=True, slots=True)
+class Role:
+    """How a tuning is to be read."""
+
+    channels: tuple[int, ...]
+    """The protected channels to judge, where they are in view."""
+    ppm: float | None = None
+    reference_gain_db: float | None = None
+    live: bool = False
+    """The DC spike is then known to be the radio's. A recording's levels are left as they are."""
+    hop: bool = False
+    """One of many that are stitched, so nothing is taken from beyond its usable part."""
+
+
 class View:
     """Frequencies are true ones, in Hz. Powers are linear; times `gain` they are in the station's level unit."""
 
-    def __init__(
-        self, tuning: Tuning, chain: Chain, reference_gain_db: float | None, ppm: float | None, live: bool
-    ) -> None:
-        self.tuning = tuning
+    def __init__(self, tuning: Tuning, chain: Chain, role: Role) -> None:
+        self.tuning, self.role, ppm = tuning, role, role.ppm
         self.layout = layout = Layout.for_rate(tuning.rate_hz)
-        self.live = live
-        """The DC spike is then known to be the radio's. A recording's levels are left as they are."""
         self.center_hz = tuning.center_hz * (1 + (ppm or 0) * 1e-6)
         self.tolerance_hz = tuning.center_hz * (_UNKNOWN_PPM if ppm is None else _RESIDUAL_PPM) * 1e-6
         offsets = layout.offsets_hz()
@@ -41,7 +52,7 @@ class View:
         self.cells_hz = (self.cell_edges_hz[1:] + self.cell_edges_hz[:-1]) / 2
         self.cell_hz = layout.bin_hz * CELL_BINS
 
-        correction = chain.correction(tuning, offsets, reference_gain_db)
+        correction = chain.correction(tuning, offsets, role.reference_gain_db)
         self.warnings = correction.warnings
         self.gain: Floats = np.nan_to_num(10 ** (correction.gain_db / 10))
         self.cell_gain: Floats = self.gain.reshape(-1, CELL_BINS).mean(axis=1)

@@ -7,7 +7,7 @@ from monitor.measure.frames import Frame
 from monitor.measure.measurement import measure
 from monitor.measure.multiplex import MultiplexFinder
 from monitor.measure.targets import targets_of
-from monitor.measure.view import View
+from monitor.measure.view import Role, View
 from monitor.records.samples import Tuning
 from monitor.settings.station import Antenna
 
@@ -17,7 +17,5 @@ def warm_up() -> None:
     tuning, useful, guard = Tuning(690e6, 16e6 / 7), 2048, 512
     symbols = np.random.default_rng(0).normal(0, 20, (40, 2 * useful))
     samples = np.hstack([symbols[:, -2 * guard :], symbols]).clip(-100, 100).astype(np.int8).ravel()
-    view = View(tuning, Chain(Antenna(), ()), None, None, live=True)
-    measure(
-        Frame(samples, samples.size // 2, tuning, 0.0, None, None), targets_of(view, (), (), (48,)), MultiplexFinder()
-    )
+    view = View(tuning, Chain(Antenna(), ()), Role((48,)))
+    measure(Frame(samples, samples.size // 2, tuning, 0.0, None, None), targets_of(view, (), ()), MultiplexFinder())

@@ -3,13 +3,14 @@
 import dataclasses
 import threading
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection
 
 from monitor.calibration.chain import Chain
 from monitor.judge.excess import FloorMemory
 from monitor.judge.findings import Findings
 from monitor.judge.television.look import Look
 from monitor.judge.television.shape import is_narrow
+from monitor.measure.view import Role
 from monitor.planning.confirmation import Confirmation, center_of
 from monitor.planning.coverage import CoverageTally
 from monitor.planning.gain import REFERENCE_GAIN_DB, GainControl
@@ -25,10 +26,16 @@ _SILENT_S = 2.0
 class Planner:
     """`next_visit` is called on the radios' threads, and all else on the thread that judges."""
 
-    def __init__(self, station: Station, chain: Chain, meter: tuple[int, int] | None = None) -> None:
+    def __init__(
+        self,
+        station: Station,
+        chain: Chain,
+        meter: tuple[int, int] | None = None,
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
         """With `meter`, the first radio stays on that band."""
         self._station, self._chain, self._meter = station, chain, meter
-        self._lock = threading.Lock()
+        self._clock, self._lock = clock, threading.Lock()
         self._schedules: dict[str, Schedule] = {}
         self._asked_s: dict[str, float] = {}
         self._numbers = tuple(channel.number for channel in station.television.channels)
@@ -43,7 +50,7 @@ class Planner:
     def sweeps(self) -> int:
         return sum(schedule.sweeps for schedule in list(self._schedules.values()))
 
-    def settings_of(self, radio: str) -> Radio:
+    def _settings_of(self, radio: str) -> Radio:
         index = self._schedules[radio].radio.index
         return self._station.radios[index] if index < len(self._station.radios) else Radio()
 
@@ -54,7 +61,7 @@ class Planner:
             schedule = self._schedules[radio.name]
             if center_hz := self._pinned_hz(radio):
                 return Visit(center_hz, schedule.gains.gain_db(center_hz), STARE_S, radio.usable)
-            self._asked_s[radio.name] = now_s = time.monotonic()
+            self._asked_s[radio.name] = now_s = self._clock()
             team = self._team()
             return schedule.next_visit(now_s, stares=team[0] == radio, sweeps=len(team) == 1 or team[0] != radio)
 
@@ -63,7 +70,7 @@ class Planner:
         return GainControl([gain_db for gain_db in radio.gains_db if low_db <= gain_db <= high_db] or radio.gains_db)
 
     def _pinned_hz(self, radio: RadioInfo) -> float | None:
-        center_hz = self.settings_of(radio.name).center_hz
+        center_hz = self._settings_of(radio.name).center_hz
         if center_hz is None and self._meter and radio.index == 0:
             centers_hz = hops(radio, *self._meter)
             return centers_hz[len(centers_hz) // 2] if centers_hz else sum(self._meter) / 2
@@ -75,14 +82,14 @@ class Planner:
         working = [self._schedules[name].radio for name, at_s in self._asked_s.items() if newest_s - at_s < _SILENT_S]
         return sorted(working, key=lambda radio: (-radio.flat * radio.rate_hz, radio.index))
 
-    def channels_at(self, tuning: Tuning) -> Sequence[int]:
-        """The channels to judge there. A sweep's glance is too short."""
+    def role_at(self, tuning: Tuning) -> Role:
         with self._lock:
             schedule = self._schedules[tuning.radio]
-            if self._pinned_hz(schedule.radio):
-                return self._numbers
-            task = schedule.task_at(tuning.center_hz)
-        return () if task is None else (task.channel,) if task.channel else task.for_evidence
+            hop, task = not self._pinned_hz(schedule.radio), schedule.task_at(tuning.center_hz)
+        # A sweep's glance is too short to judge a channel.
+        own = () if task is None else (task.channel,) if task.channel else task.for_evidence
+        ppm = self._settings_of(tuning.radio).ppm
+        return Role(own if hop else self._numbers, ppm, self.reference_gain_db, live=True, hop=hop)
 
     def review(self, found: Findings, floors: FloorMemory, alerting: Collection[int]) -> tuple[Findings, list[Look]]:
         """The findings as they may be reported, and the looks that alerts may go by."""

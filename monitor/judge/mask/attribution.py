@@ -91,7 +91,7 @@ def attribute(excess: Excess, target: MaskTarget, mask: Mask, edges_hz: Floats, 
     edges = edges_hz[atoms.start : atoms.stop + 1]
     values = np.zeros((len(Row), edges.size - 1))
     values[Row.TIME], values[Row.CLIPPED] = 1, clipped
-    shown = without_dc(whole) if view.live else whole
+    shown = without_dc(whole) if view.role.live else whole
     rows = {Row.WHOLE: shown, Row.FLOOR: floor, Row.GHOST: above * ghost, Row.EXCESS: sure, Row.TIMED: timed}
     for row, power in rows.items():
         values[row] = integrate(power * view.gain, view.bin_edges_hz, edges)
