@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 from monitor.calibration.curve import flat_curve
 from monitor.calibration.generator import HIGHEST_LEVEL_DBM, Tone
 from monitor.calibration.sitting import Sitting
-from monitor.cli.messages import printable, say
 from monitor.errors import GuardbandError
+from monitor.inert import printable
+from monitor.messages import say
 from monitor.units import parse_number
 
 LEVEL_DBM = -75.0

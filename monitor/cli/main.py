@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from monitor.cli import commands
-from monitor.cli.messages import describe, say
 from monitor.errors import GuardbandError
+from monitor.messages import describe, say
 
 COULD_NOT_RUN = 2
 INTERRUPTED = 130

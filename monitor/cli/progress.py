@@ -6,7 +6,8 @@ import time
 from collections.abc import Callable, Iterator
 from functools import cache
 
-from monitor.cli.messages import printable, say
+from monitor.inert import printable
+from monitor.messages import say
 
 _AFTER_S = 0.7
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from monitor.cli import options
-from monitor.cli.messages import say
 from monitor.errors import GuardbandError
+from monitor.messages import say
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Mapping, Sequence

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from monitor.cli.messages import say
+from monitor.messages import say
 from monitor.records.jsonline import json_line
 from monitor.records.results import Result
 

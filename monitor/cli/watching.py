@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
 from monitor.cli import options
-from monitor.cli.messages import say
 from monitor.errors import GuardbandError
+from monitor.messages import say
 from monitor.units import parse_number, to_db
 
 if TYPE_CHECKING:

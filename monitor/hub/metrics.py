@@ -8,9 +8,9 @@ from prometheus_client import CollectorRegistry, Counter, Gauge
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from monitor.hub.network import stations
 from monitor.records.results import AlertKind
 from monitor.store.errors import StoreError
+from monitor.store.network import stations
 from monitor.store.store import Store
 
 

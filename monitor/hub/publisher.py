@@ -10,12 +10,12 @@ import zlib
 from collections.abc import Callable
 from functools import partial
 
-from monitor.cli.messages import say
 from monitor.hub import wire
 from monitor.hub.broker import broker_from
 from monitor.hub.link import Link
 from monitor.hub.sender import Sender
 from monitor.hub.thinning import ALERTS, READINGS, SETUP, Thinner
+from monitor.messages import say
 from monitor.records.results import Alert, Record
 from monitor.settings.station import Station
 from monitor.store.errors import StoreError

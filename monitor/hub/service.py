@@ -7,12 +7,12 @@ from datetime import UTC, datetime, timedelta
 from functools import partial
 from pathlib import Path
 
-from monitor.cli.messages import say
 from monitor.hub import wire
 from monitor.hub.broker import broker_from
 from monitor.hub.collector import Collector
 from monitor.hub.metrics import Metrics, StationMetrics
 from monitor.keeping.systemd import tell_systemd
+from monitor.messages import say
 from monitor.settings.services import Storage
 from monitor.settings.station import Station
 from monitor.store.errors import StoreError

@@ -7,7 +7,6 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 
-from monitor.cli.messages import say
 from monitor.keeping.antenna_check import AntennaCheck
 from monitor.keeping.clock_check import ClockCheck
 from monitor.keeping.disk_check import disk_problem
@@ -18,6 +17,7 @@ from monitor.keeping.housekeeper import Housekeeper
 from monitor.keeping.setup import setup_of
 from monitor.keeping.systemd import tell_systemd
 from monitor.keeping.writer import Job, Writer
+from monitor.messages import say
 from monitor.notify.destination import destinations
 from monitor.notify.notifier import Notifier
 from monitor.records.results import Alert, Record, Result, Summary

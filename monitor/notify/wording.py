@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from monitor.records.results import Alert
-from monitor.terminal.words import cause_words, counted, figure, origin_mark, spaced
 from monitor.units import format_range, format_time
+from monitor.words import cause_words, counted, figure, origin_mark, spaced
 
 _LISTED = 20
 

@@ -9,7 +9,7 @@ from masks import blocks
 from masks.bandplan import channel_edges, channels, television_edge_hz
 from monitor.plots.canvas import COLOURS, FAINT, INK
 from monitor.records.readings import ChannelReading
-from monitor.terminal.words import spaced
+from monitor.words import spaced
 
 STRIP = 0.09
 """The share of the axes' height, at the top, that the band plan takes."""

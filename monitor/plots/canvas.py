@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
 
 from monitor.errors import GuardbandError
-from monitor.terminal.words import one_line
+from monitor.inert import one_line
 
 WIDTH_INCHES = 12.0
 INK, FAINT, BLUE = "#1f2933", "#7b8794", "#1565c0"

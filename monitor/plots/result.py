@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from masks.bandplan import blocks, channel_edges, channels
+from monitor import words
 from monitor.plots.canvas import COLOURS, new_figure, plain, save
 from monitor.plots.multiplex import draw_cnir, draw_under
 from monitor.plots.spectrum import draw_spectrum
 from monitor.records.readings import ChannelReading, Spectrum
 from monitor.records.results import Result
-from monitor.terminal import words
 
 _SPECTRUM_INCHES, _CHANNEL_INCHES = 4.4, 2.2
 _MOST_CHANNELS = 8

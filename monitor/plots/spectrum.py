@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from monitor.plots.bandplan import STRIP, draw_band_plan, fitting, in_view
 from monitor.plots.canvas import BLUE, COLOURS, INK, dress, legend_below, say_empty
 from monitor.records.readings import ChannelReading, MaskReading, Spectrum, WindowReading
-from monitor.terminal.words import WORST_FIRST, spaced
+from monitor.words import WORST_FIRST, spaced
 
 _LINE_STYLES = {"pass": "-", "fail": (0, (4, 1)), "inconclusive": (0, (1, 1))}
 _SIGNS = {"pass": "P", "fail": "F", "inconclusive": "?"}

@@ -3,9 +3,9 @@
 import csv
 import io
 import math
-import re
 from collections.abc import Sequence
 
+from monitor.inert import spreadsheet_cell
 from monitor.investigate.finding import Finding
 from monitor.investigate.inquiry import EARTH_RADIUS_M
 from monitor.store.stations import StationInfo
@@ -29,7 +29,9 @@ def complaints_csv(findings: Sequence[Finding], stations: Sequence[StationInfo],
         cells = [complaint.reference, *times, str(complaint.channel), complaint.reception or "", complaint.municipality]
         where = _whereabouts(finding, by_name.get(finding.station or ""), personal)
         person = (complaint.name, complaint.address, complaint.remark) if personal else ()
-        writer.writerow([*map(_inert, cells), _inert(where[0]), where[1], *map(_inert, person)])
+        writer.writerow(
+            [*map(spreadsheet_cell, cells), spreadsheet_cell(where[0]), where[1], *map(spreadsheet_cell, person)]
+        )
     return text.getvalue().encode("utf-8-sig", "replace")
 
 
@@ -42,8 +44,3 @@ def _whereabouts(finding: Finding, station: StationInfo | None, personal: bool) 
         return "" if finding.neighbours else finding.station or "", ""
     north = math.degrees(finding.distance_m / EARTH_RADIUS_M)
     return station.name, f"{min(90.0, station.latitude + north):.7f} {station.longitude}"
-
-
-def _inert(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula, and may split cells at a comma too."""
-    return re.sub(r"""(^|[,\t\r\n])(?=[\s"]*[=+\-@])""", r"\1'", text)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from monitor.inert import spreadsheet_cell
 from monitor.store.history import History, Span
 from monitor.store.topics.levels import Level, LevelKind
 from monitor.store.topics.topic import Point, rounded
@@ -26,8 +27,6 @@ _LEVELS: dict[str, tuple[tuple[LevelKind, ...], tuple[str, ...]]] = {
     "bands": (("band",), _RANGE),
     "occupancy": (("television", "uplink", "downlink"), ("kind", "name", *_RANGE, "duty", "occupied")),
 }
-# A spreadsheet that expects the other separator starts a new cell inside ours.
-_FORMULA = re.compile(r"""(^|[;,])(?=[\s"]*[=+\-@])""")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -53,7 +52,7 @@ def _shown(cell: Cell, decimal_comma: bool) -> str:
     if cell is None:
         return ""
     if isinstance(cell, str):
-        return _FORMULA.sub(r"\1'", _CONTROL.sub(" ", cell))
+        return spreadsheet_cell(_CONTROL.sub(" ", cell))
     if isinstance(cell, bool):
         return str(cell).lower()
     return f"{float(cell):z.15g}".replace(".", "," if decimal_comma else ".")

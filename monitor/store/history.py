@@ -126,7 +126,7 @@ class History:
             provenance = _provenance(stream)
             branch = Branch(stream.id, topic)
             entries = cut(
-                connection, branch, _tier(topic, step_s), to_ms(span.start), to_ms(span.end), stream.longest_ms
+                connection, branch, tier_for(topic, step_s), to_ms(span.start), to_ms(span.end), stream.longest_ms
             )
             if narrow:
                 entries = (entry._replace(value=narrow(entry.value)) for entry in entries)
@@ -160,7 +160,7 @@ def _provenance(stream: Row[Any]) -> Provenance:
     return Provenance(stream.origin, stream.level_unit, stream.recording, stream.source)
 
 
-def _tier(topic: Topic, step_s: int) -> int:
+def tier_for(topic: Topic, step_s: int) -> int:
     """The coarsest whose rows each fall within one step."""
     fitting = (
         number

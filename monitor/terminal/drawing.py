@@ -10,8 +10,9 @@ from rich.segment import Segment
 from rich.table import Table
 from rich.text import Text
 
+from monitor.inert import one_line
 from monitor.records.samples import Origin
-from monitor.terminal.words import one_line, origin_mark, spaced
+from monitor.words import origin_mark, spaced
 
 _STYLES = {
     "harmed": "bold red",

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from monitor import words
+from monitor.inert import one_line
 from monitor.records.results import Alert, Record, Result
-from monitor.terminal import words
-from monitor.terminal.words import figure, one_line
 from monitor.units import format_range
+from monitor.words import figure
 
 _LEVEL_EVERY_S = 0.5
 

@@ -5,8 +5,8 @@ from collections import deque
 
 from rich.text import Text
 
-from monitor.terminal.words import figure
 from monitor.units import format_range
+from monitor.words import figure
 
 HOLD_S = 5.0
 _SILENT_S = 2.0

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from rich.console import RenderableType
 from rich.text import Text
 
+from monitor import words
 from monitor.records.readings import ChannelReading, MaskReading
 from monitor.records.results import Alert, Result
-from monitor.terminal import words
 from monitor.terminal.drawing import labelled, state_text, text, title_text
-from monitor.terminal.words import figure, megahertz, percent
+from monitor.words import figure, megahertz, percent
 
 _LABEL_WIDTH = 10
 _SHORTEST_WAIT_S = 0.001

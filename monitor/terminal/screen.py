@@ -5,8 +5,9 @@ from typing import NamedTuple, TextIO
 
 from rich.text import Text
 
+from monitor import words
 from monitor.records.results import Alert, Record, Result
-from monitor.terminal import panel, words
+from monitor.terminal import panel
 from monitor.terminal.drawing import Painter, size_of
 from monitor.terminal.meter import Meter
 from monitor.terminal.sketch import Sketch

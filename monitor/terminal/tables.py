@@ -9,11 +9,11 @@ from rich.table import Table
 from rich.text import Text
 
 from masks import Window
+from monitor import words
 from monitor.records.readings import ChannelReading, MaskReading, Way
 from monitor.records.results import Alert, Result
-from monitor.terminal import words
 from monitor.terminal.drawing import Painter, encoded, labelled, size_of, state_text, table, text, title_text
-from monitor.terminal.words import figure, megahertz, percent
+from monitor.words import figure, megahertz, percent
 
 _WIDEST = 110
 _LABEL_WIDTH = 8

@@ -11,8 +11,8 @@ from prometheus_client.registry import Collector
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp
 
-from monitor.cli.messages import say
 from monitor.errors import GuardbandError
+from monitor.messages import say
 from monitor.store.errors import StoreError
 from monitor.web.guard import Guard
 from monitor.web.metrics import SiteCollector

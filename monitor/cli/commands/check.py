@@ -9,8 +9,8 @@ import os
 from pathlib import Path
 
 from monitor.cli import options
-from monitor.cli.messages import describe, say
 from monitor.errors import GuardbandError
+from monitor.messages import describe, say
 
 _FINDING, _COULD_NOT_RUN, _UNDECIDED = 1, 2, 3
 
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     from monitor.checking import Effort, check_path, has_finding, left_undecided
     from monitor.cli.progress import note_compiling, progress_bar
     from monitor.cli.results import show_result
-    from monitor.sources.recordings import find_files
+    from monitor.folders import find_files
 
     hints, paths = options.hints_from(args), find_files(args.files)
     if args.plot and not args.plot.parent.is_dir():

@@ -7,7 +7,7 @@ import argparse
 import json
 
 from monitor.cli import options
-from monitor.cli.messages import printable
+from monitor.inert import printable
 
 _SUSTAIN_S = 2.5
 

@@ -7,9 +7,10 @@ import itertools
 import sys
 from typing import TYPE_CHECKING
 
-from monitor.cli.messages import printable, say
 from monitor.cli.store_options import add_filters, add_store, store_from, times_from, word
 from monitor.errors import GuardbandError
+from monitor.inert import printable
+from monitor.messages import say
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -70,8 +71,8 @@ def _pin(store: Store, args: argparse.Namespace) -> StoredAlert:
 
 
 def _described(stored: StoredAlert) -> str:
+    from monitor import words
     from monitor.notify.wording import subject
-    from monitor.terminal import words
 
     alert = stored.alert
     lasted_s = (alert.end - alert.start).total_seconds() if alert.start and alert.end else None

@@ -10,9 +10,9 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from monitor.cli.messages import say
 from monitor.cli.store_options import add_filters, add_store, duration_s, store_from, times_from, word
 from monitor.errors import GuardbandError
+from monitor.messages import say
 
 if TYPE_CHECKING:
     from collections.abc import Iterator

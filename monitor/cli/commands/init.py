@@ -5,8 +5,8 @@ import os
 from importlib.resources import files
 from pathlib import Path
 
-from monitor.cli.messages import printable
 from monitor.errors import GuardbandError
+from monitor.inert import printable
 
 _NAME = "station.toml"
 

@@ -15,9 +15,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from monitor.cli import report_options
-from monitor.cli.messages import printable, say
 from monitor.cli.store_options import add_store, store_place
 from monitor.errors import GuardbandError
+from monitor.inert import printable
+from monitor.messages import say
 from monitor.units import parse_number
 
 if TYPE_CHECKING:
@@ -60,9 +61,9 @@ def _kilometres(text: str) -> float:
 
 
 def run(args: argparse.Namespace) -> int:
+    from monitor.folders import find_files
     from monitor.investigate.inquiry import WITHIN_M, investigate
-    from monitor.reports.extract import NotedHistory, write_extract
-    from monitor.sources.recordings import find_files
+    from monitor.store.extract import NotedHistory, write_extract
     from monitor.store.store import open_store
 
     asked, rest = _complaints(args)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING
 
-from monitor.cli.messages import say
 from monitor.cli.options import add_station, station_from
 from monitor.errors import GuardbandError
+from monitor.messages import say
 
 if TYPE_CHECKING:
     from monitor.notify.destination import Destination

@@ -13,8 +13,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from monitor.cli import options
-from monitor.cli.messages import printable, say
 from monitor.errors import GuardbandError
+from monitor.inert import printable
+from monitor.messages import say
 from monitor.units import parse_number
 
 if TYPE_CHECKING:

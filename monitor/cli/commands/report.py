@@ -7,9 +7,9 @@ import tempfile
 from pathlib import Path
 
 from monitor.cli import report_options
-from monitor.cli.messages import say
 from monitor.cli.store_options import add_store, store_from
 from monitor.errors import GuardbandError
+from monitor.messages import say
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,10 +38,10 @@ def _again(args: argparse.Namespace) -> list[str]:
 
 
 def _on_check(args: argparse.Namespace) -> None:
+    from monitor.folders import find_files
     from monitor.records.jsonline import json_line
     from monitor.reports.bundle import Bundle
     from monitor.reports.transmitter import check_report
-    from monitor.sources.recordings import find_files
 
     recordings = find_files(args.files)
     checks = list(report_options.check_recordings(args, recordings))
@@ -57,8 +57,8 @@ def _on_check(args: argparse.Namespace) -> None:
 
 def _on_month(args: argparse.Namespace) -> None:
     from monitor.reports.bundle import Bundle
-    from monitor.reports.extract import NotedHistory, write_extract
     from monitor.reports.month import month_report, parse_month, read_month
+    from monitor.store.extract import NotedHistory, write_extract
 
     start, end = parse_month(args.month)
     with store_from(args) as store, tempfile.TemporaryDirectory(prefix="guardband-") as extract:

@@ -12,9 +12,9 @@ import signal
 import threading
 from typing import TYPE_CHECKING
 
-from monitor.cli.messages import say
 from monitor.cli.options import station_from
 from monitor.cli.store_options import add_store, store_from
+from monitor.messages import say
 
 if TYPE_CHECKING:
     from monitor.store.store import Store

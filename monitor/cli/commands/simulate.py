@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from monitor.inert import printable
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     from monitor.simulator import bundled_scenes
@@ -15,7 +17,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from monitor.cli.messages import printable
     from monitor.simulator.scene import read_scene, with_changes
     from monitor.sources.scene import write_scene
 

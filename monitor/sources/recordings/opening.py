@@ -9,9 +9,9 @@ from pathlib import Path, PurePosixPath
 from monitor.errors import GuardbandError
 from monitor.records.samples import Source
 from monitor.sources.recordings.archive import read_members, unwrapped
+from monitor.sources.recordings.companions import is_side_file, metadata_of, read_metadata
 from monitor.sources.recordings.content import Content, file_content, pipe_content
 from monitor.sources.recordings.encoding import parse_encoding
-from monitor.sources.recordings.folders import is_side_file, metadata_of, read_metadata
 from monitor.sources.recordings.gnuradio import is_gnuradio_header, read_gnuradio
 from monitor.sources.recordings.hints import Hints
 from monitor.sources.recordings.layout import Layout

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from monitor.hub import network
 from monitor.records.jsonline import plain
+from monitor.store import network
 from monitor.web.encoding import Json
 from monitor.web.routes.parameters import From, To
 from monitor.web.site import ThisSite

@@ -9,7 +9,7 @@ from masks import build_mask
 from monitor.records.readings import ChannelReading
 from monitor.records.results import Result
 from monitor.terminal.tables import print_result, print_windows
-from monitor.terminal.words import percent
+from monitor.words import percent
 from tests.support.views import AWKWARD, OPENED, result
 
 

@@ -1,15 +1,14 @@
 import io
 import tarfile
 import zipfile
-from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from monitor.errors import GuardbandError
-from monitor.sources.recordings import Hints, archive, find_files, open_recordings
-from tests.support.containers import Read, auxi, encode, metadata, save, sigmf_pair, signal, tar, wav
+from monitor.sources.recordings import Hints, archive, open_recordings
+from tests.support.containers import Read, auxi, encode, metadata, save, signal, tar, wav
 
 DATA = encode(signal(), "ci16_le")
 PAIR = {"a/a.sigmf-meta": metadata("ci16_le"), "a/a.sigmf-data": DATA}
@@ -69,24 +68,3 @@ def test_an_archive_past_a_limit_is_refused(tmp_path, monkeypatch, limit):
     monkeypatch.setattr(archive, limit, 1)
     with pytest.raises(GuardbandError, match="over the limits"):
         Read(save(tmp_path / "x.sigmf", tar(PAIR)))
-
-
-def test_a_folder_gives_each_recording_and_sweep_once_and_no_side_file(tmp_path):
-    (tmp_path / "more").mkdir()
-    wanted = [
-        save(tmp_path / "b.csv", b"690,-70\n691,-71\n692,-72\n"),
-        save(tmp_path / "c.cs16", DATA),
-        save(tmp_path / "n.sigmf-meta", metadata("ci16_le", core__dataset="n.it")),
-        sigmf_pair(tmp_path, DATA, "ci16_le"),
-        save(tmp_path / "more" / "a.wav", wav(DATA, 16)),
-    ]
-    side = {"n.it": DATA, ".DS_Store": DATA, "plot.png": DATA, "notes": b"Hello\n", "c.cs16.hdr": DATA}
-    for name, data in (side | {"cable.csv": b"Frequency,Loss\n100,1\n200,2\n500,3\n"}).items():
-        save(tmp_path / name, data)
-    assert find_files([tmp_path]) == wanted
-    assert find_files([*sorted(tmp_path.glob("x.*")), Path("-")]) == [tmp_path / "x.sigmf-meta", Path("-")]
-
-
-def test_a_folder_without_recordings_is_refused(tmp_path):
-    with pytest.raises(GuardbandError, match="no recording"):
-        find_files([tmp_path])

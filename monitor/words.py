@@ -1,9 +1,8 @@
-"""Records in words and figures, for the terminal and the plots alike."""
+"""Records in words and figures, for the terminal, the plots and notifications alike."""
 
 from collections import Counter
 from collections.abc import Iterable
 
-from monitor.cli.messages import printable
 from monitor.records.readings import BandReading, Cause, ChannelReading, MaskReading, Suspect
 from monitor.records.results import Alert, Result, Summary
 from monitor.records.samples import Origin
@@ -19,11 +18,6 @@ _CAUSES: dict[Cause, str] = {
     "undetermined": "undetermined",
 }
 _MARKS: dict[Origin, str] = {"simulated": "SIMULATED", "replay": "REPLAY"}
-
-
-def one_line(words: str) -> str:
-    """With no control code in it, and none of the stray bytes that a file's name can hold."""
-    return printable(" ".join(words.split())).encode("utf-8", "replace").decode()
 
 
 def origin_mark(origin: Origin) -> str:

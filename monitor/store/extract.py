@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Row, Table, func, insert, select
 from monitor.store import schema
 from monitor.store.clock import to_ms
 from monitor.store.database import Database
-from monitor.store.history import History, Span, _tier
+from monitor.store.history import History, Span, tier_for
 from monitor.store.store import Store, open_store
 from monitor.store.topics.topic import Point, Topic
 from monitor.store.tree import NO_PARENT
@@ -58,7 +58,7 @@ def _rows_read(source: Connection, topic: Topic, span: Span, step_s: int) -> set
     heads = select(history.c.id, history.c.start_ms, history.c.end_ms).where(
         history.c.start_ms < end_ms, history.c.end_ms >= start_ms
     )
-    coarse = (history.c.tier >= _tier(topic, step_s)) | (history.c.parent == NO_PARENT)
+    coarse = (history.c.tier >= tier_for(topic, step_s)) | (history.c.parent == NO_PARENT)
     waiting: list[Row[Any]] = list(
         source.execute(heads.where(history.c.stream.in_(streams), history.c.topic == topic.code, coarse))
     )

@@ -1,6 +1,6 @@
 from datetime import UTC, datetime, timedelta
 
-from monitor.hub.network import incidents, stations
+from monitor.store.network import incidents, stations
 from monitor.store.stations import Setup
 from tests.support.records import alert, at, closed, result
 
