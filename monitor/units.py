@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 _NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?"
 _QUANTITY = re.compile(rf"({_NUMBER})([kmg]?)(hz|s/s|sps|s)?")
 _PREFIXES = {"k": 1e3, "m": 1e6, "g": 1e9}
-_HIGHEST_HZ = 1e11
+HIGHEST_HZ = 1e11
 _BARE_MHZ_BELOW = 10_000
 
 
@@ -32,8 +32,8 @@ def parse_frequency(value: str | float) -> float:
     number = float(found[1].replace(",", "."))
     bare_mhz = not found[3] and number < _BARE_MHZ_BELOW
     hz = number * _PREFIXES.get(found[2], 1e6 if bare_mhz else 1.0)
-    if not 0 < hz <= _HIGHEST_HZ:
-        raise ValueError(f"{value!r} is not between 0 and {_HIGHEST_HZ / 1e9:g} GHz")
+    if not 0 < hz <= HIGHEST_HZ:
+        raise ValueError(f"{value!r} is not between 0 and {HIGHEST_HZ / 1e9:g} GHz")
     return round(hz, 6)
 
 

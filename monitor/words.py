@@ -3,13 +3,20 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from monitor.records.readings import BandReading, Cause, ChannelReading, MaskReading, Suspect
+from monitor.records.readings import (
+    STATES_WORST_FIRST,
+    VERDICTS_WORST_FIRST,
+    BandReading,
+    Cause,
+    ChannelReading,
+    MaskReading,
+    Suspect,
+)
 from monitor.records.results import Alert, Result, Summary
 from monitor.records.samples import Origin
 from monitor.units import format_range, format_time
 
 UNKNOWN = "-"
-WORST_FIRST = ("harmed", "fail", "at_risk", "unknown", "inconclusive", "clear", "pass", "not_measured")
 _CAUSES: dict[Cause, str] = {
     "out_of_block": "out-of-block emission",
     "overload": "overload of the television",
@@ -74,7 +81,7 @@ def signal_words(channel: ChannelReading) -> str:
 
 def channels_by_state(channels: Iterable[ChannelReading]) -> list[tuple[str, str]]:
     """(state, `channels 42, 48`), the worst state first."""
-    names: dict[str, list[str]] = {state: [] for state in WORST_FIRST}
+    names: dict[str, list[str]] = {state: [] for state in STATES_WORST_FIRST}
     for channel in channels:
         names[channel.state].append(f"{channel.channel}{' (slice)' if channel.slice else ''}")
     return [(state, f"channel{'s' * (len(it) > 1)} {', '.join(it)}") for state, it in names.items() if it]
@@ -93,7 +100,7 @@ def _names(name: str, part: str) -> bool:
 
 def window_counts(mask: MaskReading) -> str:
     counts = Counter[str](window.verdict for window in mask.windows)
-    return ", ".join(f"{counts[verdict]} {spaced(verdict)}" for verdict in WORST_FIRST if counts[verdict])
+    return ", ".join(f"{counts[verdict]} {spaced(verdict)}" for verdict in VERDICTS_WORST_FIRST if counts[verdict])
 
 
 def moment(alert: Alert, end: bool = False) -> str:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from masks import LicensedBlock
-from masks.bandplan import channel_edges
+from masks.bandplan import channel_edges, television_edge_hz
 from monitor.judge.television.look import Look
 from monitor.judge.television.tally import ChannelTally
 from monitor.records.readings import ChannelReading, MaskReading, Spectrum, WindowReading
@@ -13,7 +13,7 @@ from monitor.units import format_range
 
 _BURSTS_KEPT = 300
 _CAUSES = {
-    "out_of_block": "emission from above 694 MHz",
+    "out_of_block": f"emission from above {television_edge_hz() / 1e6:g} MHz",
     "overload": "a strong terminal nearby",
     "other_interference": "a signal that is not mobile leakage",
 }

@@ -9,6 +9,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, ValidationError, model_validator
 
 from monitor.errors import GuardbandError
+from monitor.saving import replacing
 from monitor.typed.model import Settings
 
 VERSION = 1
@@ -110,10 +111,5 @@ def read_calibration(path: Path) -> Calibration:
 
 
 def write_calibration(path: Path, calibration: Calibration) -> None:
-    """In one step, so that a failure leaves the earlier file whole."""
-    draft = path.with_name(f".{path.name}.new")
-    try:
+    with replacing(path) as draft:
         draft.write_text(calibration.model_dump_json(exclude_none=True, indent=1) + "\n", encoding="utf-8")
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -10,6 +10,7 @@ from monitor.calibration.budget import scale_uncertainty_db
 from monitor.calibration.document import ScalePoint
 from monitor.calibration.look import THERMAL_DBM_HZ, Bench, Look, looks_by_gain
 from monitor.errors import GuardbandError
+from monitor.units import from_db
 
 OFFSET = 0.15
 """Of the rate: clear of the DC spike, and on the flat part of the passband."""
@@ -60,7 +61,7 @@ def _point(look: Look, gain_db: float, tone: Tone, today: date) -> ScalePoint | 
     near = np.flatnonzero(np.abs(look.center_hz + look.offsets_hz - tone.hz) <= reach_hz)
     peak = int(near[look.density[near].argmax()])
     power, noise = _line(look, peak)
-    if power <= noise * 10 ** (LEAST_SNR_DB / 10):
+    if power <= noise * from_db(LEAST_SNR_DB):
         return None
     image, image_noise = _line(look, look.density.size - peak)
     full_scale_dbm = tone.level_dbm - 10 * math.log10(power)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from monitor.calibration.curve import Floats
+from monitor.units import from_db
 
 PARTS = 64
 LINEAR_BELOW_DBFS = -6.0
@@ -31,7 +32,7 @@ class Look:
 
     @property
     def overloaded(self) -> bool:
-        return self.clipped or float(self.density.sum()) * self.bin_hz > 10 ** (LINEAR_BELOW_DBFS / 10)
+        return self.clipped or float(self.density.sum()) * self.bin_hz > from_db(LINEAR_BELOW_DBFS)
 
     @property
     def noise(self) -> Floats:

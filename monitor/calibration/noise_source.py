@@ -11,6 +11,7 @@ from monitor.calibration.curve import Curve
 from monitor.calibration.document import Floor, ScalePoint, Terminated
 from monitor.calibration.look import PARTS, THERMAL_DBM_HZ, Bench, Look, looks_by_gain
 from monitor.errors import GuardbandError
+from monitor.units import from_db
 
 LEAST_Y_DB = 1.0
 REPEATABILITY_DB = 0.15
@@ -59,7 +60,7 @@ def _points(
             continue
         cold = float(np.mean(10 ** (np.array(floor.density_dbfs_hz[_READ]) / 10)))
         y = float(look.noise[_READ].mean()) / cold
-        if y > 10 ** (LEAST_Y_DB / 10):
+        if y > from_db(LEAST_Y_DB):
             yield ScalePoint(
                 date=today,
                 method="noise-source",

@@ -17,6 +17,7 @@ from monitor.calibration.receivers import Receiver
 from monitor.calibration.summary import describe_points, describe_terminated
 from monitor.calibration.terminated import measure_passband, measure_terminated
 from monitor.errors import GuardbandError
+from monitor.saving import check_folder_of
 from monitor.settings.station import Radio
 from monitor.sources.radio.capture import OpenRadio
 
@@ -36,8 +37,8 @@ class Sitting:
         self.calibration = Calibration(radio=self.info.name, stages=stages)
         if self.path.exists():
             self.calibration = read_calibration(self.path)
-        elif not self.path.parent.is_dir():
-            raise GuardbandError(f"{self.path}: there is no folder {self.path.parent}")
+        else:
+            check_folder_of(self.path)
         if self.calibration.radio != self.info.name:
             raise GuardbandError(
                 f"{self.path} is the calibration of {self.calibration.radio}, and this radio is {self.info.name}\n"

@@ -11,6 +11,7 @@ from monitor.calibration.curve import Floats
 from monitor.calibration.document import Floor, Terminated
 from monitor.calibration.look import PARTS, Bench, Look, looks_by_gain
 from monitor.errors import GuardbandError
+from monitor.units import from_db
 
 SWEEP_STEP = 0.37
 """Of the rate: every frequency is seen twice, and a comb of spurs does not return to the same offsets."""
@@ -54,7 +55,7 @@ def measure_passband(bench: Bench, frequencies_hz: Sequence[float]) -> tuple[flo
         falling = (bench.look(hz, gain_db) for gain_db in reversed(bench.gains_db))
         high = next((look for look in falling if not look.overloaded), None)
         low = bench.look(hz, bench.gains_db[0])
-        if high and np.median(high.noise[_MIDDLE] / low.noise[_MIDDLE]) > 10 ** (PASSBAND_CONTRAST_DB / 10):
+        if high and np.median(high.noise[_MIDDLE] / low.noise[_MIDDLE]) > from_db(PASSBAND_CONTRAST_DB):
             amplified = high.noise - low.noise
             shapes.append(amplified / np.median(amplified[_MIDDLE]))
     return _rounded_db(np.maximum(np.mean(shapes, axis=0), 1e-4)) if shapes else None

@@ -5,14 +5,14 @@ from __future__ import annotations
 import argparse
 import contextlib
 import math
-import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from monitor.cli import options
 from monitor.errors import GuardbandError
 from monitor.messages import say
+from monitor.saving import check_folder_of
 from monitor.units import parse_number, to_db
 
 if TYPE_CHECKING:
@@ -43,27 +43,14 @@ class Stopper:
         if self.event.is_set():
             stop()
 
-    @contextlib.contextmanager
-    def on_signals(self) -> Iterator[None]:
-        def handler(*_: object) -> None:
-            # A handler interrupts the main thread, which may hold the event's lock just then.
-            threading.Thread(target=self, name="stop").start()
-
-        before = {number: signal.signal(number, handler) for number in (signal.SIGINT, signal.SIGTERM)}
-        try:
-            yield
-        finally:
-            for number, earlier in before.items():
-                signal.signal(number, earlier)
-
 
 def check_outputs(args: argparse.Namespace, station: Station) -> float:
     """Refuse what is wrong before anything is opened. Returns the duration in seconds."""
     duration_s = options.parsed(args, "duration", parse_number)
     if duration_s is not None and duration_s <= 0:
         raise GuardbandError("--duration must be more than 0 seconds")
-    if args.plot and not args.plot.parent.is_dir():
-        raise GuardbandError(f"--plot: there is no folder {args.plot.parent}")
+    if args.plot:
+        check_folder_of(args.plot)
     if station.web.enabled:
         from monitor.web.access import check_access
 

@@ -11,7 +11,7 @@ from monitor import words
 from monitor.plots.canvas import COLOURS, new_figure, plain, save
 from monitor.plots.multiplex import draw_cnir, draw_under
 from monitor.plots.spectrum import draw_spectrum
-from monitor.records.readings import ChannelReading, Spectrum
+from monitor.records.readings import STATES_WORST_FIRST, ChannelReading, Spectrum
 from monitor.records.results import Result
 
 _SPECTRUM_INCHES, _CHANNEL_INCHES = 4.4, 2.2
@@ -26,7 +26,7 @@ def save_plot(result: Result, path: Path) -> None:
 
 def result_figure(result: Result) -> Figure:
     on_air = [channel for channel in result.dtt if channel.on_air and (channel.cnir_trace or channel.under)]
-    on_air = sorted(on_air, key=lambda channel: words.WORST_FIRST.index(channel.state))[:_MOST_CHANNELS]
+    on_air = sorted(on_air, key=lambda channel: STATES_WORST_FIRST.index(channel.state))[:_MOST_CHANNELS]
     spectra = [result.spectrum, *_near_the_edge(result.spectrum)]
     heights = [*[_SPECTRUM_INCHES] * len(spectra), *[_CHANNEL_INCHES] * len(on_air)]
     figure = new_figure(sum(height + 0.9 for height in heights) + 0.4)

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from monitor.plots.bandplan import STRIP, draw_band_plan, fitting, in_view
 from monitor.plots.canvas import BLUE, COLOURS, INK, dress, legend_below, say_empty
-from monitor.records.readings import ChannelReading, MaskReading, Spectrum, WindowReading
-from monitor.words import WORST_FIRST, spaced
+from monitor.records.readings import VERDICTS_WORST_FIRST, ChannelReading, MaskReading, Spectrum, WindowReading
+from monitor.words import spaced
 
 _LINE_STYLES = {"pass": "-", "fail": (0, (4, 1)), "inconclusive": (0, (1, 1))}
 _SIGNS = {"pass": "P", "fail": "F", "inconclusive": "?"}
@@ -34,7 +34,7 @@ def draw_spectrum(
     drawn_db = [level_db for window in windows for level_db in _draw_window(axes, window, spectrum.step_hz)]
     if any(it.level_db is not None and it.limit_level_db is not None for it in windows):
         axes.plot([], [], color=INK, linewidth=1, label="window's level while on")
-    for verdict in WORST_FIRST:
+    for verdict in VERDICTS_WORST_FIRST:
         if any(it.verdict == verdict and it.limit_level_db is not None for it in windows):
             axes.plot([], [], color=COLOURS[verdict], linestyle=_LINE_STYLES[verdict], label=f"limit: {verdict}")
     levels_db = [*axes.get_ylim(), *drawn_db]

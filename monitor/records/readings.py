@@ -19,6 +19,9 @@ LevelUnit = Literal["dBFS", "dBm", "dB"]
 State = Literal["clear", "at_risk", "harmed", "unknown"]
 Cause = Literal["out_of_block", "overload", "other_interference", "weak_signal", "undetermined"]
 
+STATES_WORST_FIRST: tuple[State, ...] = ("harmed", "at_risk", "unknown", "clear")
+VERDICTS_WORST_FIRST: tuple[Verdict, ...] = ("fail", "inconclusive", "pass", "not_measured")
+
 DETAIL = {"detail": True}
 """Marks a field that plots and the store use, and that the JSON lines leave out."""
 

@@ -6,7 +6,7 @@ import json
 import re
 import shlex
 import zipfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -14,6 +14,7 @@ from monitor.errors import GuardbandError
 from monitor.reports.document import Document
 from monitor.reports.files import Exhibits, checksum, parts_of
 from monitor.reports.writing import render
+from monitor.saving import replacing
 from monitor.settings.station import Station
 from monitor.store.folder import EVIDENCE
 from monitor.store.opening import FILE_NAME
@@ -70,26 +71,23 @@ class Bundle:
         return json.dumps(value, ensure_ascii=False)
 
     def write(self, path: Path, document: Document) -> None:
-        _write(path, document, self._members, self.commands)
-
-
-def _write(
-    path: Path, document: Document, contents: Mapping[str, bytes | Path], commands: Iterable[Sequence[str]]
-) -> None:
-    # `check` ends with 1 when it finds something, which is what it is run for here.
-    lines = (f"guardband {shlex.join(words)}{' || [ $? = 1 ]' * (words[0] == 'check')}\n" for words in commands)
-    members: dict[str, bytes | Path] = {f"report.{kind}": render(document, kind) for kind in ("pdf", "html")}
-    members |= {**contents, "reproduce.sh": (_SCRIPT + "".join(lines)).encode()}
-    sums = (
-        f"{checksum(content) if isinstance(content, Path) else hashlib.sha256(content).hexdigest()}  {name}\n"
-        for name, content in members.items()
-    )
-    members["SHA256SUMS"] = "".join(sums).encode()
-    draft = path.with_name(f".{path.name}.new")
-    try:
-        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
+        # `check` ends with 1 when it finds something, which is what it is run for here.
+        lines = (
+            f"guardband {shlex.join(words)}{' || [ $? = 1 ]' * (words[0] == 'check')}\n" for words in self.commands
+        )
+        members: dict[str, bytes | Path] = {f"report.{kind}": render(document, kind) for kind in ("pdf", "html")}
+        members |= {**self._members, "reproduce.sh": (_SCRIPT + "".join(lines)).encode()}
+        sums = (
+            f"{checksum(content) if isinstance(content, Path) else hashlib.sha256(content).hexdigest()}  {name}\n"
+            for name, content in members.items()
+        )
+        members["SHA256SUMS"] = "".join(sums).encode()
+        with (
+            replacing(path) as draft,
+            zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive,
+        ):
             for name, content in members.items():
-                archive.write(content, name) if isinstance(content, Path) else archive.writestr(name, content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+                if isinstance(content, Path):
+                    archive.write(content, name)
+                else:
+                    archive.writestr(name, content)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from monitor.errors import GuardbandError
 from monitor.reports.document import Document
+from monitor.saving import check_folder_of
 
 _KINDS = {".pdf": "pdf", ".html": "html", ".htm": "html"}
 
@@ -23,19 +24,14 @@ def kind_of(path: Path) -> str:
     """Also checks the folder, so that a command can refuse before it does the work."""
     if path.suffix.lower() not in _KINDS:
         raise GuardbandError(f"{path}: a report is a .pdf or an .html file; name it so")
-    _check_folder(path)
+    check_folder_of(path)
     return _KINDS[path.suffix.lower()]
 
 
 def check_bundle_path(path: Path) -> None:
     if path.suffix.lower() != ".zip":
         raise GuardbandError(f"{path}: a bundle is a .zip file; name it so")
-    _check_folder(path)
-
-
-def _check_folder(path: Path) -> None:
-    if not path.parent.is_dir():
-        raise GuardbandError(f"{path}: there is no folder {path.parent}; create it, or choose another place")
+    check_folder_of(path)
 
 
 def write_report(document: Document, path: Path) -> None:

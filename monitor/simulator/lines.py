@@ -7,6 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.units import from_db
+
 Samples = NDArray[np.complex64]
 Span = tuple[float, float]
 
@@ -34,7 +36,7 @@ class Lines:
         return replace(self, low_hz=self.low_hz + first / self.period_s, amplitudes=self.amplitudes[first:end])
 
     def at_level(self, level_dbm: float) -> Self:
-        return self.times(math.sqrt(10 ** (level_dbm / 10) / (mean_power(self.amplitudes) * self.amplitudes.size)))
+        return self.times(math.sqrt(from_db(level_dbm) / (mean_power(self.amplitudes) * self.amplitudes.size)))
 
     def filtered(self, center_hz: float, flat_hz: float, stop_hz: float) -> Self:
         """Through a transmitter's raised-cosine filter. Both edges are distances from the centre."""
@@ -66,7 +68,7 @@ def noise_lines(span: Span, dbm_per_hz: float, rng: np.random.Generator, period_
     """Gaussian noise. It has no lines where the span is empty."""
     count = max(0, math.ceil((span[1] - span[0]) * period_s))
     unit = rng.standard_normal(2 * count, np.float32).view(np.complex64)
-    return Lines(span[0], period_s, unit).times(math.sqrt(10 ** (dbm_per_hz / 10) / period_s / 2))
+    return Lines(span[0], period_s, unit).times(math.sqrt(from_db(dbm_per_hz) / period_s / 2))
 
 
 def qam(rng: np.random.Generator, points: int, shape: tuple[int, int]) -> Samples:

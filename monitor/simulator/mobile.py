@@ -18,6 +18,7 @@ from monitor.simulator.lines import (
     samples_of,
 )
 from monitor.simulator.scene import RESOURCE_BLOCKS_PER_STEP, Carrier, Skirt, Uplink
+from monitor.units import from_db
 
 _SPACING_HZ = 15e3
 _CARRIERS_PER_RESOURCE_BLOCK = 12
@@ -47,7 +48,7 @@ def skirt_lines(block: Span, skirt: Skirt, heard: Span, rng: np.random.Generator
     width_hz = skirt.band[1] - skirt.band[0]
     weighted_hz = width_hz * float(np.mean(gain(skirt.band[0] + width_hz * (np.arange(1000) + 0.5) / 1000)))
     flat = noise_lines(heard, 0.0, rng)
-    return flat.times(np.sqrt(gain(flat.frequencies_hz) * 10 ** (skirt.level_dbm / 10) / weighted_hz))
+    return flat.times(np.sqrt(gain(flat.frequencies_hz) * from_db(skirt.level_dbm) / weighted_hz))
 
 
 def _slots(carrier: Carrier, rng: np.random.Generator) -> Samples:
@@ -64,5 +65,5 @@ def _slots(carrier: Carrier, rng: np.random.Generator) -> Samples:
 
 def _amplify(samples: Samples, backoff_db: float) -> Samples:
     """Rapp's model of a solid-state amplifier, with a smoothness of 2."""
-    drive = samples * math.sqrt(10 ** (-backoff_db / 10) / mean_power(samples))
+    drive = samples * math.sqrt(from_db(-backoff_db) / mean_power(samples))
     return np.asarray(drive / (1 + np.abs(drive) ** 4) ** 0.25, np.complex64)

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from masks.link import THERMAL_NOISE_DBM_HZ
 from monitor.simulator.lines import Lines, Samples, Span, noise_lines, samples_of
 from monitor.simulator.scene import Receiver
 
-_THERMAL_DBM_PER_HZ = -174.0
 _NOISE_SAMPLES = 1 << 18
 _ALIAS_REACH = 1.5
 """With a filter, signals are heard to this many sample rates from the centre."""
@@ -57,7 +57,7 @@ def own_noise(receiver: Receiver, rng: np.random.Generator) -> Samples:
     """What the converter is given when nothing is on the air."""
     _, full_scale, zero = _FORMATS[receiver.format]
     period_s = _NOISE_SAMPLES / _true(receiver, receiver.rate_hz)
-    noise = noise_lines(heard_span(receiver), _THERMAL_DBM_PER_HZ + receiver.noise_figure_db, rng, period_s)
+    noise = noise_lines(heard_span(receiver), THERMAL_NOISE_DBM_HZ + receiver.noise_figure_db, rng, period_s)
     samples = receive(receiver, [noise])
     samples += zero * (1 + 1j) + (0 if receiver.dc_dbfs is None else full_scale * 10 ** (receiver.dc_dbfs / 20))
     return samples

@@ -8,6 +8,7 @@ import numpy as np
 
 from monitor.errors import GuardbandError
 from monitor.records.samples import Block, SourceInfo, Tuning
+from monitor.saving import check_folder_of
 from monitor.simulator.playback import play
 from monitor.simulator.receiver import sample_type
 from monitor.simulator.scene import Scene, read_scene
@@ -30,8 +31,7 @@ def write_scene(scene: Scene, path: Path) -> Path:
     """Write SigMF that holds the tuning and says that it is simulated, and nothing else of the scene."""
     if path.is_dir():
         raise GuardbandError(f"{path} is a folder; name the recording, like -o {path / 'scene'}")
-    if not path.parent.is_dir():
-        raise GuardbandError(f"{path.parent}: there is no such folder; make it, or choose another with -o")
+    check_folder_of(path)
     needed = 2 * scene.samples * np.dtype(sample_type(scene.receiver)).itemsize
     if needed > (free := shutil.disk_usage(path.parent).free):
         raise GuardbandError(

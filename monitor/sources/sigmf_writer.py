@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 
 from monitor.errors import GuardbandError
 from monitor.records.samples import Block, Notice, Origin
+from monitor.saving import replacing
 
 EXTENSION_VERSION = 1
 """Of the `guardband` fields. A reader refuses a higher one."""
@@ -142,12 +143,8 @@ class SigmfWriter:
             "captures": [_given(capture) for capture in self._captures],
             "annotations": [_given({f"core:{k}": v for k, v in zip(keys, note, strict=True)}) for note in notes],
         }
-        draft = self.meta_path.with_name(f".{self.meta_path.name}.part")
-        try:
+        with replacing(self.meta_path) as draft:
             draft.write_text(json.dumps(document, indent=2, allow_nan=False) + "\n", encoding="utf-8")
-            draft.replace(self.meta_path)
-        finally:
-            draft.unlink(missing_ok=True)
 
 
 def _given(fields: Mapping[str, Any]) -> dict[str, Any]:

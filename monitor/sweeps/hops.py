@@ -16,10 +16,10 @@ from monitor.errors import GuardbandError
 from monitor.sources.recordings import Hints
 from monitor.sweeps.notes import Notes
 from monitor.sweeps.recognising import HOP_COLUMNS
-from monitor.sweeps.sweep import HIGHEST_HZ, MAX_BINS, Floats, Instrument, Sweep, is_cut, read_levels
+from monitor.sweeps.sweep import MAX_BINS, Floats, Instrument, Sweep, is_cut, read_levels
 from monitor.typed.table import Row
 from monitor.typed.times import TimeError, local_zone, parse_clock
-from monitor.units import parse_number
+from monitor.units import HIGHEST_HZ, parse_number
 
 
 @dataclass(frozen=True, slots=True)

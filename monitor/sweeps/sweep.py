@@ -11,7 +11,6 @@ from monitor.units import parse_number
 
 Floats = NDArray[np.float64]
 MAX_BINS = 5_000_000
-HIGHEST_HZ = 1e11
 _WILDEST_DB = 400
 
 

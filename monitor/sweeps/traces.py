@@ -13,9 +13,9 @@ import numpy as np
 from monitor.errors import GuardbandError
 from monitor.sweeps.notes import Notes
 from monitor.sweeps.recognising import HEAD_ROWS, is_number, is_point, named_columns, pick
-from monitor.sweeps.sweep import HIGHEST_HZ, MAX_BINS, Floats, Instrument, Sweep, is_cut, read_levels
+from monitor.sweeps.sweep import MAX_BINS, Floats, Instrument, Sweep, is_cut, read_levels
 from monitor.typed.table import Row
-from monitor.units import parse_number
+from monitor.units import HIGHEST_HZ, from_db, parse_number
 
 _UNITS_HZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 _UNIT_BY_SIZE = ((2e7, "Hz"), (2e4, "kHz"), (20, "MHz"), (0, "GHz"))
@@ -51,7 +51,7 @@ def read_trace(path: Path, rows: Iterator[Row], notes: Notes) -> Sweep:
             "A line such as `RBW, 100 kHz` above the table states it."
         )
     if level_unit == "dbuv":
-        power *= 10 ** (_DBUV_TO_DBM / 10)
+        power *= from_db(_DBUV_TO_DBM)
         notes.add("its levels are in dBuV, and are turned into dBm at 50 ohms")
     dbm = level_unit in ("dbm", "dbm/hz", "dbuv")
     instrument = Instrument(max(step_hz, rbw_hz or 0), 2 * (rbw_hz or step_hz), _FILTER_SKIRT_DBC, dbm, doubt)

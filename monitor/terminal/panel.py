@@ -6,7 +6,7 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from monitor import words
-from monitor.records.readings import ChannelReading, MaskReading
+from monitor.records.readings import STATES_WORST_FIRST, ChannelReading, MaskReading
 from monitor.records.results import Alert, Result
 from monitor.terminal.drawing import labelled, state_text, text, title_text
 from monitor.words import figure, megahertz, percent
@@ -42,7 +42,7 @@ def heading(result: Result | None, opened: Sequence[Alert], silent_s: float | No
 
 
 def channels(result: Result) -> list[RenderableType]:
-    worst_first = sorted(result.dtt, key=lambda channel: words.WORST_FIRST.index(channel.state))
+    worst_first = sorted(result.dtt, key=lambda channel: STATES_WORST_FIRST.index(channel.state))
     return _rows(row for channel in worst_first for row in _channel_rows(channel))
 
 

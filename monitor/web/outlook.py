@@ -4,13 +4,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from monitor.records.readings import ChannelReading, MaskReading, State, WindowReading
+from monitor.records.readings import STATES_WORST_FIRST, ChannelReading, MaskReading, State, WindowReading
 from monitor.records.results import Alert, Result
 
 _CHANNEL_HOLD_S, _WINDOW_HOLD_S = 30.0, 120.0
 """How long a reading stands in for what a hopping radio has not come back to. It visits windows far less often."""
 _WATCHED_SPAN_S = 60.0
-_WORST_FIRST: tuple[State, ...] = ("harmed", "at_risk", "unknown", "clear")
 
 
 class Timed(NamedTuple):
@@ -126,7 +125,7 @@ def _bare(alert: Alert) -> Alert:
 
 
 def _worst(states: Iterable[State]) -> State:
-    return min(states, key=_WORST_FIRST.index, default="unknown")
+    return min(states, key=STATES_WORST_FIRST.index, default="unknown")
 
 
 def _named(channels: Sequence[HeldChannel]) -> str:

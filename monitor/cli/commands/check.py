@@ -11,6 +11,7 @@ from pathlib import Path
 from monitor.cli import options
 from monitor.errors import GuardbandError
 from monitor.messages import describe, say
+from monitor.saving import check_folder_of
 
 _FINDING, _COULD_NOT_RUN, _UNDECIDED = 1, 2, 3
 
@@ -37,8 +38,8 @@ def run(args: argparse.Namespace) -> int:
     from monitor.folders import find_files
 
     hints, paths = options.hints_from(args), find_files(args.files)
-    if args.plot and not args.plot.parent.is_dir():
-        raise GuardbandError(f"--plot: there is no folder {args.plot.parent}")
+    if args.plot:
+        check_folder_of(args.plot)
     statuses, shown = set(), 0
     for path in paths:
         try:

@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 from monitor.cli import options
+from monitor.cli.signals import on_signals
 from monitor.cli.watching import Stopper, check_outputs, watch
 
 _SCENE_SETTINGS = {
@@ -26,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     stop = Stopper()
-    with stop.on_signals(), tempfile.TemporaryDirectory(prefix="guardband-demo-") as scratch:
+    with on_signals(stop), tempfile.TemporaryDirectory(prefix="guardband-demo-") as scratch:
         from monitor.calibration.chain import Chain
         from monitor.settings.station import Station
         from monitor.simulator import DEMO_SCENE

@@ -5,11 +5,11 @@ try. Passwords may come from GUARDBAND_MQTT_PASSWORD and PGPASSWORD.
 """
 
 import argparse
-import signal
 import threading
 from pathlib import Path
 
 from monitor.cli.options import station_from
+from monitor.cli.signals import on_signals
 from monitor.errors import GuardbandError
 from monitor.units import parse_number
 
@@ -31,14 +31,10 @@ def run(args: argparse.Namespace) -> int:
         raise GuardbandError("a hub needs a broker; give it with --mqtt mqtt://HOST:1883")
     stop = threading.Event()
     silent_after_s = _silent_after_s(args.silent_after)
-    before = {number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
+    with on_signals(stop.set):
         from monitor.hub.service import run_hub
 
         run_hub(settings, args.database, silent_after_s, stop)
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
     return 0
 
 

@@ -113,6 +113,7 @@ def _complaints(args: argparse.Namespace) -> tuple[ComplaintFile, list[Path]]:
 def _filed(args: argparse.Namespace, recordings: Sequence[Path], asked: ComplaintFile, folder: Path) -> Path:
     """A store of the recordings, judged on the channels complained of."""
     from masks.television import ProtectedChannel
+    from monitor.investigate.complaint import BRUSSELS
 
     def filed_by(station: Station) -> Station:
         protected = {channel.number: channel for channel in station.television.channels}
@@ -122,7 +123,7 @@ def _filed(args: argparse.Namespace, recordings: Sequence[Path], asked: Complain
         store = station.store.model_copy(update={"data_dir": folder})
         return station.model_copy(update={"television": television, "store": store})
 
-    args.zone = args.zone or "Europe/Brussels"
+    args.zone = args.zone or BRUSSELS.key
     list(report_options.check_recordings(args, recordings, filed_by))
     return folder
 

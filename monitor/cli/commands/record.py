@@ -8,19 +8,17 @@ from __future__ import annotations
 import argparse
 import contextlib
 import math
-import signal
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from monitor.cli import options
+from monitor.cli.signals import on_signals
 from monitor.errors import GuardbandError
 from monitor.inert import printable
 from monitor.messages import say
 from monitor.units import parse_number
 
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
-
     from monitor.settings.station import Radio, Station
 
 
@@ -42,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     recorder.check_output(args.output, args.force)
     with OpenRadio(settings) as radio:
         gain_db = radio.highest_gain_db(center_hz)
-        with _on_signal(radio.stop), recorder.open_writer(args.output, station, radio, seconds) as writer:
+        with on_signals(radio.stop), recorder.open_writer(args.output, station, radio, seconds) as writer:
             tuning = f"{center_hz / 1e6:.10g} MHz, {radio.info.rate_hz / 1e6:g} MS/s, gain {gain_db:g} dB"
             say("note", f"recording {radio.info.name} at {tuning}" + "; Ctrl-C ends it" * math.isinf(seconds))
             try:
@@ -76,13 +74,3 @@ def _radio(station: Station) -> tuple[Radio, float]:
     if not station.radios or station.radios[0].center_hz is None:
         raise GuardbandError("say where to record with --center, such as --center 695M")
     return station.radios[0], station.radios[0].center_hz
-
-
-@contextlib.contextmanager
-def _on_signal(stop: Callable[[], None]) -> Iterator[None]:
-    before = {number: signal.signal(number, lambda *_: stop()) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

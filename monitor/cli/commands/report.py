@@ -27,7 +27,10 @@ def run(args: argparse.Namespace) -> int:
     if not (args.output or args.bundle):
         raise GuardbandError("name the report with -o, such as -o report.pdf or -o report.html")
     report_options.check_places(args, args.files)
-    _on_month(args) if args.month else _on_check(args)
+    if args.month:
+        _on_month(args)
+    else:
+        _on_check(args)
     if args.bundle:
         say("note", f"wrote {args.bundle}")
     return 0

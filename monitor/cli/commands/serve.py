@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import signal
 import threading
 from typing import TYPE_CHECKING
 
 from monitor.cli.options import station_from
+from monitor.cli.signals import on_signals
 from monitor.cli.store_options import add_store, store_from
 from monitor.messages import say
 
@@ -35,9 +35,7 @@ def run(args: argparse.Namespace) -> int:
 
         network = bool(args.database) or len(store.stations.all()) > 1
         stopped = threading.Event()
-        with contextlib.closing(Dashboard(settings, store, network=network)) as dashboard:
-            for number in (signal.SIGINT, signal.SIGTERM):
-                signal.signal(number, lambda *_: stopped.set())
+        with on_signals(stopped.set), contextlib.closing(Dashboard(settings, store, network=network)) as dashboard:
             say("note", f"showing {store.name} at {dashboard.url} (Ctrl-C stops it)")
             stopped.wait()
     return 0

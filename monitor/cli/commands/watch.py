@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from monitor.cli import options
+from monitor.cli.signals import on_signals
 from monitor.cli.watching import Stopper, check_outputs, watch
 from monitor.errors import GuardbandError
 from monitor.units import parse_range
@@ -36,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     stop = Stopper()
-    with stop.on_signals():
+    with on_signals(stop):
         meter = options.parsed(args, "meter", parse_range)
         check_outputs(args, options.station_from(args))
         return _replay(args, stop, meter) if args.replay else _live(args, stop, meter)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from monitor.errors import GuardbandError
 from monitor.records.samples import Block, Loss, Remark
+from monitor.saving import check_folder_of
 from monitor.settings.station import Station
 from monitor.sources.radio.capture import OpenRadio, clips
 from monitor.sources.sigmf_writer import SigmfWriter, pair_paths
@@ -29,8 +30,7 @@ class Take:
 def check_output(path: Path, overwrite: bool) -> None:
     if path.is_dir():
         raise GuardbandError(f"{path} is a folder; name the recording too, such as -o {path / 'capture'}")
-    if not path.parent.is_dir():
-        raise GuardbandError(f"there is no folder {path.parent}; create it, or change -o")
+    check_folder_of(path)
     for existing in pair_paths(path):
         if existing.exists() and not overwrite:
             raise GuardbandError(f"{existing} exists; choose another name with -o, or replace it with --force")

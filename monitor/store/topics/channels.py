@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
-from monitor.records.readings import Cause, ChannelReading, State, Suspect
+from monitor.records.readings import STATES_WORST_FIRST, Cause, ChannelReading, State, Suspect
 from monitor.records.results import Result
 from monitor.store.codec import clean_text, encode
 from monitor.store.topics.topic import COARSE_TIERS, Point, Tier, Topic
 
-_WORST_FIRST: tuple[State, ...] = ("harmed", "at_risk", "unknown", "clear")
 _AVERAGED = ("margin_db", "cnir_db", "level_db")
 _LOWEST = ("margin_db", "worst_cnir_db")
 _HIGHEST = ("interference_db", "filter_db", "on_air", "slice")
@@ -119,7 +118,7 @@ def channel_point(where: Point, channel: int, tally: Tally) -> ChannelPoint:
         where.end,
         where.provenance,
         channel=channel,
-        state=next(state for state in _WORST_FIRST if state in state_s),
+        state=next(state for state in STATES_WORST_FIRST if state in state_s),
         covered_s=round(sums["covered_s"], 6),
         watched_s=round(sums["watched_s"], 6),
         disturbed_s=round(sums["disturbed_s"], 6),

@@ -5,13 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from monitor.records.readings import MaskReading
+from monitor.records.readings import VERDICTS_WORST_FIRST, MaskReading
 from monitor.records.results import Result
 from monitor.store.clock import DAY_S, to_ms
 from monitor.store.codec import clean_text, encode
 from monitor.store.topics.topic import COARSE_TIERS, HOUR_S, Point, Tier, Topic, known, rounded
-
-_WORST_FIRST = ("fail", "inconclusive", "pass", "not_measured")
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -31,7 +29,7 @@ def _extract(result: Result) -> list[dict[str, Any]]:
 def _rank(mask: MaskReading) -> list[float]:
     """Lower is worse: by verdict, then by the least margin among the windows that gave that verdict."""
     margins_db = known(rounded(window.margin_db, 3) for window in mask.windows if window.verdict == mask.verdict)
-    return [_WORST_FIRST.index(mask.verdict), min(margins_db, default=math.inf)]
+    return [VERDICTS_WORST_FIRST.index(mask.verdict), min(margins_db, default=math.inf)]
 
 
 def _merge(values: Sequence[list[dict[str, Any]]]) -> list[dict[str, Any]]:

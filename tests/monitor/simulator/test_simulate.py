@@ -77,7 +77,7 @@ def test_a_wrong_scene_gets_a_message_and_no_file(scene, tmp_path, old, new, nam
     ("words", "named"),
     [
         (["quite", "-o", "out"], "quiet"),
-        (["quiet", "-o", "no/out"], "no such folder"),
+        (["quiet", "-o", "no/out"], "there is no folder no"),
         (["quiet", "-o", "."], "is a folder"),
         (["quiet", "-o", "out", "--duration", "soon"], "--duration"),
         (["demo", "-o", "out", "--duration", "1e6"], "is free"),

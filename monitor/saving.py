@@ -1,0 +1,24 @@
+"""Saving a file where a user asked for it."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from monitor.errors import GuardbandError
+
+
+def check_folder_of(path: Path) -> None:
+    """So that a command can refuse before it does the work."""
+    if not path.parent.is_dir():
+        raise GuardbandError(f"{path}: there is no folder {path.parent}; create it, or choose another place")
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A hidden draft that then takes the file's place in one step, so that a failure leaves the earlier file whole."""
+    draft = path.with_name(f".{path.name}.part")
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
