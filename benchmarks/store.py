@@ -120,6 +120,7 @@ def repeat(store, pattern, shift):
                 SELECT id || '+{ms}', start_ms + {ms}, known_ms + {ms},
                     station, kind, state, origin, recording, note, filed_ms, stage, pinned, body FROM pattern.alerts;
             COMMIT;
+            PRAGMA main.wal_checkpoint(TRUNCATE);
         """)
 
 
