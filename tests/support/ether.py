@@ -23,7 +23,7 @@ def narrow_radio(index=0):
 
 
 class Ether:
-    """`emitters(tuning, now_s)` gives (low MHz, high MHz, dBFS at no gain, on_s, period_s) for what that tuning hears."""
+    """`emitters(tuning, now_s)` lists what is heard, as (low MHz, high MHz, dBFS at no gain, on_s, period_s)."""
 
     info = SourceInfo("ether", "live")
 

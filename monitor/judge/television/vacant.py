@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsp.bands import CELL_BINS
-from dsp.statistics import RARE, averages, noise_ratio
+from dsp.statistics import RARE, averages, noise_ratio, runs
 from monitor.judge.activity import Activity
 from monitor.judge.excess import Excess
 from monitor.judge.television.clues import Moments, add_shape, timing_clues
@@ -54,7 +54,7 @@ def look_at_vacant(blank: Look, excess: Excess, activities: list[Activity], view
         blank.reading,
         on_air=False,
         margin_db=margin_db,
-        duty=float(moments.disturbed.mean()),
+        duty=_disturbed_steps(sure, hits) / moments.disturbed.size,
         interference_db=to_db(worst * gain) if worst else None,
         planning_margin_db=viewer.planning_margin_db(10 * math.log10(worst * gain)) if worst else None,
     )
@@ -96,3 +96,14 @@ def _without_ghosts(
     cells = np.flatnonzero(excess.view.cell_weights(part))
     whole, doubtful = (np.maximum(rows[strongest].mean(axis=0) * weights, 0)[cells] for rows in (above, ghosts))
     return sure, Shape(excess.view.cell_edges_hz[cells[0] : cells[-1] + 2], whole, np.minimum(whole, doubtful))
+
+
+def _disturbed_steps(power: Floats, hits: Flags) -> float:
+    """A burst seldom fills the steps at its two ends, so they count by their level."""
+    count = float(hits.sum())
+    for start, stop in runs(hits).tolist():
+        burst = power[start:stop]
+        # A burst of one step or two has no whole step to show its level, but another burst may.
+        full = float(np.median(burst[1:-1]) if burst.size > 2 else min(burst.sum(), power.max()))
+        count -= sum(max(0.0, 1 - float(power[end]) / full) for end in {start, stop - 1} if 0 < end < power.size - 1)
+    return count

@@ -64,6 +64,13 @@ def test_a_radios_rolled_off_edges_are_no_floor(tmp_path):
     assert channel(capture.check())["state"] == "clear"
 
 
+@pytest.mark.parametrize("on_ms", [1, 2, 5])
+def test_the_duty_is_that_of_the_bursts_and_not_of_the_steps_that_they_touch(tmp_path, on_ms):
+    capture = Capture(tmp_path, 692, 2.4, 0.5)
+    result = capture.band(690.8, 693.2, -30, capture.bursts(on_ms, 20)).check()
+    assert channel(result)["duty"] == pytest.approx(on_ms / 20, rel=0.15)
+
+
 def test_a_sliver_of_a_channel_is_neither_clear_nor_on_air(tmp_path):
     reading = channel(Capture(tmp_path, 693, 0.32, 3).check())
     assert (reading["state"], reading["on_air"]) == ("unknown", None)
