@@ -1,8 +1,6 @@
 """`python -m monitor` is `guardband`."""
 
-import sys
-
-from monitor.cli.main import main
+from monitor.cli.main import run
 
 if __name__ == "__main__":
-    sys.exit(main())
+    run()

@@ -27,7 +27,7 @@ class Episode(ABC):
         self.spectrum: Spectrum | None = None
 
     @abstractmethod
-    def details(self) -> dict[str, Any]:
+    def details(self, ongoing: bool) -> dict[str, Any]:
         """The fields of its `Alert` that depend on its kind."""
 
 
@@ -65,12 +65,12 @@ class ThreatEpisode(Episode):
                 self._bursts.append((start_s, end_s))
         return self.tally.worst is look
 
-    def details(self) -> dict[str, Any]:
+    def details(self, ongoing: bool) -> dict[str, Any]:
         reading = self.tally.reading(max(self.end_s - self.start_s, 1e-3), over_visits=self.over_visits)
         low_hz, high_hz = channel_edges(reading.channel)
         return {
             "kind": "dtt_threat",
-            "message": _threat_sentence(reading),
+            "message": _threat_sentence(reading, ongoing),
             "channel": reading.channel,
             "low_hz": low_hz,
             "high_hz": high_hz,
@@ -86,7 +86,8 @@ class ThreatEpisode(Episode):
         }
 
 
-def _threat_sentence(reading: ChannelReading) -> str:
+def _threat_sentence(reading: ChannelReading, ongoing: bool) -> str:
+    be, holds = ("is", "holds") if ongoing else ("was", "held")
     what = _CAUSES.get(reading.cause or "", "interference of undetermined origin")
     if reading.suspect:
         block = format_range(reading.suspect.low_hz, reading.suspect.high_hz)
@@ -94,16 +95,16 @@ def _threat_sentence(reading: ChannelReading) -> str:
     margin_db = reading.margin_db or 0.0
     if reading.cause == "overload":
         cure = f"a filter of {reading.filter_db:g} dB at the television would cure it"
-        return f"Channel {reading.channel} is threatened by {what}; {cure}."
+        return f"Channel {reading.channel} {be} threatened by {what}; {cure}."
     duty = reading.duty or 0.0
     when = "all the time" if duty > 0.99 else f"{duty * 100:.2g} % of the time"
     if not reading.on_air:
         level = f"up to {max(0, -margin_db):.0f} dB over the threshold"
-        return f"Vacant channel {reading.channel} holds {what}, {level}, {when}."
-    verb = "is being harmed" if reading.state == "harmed" else "is put at risk"
+        return f"Vacant channel {reading.channel} {holds} {what}, {level}, {when}."
+    verb = "harmed" if reading.state == "harmed" else "put at risk"
     return (
-        f"Television on channel {reading.channel} {verb} by {what}: C/(N+I) falls to {reading.worst_cnir_db:.0f} dB "
-        f"where {reading.required_cn_db:.0f} dB is needed, {when}."
+        f"Television on channel {reading.channel} {be} {verb} by {what}, {when}: "
+        f"C/(N+I) {be} down to {reading.worst_cnir_db:.0f} dB, where {reading.required_cn_db:.0f} dB is needed."
     )
 
 
@@ -124,14 +125,14 @@ class BreachEpisode(Episode):
             self.window = window
         return self.window is window
 
-    def details(self) -> dict[str, Any]:
+    def details(self, ongoing: bool) -> dict[str, Any]:
         window, name = self.window, self._mask.name
         margin_db = -over_db(window)
         return {
             "kind": "mask_breach",
             "message": (
-                f"Emission from {name} is {-margin_db:.0f} dB over its limit of {window.limit_dbm:g} dBm "
-                f"in {format_range(window.low_hz, window.high_hz)} (table {window.table})."
+                f"Emission from {name} {'is' if ongoing else 'was'} {-margin_db:.0f} dB over its limit of "
+                f"{window.limit_dbm:g} dBm in {format_range(window.low_hz, window.high_hz)} (table {window.table})."
             ),
             "transmitter": name,
             "evidence": (window.reason,),
@@ -147,5 +148,5 @@ class FaultEpisode(Episode):
         super().__init__(start_s, hold_s=0.0)
         self._fault = fault
 
-    def details(self) -> dict[str, Any]:
+    def details(self, ongoing: bool) -> dict[str, Any]:
         return {"kind": "station_fault", "message": self._fault.message, "fault": self._fault.kind}

@@ -135,8 +135,8 @@ class AlertTracker:
             self._lone_burst_s[key] = end_s
         start, end = held.opened.start, self._clock.at(end_s)
         end = max(start, end) if start and end else end  # the system's clock may have been set back
-        return replace(_updated(held), state="closed", end_s=end_s, end=end, interrupted=interrupted)
+        return replace(_updated(held, ongoing=False), state="closed", end_s=end_s, end=end, interrupted=interrupted)
 
 
-def _updated(held: _Open) -> Alert:
-    return replace(held.opened, spectrum=held.episode.spectrum, **held.episode.details())
+def _updated(held: _Open, ongoing: bool = True) -> Alert:
+    return replace(held.opened, spectrum=held.episode.spectrum, **held.episode.details(ongoing))

@@ -1,6 +1,7 @@
 """The `guardband` command."""
 
 import argparse
+import gc
 import importlib
 import os
 import pkgutil
@@ -58,6 +59,14 @@ def _join_negative_values(words: Sequence[str]) -> list[str]:
         else:
             joined.append(word)
     return joined
+
+
+def run() -> NoReturn:
+    """As a process of its own. Collecting among the libraries' objects would take a third of a short run."""
+    gc.set_threshold(30_000)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
