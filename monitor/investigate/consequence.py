@@ -43,7 +43,7 @@ class Consequence:
 def breaches_of(masks: Iterable[tuple[MaskReading, datetime | None]]) -> tuple[Breach, ...]:
     """The worst first."""
     failed = [Breach(mask, window, at) for mask, at in masks for window in mask.windows if window.verdict == "fail"]
-    return tuple(sorted(failed, key=lambda breach: breach.margin_db or 0))
+    return tuple(sorted(failed, key=lambda breach: breach.window.cited_margin_db or 0))
 
 
 def consequence_of(finding: Finding) -> Consequence:

@@ -18,15 +18,6 @@ class Breach:
     window: WindowReading
     at: datetime | None
 
-    @property
-    def eirp_dbm(self) -> float | None:
-        """Only the part of the reading that is shown to be the transmitter's own is held against it."""
-        return self.window.eirp_dbm if self.window.own_eirp_dbm is None else self.window.own_eirp_dbm
-
-    @property
-    def margin_db(self) -> float | None:
-        return None if self.eirp_dbm is None else self.window.limit_dbm - self.eirp_dbm
-
 
 @dataclass(frozen=True, slots=True)
 class Neighbour:

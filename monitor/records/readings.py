@@ -107,6 +107,15 @@ class WindowReading:
     age_s: float | None = None
     """How old the oldest part of this reading is, where a sweeping radio holds it from an earlier result."""
 
+    @property
+    def cited_eirp_dbm(self) -> float | None:
+        """Only the part of a reading that is shown to be the transmitter's own is held against it."""
+        return self.eirp_dbm if self.own_eirp_dbm is None else self.own_eirp_dbm
+
+    @property
+    def cited_margin_db(self) -> float | None:
+        return None if self.cited_eirp_dbm is None else self.limit_dbm - self.cited_eirp_dbm
+
 
 @dataclass(frozen=True, slots=True)
 class BudgetPart:

@@ -79,8 +79,8 @@ def breach_sentence(breach: Breach, say: Language) -> str:
         table=window.table,
         limit=say.exact(round(window.limit_dbm, 1), "dBm"),
         window=say.mhz(window.low_hz, window.high_hz),
-        eirp=say.number(breach.eirp_dbm, "dBm"),
-        margin=say.number(breach.margin_db, "dB"),
+        eirp=say.number(window.cited_eirp_dbm, "dBm"),
+        margin=say.number(window.cited_margin_db, "dB"),
         uncertainty=say.number(window.uncertainty_db, "dB"),
     )
 

@@ -64,7 +64,7 @@ def _rows(equipment: Equipment, say: Language) -> Iterator[tuple[str, str | None
     yield "radio", "; ".join(names) or say("label.not_recorded")
     for radio in radios:
         yield from _figures(radio, _RADIO, say)
-    yield "calibration", _calibration(equipment, say)
+    yield "calibration", calibration_words(equipment.calibration, equipment.level_unit, say)
     yield "level_unit", equipment.level_unit
     yield "model", antenna.get("model") or say("label.not_recorded")
     yield from _figures(antenna, _ANTENNA, say)
@@ -77,13 +77,13 @@ def _rows(equipment: Equipment, say: Language) -> Iterator[tuple[str, str | None
         yield "antennas", str(transmitter["antennas"]) if transmitter.get("antennas", 1) > 1 else None
 
 
-def _calibration(equipment: Equipment, say: Language) -> str:
-    """Results name it in English: `full scale -40 dBm`, or `RADIO of DATE (CHECKSUM)`."""
-    if not equipment.calibration:
-        known = equipment.level_unit == "dBm"
-        return say("label.not_recorded") if known else say("label.uncalibrated", unit=equipment.level_unit)
-    stated = equipment.calibration.startswith("full scale")
-    return say("label.full_scale_only") if stated else equipment.calibration.replace(" of ", ", ")
+def calibration_words(name: str | None, level_unit: str, say: Language) -> str:
+    """Results name it in English: `full scale -40 dBm`, `the analyser's own`, or `RADIO of DATE (CHECKSUM)`."""
+    if not name:
+        return say("label.not_recorded") if level_unit == "dBm" else say("label.uncalibrated", unit=level_unit)
+    if name.startswith("full scale"):
+        return say("label.full_scale_only")
+    return say("label.analyser_scale") if name == "the analyser's own" else name.replace(" of ", ", ")
 
 
 def _figures(table: Mapping[str, Any], units: Mapping[str, str], say: Language) -> Iterator[tuple[str, str]]:

@@ -67,7 +67,7 @@ def _breach(breach: Breach) -> dict[str, Any]:
         "transmitter": breach.mask.name,
         "holder": breach.mask.holder,
         "at": plain(breach.at),
-        **plain(replace(breach.window, eirp_dbm=breach.eirp_dbm, margin_db=breach.margin_db)),
+        **plain(replace(breach.window, eirp_dbm=breach.window.cited_eirp_dbm, margin_db=breach.window.cited_margin_db)),
     }
 
 

@@ -40,7 +40,7 @@ def threat_alert(file: Result, episode: Episode, closed: bool) -> Alert:
 
 def breach_alert(file: Result, mask: MaskReading, start_s: float, end_s: float) -> Alert:
     failed = (window for window in mask.windows if window.verdict == "fail")
-    worst = min(failed, key=lambda window: window.margin_db or 0)
+    worst = min(failed, key=lambda window: window.cited_margin_db or 0)
     message = f"Sweeps show {mask.name} over its limit in {format_range(worst.low_hz, worst.high_hz)}."
     return replace(
         _alert(file, "mask_breach", mask.name, message, start_s, end_s),
@@ -48,11 +48,11 @@ def breach_alert(file: Result, mask: MaskReading, start_s: float, end_s: float) 
         low_hz=worst.low_hz,
         high_hz=worst.high_hz,
         worst_db=worst.level_db,
-        margin_db=worst.margin_db,
+        margin_db=worst.cited_margin_db,
         transmitter=mask.name,
         table=worst.table,
         limit_dbm=worst.limit_dbm,
-        eirp_dbm=worst.eirp_dbm,
+        eirp_dbm=worst.cited_eirp_dbm,
         spectrum=file.spectrum,
     )
 

@@ -9,6 +9,7 @@ from monitor import words
 from monitor.records.readings import STATES_WORST_FIRST, ChannelReading, MaskReading
 from monitor.records.results import Alert, Result
 from monitor.terminal.drawing import labelled, state_text, text, title_text
+from monitor.units import format_range
 from monitor.words import figure, megahertz, percent
 
 _LABEL_WIDTH = 10
@@ -73,10 +74,10 @@ def masks(result: Result) -> list[RenderableType]:
 
 def _mask_rows(mask: MaskReading) -> Rows:
     yield "Mask", _short(state_text(mask.verdict), words.transmitter_words(mask))
-    failed = [window for window in mask.windows if window.verdict == "fail" and window.margin_db is not None]
-    worst = min(failed, key=lambda window: window.margin_db or 0, default=None)
-    over = f"worst {megahertz(worst.low_hz, worst.high_hz)} MHz, {figure(worst.margin_db, 'dB')}" if worst else ""
-    yield "", _short(over, words.window_counts(mask))
+    failed = [window for window in mask.windows if window.verdict == "fail" and window.cited_margin_db is not None]
+    worst = min(failed, key=lambda window: window.cited_margin_db or 0, default=None)
+    over = worst and f"worst {format_range(worst.low_hz, worst.high_hz)}, {figure(worst.cited_margin_db, 'dB')}"
+    yield "", _short(over or "", words.window_counts(mask))
 
 
 def _watching(watched: float, revisit_s: float | None) -> str:

@@ -10,9 +10,10 @@ from rich.text import Text
 
 from masks import Window
 from monitor import words
-from monitor.records.readings import ChannelReading, MaskReading, Way
+from monitor.records.readings import ChannelReading, MaskReading, Way, WindowReading
 from monitor.records.results import Alert, Result
 from monitor.terminal.drawing import Painter, encoded, labelled, size_of, state_text, table, text, title_text
+from monitor.units import format_range
 from monitor.words import figure, megahertz, percent
 
 _WIDEST = 110
@@ -152,12 +153,19 @@ def _mask(mask: MaskReading, result: Result) -> Parts:
     budget = _figures(*((part.name, part.uncertainty_db, "dB") for part in mask.budget))
     rows = [
         *((note, reason) for reason, note in notes.items()),
+        ("Own", _listed([_own_part(window) for window in mask.windows if window.own_eirp_dbm is not None])),
         ("Windows", words.window_counts(mask)),
         ("EIRP", _WAYS[mask.way]),
         ("U", f"the uncertainty, from {budget}" if budget else ""),
         ("Assumed", _listed(mask.assumptions)),
     ]
     yield labelled(rows, 2, _LABEL_WIDTH)
+
+
+def _own_part(window: WindowReading) -> str:
+    """The table's EIRP is the whole reading, which may hold noise and neighbours."""
+    own, margin = figure(window.own_eirp_dbm, "dBm"), figure(window.cited_margin_db, "dB", "+")
+    return f"{format_range(window.low_hz, window.high_hz)}: at least {own} is its own, a margin of {margin}"
 
 
 def _window_rows(mask: MaskReading, notes: dict[str, str]) -> Iterator[list[str | Text]]:

@@ -10,8 +10,10 @@ from html.parser import HTMLParser
 import pytest
 from pypdf import PdfReader
 
-from monitor.reports import figures, write_check_report
+from monitor.reports import figures
 from monitor.reports.language import language
+from monitor.reports.transmitter import Check, check_report
+from monitor.reports.writing import render
 from monitor.settings.station import Station
 from monitor.store.alerts import Evidence
 from monitor.store.stations import Setup
@@ -169,8 +171,8 @@ def test_a_check_that_passes_in_part_is_not_called_a_pass(tmp_path):
     whole = mask(10.0)
     unseen = window(470_000_000, verdict="not_measured")
     partial = mask(10.0, verdict="inconclusive", windows=(unseen, *whole.windows))
-    write_check_report(result(mask=partial, spectrum=None), Station(), tmp_path / "r.pdf")
-    first = pages((tmp_path / "r.pdf").read_bytes())[0]
+    check = Check(result(mask=partial, spectrum=None), Station(), tmp_path / "absent.cu8")
+    first = pages(render(check_report([check], "en"), "pdf"))[0]
     assert language("en")("check.partly") in first
     assert "SIMULATED" not in first
 

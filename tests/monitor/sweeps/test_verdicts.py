@@ -123,6 +123,15 @@ def test_a_base_station_on_a_coupler_can_pass_and_fail(judge):
     assert "resolution bandwidth" in window(unstated, 778).reason
 
 
+def test_a_breach_is_cited_by_the_transmitters_own_part(judge):
+    text = "RBW,100 kHz\nMHz,dBm\n" + trace(spectrum((768.5, 777.5, 45), (778, 783, 6)), low_mhz=720)
+    result = judge(text, transmitter=COUPLER | {"path_loss_db": 80})
+    (alert,) = result.alerts
+    cited = window(result, alert.low_hz / 1e6)
+    assert alert.eirp_dbm == cited.own_eirp_dbm < cited.eirp_dbm
+    assert alert.margin_db == pytest.approx(cited.limit_dbm - cited.own_eirp_dbm)
+
+
 def test_over_the_air_a_neighbours_block_is_never_a_breach(judge):
     text = hops("rtl_power", [spectrum(DOWNLINK, (777.5, 788, 65, 45))] * 2)
     result = judge(text, transmitter=EVERY_HOLDER[6])

@@ -116,6 +116,12 @@ def test_the_panel_says_the_main_things_in_words_at_80_by_24(tty):
     assert [words for words in wanted if words not in text] == []
 
 
+def test_the_panel_cites_a_breach_by_the_transmitters_own_part(tty):
+    mask = result().mask
+    windows = tuple(replace(it, own_eirp_dbm=-35.0) if it.verdict == "fail" else it for it in mask.windows)
+    assert "worst 686-694 MHz, -7.0 dB" in drawn(tty, result(mask=replace(mask, windows=windows)))
+
+
 @pytest.mark.parametrize("size", [(24, 80), (10, 40), (3, 20), (60, 200)])
 @pytest.mark.parametrize("meter", [None, BAND])
 def test_the_panel_never_overflows_the_screen(tty, size, meter):

@@ -59,6 +59,13 @@ def test_an_uncalibrated_recording_claims_neither_dbm_nor_simulation_nor_an_all_
     assert not any(word in text for word in ("dBm", "SIMULATED", "CLEAR", "None"))
 
 
+def test_a_failed_window_gives_the_part_that_is_the_transmitters_own(printed):
+    mask = result().mask
+    windows = tuple(replace(it, own_eirp_dbm=-35.0) if it.verdict == "fail" else it for it in mask.windows)
+    text = squeezed(printed(result(mask=replace(mask, windows=windows))))
+    assert "Own - 686-694 MHz: at least -35.0 dBm is its own, a margin of -7.0 dB Windows" in text
+
+
 def test_a_slice_is_called_one_in_the_headline(printed):
     assert "CLEAR channel 48 (slice)" in printed(result(dtt=(ChannelReading(48, "clear", "", slice=True),)))
 
