@@ -15,7 +15,8 @@ def test_on_a_hubs_database_each_complaint_goes_to_its_nearest_station(tmp_path)
         with open_store(url, "write") as store:
             for name, latitude, reading in (("north", 51.0, clear()), ("south", 50.0, harmed())):
                 store.stations.describe(name, Setup(at(0), {"location": {"latitude": latitude, "longitude": 4.4}}, {}))
-                store.write(result(second, station=name, dtt=(reading,), spectrum=None) for second in range(60))
+                fields = {"station": name, "duration_s": 10.0, "dtt": (reading,), "spectrum": None}
+                store.write(result(second, **fields) for second in range(0, 60, 10))
         outcome = call(
             "investigate", tmp_path / "desk.csv", "--database", url, "--json", "--bundle", tmp_path / "b.zip"
         )

@@ -110,10 +110,17 @@ def test_a_missing_level_is_left_out_and_is_not_zero(judge, spelling):
     assert "levels that are missing (nan) and left out: 4" in result.warnings
 
 
+@pytest.fixture(scope="module")
+def logs(judge):
+    """Each tool's log of the floor, and the result on it."""
+    texts = {tool: hops(tool, [spectrum()] * 2, **NARROW) for tool in TOOLS}
+    return {tool: (text, judge(text)) for tool, text in texts.items()}
+
+
 @given(st.sampled_from(TOOLS), st.integers(1, 200))
-def test_a_log_cut_anywhere_in_its_last_row_reads_no_false_level(judge, tool, lost):
-    text = hops(tool, [spectrum()] * 2, **NARROW)
-    whole, cut = judge(text), judge(text[:-lost])
+def test_a_log_cut_anywhere_in_its_last_row_reads_no_false_level(judge, logs, tool, lost):
+    text, whole = logs[tool]
+    cut = judge(text[:-lost])
     assert np.nanmax(cut.spectrum.max_db) < np.nanmax(whole.spectrum.max_db) + 1
     assert lost < 9 or any("cut short" in warning for warning in cut.warnings)
 

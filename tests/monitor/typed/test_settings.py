@@ -1,4 +1,5 @@
 import json
+import string
 
 import pytest
 from hypothesis import given
@@ -98,7 +99,7 @@ def test_no_error_repeats_a_secret(tmp_path, text):
 
 @given(
     st.dictionaries(
-        st.from_regex(r"[a-z]{1,5}(_[a-z]{1,5})?", fullmatch=True),
+        st.lists(st.text(string.ascii_lowercase, min_size=1, max_size=5), min_size=1, max_size=2).map("_".join),
         st.integers(-9999, 9999) | st.text("ab ,=#'1[", max_size=9),
     )
 )
