@@ -51,6 +51,14 @@ def parse_range(text: str) -> tuple[int, int]:
     return low_hz, high_hz
 
 
+def format_mhz(frequency_hz: float) -> str:
+    return f"{frequency_hz / 1e6:g} MHz"
+
+
+def format_rate(rate_hz: float) -> str:
+    return f"{rate_hz / 1e6:g} MS/s"
+
+
 def format_range(low_hz: float, high_hz: float) -> str:
     return f"{round(low_hz / 1e6, 3):.10g}-{round(high_hz / 1e6, 3):.10g} MHz"
 

@@ -9,11 +9,11 @@ from monitor.judge.television.look import Look
 from monitor.judge.television.tally import ChannelTally
 from monitor.records.readings import ChannelReading, MaskReading, Spectrum, WindowReading
 from monitor.records.samples import Fault
-from monitor.units import format_range
+from monitor.units import format_mhz, format_range
 
 _BURSTS_KEPT = 300
 _CAUSES = {
-    "out_of_block": f"emission from above {television_edge_hz() / 1e6:g} MHz",
+    "out_of_block": f"emission from above {format_mhz(television_edge_hz())}",
     "overload": "a strong terminal nearby",
     "other_interference": "a signal that is not mobile leakage",
 }

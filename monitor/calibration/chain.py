@@ -13,6 +13,7 @@ from monitor.calibration import lookup
 from monitor.calibration.receivers import Receiver, load_receiver, pick_receiver
 from monitor.errors import GuardbandError
 from monitor.settings.station import Antenna, Radio
+from monitor.units import format_rate
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
@@ -164,7 +165,7 @@ def _doubts(calibration: Calibration, step: Terminated | None, tuning: Tuning, h
     if not tuning.radio:
         yield f"the recording does not name its radio, which is taken to be {calibration.radio}, as calibrated"
     if calibration.terminated and step is None:
-        yield f"the floor, spurs and passband were not calibrated at {tuning.rate_hz / 1e6:g} MS/s, and are not used"
+        yield f"the floor, spurs and passband were not calibrated at {format_rate(tuning.rate_hz)}, and are not used"
     elif step and not has_floor:
         yield "the calibrated floor does not reach every frequency and gain in use; there it is estimated"
 

@@ -10,7 +10,7 @@ from monitor.calibration.budget import scale_uncertainty_db
 from monitor.calibration.document import ScalePoint
 from monitor.calibration.look import THERMAL_DBM_HZ, Bench, Look, looks_by_gain
 from monitor.errors import GuardbandError
-from monitor.units import from_db
+from monitor.units import format_mhz, from_db
 
 OFFSET = 0.15
 """Of the rate: clear of the DC spike, and on the flat part of the passband."""
@@ -38,7 +38,7 @@ def measure_tone(bench: Bench, tone: Tone, today: date) -> list[ScalePoint]:
     points = [point for gain_db, look in looks.items() if (point := _point(look, gain_db, tone, today))]
     if not points:
         raise GuardbandError(
-            f"no tone was found at {tone.hz / 1e6:g} MHz\n"
+            f"no tone was found at {format_mhz(tone.hz)}\n"
             "Check the generator's frequency and cable, and that its output is on and not modulated."
         )
     best_db = min(point.noise_figure_db or 0.0 for point in points)
@@ -46,7 +46,7 @@ def measure_tone(bench: Bench, tone: Tone, today: date) -> list[ScalePoint]:
     # At a low gain the converter's noise rules, and any noise figure is possible.
     if best_db < lowest_db or (best_db > highest_db and _amplifier_rules(looks[min(looks)], looks[max(looks)])):
         raise GuardbandError(
-            f"if the tone at {tone.hz / 1e6:g} MHz is {tone.level_dbm:g} dBm, the radio's noise figure is "
+            f"if the tone at {format_mhz(tone.hz)} is {tone.level_dbm:g} dBm, the radio's noise figure is "
             f"{best_db:.0f} dB, which cannot be right\nGive the level at the radio's input, after every loss."
         )
     return points

@@ -9,7 +9,7 @@ from monitor.calibration.sitting import Sitting
 from monitor.errors import GuardbandError
 from monitor.inert import printable
 from monitor.messages import say
-from monitor.units import parse_number
+from monitor.units import format_mhz, format_rate, parse_number
 
 LEVEL_DBM = -75.0
 SOURCE_UNCERTAINTY_DB = {"generator": 1.0, "noise-source": 0.5}
@@ -17,7 +17,7 @@ SOURCE_UNCERTAINTY_DB = {"generator": 1.0, "noise-source": 0.5}
 
 
 def guide(sitting: Sitting, frequencies_hz: Sequence[float], uncertainty_db: float | None) -> None:
-    say("note", f"calibrating {sitting.info.name} at {sitting.info.rate_hz / 1e6:g} MS/s. Let it warm up first.")
+    say("note", f"calibrating {sitting.info.name} at {format_rate(sitting.info.rate_hz)}. Let it warm up first.")
     _offer(
         "Take off the antenna, cable and filter. Fit a 50 ohm terminator, or the noise source switched off.\n"
         "Measuring takes a few minutes.",
@@ -36,7 +36,7 @@ def guide(sitting: Sitting, frequencies_hz: Sequence[float], uncertainty_db: flo
 
 
 def _offer_tone(sitting: Sitting, tone: Tone) -> None:
-    instruction = f"Set the generator to {tone.hz / 1e6:g} MHz, unmodulated, for {tone.level_dbm:g} dBm at the radio."
+    instruction = f"Set the generator to {format_mhz(tone.hz)}, unmodulated, for {tone.level_dbm:g} dBm at the radio."
     _offer(instruction, lambda: sitting.generator(tone))
 
 

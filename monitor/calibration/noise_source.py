@@ -11,7 +11,7 @@ from monitor.calibration.curve import Curve
 from monitor.calibration.document import Floor, ScalePoint, Terminated
 from monitor.calibration.look import PARTS, THERMAL_DBM_HZ, Bench, Look, looks_by_gain
 from monitor.errors import GuardbandError
-from monitor.units import from_db
+from monitor.units import format_mhz, from_db
 
 LEAST_Y_DB = 1.0
 REPEATABILITY_DB = 0.15
@@ -35,17 +35,17 @@ def measure_noise_source(
     for hz in sorted({floor.center_hz for floor in floors}):
         enr_db = float(enr.at(hz))
         if math.isnan(enr_db):
-            raise GuardbandError(f"{enr.name} covers only {enr.span}, and not {hz / 1e6:g} MHz")
+            raise GuardbandError(f"{enr.name} covers only {enr.span}, and not {format_mhz(hz)}")
         here = [floor for floor in floors if floor.center_hz == hz]
         found = list(_points(looks_by_gain(bench, hz), here, enr_db, uncertainty_db, today))
         if not found:
             raise GuardbandError(
-                f"the noise source does not lift the floor by {LEAST_Y_DB:g} dB at {hz / 1e6:g} MHz at any gain\n"
+                f"the noise source does not lift the floor by {LEAST_Y_DB:g} dB at {format_mhz(hz)} at any gain\n"
                 "Check that it is on now, and was off for the terminated step; or use a signal generator."
             )
         if min(point.noise_figure_db or 0.0 for point in found) < LOWEST_NOISE_FIGURE_DB:
             raise GuardbandError(
-                f"the noise at {hz / 1e6:g} MHz rose by more than a source with an ENR of {enr_db:g} dB can give\n"
+                f"the noise at {format_mhz(hz)} rose by more than a source with an ENR of {enr_db:g} dB can give\n"
                 "Check the ENR on the source's label."
             )
         points += found

@@ -7,6 +7,7 @@ import numpy as np
 
 from monitor.calibration.document import ScalePoint, Terminated
 from monitor.calibration.lookup import passband_db
+from monitor.units import format_mhz
 
 
 def describe_terminated(step: Terminated, usable: float) -> list[str]:
@@ -16,7 +17,7 @@ def describe_terminated(step: Terminated, usable: float) -> list[str]:
         ends = (
             f"{np.median(end.density_dbfs_hz):.1f} dBFS/Hz at {end.gain_db:g} dB" for end in (floors[0], floors[-1])
         )
-        lines.append(f"{hz / 1e6:g} MHz: floor {' to '.join(dict.fromkeys(ends))} of gain")
+        lines.append(f"{format_mhz(hz)}: floor {' to '.join(dict.fromkeys(ends))} of gain")
     if step.passband_db is None:
         lines.append("Passband: not measured, since no gain lifts the radio's noise clear of its converter's")
     else:
@@ -32,7 +33,7 @@ def describe_points(points: Sequence[ScalePoint]) -> list[str]:
         here = list(group)
         ends = (f"{end.full_scale_dbm:.1f} dBm at {end.gain_db:g} dB" for end in (here[0], here[-1]))
         lines.append(
-            f"{hz / 1e6:g} MHz: full scale {' to '.join(dict.fromkeys(ends))} of gain, "
+            f"{format_mhz(hz)}: full scale {' to '.join(dict.fromkeys(ends))} of gain, "
             f"within {max(point.uncertainty_db for point in here):.1f} dB; "
             f"noise figure {here[-1].noise_figure_db} dB at the highest"
         )

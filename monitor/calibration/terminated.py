@@ -11,7 +11,7 @@ from monitor.calibration.curve import Floats
 from monitor.calibration.document import Floor, Terminated
 from monitor.calibration.look import PARTS, Bench, Look, looks_by_gain
 from monitor.errors import GuardbandError
-from monitor.units import from_db
+from monitor.units import format_mhz, from_db
 
 SWEEP_STEP = 0.37
 """Of the rate: every frequency is seen twice, and a comb of spurs does not return to the same offsets."""
@@ -28,7 +28,7 @@ def measure_terminated(bench: Bench, frequencies_hz: Sequence[float], today: dat
     for hz, looks in grid.items():
         if not looks:
             raise GuardbandError(
-                f"the radio is overloaded at {hz / 1e6:g} MHz with {bench.gains_db[0]:g} dB of gain\n"
+                f"the radio is overloaded at {format_mhz(hz)} with {bench.gains_db[0]:g} dB of gain\n"
                 "Put a 50 ohm terminator on its input, or lower --gain."
             )
     top_db = min(max(looks) for looks in grid.values())

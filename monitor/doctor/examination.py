@@ -15,6 +15,7 @@ from monitor.errors import GuardbandError
 from monitor.settings.station import Radio, Station
 from monitor.sources.radio.capture import OpenRadio
 from monitor.sources.radio.roster import every_radio, named_radios
+from monitor.units import format_mhz
 
 
 def examine(station: Station, seconds: float) -> Diagnosis:
@@ -55,7 +56,7 @@ def _check_radios(
         try:
             with OpenRadio(settings) as radio:
                 info = radio.info
-                yield Check("radio", "ok", f"it opens, and tunes to {info.high_hz / 1e6:g} MHz", radio=info.name)
+                yield Check("radio", "ok", f"it opens, and tunes to {format_mhz(info.high_hz)}", radio=info.name)
                 centers_hz = [settings.center_hz] if settings.center_hz else _centers_hz(station)
                 centers_hz = [hz for hz in centers_hz if info.low_hz <= hz <= info.high_hz]
                 if not centers_hz:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from monitor.doctor.findings import Check
 from monitor.records.samples import Block, Loss
 from monitor.sources.radio.capture import OpenRadio, clips
+from monitor.units import format_rate
 
 _TOLERABLE_LOSS = 0.01
 _LOOK_S = 0.1
@@ -20,7 +21,7 @@ def check_rate(radio: OpenRadio, center_hz: float, seconds: float) -> Iterator[C
             lost, overflows = lost + item.dropped_samples, overflows + item.overflows
         else:
             yield Check("settings", "warning", item.message.removeprefix(f"{info.name}: "), radio=info.name)
-    rate = f"{info.rate_hz / 1e6:g} MS/s"
+    rate = format_rate(info.rate_hz)
     if not lost and not overflows:
         yield Check("sustained_rate", "ok", f"{rate} for {seconds:g} s, with nothing lost", radio=info.name)
         return

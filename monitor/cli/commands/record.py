@@ -16,7 +16,7 @@ from monitor.cli.signals import on_signals
 from monitor.errors import GuardbandError
 from monitor.inert import printable
 from monitor.messages import say
-from monitor.units import parse_number
+from monitor.units import format_rate, parse_number
 
 if TYPE_CHECKING:
     from monitor.settings.station import Radio, Station
@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     with OpenRadio(settings) as radio:
         gain_db = radio.highest_gain_db(center_hz)
         with on_signals(radio.stop), recorder.open_writer(args.output, station, radio, seconds) as writer:
-            tuning = f"{center_hz / 1e6:.10g} MHz, {radio.info.rate_hz / 1e6:g} MS/s, gain {gain_db:g} dB"
+            tuning = f"{center_hz / 1e6:.10g} MHz, {format_rate(radio.info.rate_hz)}, gain {gain_db:g} dB"
             say("note", f"recording {radio.info.name} at {tuning}" + "; Ctrl-C ends it" * math.isinf(seconds))
             try:
                 items = radio.stream(center_hz, gain_db, seconds)

@@ -6,7 +6,7 @@ from masks import LicensedBlock
 from masks.bandplan import channels, television_edge_hz
 from monitor.judge.television.clues import Clues
 from monitor.records.readings import Cause, Suspect
-from monitor.units import format_range
+from monitor.units import format_mhz, format_range
 
 _MOSTLY = 0.85
 _BY_CHANCE = 2e-3
@@ -21,7 +21,7 @@ class Diagnosis:
 
 
 def diagnose(channel: int, clues: Clues, over_visits: LicensedBlock | None = None) -> Diagnosis:
-    votes, edge = clues.votes, f"{television_edge_hz() / 1e6:g} MHz"
+    votes, edge = clues.votes, format_mhz(television_edge_hz())
     narrow = votes["narrow"] > votes["wide"]
     bursty = votes["bursty"] > votes["steady"] / 2
     rising = votes["rising"] > votes["level"]

@@ -16,7 +16,7 @@ from monitor.judge.television.shape import Shape
 from monitor.judge.television.steady import SteadyInterference, steady_interference
 from monitor.judge.television.viewer import Viewer
 from monitor.measure.multiplex import Multiplex
-from monitor.units import from_db
+from monitor.units import format_mhz, from_db
 
 _DOMINANT = 0.7
 """The most of a reading that may be taken away as the radio's noise: beyond it only the error would be left."""
@@ -70,7 +70,7 @@ class OnAirJudge:
         if under.pooled > max(2 * under.level, tolerable / from_db(case.safe_db)):
             return decided(look, "unknown", "bursts may lie under the multiplex, but its guard is too short to tell")
         if edge is not None and self._unsampled.in_doubt(edge, under.moments, tolerable):
-            reason = f"strong bursts just above {television_edge_hz() / 1e6:g} MHz all fell between the prefixes"
+            reason = f"strong bursts just above {format_mhz(television_edge_hz())} all fell between the prefixes"
             return replace(decided(look, "unknown", reason), blind=True)
         return decided(look, "clear", look.reading.reason)
 

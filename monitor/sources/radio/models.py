@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from monitor.errors import GuardbandError
 from monitor.settings.station import Radio
+from monitor.units import format_mhz
 
 Span = tuple[float, float]
 Stages = dict[str, float]
@@ -164,7 +165,7 @@ def check_center(model: Model, center_hz: float) -> None:
     if not low_hz <= center_hz <= high_hz:
         raise GuardbandError(
             f"the {model.title} tunes from {low_hz / 1e6:g} to {high_hz / 1e6:g} MHz, "
-            f"not to {center_hz / 1e6:g} MHz; change --center"
+            f"not to {format_mhz(center_hz)}; change --center"
         )
 
 

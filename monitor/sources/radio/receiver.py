@@ -10,6 +10,7 @@ from monitor.records.steering import RadioInfo, Steering
 from monitor.settings.station import Radio
 from monitor.sources.radio import finding, models
 from monitor.sources.radio.child import Child, DriverError
+from monitor.units import format_rate
 
 _STARTING_S = 5.0
 _HUNG_S = 1.6
@@ -54,7 +55,7 @@ class Receiver:
             detail = f" ({stages})" if info.driver == "hackrf" else ""
             yield f"the gain is {info.gains_db[0]:g} dB{detail}, which is what the hardware makes of {asked_db:g} dB"
         if self._radio.rate_hz and abs(info.rate_hz - self._radio.rate_hz) > 1:
-            yield f"the rate is {info.rate_hz / 1e6:g} MS/s, the nearest that the radio has"
+            yield f"the rate is {format_rate(info.rate_hz)}, the nearest that the radio has"
         if info.driver == "rtlsdr" and hardware not in _R82XX:
             yield f"the gain steps of its {hardware} tuner are not known, so fix the gain with --gain and calibrate it"
         if info.driver == "rtlsdr" and info.rate_hz > _STEADY_RTLSDR_HZ:
