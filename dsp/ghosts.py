@@ -9,6 +9,8 @@ _MIRROR_SLACK = 1.6
 """An image is not exactly as far down at every offset, and both readings are noisy."""
 _ALIAS_FROM = 0.2
 """Nearer the centre than this share of the rate, the radio's filter has removed any alias."""
+_FEWEST_FADING = 8
+"""Cells. A microphone or a tone falls off in fewer, and a filter does not."""
 _CLIPPING_NOISE = 0.05
 """The power that clipping adds, for each share of samples at the rails. Four times what Gaussian signals give."""
 _WINDOW_LEAKAGE = 1e-9
@@ -62,8 +64,11 @@ def _folded_reach(
     top = int(near.argmax())
     if licensed_beyond[top] and not licensed_here[top]:
         end = _end_of_fall(near, top)
-        hump = near[top:end][near[top:end] > floor[:zone][top:end] / 4]
-        if hump.size >= 6 and hump[: hump.size // 3].mean() > 2 * hump[hump.size // 3 : -hump.size // 3].mean():
+        hump = near[top:end][near[top:end] > np.maximum(floor[:zone][top:end] / 4, near[top] / 300)]
+        if (
+            hump.size >= _FEWEST_FADING
+            and hump[: hump.size // 3].mean() > 2 * hump[hump.size // 3 : -hump.size // 3].mean()
+        ):
             return end
     return 0
 

@@ -52,6 +52,15 @@ class MultiplexFinder:
         return None
 
 
+def holds_multiplex(frame: Frame, view: View, part: Range, start_s: float, end_s: float) -> bool:
+    """Between two moments on the source's clock."""
+    from dsp.ofdm import recognise
+
+    first, stop = (2 * round((time_s - frame.start_s) * frame.tuning.rate_hz) for time_s in (start_s, end_s))
+    offsets_hz = part[0] - view.center_hz, part[1] - view.center_hz
+    return recognise(frame.samples[first:stop], frame.tuning.rate_hz, *offsets_hz) is not None
+
+
 def _could_hold_one(view: View, part: Range, quiet: Floats) -> bool:
     """A multiplex stands above the gap beside it. Where no such gap is in view, there is no telling from levels."""
     inside = view.cell_weights(part) > 0

@@ -28,7 +28,9 @@ class _Setting:
 
 
 class GainControl:
-    def __init__(self, ladder_db: Sequence[float]) -> None:
+    def __init__(self, ladder_db: Sequence[float], sees_floor: bool) -> None:
+        """A radio too narrow to see the floor beside a signal takes no level for noise."""
+        self._sees_floor = sees_floor
         self._ladder_db = ladder_db
         self._settings: dict[float, _Setting] = {}
 
@@ -56,7 +58,7 @@ class GainControl:
         if seen.loudest_dbfs > _FLOOR_DBFS - _WORTH_A_CHANGE_DB and allowed_db < setting.ceiling_db + 1:
             setting.ceiling_db, setting.ceiling_s = allowed_db, now_s
         floor_dbfs = _STARING_FLOOR_DBFS if staring else _FLOOR_DBFS
-        useful_db = math.inf if seen.floor_dbfs is None else gain_db + floor_dbfs - seen.floor_dbfs
+        useful_db = gain_db + floor_dbfs - seen.floor_dbfs if self._sees_floor and seen.floor_dbfs else math.inf
         wanted_db = self.rung(min(setting.ceiling_db, allowed_db, useful_db))
         too_loud = setting.gain_db > setting.ceiling_db + 1.5 or bool(seen.clipped and wanted_db < setting.gain_db)
         if too_loud or abs(wanted_db - setting.gain_db) >= _WORTH_A_CHANGE_DB:

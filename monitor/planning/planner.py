@@ -21,6 +21,7 @@ from monitor.records.steering import RadioInfo, Visit
 from monitor.settings.station import Radio, Station
 
 _SILENT_S = 2.0
+_WIDE_HZ = 8e6
 
 
 class Planner:
@@ -40,6 +41,7 @@ class Planner:
         self._asked_s: dict[str, float] = {}
         self._numbers = tuple(channel.number for channel in station.television.channels)
         self._confirmations = {number: Confirmation() for number in self._numbers}
+        self._gathering = False
         self.coverage = CoverageTally(watched_ranges(station))
         radios = station.radios or (Radio(),)
         self.hops = meter is None and any(radio.center_hz is None for radio in radios)
@@ -63,11 +65,13 @@ class Planner:
                 return Visit(center_hz, schedule.gains.gain_db(center_hz), STARE_S, radio.usable)
             self._asked_s[radio.name] = now_s = self._clock()
             team = self._team()
+            schedule.gathering = self._gathering
             return schedule.next_visit(now_s, stares=team[0] == radio, sweeps=len(team) == 1 or team[0] != radio)
 
     def _gains(self, radio: RadioInfo) -> GainControl:
         low_db, high_db = self._chain.gain_range_db(radio.name, radio.rate_hz) or (-1e3, 1e3)
-        return GainControl([gain_db for gain_db in radio.gains_db if low_db <= gain_db <= high_db] or radio.gains_db)
+        ladder_db = [gain_db for gain_db in radio.gains_db if low_db <= gain_db <= high_db] or radio.gains_db
+        return GainControl(ladder_db, sees_floor=radio.rate_hz >= _WIDE_HZ)
 
     def _pinned_hz(self, radio: RadioInfo) -> float | None:
         center_hz = self._settings_of(radio.name).center_hz
@@ -93,7 +97,7 @@ class Planner:
 
     def review(self, found: Findings, floors: FloorMemory, alerting: Collection[int]) -> tuple[Findings, list[Look]]:
         """The findings as they may be reported, and the looks that alerts may go by."""
-        tuning = found.tuning
+        tuning, self._gathering = found.tuning, bool(alerting)
         with self._lock:
             schedule = self._schedules[tuning.radio]
             pinned, task = bool(self._pinned_hz(schedule.radio)), schedule.task_at(tuning.center_hz)

@@ -43,7 +43,10 @@ class Schedule:
         self._owners = {center_hz: progress for progress in self._progress[::-1] for center_hz in progress.centers_hz}
         self._retune_s = _RETUNE_S.get(radio.driver, _OTHER_RETUNE_S)
         self._urgent_in_a_row = 0
+        self._rechecks = 0
         self.sweeps = 0
+        self.gathering = False
+        """An alert is open, so the tasks that can tell its cause weigh more."""
 
     def task_at(self, center_hz: float) -> Task | None:
         return self._owners[center_hz].task if center_hz in self._owners else None
@@ -55,7 +58,9 @@ class Schedule:
         allowed = [progress for progress in self._progress if (stares if progress.task.stares else sweeps)]
         progress, center_hz, most_db = self._choose(allowed or self._progress, now_s)
         dwell_s = progress.task.dwell_s
-        weight = progress.task.weight * (_FINDING_WEIGHT if progress.focus_hz else 1)
+        weight = progress.task.weight * (
+            _FINDING_WEIGHT if progress.focus_hz or (self.gathering and progress.task.telling) else 1
+        )
         progress.used += (dwell_s + self._retune_s) / weight
         progress.visited_s = now_s
         gain_db = self.gains.gain_db(center_hz)
@@ -132,10 +137,13 @@ class Schedule:
                 progress.focus_hz = progress.second_hz = None
 
     def recheck(self, frequency_hz: float) -> None:
-        """A mask window's breach: look twice at its strongest part, from either side and once at a lower gain."""
+        """A mask window's breach: look twice at its strongest part, the second time at a lower gain."""
         sweep = self._progress[-1]
         detour = _Progress(dataclasses.replace(sweep.task, dwell_s=STARE_S / 2), [])
+        # Any one pair of tunings could have the block's image in the window.
+        self._rechecks += 1
+        sides = ((-1, -2), (1, 2), (-1, 1))[self._rechecks % 3]
         reach_hz = self.radio.flat * self.radio.rate_hz / 5
-        centers_hz = [float(round(frequency_hz, -5) + side * round(reach_hz * 1.013, -3)) for side in (-1, 1)]
+        centers_hz = [float(round(frequency_hz, -5) + side * round(reach_hz * 1.013, -3)) for side in sides]
         if not self._urgent:
             self._urgent += [(detour, centers_hz[0], None), (detour, centers_hz[1], self._lower_gain_db(centers_hz[0]))]

@@ -34,6 +34,8 @@ class Task:
     """Its place among the station's bands."""
     stares: bool = False
     """With several radios, it goes to the one that stares."""
+    telling: bool = False
+    """It can tell where a disturbance comes from."""
     for_evidence: tuple[int, ...] = ()
     """Channels that it sees a little of: enough to gather evidence, not to find or to clear."""
 
@@ -56,17 +58,18 @@ def tasks_for(radio: RadioInfo, station: Station) -> list[Task]:
     tasks = [_channel_task(radio, number, 50 / len(numbers)) for number in numbers]
     for at, (low_hz, high_hz) in enumerate(station.bands):
         centers_hz = hops(radio, low_hz, high_hz)
-        dwell_s = min(STARE_S, max(_GLANCE_S, min(1.0, _BANDS_PASS_S / len(station.bands)) / len(centers_hz)))
+        dwell_s = min(STARE_S, max(_GLANCE_S, min(1.0, _BANDS_PASS_S / len(station.bands)) / max(1, len(centers_hz))))
         tasks.append(Task("band", low_hz, high_hz, centers_hz, dwell_s, 25 / len(station.bands), band=at))
     if _width_hz(radio) >= edge[2] - edge[1]:
         center_hz = television_edge_hz() + _EDGE_FROM_EDGE_HZ + _OFF_RASTER * radio.rate_hz
         top = tuple(number for number in numbers if number == channels()[-1])
-        tasks.append(Task(*edge, (center_hz,), STARE_S, 15, stares=True, for_evidence=top))
+        tasks.append(Task(*edge, (center_hz,), STARE_S, 15, stares=True, telling=True, for_evidence=top))
     else:
         tasks.append(Task(*edge, hops(radio, *edge[1:]), 0.05, 10, stares=True))
     for (name, low_hz, high_hz), pass_s, weight in ((uplink, 0.3, 9), (downlink, 0.05, 3), (whole, 0.0, 18)):
         centers_hz = hops(radio, low_hz, high_hz)
-        tasks.append(Task(name, low_hz, high_hz, centers_hz, max(_GLANCE_S, pass_s / len(centers_hz)), weight))
+        dwell_s = max(_GLANCE_S, pass_s / max(1, len(centers_hz)))
+        tasks.append(Task(name, low_hz, high_hz, centers_hz, dwell_s, weight, telling=name == uplink[0]))
     return [task for task in tasks if task.centers_hz]
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from masks import Mask, blocks
+from masks.bandplan import holder_of
 from monitor.measure.view import Flags, Floats
 
 _RIPPLE = 1.5
@@ -26,9 +27,11 @@ def skirt(excess: Floats, floor: Floats, edges_hz: Floats, mask: Mask) -> tuple[
     for block in blocks():
         low, high = np.searchsorted(edges_hz, (block.low_hz, block.high_hz)).tolist()
         outside = block.high_hz <= mask.block_low_hz or block.low_hz >= mask.block_high_hz
-        if outside and high < edges_hz.size and own[low:high].any():
+        if outside and high + 1 < edges_hz.size and own[low:high].any():
             beyond = slice(high + 1, high + 5) if low >= stop else slice(max(0, low - 5), max(0, low - 1))
-            if _fills_block(density[low:high][noise[low:high] > 0], density[beyond][noise[beyond] > 0]):
+            # Running on into yet another holder's block proves nothing: that one may be on air too.
+            free = (noise[beyond] > 0) & (holder_of(*edges_hz[[beyond.start, min(beyond.stop, density.size)]]) is None)
+            if _fills_block(density[low:high][noise[low:high] > 0], density[beyond][free]):
                 foreign[low:high] = True
                 own[slice(low, None) if low >= stop else slice(high)] = 0
     return own * widths, foreign

@@ -15,7 +15,7 @@ from monitor.judge.mask.tally import Levels
 from monitor.measure.view import Floats
 from monitor.records.readings import MaskReading, WindowReading
 from monitor.settings.transmitter import Transmitter
-from monitor.units import format_range, to_db
+from monitor.units import format_range, from_db, to_db
 
 UNCONFIRMED = "it has not been confirmed at a second tuning"
 _CLIPPED = "the radio clipped; lower its gain, or add an attenuator or a filter"
@@ -35,6 +35,7 @@ class MaskJudge:
         bounds = np.searchsorted(self.edges_hz, [(window.low_hz, window.high_hz) for window in windows]).tolist()
         self.atoms = {window: slice(*pair) for window, pair in zip(windows, bounds, strict=True)}
         self.block = slice(*np.searchsorted(self.edges_hz, (mask.block_low_hz, mask.block_high_hz)).tolist())
+        self._window_atoms = np.array(bounds[: len(mask.windows)], np.int64)
         self._slid_atoms = np.array(bounds[len(mask.windows) :], np.int64).reshape(-1, 2)
         self._unseen = [self.blank(window, "not_measured", "the capture does not cover it") for window in mask.windows]
 
@@ -44,14 +45,23 @@ class MaskJudge:
 
     def reading(self, levels: Levels) -> MaskReading:
         case = _Case(self, levels)
-        seen = np.concatenate([[0], np.cumsum(levels.rows[Row.TIME] > 0)]).tolist()
+        seen = np.concatenate([[0], np.cumsum(levels.rows[Row.TIME] > 0)])
         windows = [
-            case.window(window) if seen[self.atoms[window].stop] > seen[self.atoms[window].start] else unseen
-            for window, unseen in zip(self.mask.windows, self._unseen, strict=True)
+            case.window(window) if any_seen else unseen
+            for window, unseen, any_seen in zip(
+                self.mask.windows, self._unseen, np.diff(seen[self._window_atoms]), strict=True
+            )
         ]
-        for slid, (first, stop) in zip(self.mask.slid, self._slid_atoms.tolist(), strict=True):
-            if seen[stop] - seen[first] == stop - first:
-                _apply_slid(windows, slid, case)
+        # Only a slid window that comes near a passed window's limit is worth judging.
+        lowest_db = min((window.limit_level_db or 0 for window in windows if window.verdict == "pass"), default=None)
+        if lowest_db is not None:
+            first, stop = self._slid_atoms.T
+            running = np.concatenate([[0], np.cumsum(levels.rows[Row.WHOLE])])
+            near = (seen[stop] - seen[first] == stop - first) & (
+                running[stop] - running[first] > from_db(lowest_db - 1)
+            )
+            for at in np.flatnonzero(near).tolist():
+                _apply_slid(windows, self.mask.slid[at], case)
         assumptions = self.path.assumptions
         if not self.path.needs_block and not case.block_seen:
             assumptions += (_BLOCK_UNSEEN,)

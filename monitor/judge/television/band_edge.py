@@ -31,7 +31,9 @@ def disturbed_steps(rise: Floats | None, moments: Moments, level: float) -> Flag
     usual = float(np.median(met[moments.disturbed]))
     if usual < level / 10 or np.mean(met[~moments.disturbed] > usual / 2) > 0.25:
         return None
-    return rise > usual / 2.5
+    # A burst at the edge that met only clean prefixes did not reach the channel.
+    harmless = moments.flags(~moments.disturbed, rise.size) & ~widened(moments.flags(moments.disturbed, rise.size))
+    return (rise > usual / 2.5) & ~harmless
 
 
 class UnsampledBursts:

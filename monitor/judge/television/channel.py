@@ -14,7 +14,7 @@ from monitor.judge.television.neighbour import with_neighbour
 from monitor.judge.television.on_air import OnAirJudge
 from monitor.judge.television.vacant import look_at_vacant
 from monitor.judge.television.viewer import Viewer
-from monitor.measure.multiplex import NARROWEST_HZ, SHORTEST_S, Multiplex
+from monitor.measure.multiplex import NARROWEST_HZ, SHORTEST_S, Multiplex, holds_multiplex
 from monitor.measure.view import Range
 from monitor.records.readings import ChannelReading
 from monitor.units import to_db
@@ -23,6 +23,8 @@ _HYSTERESIS_DB = 1.5
 _WHOLE = 0.95
 _RECENT_S = 3.0
 _LOCK_LOST_S = 30.0
+_JUST_NOW_S = 0.4
+_FEWEST_SYMBOLS_S = 0.005
 _CLIPPED = "the radio clipped, and what it makes then cannot be told from interference; lower its gain"
 
 
@@ -77,6 +79,8 @@ class ChannelJudge:
             look = self._on_air.look(blank, excess, found, self._standard(found, blank), activities, ease_db)
             return look or dataclasses.replace(blank, blind=True)
         look = look_at_vacant(blank, excess, activities, self.viewer, ease_db)
+        if look.threat and self._is_switching(look, excess):
+            return dataclasses.replace(decided(blank, "unknown", "a multiplex came on or went off"), blind=True)
         # A multiplex is never interference, so a steady level must first have had its chance to be recognised.
         filled = bool(look.profile and look.profile.steady and look.clues and look.clues.votes["wide"])
         if not (filled or (excess.fills_view and blank.reading.slice and not look.threat)):
@@ -89,6 +93,18 @@ class ChannelJudge:
                 "the multiplex of a moment ago cannot be followed: it may be drowned, or samples may have been lost"
             )
         return dataclasses.replace(decided(blank, "unknown", reason), blind=True) if reason else look
+
+    def _is_switching(self, look: Look, excess: Excess) -> bool:
+        """Whether what fills the channel at one end of the frame is a multiplex, there for too little of it."""
+        near_s = 2.5 * excess.view.layout.step_s
+        if look.bursts[0][0] < look.start_s + near_s and look.start_s - self._multiplex_s < _JUST_NOW_S:
+            return True
+        return any(
+            _FEWEST_SYMBOLS_S < end_s - start_s < look.duration_s - near_s
+            and (start_s < look.start_s + near_s or end_s > look.end_s - near_s)
+            and holds_multiplex(excess.measurement.frame, excess.view, look.part, start_s, end_s)
+            for start_s, end_s in {look.bursts[0], look.bursts[-1]}
+        )
 
     def _standard(self, found: Multiplex, blank: Look) -> Standard:
         """The sizes that both standards have tell nothing, and a frame can be too short to hold a P1 symbol."""

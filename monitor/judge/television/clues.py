@@ -12,7 +12,7 @@ from masks.bandplan import blocks, television_edge_hz
 from monitor.judge.activity import Activity
 from monitor.judge.excess import Excess
 from monitor.judge.television.shape import Shape
-from monitor.measure.view import Flags
+from monitor.measure.view import Flags, Floats
 
 _EDGE_SPAN_HZ = 1e6
 
@@ -25,7 +25,7 @@ class Clues:
     slope_sum_db_mhz: float = 0.0
     onsets: Counter[LicensedBlock] = field(default_factory=Counter)
     together: Counter[tuple[LicensedBlock, bool, bool]] = field(default_factory=Counter)
-    """Moments by (block, disturbed, block on air)."""
+    """Weighted moments by (block, disturbed, block on air)."""
 
     def add(self, other: "Clues") -> None:
         self.votes.update(other.votes)
@@ -49,13 +49,15 @@ class Moments:
         return found
 
 
-def timing_clues(moments: Moments, activities: list[Activity]) -> Clues:
+def timing_clues(moments: Moments, strength: Floats, activities: list[Activity]) -> Clues:
+    """`strength` is each moment's interference over what is tolerable. The worst moments weigh the most."""
     clues = Clues()
+    weights = np.where(moments.disturbed, np.clip(strength, 1, 1e9), 1)
     for activity in activities:
         if activity.block.link != "uplink":
             continue
         on = activity.on[moments.steps].any(axis=0) & activity.carrier
-        counts = np.bincount(2 * moments.disturbed + on, minlength=4).tolist()
+        counts = np.bincount(2 * moments.disturbed + on, weights, minlength=4).round().astype(int).tolist()
         for at, count in enumerate(counts):
             clues.together[activity.block, at >= 2, bool(at % 2)] = count
         clues.onsets[activity.block] = int((runs(moments.disturbed)[:, 0] > 0).sum())

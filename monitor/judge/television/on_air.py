@@ -60,7 +60,12 @@ class OnAirJudge:
         lifted = under.moments.disturbed & (sure.levels > _LEAST_LIFT * sure.quiet)
         hit = (lifted | bool(steady)) & (sure.cnir_db - sure.required_db < case.safe_db)
         moments = Moments(hit, under.moments.steps)
-        look = replace(look, clues=timing_clues(moments, others))
+        look = replace(
+            look,
+            clues=timing_clues(
+                moments, sure.levels * from_db(sure.required_db + case.safe_db) / found.prefix.carrier, others
+            ),
+        )
         if sure.state(case.safe_db) != "clear" and (hit.any() or under.missed.any()):
             return _threatened(look, case, moments, steady)
         if case.seen.state(case.safe_db) != "clear":

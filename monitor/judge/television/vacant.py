@@ -46,7 +46,7 @@ def look_at_vacant(blank: Look, excess: Excess, activities: list[Activity], view
     threshold = max(wanted, detectable)
     hits = sure > threshold
     moments = Moments(hits[measured.good], np.tile(np.flatnonzero(measured.good), (2, 1)))
-    clues = timing_clues(moments, activities)
+    clues = timing_clues(moments, sure[measured.good] / threshold, activities)
     worst = float(sure.max()) if profile else None
     of_what = "a television's own noise" if viewer.calibrated else "the station's floor"
     margin_db = 10 * math.log10(wanted / worst) + ease_db if worst else None

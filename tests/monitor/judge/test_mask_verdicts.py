@@ -108,7 +108,7 @@ def test_over_the_air_an_unbroken_skirt_fails(tmp_path):
     assert window(result, 763)["eirp_dbm"] == pytest.approx(window(result, 763)["level_db"] + 75, abs=0.3)
 
 
-@pytest.mark.parametrize("edges", [(763.25, 767.75), (763, 768.5)])
+@pytest.mark.parametrize("edges", [(763.25, 767.75), (763, 768.5), (758, 768.5)])
 def test_over_the_air_another_holders_carrier_fails_no_one(tmp_path, edges):
     result = base_station(tmp_path).band(*edges, -30).check(*ORANGE, "--in-block-eirp-dbm", 60)
     assert (window(result, 763)["verdict"], result["status"]) == ("inconclusive", 0)

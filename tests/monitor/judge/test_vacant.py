@@ -119,6 +119,23 @@ def test_a_block_that_is_merely_on_air_is_no_suspect(tmp_path):
     assert (reading["cause"], reading["suspect"]) == ("other_interference", None)
 
 
+def test_of_two_terminals_the_one_that_leaks_most_is_the_suspect(tmp_path):
+    capture = Capture(tmp_path, 701, 40, floor_db=-70)
+    for (low, high), leak_db, on in (
+        ((703.25, 707.75), -70, capture.bursts(2, 7)),
+        ((713.5, 718), -45, capture.bursts(2, 11, 0.0137)),
+    ):
+        capture.band(low, high, -25, on).band(686, 694, leak_db, on)
+    assert channel(capture.check())["suspect"]["holder"] == "Orange"
+
+
+def test_a_microphone_is_not_taken_for_an_alias_nor_laid_on_a_terminal(tmp_path):
+    capture = Capture(tmp_path, 700, 40, floor_db=-85)
+    on = capture.bursts(3, 20)
+    reading = channel(capture.band(703.25, 707.75, -20, on).band(680, 703, -78, on).band(690, 690.2, -50).check())
+    assert (reading["cause"], reading["interference_db"]) == ("other_interference", pytest.approx(-50, abs=1.5))
+
+
 def test_a_wireless_microphone_is_other_interference(tmp_path):
     assert channel(Capture(tmp_path, 690).band(692.9, 693.1, -35).check())["cause"] == "other_interference"
 
