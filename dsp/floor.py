@@ -15,7 +15,8 @@ _FLAT_TO = 0.25
 _ROLL_OFF_DB_PER_RATE = 100.0
 """Beyond a quarter of the rate an unknown radio's filter may roll off: by up to 20 dB at 45 %."""
 _CLIFF = 3.2
-_SLOPE = 1.2
+_SLOPE_DB = 1.0
+"""Across the flat part, or twice that on a narrow span, where a radio's own tilt outweighs any leakage's."""
 _RUN = 3
 
 
@@ -71,8 +72,9 @@ def plateau(quiet: NDArray[np.float64], usable: float) -> Plateau:
         if ends.any():
             lowest = min(lowest, float(shelf[ends].min()))
     middle = quiet[quiet.size // 4 : -(quiet.size // 4)].reshape(4, -1).min(axis=1)
-    rises = middle[1:] / np.maximum(middle[:-1], 1e-300)
-    return Plateau(lowest, bool((rises > _SLOPE).all() or (rises < 1 / _SLOPE).all()))
+    rises_db = np.diff(10 * np.log10(np.maximum(middle, 1e-300)))
+    even = (rises_db * np.sign(rises_db.sum()) > abs(rises_db.sum()) / 6).all()
+    return Plateau(lowest, bool(even and abs(rises_db.sum()) > _SLOPE_DB * (1 if quiet.size >= 64 else 2)))
 
 
 def floor_levels(quiet: NDArray[np.float64], plateau_level: float) -> NDArray[np.float64]:

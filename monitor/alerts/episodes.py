@@ -108,11 +108,6 @@ def _threat_sentence(reading: ChannelReading, ongoing: bool) -> str:
     )
 
 
-def over_db(window: WindowReading) -> float:
-    """How far a failed window's own emission is over its limit."""
-    return (window.own_eirp_dbm or 0.0) - window.limit_dbm
-
-
 class BreachEpisode(Episode):
     def __init__(self, mask: MaskReading, window: WindowReading, start_s: float, hold_s: float) -> None:
         super().__init__(start_s, hold_s)
@@ -121,13 +116,13 @@ class BreachEpisode(Episode):
     def add(self, window: WindowReading, end_s: float) -> bool:
         """Whether it is the worst yet."""
         self.end_s = max(self.end_s, end_s)
-        if over_db(window) >= over_db(self.window):
+        if (window.cited_margin_db or 0) <= (self.window.cited_margin_db or 0):
             self.window = window
         return self.window is window
 
     def details(self, ongoing: bool) -> dict[str, Any]:
         window, name = self.window, self._mask.name
-        margin_db = -over_db(window)
+        margin_db = window.cited_margin_db or 0.0
         return {
             "kind": "mask_breach",
             "message": (

@@ -6,8 +6,9 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 
 from masks import LicensedBlock
-from monitor.alerts.episodes import BreachEpisode, Episode, FaultEpisode, ThreatEpisode, over_db
+from monitor.alerts.episodes import BreachEpisode, Episode, FaultEpisode, ThreatEpisode
 from monitor.judge.clock import Clock
+from monitor.judge.history import HYSTERESIS_DB
 from monitor.judge.stitching import Piece
 from monitor.judge.television.clues import Clues
 from monitor.judge.television.look import Look
@@ -17,7 +18,6 @@ from monitor.records.samples import Fault
 
 _UNWATCHED_S = 60.0
 """An alert whose subject goes unseen for this long is closed as interrupted."""
-_HYSTERESIS_DB = 1.5
 _LONE_BURST_S = 1.0
 _LONGEST_HOLD_S = 60.0
 
@@ -70,7 +70,7 @@ class AlertTracker:
         episode = self._episode(key)
         failed = [window for window in mask.windows if window.verdict == "fail"]
         if failed:
-            worst = max(failed, key=over_db)
+            worst = min(failed, key=lambda window: window.cited_margin_db or 0)
             if not isinstance(episode, BreachEpisode):
                 episode = BreachEpisode(mask, worst, start_s, self._hold_after(key, start_s))
             if episode.add(worst, end_s):
@@ -81,7 +81,7 @@ class AlertTracker:
             if same.level_db is not None:
                 episode.calm_s = self._clock.now_s
             # A reading that has only just sunk into the uncertainty has not recovered.
-            if same.margin_db is not None and 0 <= same.margin_db + (same.uncertainty_db or 0) < _HYSTERESIS_DB:
+            if same.margin_db is not None and 0 <= same.margin_db + (same.uncertainty_db or 0) < HYSTERESIS_DB:
                 episode.end_s = max(episode.end_s, end_s)
 
     def see_fault(self, fault: Fault) -> Iterator[Alert]:

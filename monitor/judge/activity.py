@@ -3,31 +3,32 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from dsp.bands import CELL_BINS
-from dsp.statistics import RARE, averages, noise_ratio, smoothed
+from dsp.statistics import RARE, averages, noise_ratio
 from masks import LicensedBlock, blocks
 from monitor.judge.excess import Excess
 from monitor.measure.view import Flags, Floats, Range
 
 _FEWEST_CELLS = 4
-_CARRIER_STEP = 10.0
-"""A carrier stands this far above what lies just outside its block. A skirt that passes through does not."""
-_OUTSIDE_HZ = (0.3e6, 1.3e6)
+_CLIFF = 4.0
+_CLIFF_CELLS = 3
+_FAR_EDGE_HZ = 0.7e6
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Activity:
     block: LicensedBlock
     part: Range
+    power: Floats
+    """[step], as the radio read it."""
     on: Flags
     """[step]"""
     steps: int
     """How many could be judged."""
-    peak: float
+    peak: float = 0.0
     """The calibrated power in the highest step."""
-    carrier: bool
+    carrier: bool = False
     """It is a carrier of this block's own, not another's skirt, nor a ghost."""
 
 
@@ -46,28 +47,28 @@ def activities(excess: Excess) -> list[Activity]:
         rare = noise_ratio(averages(float(weights.sum()) * CELL_BINS, view.layout.per_step), RARE)
         on = (power > noise * max(2.0, rare)) & whole
         if not on.any():
-            found.append(Activity(block, part, on, steps, 0.0, carrier=False))
+            found.append(Activity(block, part, power, on, steps))
             continue
         # What is 20 dB under the block's own peak is more likely another block's skirt than a burst of this one.
         on &= power > power[on].max() / 100
         above = on.astype(np.float32) @ cells / on.sum() - excess.floor
-        sure = above - excess.ghosts(above, on)
-        if sure @ weights < noise / 2:
-            on[:] = False
+        real = (above - excess.ghosts(above, on)) @ weights > noise / 2
         peak = float(cells[power.argmax()] * view.cell_gain @ weights)
-        found.append(
-            Activity(block, part, on, steps, peak, bool(on.any()) and _is_carrier(excess, block, above, weights))
-        )
+        carrier = bool(real) and is_carrier(excess, (block.low_hz, block.high_hz), above)
+        found.append(Activity(block, part, power, on, steps, peak, carrier))
     return found
 
 
-def _is_carrier(excess: Excess, block: LicensedBlock, above: Floats, weights: NDArray[np.float32]) -> bool:
-    cells_hz = excess.view.cells_hz
-    top = smoothed(above, 3)[weights > 0].max()
-    outside_hz = (block.low_hz - cells_hz, cells_hz - block.high_hz)
-    below, over = ((_OUTSIDE_HZ[0] < away_hz) & (away_hz < _OUTSIDE_HZ[1]) for away_hz in outside_hz)
-    # The skirt of a block above is at its highest on this block's upper edge.
-    if over.any() and above[over].mean() > top and above[weights > 0][-2:].min() > top / 2:
-        return False
-    at_edge = np.abs(cells_hz - block.low_hz) < excess.view.cell_hz
-    return not below.any() or bool(top > _CARRIER_STEP * min(above[below].mean(), above[at_edge].min(initial=np.inf)))
+def is_carrier(excess: Excess, block: Range, above: Floats) -> bool:
+    """A carrier ends in a cliff, with its top inside the block. A skirt or broadband noise passing through does not."""
+    view = excess.view
+    inside = (block[0] < view.cells_hz) & (view.cells_hz < block[1])
+    if inside.mean() > 0.8:  # no edge is in view to tell by
+        return True
+    level = np.maximum(above, 0) + excess.noise
+    tops = inside & (level > level[inside].max(initial=0) / 30)
+    # The skirt of a neighbour is at its steepest just outside that neighbour.
+    rising = (tops & (view.cells_hz < block[1] - _FAR_EDGE_HZ))[_CLIFF_CELLS:]
+    falling = (tops & (view.cells_hz > block[0] + _FAR_EDGE_HZ))[:-_CLIFF_CELLS]
+    lower, upper = level[:-_CLIFF_CELLS], level[_CLIFF_CELLS:]
+    return bool((rising & (upper > _CLIFF * lower)).any() or (falling & (lower > _CLIFF * upper)).any())

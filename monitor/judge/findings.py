@@ -7,7 +7,7 @@ from monitor.calibration.chain import Chain
 from monitor.judge.activity import Activity, activities
 from monitor.judge.bands import BandPart, band_edges_hz, band_part
 from monitor.judge.excess import Excess, FloorMemory
-from monitor.judge.mask.attribution import Part, attribute
+from monitor.judge.mask.attribution import Part
 from monitor.judge.mask.verdicts import MaskJudge
 from monitor.judge.occupancy import filled_channels
 from monitor.judge.stitching import Piece, grid_step_hz, piece_of
@@ -88,9 +88,7 @@ class Judge:
             if (band := band_part(measured, series, self._band_edges_hz[at]))
         }
         masks = {
-            at: part
-            for at, target in targets.masks.items()
-            if (part := attribute(excess, target, self.masks[at].mask, self.masks[at].edges_hz, active))
+            at: part for at, target in targets.masks.items() if (part := self.masks[at].part(excess, target, active))
         }
         self._step_hz = self._step_hz or grid_step_hz(frame.tuning.rate_hz, measured.view.role.live)
         return replace(

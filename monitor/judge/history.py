@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from monitor.records.samples import Tuning
 from monitor.units import from_db
 
+HYSTERESIS_DB = 1.5
+"""While an alert is open, its threshold is this much lower."""
 _FORGETTING_DB_S = 1 / 3600
 _RISEN = 2.0
 

@@ -2,17 +2,21 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from dsp.bands import CELL_BINS, Reduction, reduce_steps
 from dsp.floor import quiet_levels
 from dsp.formats import format_of
 from dsp.spectrogram import Spectrogram, spectrogram
-from dsp.statistics import averages, widened
+from dsp.statistics import averages, runs, widened
 from monitor.measure.frames import Frame
 from monitor.measure.multiplex import Multiplex, MultiplexFinder
 from monitor.measure.targets import Targets
 from monitor.measure.view import Flags, Floats, View
 
 CLIPPED_SHARE = 1e-3
+_SILENCE = 1e-9
+_SETTLING_STEPS = 10
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -51,15 +55,31 @@ def measure(frame: Frame, targets: Targets, finder: MultiplexFinder) -> Measurem
     clipped = widened(steps.clipped > CLIPPED_SHARE)
     whole = reduced.finite & (steps.segments == view.layout.per_step)
     good = whole & ~clipped
-    # Zeros that fill a dropout are no noise floor, and nor are the steps that they reach into.
-    sounding = whole & ~widened(reduced.total == 0)
-    basis = next((use for use in (sounding & good, sounding) if use.any()), reduced.total > 0)
-    quiet = quiet_levels(reduced.cells, basis, averages(CELL_BINS, view.layout.per_step))
+    rounding_noise = format_of(frame.samples).rounding_noise / reduced.cells.shape[1]
+    silent = whole & (reduced.total == 0)
+    if _bursts_in_silence(silent):
+        quiet = np.full(reduced.cells.shape[1], rounding_noise or reduced.cells.max() * _SILENCE)
+    else:
+        quiet = quiet_levels(
+            reduced.cells, _floor_steps(frame, whole, good, silent), averages(CELL_BINS, view.layout.per_step)
+        )
     multiplexes = {
         number: found
         for number, part in targets.channels.items()
-        if good.any() and (found := finder.find(frame, view, number, part, quiet))
+        if good.any() and silent.mean() < 0.25 and (found := finder.find(frame, view, number, part, quiet))
     }
     mean = reduced.power_sum / max(1, int(steps.segments @ reduced.finite))
-    rounding_noise = format_of(frame.samples).rounding_noise / quiet.size
     return Measurement(frame, targets, steps, reduced, clipped, good, mean, quiet, rounding_noise, multiplexes)
+
+
+def _bursts_in_silence(silent: Flags) -> bool:
+    """As a signal generator's file has them, or a radio whose noise is under one step."""
+    return bool(silent.any()) and silent.mean() > 0.25 and len(runs(silent)) >= 2
+
+
+def _floor_steps(frame: Frame, whole: Flags, good: Flags, silent: Flags) -> Flags:
+    """Zeros that fill a dropout are no noise floor, and nor is a radio that is still settling."""
+    sounding = whole & ~widened(silent)
+    if frame.start_s == 0 and whole.size > 4 * _SETTLING_STEPS:
+        sounding[:_SETTLING_STEPS] = False
+    return next((use for use in (sounding & good, sounding) if use.any()), ~silent)

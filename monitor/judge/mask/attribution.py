@@ -5,18 +5,18 @@ from enum import IntEnum
 
 import numpy as np
 
-from dsp.bands import CELL_BINS, DC_BINS, integrate, without_dc
-from dsp.statistics import RARE, averages, noise_ratio
+from dsp.bands import CELL_BINS, integrate, without_dc
+from dsp.statistics import RARE, averages, noise_ratio, widened
 from masks import Mask
-from monitor.judge.activity import Activity
+from monitor.judge.activity import Activity, is_carrier
 from monitor.judge.excess import Excess
-from monitor.measure.targets import MaskTarget
+from monitor.judge.mask.on_time import on_share
+from monitor.measure.targets import MaskTarget, Series
 from monitor.measure.view import Flags, Floats, View
 from monitor.records.samples import Tuning
 
 _ATOM_HZ = 125e3
 _MOST_ATOMS = 20_000
-_BURST_EDGE = 0.35
 _TOGETHER = 0.5
 _LEAKAGE_BINS = 4
 
@@ -58,50 +58,82 @@ def atom_edges_hz(mask: Mask) -> Floats:
     return np.array(sorted({*edges, *np.arange(min(edges), max(edges), step_hz).tolist()}), np.float64)
 
 
-def attribute(excess: Excess, target: MaskTarget, mask: Mask, edges_hz: Floats, others: list[Activity]) -> Part | None:
+@dataclass(frozen=True, slots=True, eq=False)
+class _Timing:
+    """[step] each."""
+
+    on: bool
+    share: Floats
+    """Of the time on or, if there was none, of all the time."""
+    touched: Flags
+    """Those that hold any of a burst, even just its faint end."""
+    off: Flags
+
+
+def attribute(
+    excess: Excess, target: MaskTarget, mask: Mask, edges_hz: Floats, others: list[Activity], conducted: bool
+) -> Part | None:
     measured, view = excess.measurement, excess.view
     atoms = _atoms_in_view(view, edges_hz)
     whole_steps = measured.reduced.finite & (measured.steps.segments == view.layout.per_step)
     if atoms.start >= atoms.stop or not whole_steps.any():
         return None
-    share = _on_share(excess, target) * whole_steps
-    on = bool(share.any())
-    touched = _touched(target, share) & whole_steps if on else whole_steps
-    share = share if on else whole_steps.astype(np.float64)
-    clipped = float(share @ measured.clipped / share.sum())
-    use = touched & measured.good if clipped <= 0.5 else touched
-    off = measured.good & ~touched
+    rivals = [
+        other
+        for other in others
+        if other.carrier and (other.block.high_hz <= mask.block_low_hz or other.block.low_hz >= mask.block_high_hz)
+    ]
+    timing = _timing(excess, target, mask, whole_steps, None if conducted else rivals)
+    clipped = float(timing.share @ measured.clipped / timing.share.sum())
+    use = timing.touched & measured.good if clipped <= 0.5 else timing.touched
 
     floor = np.repeat(excess.floor / CELL_BINS, CELL_BINS)
     level = _mean(excess, use)
-    between = _mean(excess, off) if off.any() else floor
+    between = _mean(excess, timing.off) if timing.off.any() else floor
     # A step that a burst only partly fills also holds the time between bursts.
-    stretch = float(use.sum() / share[use].sum())
+    stretch = float(use.sum() / timing.share[use].sum())
     whole = np.maximum(level, between + (level - between) * stretch)
-    above = without_dc(whole) - floor
-    ghost = _ghost_share(excess, above, use)
-    sure = above * (1 - ghost) * _significant(excess, above * (1 - ghost), int(use.sum()), stretch)
+    patched = without_dc(whole)
+    ghost = (patched - floor) * _ghost_share(excess, patched - floor, use)
+    sure = patched - floor - ghost
+    sure *= _significant(excess, sure, int(use.sum()), stretch)
     _clear_edges(sure, view, mask)
-    timed = np.zeros_like(sure)
-    if on and target.block and off.any():
-        rise = without_dc(whole - between) * (1 - ghost) * (sure != 0)
-        for first, stop in _moving_with_block(excess, target, mask, others):
-            timed[first:stop] = rise[first:stop]
+    rows = {Row.WHOLE: patched if view.role.live else whole, Row.FLOOR: floor, Row.GHOST: ghost, Row.EXCESS: sure}
+    if timing.on and target.block and timing.off.any():
+        rise = np.minimum(without_dc(whole - between) - ghost, sure) * (sure != 0)
+        rows[Row.TIMED] = rise * _moving_with_block(excess, target, target.block, rivals)
 
     edges = edges_hz[atoms.start : atoms.stop + 1]
     values = np.zeros((len(Row), edges.size - 1))
     values[Row.TIME], values[Row.CLIPPED] = 1, clipped
-    shown = without_dc(whole) if view.role.live else whole
-    rows = {Row.WHOLE: shown, Row.FLOOR: floor, Row.GHOST: above * ghost, Row.EXCESS: sure, Row.TIMED: timed}
     for row, power in rows.items():
         values[row] = integrate(power * view.gain, view.bin_edges_hz, edges)
     for number in measured.multiplexes:
         low_hz, high_hz = measured.targets.channels[number]
         values[Row.SHARED, (edges[1:] > low_hz) & (edges[:-1] < high_hz)] = 1
-    step_s, at = view.layout.step_s, np.flatnonzero(share)
+    step_s, at = view.layout.step_s, np.flatnonzero(timing.share)
     start_s, end_s = (measured.frame.start_s + step * step_s for step in (int(at[0]), int(at[-1]) + 1))
+    values *= timing.share.sum() * step_s
     seen_s = float(whole_steps.sum()) * step_s
-    return Part(atoms, values * share.sum() * step_s, on, bool(target.block), seen_s, start_s, end_s, view.tuning)
+    return Part(atoms, values, timing.on, bool(target.block), seen_s, start_s, end_s, view.tuning)
+
+
+def _timing(excess: Excess, target: MaskTarget, mask: Mask, steps: Flags, rivals: list[Activity] | None) -> _Timing:
+    """`rivals` is None on a cable, where all that comes is the transmitter's."""
+    measured = excess.measurement
+    share = on_share(excess, target) * steps
+    foreign = np.zeros_like(steps)
+    if target.block and rivals is not None and share.any():
+        own = measured.reduced.cells @ excess.view.cell_weights(target.block.part)
+        for rival in rivals:  # its skirt in this block is not this block on air
+            foreign |= widened(rival.on & (own < rival.power / 10) & (own < own.max() / 4))
+        share *= ~foreign
+        above = share.astype(np.float32) @ measured.reduced.cells / max(share.sum(), 1e-9) - excess.floor
+        share *= is_carrier(excess, (mask.block_low_hz, mask.block_high_hz), above)
+    if not share.any():
+        return _Timing(False, steps * 1.0, steps, np.zeros_like(steps))
+    touched = widened(share > 0) & steps & ~foreign
+    return _Timing(True, share, touched, measured.good & ~touched & ~foreign)
 
 
 def _atoms_in_view(view: View, edges_hz: Floats) -> slice:
@@ -116,43 +148,6 @@ def _mean(excess: Excess, steps: Flags) -> Floats:
     if steps.all():
         return measured.mean
     return np.asarray(steps.astype(np.float32) @ measured.steps.power / steps.sum(), np.float64)
-
-
-def _on_share(excess: Excess, target: MaskTarget) -> Floats:
-    """[step]: the share of each in which the transmitter is on."""
-    measured, view = excess.measurement, excess.view
-    count, per_step = measured.good.size, view.layout.per_step
-    weights = view.cell_weights(target.block.part if target.block else view.usable)
-    bins = float(weights.sum()) * CELL_BINS
-    if target.gate is None:
-        if not target.block:
-            return np.zeros(count)
-        noise = float(excess.noise * view.cell_gain @ weights)
-        power = measured.reduced.series[target.block.row]
-        return (power > max(noise * max(2.0, noise_ratio(averages(bins, per_step), RARE)), power.max() / 100)) * 1.0
-    # Without the block in view, only bursts tell that a terminal is on.
-    base = float((excess.noise if target.block else np.maximum(measured.quiet, excess.noise)) @ weights)
-    first, stop = measured.targets.gates[target.gate]
-    middle = view.layout.length // 2
-    if first <= middle < stop:
-        base += float(
-            measured.steps.power[measured.reduced.total.argmin(), middle - DC_BINS : middle + DC_BINS + 1].sum()
-        )
-    gate = np.zeros(count * per_step + 4)
-    gate[2 : 2 + measured.steps.gates.shape[1]] = np.nan_to_num(measured.steps.gates[target.gate], posinf=0) - base
-    nearby = np.maximum.reduce([gate[shift : gate.size - 4 + shift] for shift in range(5)])
-    least = max(base * max(1.0, noise_ratio(averages(bins, 1), RARE) - 1), gate.max() / 1000)
-    on = (nearby > least) & (gate[2:-2] > nearby * _BURST_EDGE)
-    return np.asarray(on.reshape(count, per_step).mean(axis=1))
-
-
-def _touched(target: MaskTarget, share: Floats) -> Flags:
-    """[step]: those that hold any of a burst, even just its faint end."""
-    touched = share > 0
-    if target.gate is not None:
-        touched[1:] |= share[:-1] > 0
-        touched[:-1] |= share[1:] > 0
-    return touched
 
 
 def _cells(bins: Floats) -> Floats:
@@ -186,22 +181,15 @@ def _clear_edges(sure: Floats, view: View, mask: Mask) -> None:
                 sure[at - reach : at + 1] = np.minimum(sure[at - reach : at + 1], below / reach)
 
 
-def _moving_with_block(excess: Excess, target: MaskTarget, mask: Mask, others: list[Activity]) -> list[tuple[int, int]]:
-    """The bins of each window whose power follows this block's, and no other holder's as well."""
-    measured = excess.measurement
-    if not target.block or measured.good.sum() < 4:
-        return []
-    series = measured.reduced.series[:, measured.good]
-    rivals = [
-        measured.reduced.cells[measured.good] @ excess.view.cell_weights(other.part)
-        for other in others
-        if other.carrier and (other.block.high_hz <= mask.block_low_hz or other.block.low_hz >= mask.block_high_hz)
-    ]
-    found = []
-    for window in target.windows:
-        own = _correlation(series[window.row], series[target.block.row])
-        if own >= _TOGETHER and all(_correlation(series[window.row], rival) < own - 0.1 for rival in rivals):
-            found.append(excess.view.bin_range(window.part))
+def _moving_with_block(excess: Excess, target: MaskTarget, block: Series, rivals: list[Activity]) -> Flags:
+    """[bin]: the windows whose power follows this block's, and no other holder's as well."""
+    good = excess.measurement.good
+    series = excess.measurement.reduced.series[:, good]
+    found = np.zeros(excess.view.layout.length, np.bool_)
+    for window in target.windows if good.sum() >= 4 else ():
+        own = _correlation(series[window.row], series[block.row])
+        if own >= _TOGETHER and all(_correlation(series[window.row], r.power[good]) < own - 0.1 for r in rivals):
+            found[slice(*excess.view.bin_range(window.part))] = True
     return found
 
 

@@ -1,6 +1,7 @@
 """From a transmitter's levels to the verdict on each window of its mask."""
 
 import dataclasses
+import math
 
 import numpy as np
 
@@ -8,10 +9,13 @@ from masks import Mask, Window
 from masks.bandplan import holder_of
 from masks.compliance import Bounds, Verdict, judge_window, overall
 from monitor.calibration.chain import Chain
-from monitor.judge.mask.attribution import Row, atom_edges_hz
+from monitor.judge.activity import Activity
+from monitor.judge.excess import Excess
+from monitor.judge.mask.attribution import Part, Row, atom_edges_hz, attribute
 from monitor.judge.mask.eirp import BlockLevel, EirpPath
 from monitor.judge.mask.skirt import skirt
 from monitor.judge.mask.tally import Levels
+from monitor.measure.targets import MaskTarget
 from monitor.measure.view import Floats
 from monitor.records.readings import MaskReading, WindowReading
 from monitor.settings.transmitter import Transmitter
@@ -38,6 +42,9 @@ class MaskJudge:
         self._window_atoms = np.array(bounds[: len(mask.windows)], np.int64)
         self._slid_atoms = np.array(bounds[len(mask.windows) :], np.int64).reshape(-1, 2)
         self._unseen = [self.blank(window, "not_measured", "the capture does not cover it") for window in mask.windows]
+
+    def part(self, excess: Excess, target: MaskTarget, others: list[Activity]) -> Part | None:
+        return attribute(excess, target, self.mask, self.edges_hz, others, self.path.conducted)
 
     def blank(self, window: Window, verdict: Verdict, reason: str) -> WindowReading:
         limit_dbm = round(self.path.limit_dbm(window), 2)
@@ -108,7 +115,9 @@ class _Case:
         if judge.path.conducted:
             self._own = rows[Row.EXCESS]
         else:
-            steady, foreign = skirt(rows[Row.EXCESS], rows[Row.FLOOR], judge.edges_hz, judge.mask)
+            # What could be a ghost is not counted, but nor does it break the skirt.
+            steady, foreign = skirt(rows[Row.EXCESS] + rows[Row.GHOST], rows[Row.FLOOR], judge.edges_hz, judge.mask)
+            steady = np.maximum(steady - rows[Row.GHOST], 0) * levels.on[judge.block].any()
             self._foreign |= foreign
             # Where the block comes and goes, so does its skirt: what stays is someone else's.
             steady[self._foreign | (levels.with_block & (levels.duty < 0.5))] = 0
@@ -172,8 +181,8 @@ class _Case:
         )
         verdict, reason = judge_window(reading.limit_dbm + window.tolerance_db, bounds)
         eirp_dbm = bounds.whole_dbm
-        if verdict == "fail" and own_db is not None and own + ghost < whole / 1.4:  # the rest is someone else's
-            eirp_dbm = own_db + conversion.offset_db
+        if verdict == "fail" and own + ghost < whole / 1.4:  # the rest is someone else's
+            eirp_dbm = 10 * math.log10(own + ghost) + conversion.offset_db
         if window.tolerance_db:
             reason += f" (the limit with its tolerance of {window.tolerance_db:g} dB)"
         if assumed and verdict == "pass":

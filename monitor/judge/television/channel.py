@@ -8,19 +8,17 @@ from dsp.ghosts import mirror_bound
 from masks.television import Standard
 from monitor.judge.activity import Activity
 from monitor.judge.excess import Excess
-from monitor.judge.history import ResidualHistory
+from monitor.judge.history import HYSTERESIS_DB, ResidualHistory
 from monitor.judge.television.look import Look, decided
 from monitor.judge.television.neighbour import with_neighbour
 from monitor.judge.television.on_air import OnAirJudge
 from monitor.judge.television.vacant import look_at_vacant
-from monitor.judge.television.viewer import Viewer
+from monitor.judge.television.viewer import WHOLE_CHANNEL, Viewer
 from monitor.measure.multiplex import NARROWEST_HZ, SHORTEST_S, Multiplex, holds_multiplex
 from monitor.measure.view import Range
 from monitor.records.readings import ChannelReading
 from monitor.units import to_db
 
-_HYSTERESIS_DB = 1.5
-_WHOLE = 0.95
 _RECENT_S = 3.0
 _LOCK_LOST_S = 30.0
 _JUST_NOW_S = 0.4
@@ -55,11 +53,11 @@ class ChannelJudge:
             "unknown",
             "too few samples to judge",
             level_db=to_db(level),
-            slice=self.viewer.share(part) < _WHOLE,
+            slice=self.viewer.share(part) < WHOLE_CHANNEL,
             reception=self.viewer.settings.reception,
         )
         blank = Look(reading, frame.tuning, frame.start_s, frame.duration_s, part)
-        look = self._judged(blank, excess, activities, _HYSTERESIS_DB if alerting else 0.0)
+        look = self._judged(blank, excess, activities, HYSTERESIS_DB if alerting else 0.0)
         if measured.clipped.any() and not look.threat:
             look = dataclasses.replace(decided(look, "unknown", _CLIPPED), blind=False)
         elif not steps.all() and look.reading.state == "clear":
@@ -74,7 +72,10 @@ class ChannelJudge:
             )
             return dataclasses.replace(decided(blank, "unknown", reason), blind=True)
         found = measured.multiplexes.get(blank.reading.channel)
-        if found and not _is_mirror(excess, blank.part):
+        if found and _is_mirror(excess, blank.part):
+            reason = "the multiplex seen there could be the radio's own image of a stronger one; try another centre"
+            return dataclasses.replace(decided(blank, "unknown", reason), ghostly=True)
+        if found:
             self._multiplex_s = blank.start_s
             look = self._on_air.look(blank, excess, found, self._standard(found, blank), activities, ease_db)
             return look or dataclasses.replace(blank, blind=True)
@@ -132,5 +133,5 @@ def _is_mirror(excess: Excess, part: Range) -> bool:
     above = excess.measurement.quiet - excess.floor
     weights = excess.view.cell_weights(part)
     return bool(
-        mirror_bound(above, excess.view.image_ratio) @ weights > max(above @ weights, excess.floor @ weights) / 2
+        mirror_bound(above, excess.view.image_ratio) @ weights > 0.9 * max(above @ weights, excess.noise @ weights / 2)
     )

@@ -54,9 +54,9 @@ class OnAirJudge:
         look = self._measured(blank, case, standard)
         rise = self._history.rise(blank.reading.channel, blank.tuning, under.level, found.prefix.carrier, blank.start_s)
         sure = case.sure
-        steady = (
-            steady_interference(excess, under, case.own_noise, rise) if sure.steady_margin_db < case.safe_db else None
-        )
+        # A late echo, or a guard that is too short, shapes the residual as interference would.
+        short = sure.steady_margin_db < case.safe_db and (rise or under.tone or not found.prefix.guard_too_short)
+        steady = steady_interference(excess, under, case.own_noise, rise) if short else None
         lifted = under.moments.disturbed & (sure.levels > _LEAST_LIFT * sure.quiet)
         hit = (lifted | bool(steady)) & (sure.cnir_db - sure.required_db < case.safe_db)
         moments = Moments(hit, under.moments.steps)
@@ -88,7 +88,9 @@ class OnAirJudge:
         own_noise = 0.0 if view.calibrated_floor is None else float(view.calibrated_floor @ weights)
         # The radio's noise is not the viewer's.
         levels = under.whole - min(own_noise, _DOMINANT * under.level)
-        levels += viewer.noise(blank.part) / gain if viewer.calibrated and own_noise else 0.0
+        if viewer.calibrated:
+            viewers = viewer.noise(blank.part) / gain
+            levels = levels + (viewers if own_noise else max(0.0, viewers - under.level))
         depth_s = viewer.receiver.interleaving_s if standard == "dvb-t2" else 0.0
         against = (found.prefix.carrier, viewer.need(standard).cn_db, depth_s)
         seen = Margins(under, levels, *against)
@@ -99,7 +101,7 @@ class OnAirJudge:
         """All but the verdict."""
         viewer, prefix, under = self._viewer, case.found.prefix, case.under
         need = viewer.need(standard)
-        shown = case.sure if case.sure.state(case.safe_db) != "clear" else case.seen
+        shown = case.seen
         assumptions = need.assumptions
         if standard == "dvb-t2":
             depth_ms = viewer.receiver.interleaving_s * 1e3
@@ -150,6 +152,8 @@ def _threatened(look: Look, case: _Case, moments: Moments, steady: SteadyInterfe
         duty = float(steps.mean() if timed is not None else max(hit.mean(), (under.missed > 0).mean()))
     reading = replace(look.reading, duty=duty, interference_db=ratio_db(level * case.gain))
     reason = reading.reason + (f"; {steady.why}" if steady else "")
+    if sure.worst_db > case.seen.worst_db + 1:
+        reason += f"; with all that the radio's own images could be left out, it is still {sure.worst_db:.1f} dB"
     return decided(replace(look, reading=reading, threat=True, bursts=bursts), sure.state(case.safe_db), reason)
 
 
@@ -171,6 +175,8 @@ def _weak_or_unknown(look: Look, case: _Case) -> Look:
     if limit := next((limit for limit, holds in limits.items() if holds), None):
         return decided(look, "unknown", f"{told}, but that is only a lower bound: {limit}")
     evidence = ["what lies under the multiplex is steady and flat, like noise, and has not been seen to rise"]
+    if look.reading.slice:
+        evidence.append("a slice is too narrow to show the slope of steady leakage")
     if level > 10 * float(excess.noise @ weights):
         evidence.append("it is well above the floor beside the channel: a second multiplex would look the same")
     look = replace(look, reading=replace(look.reading, cause="weak_signal", evidence=tuple(evidence)))

@@ -48,6 +48,8 @@ class Residual:
     """[cell]"""
     level: float
     """Noise and interference between bursts."""
+    cleanest: float | None
+    """The level in a few symbols that are far better than that, which shows that it is no noise."""
     dof: float
     pooled: float
     """The worst level that shows only when several symbols are taken together."""
@@ -89,6 +91,8 @@ def residual(excess: Excess, prefix: PrefixReading, part: Range) -> Residual | N
     # In the difference of prefix and twin, a steady tone reads anything from nothing to twice its power.
     lacking = max(-tone, tone + flat * quiet.size - float(quiet.sum())) if tone else 0.0
     whole = np.maximum(prefix.residual[good] + lacking, tone)
+    level = max(float(whole[calm].mean()), 1e-30)
+    cleaner = (whole < level * noise_ratio(prefix.dof, -RARE) / 2) & (prefix.total[good] > prefix.carrier / 2)
     return Residual(
         moments=moments,
         calm=calm,
@@ -100,7 +104,8 @@ def residual(excess: Excess, prefix: PrefixReading, part: Range) -> Residual | N
         steady_ghosts=steady_ghosts,
         bursts=bursts,
         burst_ghosts=burst_ghosts,
-        level=max(float(whole[calm].mean()), 1e-30),
+        level=level,
+        cleanest=float(whole[cleaner].mean()) if cleaner.sum() >= 2 else None,
         dof=prefix.dof,
         pooled=prefix.carrier / from_db(prefix.worst_cnir_db) if good.all() and not prefix.disturbed.any() else 0.0,
         tone=tone,

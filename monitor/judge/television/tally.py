@@ -12,6 +12,7 @@ from masks.bandplan import occupied_edges
 from monitor.judge.television.cause import diagnose
 from monitor.judge.television.clues import Clues
 from monitor.judge.television.look import Look, Symbols
+from monitor.judge.television.viewer import WHOLE_CHANNEL
 from monitor.measure.view import Floats, Range
 from monitor.records.readings import ChannelReading, Spectrum, Trace
 from monitor.units import format_range, from_db, to_db
@@ -20,7 +21,6 @@ _HISTOGRAM_DB = (-30.0, 90.0, 0.02)
 _TRACE_POINTS = 2048
 _FINEST_TRACE_S = 0.004
 _UNDER_CELLS = 32
-_WHOLE = 0.95
 
 
 def _rank(look: Look) -> tuple[int, float]:
@@ -104,7 +104,7 @@ class ChannelTally:
                 under=self._symbols.under(),
             )
         low_hz, high_hz = occupied_edges(self.channel)
-        sliced = _covered_hz(self._parts) < _WHOLE * (high_hz - low_hz)
+        sliced = _covered_hz(self._parts) < WHOLE_CHANNEL * (high_hz - low_hz)
         reason = reading.reason
         if worst.reading.slice and reading.state != "unknown":
             parts = f"{len(self._parts)} slices" if len(self._parts) > 1 else f"a slice, {format_range(*worst.part)}"

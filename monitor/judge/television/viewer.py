@@ -11,6 +11,9 @@ from monitor.measure.view import Range
 from monitor.settings.television import Television
 from monitor.units import from_db
 
+WHOLE_CHANNEL = 0.95
+"""Less of a multiplex's width than this is a slice."""
+
 
 @dataclass(frozen=True, slots=True)
 class Need:

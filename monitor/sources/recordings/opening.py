@@ -112,7 +112,7 @@ def _recognise(content: Content, file_name: str, hints: Hints, header: Content |
         return read_gnuradio(content, detached=False)
     if what := _other_kind(head, suffix, hints):
         raise GuardbandError(f"{content.name}: this is {what}, not a recording or a sweep that guardband reads")
-    if looks_like_text(head) and re.search(rb"[\r\n]", head):
+    if looks_like_text(head) and re.search(rb"[\r\n]", head) and re.search(rb"\w", head):
         raise GuardbandError(
             f"{content.name}: this is text, not IQ. A sweep must be a file of its own: the CSV of rtl_power, "
             "hackrf_sweep or soapy_power, or at least three rows of a frequency and a level."

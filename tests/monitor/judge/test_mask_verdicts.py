@@ -137,6 +137,29 @@ def test_a_terminal_whose_block_is_out_of_view_is_timed_by_its_own_bursts(tmp_pa
     assert (reading["verdict"], reading["eirp_dbm"]) == ("fail", pytest.approx(-30, abs=0.4))
 
 
+def test_a_base_stations_bursts_do_not_pass_on_the_files_mean(tmp_path):
+    capture = Capture(tmp_path, 690, 20, 0.1, -120)
+    reading = window(capture.band(686, 694, -85, capture.bursts(3, 50)).check(*ORANGE, *COUPLER), 686)
+    assert (reading["verdict"], reading["eirp_dbm"]) == ("fail", pytest.approx(-10, abs=0.5))
+
+
+@pytest.mark.parametrize("signal", ["broadband noise", "another holder"])
+def test_what_merely_passes_through_the_block_is_not_the_terminal(tmp_path, signal):
+    capture = Capture(tmp_path, 700, 40, 0.1, -85)
+    on = capture.bursts(2, 10)
+    if signal == "broadband noise":
+        capture.band(686, 714, -30, on)
+    else:
+        capture.band(708.25, 712.75, -15, on).band(686, 708.25, -35, on, slope=1)
+    result = capture.check(*DIGI, "--in-block-eirp-dbm", 23)
+    assert {reading["verdict"] for reading in result["mask"]["windows"]} == {"inconclusive", "not_measured"}
+
+
+def test_a_skirt_stays_unbroken_where_the_blocks_mirror_falls_on_it(tmp_path):
+    capture = Capture(tmp_path, 700, 40, 0.03, -85).band(703.25, 707.75, -20).band(680, 703.25, -40, slope=0.5)
+    assert window(capture.check(*DIGI, "--in-block-eirp-dbm", 23), 686)["verdict"] == "fail"
+
+
 def test_a_silent_terminal_passes_nothing(tmp_path):
     result = Capture(tmp_path, 696, 30.72, 0.03, -90).check(*DIGI, "--full-scale-dbm", 0, "--path-loss-db", 30)
     assert "pass" not in {reading["verdict"] for reading in result["mask"]["windows"]}

@@ -55,6 +55,24 @@ def test_a_tone_is_caught_even_where_it_cancels_in_the_prefix(tmp_path, mhz):
     assert reading["worst_cnir_db"] == pytest.approx(15, abs=1)
 
 
+@pytest.mark.parametrize("bands", [[(688, 688.2), (692, 692.2)], [(692, 694)]])
+def test_a_steady_residual_that_is_not_flat_is_no_weak_signal(tmp_path, bands):
+    capture = on_air(tmp_path, 31)
+    for edges in bands:
+        capture.band(*edges, -33)
+    result = capture.check(*DVB_T)
+    assert (channel(result)["state"], result["status"]) == ("harmed", 1)
+
+
+def test_a_few_clean_symbols_show_that_the_rest_is_interference(tmp_path):
+    capture = on_air(tmp_path, 31, seconds=0.24)
+    assert capture.band(686.2, 693.8, -32, capture.bursts(96, 100, 0)).check(*DVB_T)["status"] == 1
+
+
+def test_a_multiplex_on_the_mirror_of_a_stronger_one_is_no_interference(tmp_path):
+    assert Capture(tmp_path, 686, 20, 0.12, -60).multiplex(690, -35).multiplex(682, -12, seed=6).check()["alerts"] == []
+
+
 def test_a_second_multiplex_is_no_operators_leakage(tmp_path):
     reading = channel(on_air(tmp_path, 35).multiplex(690, -32, useful_s=224e-6, seed=6).check(*DVB_T))
     assert reading["state"] == "harmed"
@@ -78,7 +96,7 @@ def test_a_multiplex_that_comes_on_or_goes_off_is_no_interference(tmp_path, span
 
 def test_the_image_of_a_multiplex_is_not_on_air(tmp_path):
     reading = channel(Capture(tmp_path, 686, seconds=0.12).multiplex(682, -12).image(-25).check())
-    assert (reading["state"], reading["on_air"]) == ("unknown", False)
+    assert (reading["state"], reading["on_air"]) == ("unknown", None)
 
 
 def test_8_bits_that_limit_the_reading_are_named(tmp_path):

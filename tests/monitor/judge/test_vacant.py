@@ -54,8 +54,23 @@ def test_a_steady_level_that_comes_later_and_fills_a_slice_is_found_in_either_or
         ]
 
 
-def test_a_slope_across_the_whole_view_is_never_clear(tmp_path):
-    assert channel(Capture(tmp_path, 690, 8).band(686, 694, -30, slope=0.9).check())["state"] != "clear"
+@pytest.mark.parametrize(("rate_mhz", "slope"), [(8, 0.9), (20, 0.3)])
+def test_a_slope_across_the_whole_view_is_never_clear(tmp_path, rate_mhz, slope):
+    assert channel(Capture(tmp_path, 690, rate_mhz).band(680, 700, -30, slope=slope).check())["state"] != "clear"
+
+
+def test_a_radio_that_settles_is_no_floor(tmp_path):
+    capture = Capture(tmp_path, 690, 10)
+    capture.samples[:30_000] *= 0.3
+    assert capture.check()["alerts"] == []
+
+
+@pytest.mark.parametrize(("rate_mhz", "form"), [(10, "cf32"), (2.4, "cf32"), (10, "cs8")])
+def test_bursts_out_of_digital_silence_are_interference_and_no_television(tmp_path, rate_mhz, form):
+    capture = Capture(tmp_path, 690, rate_mhz, floor_db=-900, form=form)
+    capture.samples[:] = 0
+    result = capture.band(686, 694, -25, capture.bursts(2, 10)).check()
+    assert (channel(result)["state"], channel(result)["on_air"]) == ("at_risk", False)
 
 
 def test_a_radios_rolled_off_edges_are_no_floor(tmp_path):
