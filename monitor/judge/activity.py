@@ -42,7 +42,7 @@ def activities(excess: Excess) -> list[Activity]:
         if not part or part[1] - part[0] < _FEWEST_CELLS * view.cell_hz:
             continue
         weights = view.cell_weights(part)
-        power = cells @ weights
+        power = (cells @ weights).astype(np.float64)
         noise = float(excess.noise @ weights)
         rare = noise_ratio(averages(float(weights.sum()) * CELL_BINS, view.layout.per_step), RARE)
         on = (power > noise * max(2.0, rare)) & whole

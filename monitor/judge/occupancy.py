@@ -1,6 +1,7 @@
 """Which television channels and holders' blocks are in use."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from masks import LicensedBlock
 from masks.bandplan import channel_at, channel_edges, channels, occupied_edges
@@ -33,7 +34,7 @@ class OccupancyTally:
         self._on_steps: Counter[LicensedBlock] = Counter()
         self._peaks: dict[LicensedBlock, float] = {}
 
-    def add(self, filled: dict[int, bool], activities: list[Activity]) -> None:
+    def add(self, filled: dict[int, bool], activities: Sequence[Activity]) -> None:
         for number, occupied in filled.items():
             self._channels[number] = occupied or self._channels.get(number, False)
         for activity in activities:

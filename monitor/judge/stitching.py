@@ -42,7 +42,7 @@ def piece_of(measured: Measurement, step_hz: float) -> Piece | None:
     stop = min(round(view.usable[1] / step_hz), math.floor(view.span[1] / step_hz))
     if first >= stop or not measured.seen_s:
         return None
-    edges_hz = np.arange(first, stop + 1) * step_hz
+    edges_hz = np.arange(first, stop + 1, dtype=np.float64) * step_hz
     mean, peak = (
         integrate((without_dc(power) if view.role.live else power) * view.gain, view.bin_edges_hz, edges_hz)
         for power in (measured.mean, measured.reduced.max_hold.astype(np.float64))

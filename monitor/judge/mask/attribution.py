@@ -131,7 +131,7 @@ def _timing(excess: Excess, target: MaskTarget, mask: Mask, steps: Flags, rivals
         above = share.astype(np.float32) @ measured.reduced.cells / max(share.sum(), 1e-9) - excess.floor
         share *= is_carrier(excess, (mask.block_low_hz, mask.block_high_hz), above)
     if not share.any():
-        return _Timing(False, steps * 1.0, steps, np.zeros_like(steps))
+        return _Timing(False, steps.astype(np.float64), steps, np.zeros_like(steps))
     touched = widened(share > 0) & steps & ~foreign
     return _Timing(True, share, touched, measured.good & ~touched & ~foreign)
 

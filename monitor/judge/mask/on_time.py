@@ -36,7 +36,7 @@ def _rise(bins: float, segments: int) -> float:
 def _by_steps(power: Floats, least: float) -> Floats:
     """For a base station, whose power varies from symbol to symbol while it is on all the time."""
     on = power > max(least, power.max() / 100)
-    share = on * 1.0
+    share = on.astype(np.float64)
     if on.any() and (ends := on & widened(~on)).any():
         share[ends] = np.minimum(1, power[ends] / np.quantile(power[on], 0.95))
     return share

@@ -70,7 +70,7 @@ class ChannelJudge:
             reason = (
                 blank.reading.reason if measured.quiet.any() or not measured.good.any() else "the samples are all zero"
             )
-            return dataclasses.replace(decided(blank, "unknown", reason), blind=True)
+            return _blind(blank, reason)
         found = measured.multiplexes.get(blank.reading.channel)
         if found and _is_mirror(excess, blank.part):
             reason = "the multiplex seen there could be the radio's own image of a stronger one; try another centre"
@@ -81,19 +81,18 @@ class ChannelJudge:
             return look or dataclasses.replace(blank, blind=True)
         look = look_at_vacant(blank, excess, activities, self.viewer, ease_db)
         if look.threat and self._is_switching(look, excess):
-            return dataclasses.replace(decided(blank, "unknown", "a multiplex came on or went off"), blind=True)
+            return _blind(blank, "a multiplex came on or went off")
         # A multiplex is never interference, so a steady level must first have had its chance to be recognised.
         filled = bool(look.profile and look.profile.steady and look.clues and look.clues.votes["wide"])
         if not (filled or (excess.fills_view and blank.reading.slice and not look.threat)):
             return look
-        reason = None
         if blank.duration_s < SHORTEST_S or blank.part[1] - blank.part[0] < NARROWEST_HZ:
-            reason = "too little of the channel was seen, in time or in width, to tell a multiplex from noise"
-        elif blank.start_s - self._multiplex_s < _LOCK_LOST_S:
-            reason = (
-                "the multiplex of a moment ago cannot be followed: it may be drowned, or samples may have been lost"
+            return _blind(blank, "too little of the channel was seen, in time or width, to tell a multiplex from noise")
+        if blank.start_s - self._multiplex_s < _LOCK_LOST_S:
+            return _blind(
+                blank, "the multiplex of a moment ago cannot be followed: it is drowned, or samples were lost"
             )
-        return dataclasses.replace(decided(blank, "unknown", reason), blind=True) if reason else look
+        return look
 
     def _is_switching(self, look: Look, excess: Excess) -> bool:
         """Whether what fills the channel at one end of the frame is a multiplex, there for too little of it."""
@@ -126,6 +125,10 @@ class ChannelJudge:
             if not in_view and (self.viewer.calibrated or radio == look.tuning.radio):
                 return with_neighbour(look, uplink, (), self.viewer)
         return look
+
+
+def _blind(blank: Look, reason: str) -> Look:
+    return dataclasses.replace(decided(blank, "unknown", reason), blind=True)
 
 
 def _is_mirror(excess: Excess, part: Range) -> bool:

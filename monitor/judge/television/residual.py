@@ -68,7 +68,7 @@ def residual(excess: Excess, prefix: PrefixReading, part: Range) -> Residual | N
     if not good.any():
         return None
     moments = Moments(prefix.disturbed[good], steps[:, good])
-    edges_hz, under = view.center_hz + prefix.cell_edges_hz, prefix.under[good]
+    edges_hz, under = view.center_hz + prefix.cell_edges_hz.astype(np.float64), prefix.under[good]
     calm = ~moments.disturbed if not moments.disturbed.all() else moments.disturbed
     quiet = under[calm].mean(axis=0)
     flat = float(np.sort(quiet)[quiet.size // 4])
@@ -77,7 +77,7 @@ def residual(excess: Excess, prefix: PrefixReading, part: Range) -> Residual | N
     outside = view.cell_weights(part) == 0
     steady = (measured.quiet - excess.floor) * outside
     steady_bound = integrate(mirror_bound(steady, view.image_ratio), view.cell_edges_hz, edges_hz)
-    steady_bound[integrate(excess.spurs * 1.0, view.cell_edges_hz, edges_hz) > 0] = np.inf
+    steady_bound[integrate(excess.spurs.astype(np.float64), view.cell_edges_hz, edges_hz) > 0] = np.inf
     steady_ghosts = np.minimum(steady_bound, np.maximum(quiet - flat, 0))
 
     ghosts = np.full(under.shape[0], steady_ghosts.sum())
