@@ -90,6 +90,7 @@ def add_recording(parser: argparse.ArgumentParser, *, tuning: bool) -> None:
     if tuning:
         add("--center", metavar="FREQ", help="the centre frequency, such as 690M or 690.4")
         add("--rate", metavar="RATE", help="the sample rate, such as 20M or 2.4e6")
+        add("--device", metavar="ARGS", help="which of the station file's radios made it")
         add("--gain", metavar="DB", help="the gain that it was made at, for a calibration by gain")
         add("--start", metavar="TIME", help="when it began, for a file that does not say")
         add("--zone", metavar="ZONE", help="the zone of times that have none, such as Europe/Brussels")

@@ -77,7 +77,10 @@ class OnAirJudge:
         if edge is not None and self._unsampled.in_doubt(edge, under.moments, tolerable):
             reason = f"strong bursts just above {format_mhz(television_edge_hz())} all fell between the prefixes"
             return replace(decided(look, "unknown", reason), blind=True)
-        return decided(look, "clear", look.reading.reason)
+        limit = _limit(look, case)
+        return decided(
+            look, "clear", look.reading.reason + (f", and that is only a lower bound: {limit}" if limit else "")
+        )
 
     def _case(
         self, blank: Look, excess: Excess, found: Multiplex, under: Residual, standard: Standard, ease_db: float
@@ -157,6 +160,18 @@ def _threatened(look: Look, case: _Case, moments: Moments, steady: SteadyInterfe
     return decided(replace(look, reading=reading, threat=True, bursts=bursts), sure.state(case.safe_db), reason)
 
 
+def _limit(look: Look, case: _Case) -> str | None:
+    """What the reading cannot see past, if it is not the air that sets it."""
+    excess, level = case.excess, case.under.level
+    if case.found.prefix.guard_too_short:
+        return "the guard is too short, or an echo too long, to tell"
+    if case.own_noise > _DOMINANT * level:
+        return "the radio's own noise dominates"
+    if level < CONVERTER_NOISE * excess.measurement.rounding_noise * float(excess.view.cell_weights(look.part).sum()):
+        return "the radio's own 8 bits limit the reading"
+    return None
+
+
 def _weak_or_unknown(look: Look, case: _Case) -> Look:
     """The margin is short, and no interference has been shown."""
     told, level, excess = look.reading.reason, case.under.level, case.excess
@@ -165,15 +180,9 @@ def _weak_or_unknown(look: Look, case: _Case) -> Look:
     if state == "clear":
         why = "that could be the radio's own image or alias of a stronger signal; try another centre"
         return replace(decided(look, "unknown", f"{told}, but {why}"), ghostly=True)
-    limits = {
-        "the guard is too short, or an echo too long, to tell": case.found.prefix.guard_too_short,
-        "the radio's own noise dominates; raise the gain": case.own_noise > _DOMINANT * level,
-        "the radio's own 8 bits limit the reading; raise the gain": (
-            level < CONVERTER_NOISE * excess.measurement.rounding_noise * float(weights.sum())
-        ),
-    }
-    if limit := next((limit for limit, holds in limits.items() if holds), None):
-        return decided(look, "unknown", f"{told}, but that is only a lower bound: {limit}")
+    if limit := _limit(look, case):
+        cure = "" if case.found.prefix.guard_too_short else "; raise the gain"
+        return decided(look, "unknown", f"{told}, but that is only a lower bound: {limit}{cure}")
     evidence = ["what lies under the multiplex is steady and flat, like noise, and has not been seen to rise"]
     if look.reading.slice:
         evidence.append("a slice is too narrow to show the slope of steady leakage")

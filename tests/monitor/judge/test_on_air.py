@@ -99,10 +99,10 @@ def test_the_image_of_a_multiplex_is_not_on_air(tmp_path):
     assert (reading["state"], reading["on_air"]) == ("unknown", None)
 
 
-def test_8_bits_that_limit_the_reading_are_named(tmp_path):
-    reading = channel(on_air(tmp_path, 21, level_db=-33, form="cs8").check(*DVB_T))
-    assert reading["state"] == "unknown"
-    assert "8 bits" in reading["reason"]
+@pytest.mark.parametrize(("cn_db", "level_db", "state"), [(21, -33, "unknown"), (36, -15, "clear")])
+def test_8_bits_that_limit_the_reading_are_named(tmp_path, cn_db, level_db, state):
+    reading = channel(on_air(tmp_path, cn_db, level_db=level_db, form="cs8").check(*DVB_T))
+    assert (reading["state"], "8 bits" in reading["reason"]) == (state, True)
 
 
 def test_a_clean_terminal_beyond_the_selectivity_needs_a_filter(tmp_path):

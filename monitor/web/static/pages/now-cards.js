@@ -25,7 +25,7 @@ export function channelCard({ reading, state, age_s, watched, alert }, unit) {
       badge(state),
     ),
     figures({
-      Margin: margin(reading.margin_db),
+      [reading.standard === "dvb-t2" ? "Margin, modelled" : "Margin"]: margin(reading.margin_db),
       ...(reading.on_air
         ? { "Worst C/(N+I)": level(reading.worst_cnir_db) }
         : { Level: level(reading.level_db, unit) }),

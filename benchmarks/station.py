@@ -1,6 +1,7 @@
-"""What the dashboard costs a 20 MS/s station on the stand-in HackRF, against the same station without it.
+"""What a whole station costs, with its store and its dashboard. Linux only.
 
-CPU and memory are those of the monitor's own process, which holds the dashboard; the radio has another. Linux only.
+The stand-in radios play no multiplex, so those cases replay one. The radio's own process holds the stand-in, and so
+its CPU is left out; its memory is counted.
 """
 
 import argparse
@@ -13,14 +14,41 @@ import time
 from pathlib import Path
 
 import httpx
+import numpy as np
 
-from tests.support.dashboard import Reader, hackrf_monitor, stalled_client
+from tests.support import rig
+from tests.support.captures import Capture
+from tests.support.dashboard import Monitor, Reader, hackrf_monitor, stalled_client
+
+
+def multiplex(center_mhz, rate_mhz):
+    def start(folder):
+        capture = Capture(folder, center_mhz, rate_mhz, 0.28, -45 + rate_mhz / 5, form="cs8").multiplex(690, -15)
+        capture.samples = np.tile(capture.samples, 8)
+        mask = ("--mask", "terminal", "--block", "digi")
+        return Monitor("watch", "--replay", *capture.words(), "--loop", *mask, "--data-dir", folder / "data")
+
+    return start
+
+
+def planned(driver):
+    def start(folder):
+        scene = rig.write_scene(folder / "scene", [rig.Emitter(773e6, 9e6, -60)])
+        words = ("--device", f"driver={driver}", "--mask", "base-station", "--block", "orange", "--data-dir", folder)
+        return Monitor("watch", *words, env=rig.environment(scene))
+
+    return start
+
 
 CASES = {
-    "--no-web": {"words": ["--no-web"]},
-    "one page": {"readers": 1},
-    "20 clients, one stalled": {"readers": 19, "stalled": True},
-    "History asked without pause": {"readers": 1, "browsing": True},
+    "HackRF on one tuning, --no-web": {"start": lambda folder: hackrf_monitor(folder, "--no-web"), "readers": 0},
+    "HackRF on one tuning, one page": {"start": hackrf_monitor},
+    "HackRF on one tuning, 20 clients, one stalled": {"start": hackrf_monitor, "readers": 19, "stalled": True},
+    "HackRF on one tuning, history asked without pause": {"start": hackrf_monitor, "browsing": True},
+    "HackRF, planned, with a mask": {"start": planned("hackrf")},
+    "RTL-SDR, planned, with a mask": {"start": planned("rtlsdr")},
+    "DVB-T 8k replayed at 20 MS/s, with a mask": {"start": multiplex(691.5, 20)},
+    "DVB-T 8k replayed at 2.4 MS/s, with a mask": {"start": multiplex(692, 2.4)},
 }
 
 
@@ -30,7 +58,9 @@ def cpu_s(pid):
 
 
 def peak_mb(pid):
-    return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) * 1024 / 1e6
+    children = [child for path in Path(f"/proc/{pid}/task").glob("*/children") for child in path.read_text().split()]
+    own = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) * 1024 / 1e6
+    return own + sum(map(peak_mb, children))
 
 
 def browse(url, done):
@@ -40,10 +70,10 @@ def browse(url, done):
                 http.get(query).raise_for_status()
 
 
-def measure(seconds, words=(), readers=0, stalled=False, browsing=False):
+def measure(seconds, start, readers=1, stalled=False, browsing=False):
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        monitor = stack.enter_context(hackrf_monitor(folder, *words))
+        monitor = stack.enter_context(start(folder))
         clients = [Reader(monitor.url) for _ in range(readers)]
         if stalled:
             stack.enter_context(stalled_client(monitor.url))
@@ -72,7 +102,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=60, help="the length of each case")
     seconds = parser.parse_args().seconds
-    print("| Case | Share of a core | Against --no-web | Peak MB | MS/s | Dropped | Overflows | kB/s to a client |")
+    print("| Case | Share of a core | Against the first | Peak MB | MS/s | Dropped | Overflows | kB/s to a client |")
     print("|---|---|---|---|---|---|---|---|")
     bare_cpu = None
     for name, case in CASES.items():
