@@ -19,8 +19,8 @@ def test_a_wheel_runs_the_demo_from_any_folder_and_writes_nothing_where_it_is_in
     } <= shipped
 
     # Permissions do not stop root, but a file in the place of each cache folder does.
-    for package in list(site.rglob("__init__.py")):
-        package.with_name("__pycache__").touch()
+    for folder in {path.parent for path in site.rglob("*.py")}:
+        (folder / "__pycache__").touch()
     before = set(site.rglob("*"))
     env = os.environ | {"PYTHONPATH": str(site), "XDG_CACHE_HOME": str(tmp_path / "cache")}
     script = (
