@@ -1,7 +1,7 @@
 """The whole of `guardband check` beside its peers, per CPU second, on the same 20 MS/s cs8 samples.
 
-Start-up is measured apart: `check` runs in this process, once its kernels are loaded. The peers take turns, and the
-best of each one's rounds counts. soapy_power's engine and GNU Radio are left out where they are not installed.
+Start-up is measured apart: `check` runs in this process, once its kernels are loaded. The peers take turns, in short
+rounds, since a shared machine's speed drifts. Each ratio is taken within a round, and the median counts. soapy_power's engine and GNU Radio are left out where they are not installed.
 """
 
 import argparse
@@ -24,7 +24,8 @@ from tests.support.captures import Capture
 from tests.support.command import GUARDBAND, call
 
 RATE, LENGTH = 20e6, 4096
-PEER_SAMPLES = 20_000_000
+PEER_SAMPLES = 10_000_000
+TRANSFORMS = 100_000
 FLOWGRAPH = """
 import sys, time
 from gnuradio import blocks, fft, gr
@@ -94,7 +95,7 @@ def peers(path):
 
     def in_blocks(work):
         def run():
-            for block in np.array_split(raw.reshape(-1, 2), 20):
+            for block in np.array_split(raw.reshape(-1, 2), 10):
                 work((block.astype(np.float32) / 128).view(np.complex64).ravel())
 
         return lambda: rate_of(run, raw.size // 2)
@@ -112,11 +113,11 @@ def peers(path):
         yield "GNU Radio", lambda: raw.size // 2 / float(subprocess.check_output(command).split()[-1])
     for rows in (1, 8):
         plan = pyfftw.FFTW(*(pyfftw.zeros_aligned((rows, LENGTH), "complex64") for _ in range(2)))
-        calls = 40_000 // rows
+        calls = TRANSFORMS // rows
         yield (
             f"bare FFTW, {rows} a call",
             lambda plan=plan, calls=calls: rate_of(
-                lambda: [plan.execute() for _ in range(calls)], 40_000 * LENGTH // 2
+                lambda: [plan.execute() for _ in range(calls)], TRANSFORMS * LENGTH // 2
             ),
         )
 
@@ -134,23 +135,21 @@ def process(*command):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=10, help="the length of each file")
-    parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=7)
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         files = list(cases(Path(name), args.seconds))
         _, path, flags = files[0]
         runners = {f"check, {label}": check(*case) for label, *case in files} | dict(peers(path))
         by_clock = {threads: check(path, flags, threads, time.perf_counter) for threads in (1, 2)}
-        best = {}
-        for _ in range(args.rounds):
-            for label, runner in (runners | by_clock).items():
-                best[label] = max(best.get(label, 0), runner())
-        scipy_rate, fftw_rate = best["scipy.signal.welch"], max(best[label] for label in runners if "FFTW" in label)
+        rounds = [{label: runner() for label, runner in (runners | by_clock).items()} for _ in range(args.rounds + 1)]
+        rates = {label: np.array([each[label] for each in rounds[1:]]) for label in rounds[0]}
+        fftw = max((rates[label] for label in runners if "FFTW" in label), key=np.median)
         print("| | MS per CPU second | x SciPy | % of FFTW |\n|---|---|---|---|")
         for label in runners:
-            rate = best[label]
-            print(f"| {label} | {rate / 1e6:.0f} | {rate / scipy_rate:.1f} | {rate / fftw_rate:.0%} |")
-        print(f"\nTwo threads: {best[2] / best[1]:.2f} times one, by the clock")
+            rate, times, share = (np.median(rates[label] / peer) for peer in (1e6, rates["scipy.signal.welch"], fftw))
+            print(f"| {label} | {rate:.0f} | {times:.1f} | {share:.0%} |")
+        print(f"\nTwo threads: {np.median(rates[2] / rates[1]):.2f} times one, by the clock")
 
         whole = np.memmap(path, np.int8, "r")
         tenth, small = Path(name, "tenth.cs8"), Path(name, "small.cs8")
@@ -159,7 +158,7 @@ def main():
         peaks = [process(*GUARDBAND, "check", file, *flags, "--threads", 1)[1] for file in (tenth, path)]
         print(f"Peak memory: {peaks[0]:.0f} MB, and {peaks[1]:.0f} MB for a file ten times as long")
         commands = ([sys.executable, "-c", "import numba, pyfftw"], [*GUARDBAND, "check", small, *flags])
-        imports_s, check_s = np.min(
+        imports_s, check_s = np.median(
             [[process(*command)[0] for command in commands] for _ in range(args.rounds)], axis=0
         )
         print(f"A small file: {check_s:.2f} s, {check_s / imports_s:.2f} times importing numba and pyFFTW")

@@ -118,18 +118,18 @@ def _reduce(
     length, count = power.shape[1], cells.shape[1]
     half = np.float32(0.5)
     # Single precision is exact enough within a frame. Longer spans are summed in double.
-    summed = np.zeros(length, np.float32)
+    summed, fours = np.zeros(length, np.float32), np.empty(4 * count, np.float32)
+    bits, held = power.view(np.int32), max_hold.view(np.int32)
     for step in range(power.shape[0]):
         row, out = power[step], cells[step]
-        groups = row.reshape(count, CELL_BINS)
+        # Four by four, which vectorises where a sum of sixteen does not.
+        for i in range(4 * count):
+            fours[i] = (row[4 * i] + row[4 * i + 1]) + (row[4 * i + 2] + row[4 * i + 3])
         for cell in range(count):
-            inner = -half * groups[cell, 0]
-            for k in range(CELL_BINS):
-                inner += groups[cell, k]
-            out[cell] = inner
+            out[cell] = (fours[4 * cell] + fours[4 * cell + 1]) + (fours[4 * cell + 2] + fours[4 * cell + 3])
         for cell in range(count - 1):
-            out[cell] += half * groups[cell + 1, 0]
-        out[count - 1] += half * row[0]
+            out[cell] += half * (row[CELL_BINS * (cell + 1)] - row[CELL_BINS * cell])
+        out[count - 1] += half * (row[0] - row[length - CELL_BINS])
         below, above = half * row[length // 2 - CELL_BINS], half * row[length // 2 + CELL_BINS]
         for k in range(DC_BINS + 1, CELL_BINS):
             below += row[length // 2 - k]
@@ -147,11 +147,12 @@ def _reduce(
                 out[cell] = 0
             continue
         total[step] = whole
-        weight, whole_step = np.float32(segments[step]), np.float32(segments[step] == segments[0])
+        weight = np.float32(segments[step])
         for k in range(length):
             summed[k] += row[k] * weight
-            held = row[k] * whole_step
-            max_hold[k] = held if held > max_hold[k] else max_hold[k]
+        # Powers are never negative, so their bits are in the same order as they are. Integers compare faster.
+        for k in range(length if segments[step] == segments[0] else 0):
+            held[k] = bits[step, k] if bits[step, k] > held[k] else held[k]
     for k in range(length):
         power_sum[k] = summed[k]
 

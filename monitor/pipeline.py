@@ -14,7 +14,7 @@ from monitor.judge.excess import FloorMemory
 from monitor.judge.findings import Findings, Judge
 from monitor.judge.health import Health
 from monitor.judge.results import Results
-from monitor.measure.frames import FRAME_STEPS, frames
+from monitor.measure.frames import FRAME_S, STEERING_FRAME_S, frames
 from monitor.measure.measurement import Measurement
 from monitor.measure.measurer import Measurer
 from monitor.measure.view import Role
@@ -67,10 +67,11 @@ class Pipeline:
         self._faults.put(fault)
 
     def records(
-        self, threads: int = 1, frame_steps: int = FRAME_STEPS, each: Callable[[Findings], None] = lambda _: None
+        self, threads: int = 1, frame_s: float | None = None, each: Callable[[Findings], None] = lambda _: None
     ) -> Iterator[Record]:
         """A Result about every second, each Alert as it opens and closes, and a Summary."""
-        for item in self._measurer(frames(self._source, frame_steps), threads):
+        frame_s = frame_s or (STEERING_FRAME_S if self._planner else FRAME_S)
+        for item in self._measurer(frames(self._source, frame_s), threads):
             if isinstance(item, Measurement):
                 yield from self._frame(item, each)
             else:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from monitor.records.samples import Source
     from monitor.settings.station import Station
 
-_METER_STEPS = 64
+_METER_FRAME_S = 1 / 16
 
 
 class Stopper:
@@ -69,7 +69,6 @@ def watch(
 ) -> int:
     """`meter` is one of the station's bands."""
     from monitor.cli.progress import note_compiling
-    from monitor.measure.frames import FRAME_STEPS
     from monitor.measure.warm_up import warm_up
     from monitor.outputs.services import Services
     from monitor.pipeline import Pipeline
@@ -85,7 +84,7 @@ def watch(
     with contextlib.closing(Services(station, pipeline.report, warn, stop)) as services:
         views, each = _views(args, services.url, station, chain, meter)
         services.add(views)
-        for record in pipeline.records(args.threads, _METER_STEPS if meter else FRAME_STEPS, each):
+        for record in pipeline.records(args.threads, _METER_FRAME_S if meter else None, each):
             services.handle(record)
     return 0
 

@@ -11,8 +11,11 @@ from dsp.joining import Backlog
 from dsp.spectrogram import Layout
 from monitor.records.samples import Block, Notice, Tuning
 
-FRAME_STEPS = 244
-"""About a quarter of a second: many television symbols, yet a prompt alert."""
+FRAME_S = 0.5
+"""Each frame has a fixed cost in Python, which this makes small beside its FFTs."""
+STEERING_FRAME_S = 0.25
+"""For a live radio, whose gain must follow what it sees."""
+_SHORTEST_TAIL_S = 0.06
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -38,10 +41,11 @@ class Frame:
 class _Run:
     """Unbroken samples of one tuning."""
 
-    def __init__(self, first: Block, frame_steps: int) -> None:
+    def __init__(self, first: Block, frame_s: float) -> None:
         layout = Layout.for_rate(first.tuning.rate_hz)
         self._tuning, self._rail, self._type = first.tuning, first.rail, first.samples.dtype
-        self._advance, self._overlap = layout.step * frame_steps, layout.hop
+        self._advance, self._overlap = layout.step * round(frame_s / layout.step_s), layout.hop
+        self._tail = round(min(_SHORTEST_TAIL_S, frame_s / 4) * layout.rate_hz) + layout.hop
         self._backlog = Backlog()
         self._used = 0
         self._anchors: deque[tuple[int, float, float | None]] = deque()
@@ -52,8 +56,8 @@ class _Run:
     def add(self, block: Block) -> Iterator[Frame]:
         self._anchors.append((self._used + self._backlog.size // 2, block.start_s, block.utc_s))
         self._backlog.add(block.samples)
-        # A quarter frame is held back, so that a run never ends in a frame too short to judge.
-        while self._backlog.size // 2 >= self._advance + self._advance // 4:
+        # A little is held back, so that a run never ends in a frame too short to judge.
+        while self._backlog.size // 2 >= self._advance + self._tail:
             yield self._take(self._advance, self._overlap)
 
     def finish(self) -> Iterator[Frame]:
@@ -72,7 +76,7 @@ class _Run:
         return Frame(samples, count, self._tuning, round(start_s + late_s, 9), utc_s, self._rail)
 
 
-def frames(items: Iterable[Block | Notice], frame_steps: int = FRAME_STEPS) -> Iterator[Frame | Notice]:
+def frames(items: Iterable[Block | Notice], frame_s: float) -> Iterator[Frame | Notice]:
     """Notices pass straight through. Each radio has its own run."""
     runs: dict[str, _Run] = {}
     for item in items:
@@ -83,7 +87,7 @@ def frames(items: Iterable[Block | Notice], frame_steps: int = FRAME_STEPS) -> I
         if radio in runs and not runs[radio].continues_with(item):
             yield from runs.pop(radio).finish()
         if radio not in runs:
-            runs[radio] = _Run(item, frame_steps)
+            runs[radio] = _Run(item, frame_s)
         yield from runs[radio].add(item)
         if item.last:
             yield from runs.pop(radio).finish()

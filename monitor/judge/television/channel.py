@@ -21,7 +21,7 @@ from monitor.units import to_db
 
 _RECENT_S = 3.0
 _LOCK_LOST_S = 30.0
-_JUST_NOW_S = 0.4
+_JUST_NOW_S = 0.1
 _FEWEST_SYMBOLS_S = 0.005
 _CLIPPED = "the radio clipped, and what it makes then cannot be told from interference; lower its gain"
 
@@ -76,7 +76,7 @@ class ChannelJudge:
             reason = "the multiplex seen there could be the radio's own image of a stronger one; try another centre"
             return dataclasses.replace(decided(blank, "unknown", reason), ghostly=True)
         if found:
-            self._multiplex_s = blank.start_s
+            self._multiplex_s = blank.end_s
             look = self._on_air.look(blank, excess, found, self._standard(found, blank), activities, ease_db)
             return look or dataclasses.replace(blank, blind=True)
         look = look_at_vacant(blank, excess, activities, self.viewer, ease_db)

@@ -85,7 +85,7 @@ def test_the_image_of_an_uplink_under_a_multiplex_accuses_no_one(tmp_path):
     assert result["alerts"] == []
 
 
-@pytest.mark.parametrize("span_s", [(0.2, 9), (0, 0.03), (0, 0.26), (0.42, 9)])
+@pytest.mark.parametrize("span_s", [(0.2, 9), (0, 0.03), (0, 0.51), (0.42, 9)])
 def test_a_multiplex_that_comes_on_or_goes_off_is_no_interference(tmp_path, span_s):
     capture = Capture(tmp_path, 690, 10, 0.6, -50)
     noise = capture.samples.copy()
