@@ -1,7 +1,8 @@
 """The whole of `guardband check` beside its peers, per CPU second, on the same 20 MS/s cs8 samples.
 
 Start-up is measured apart: `check` runs in this process, once its kernels are loaded. The peers take turns, in short
-rounds, since a shared machine's speed drifts. Each ratio is taken within a round, and the median counts. soapy_power's engine and GNU Radio are left out where they are not installed.
+rounds, since a shared machine's speed drifts. Each ratio is taken within a round, and the median counts.
+soapy_power's engine and GNU Radio are left out where they are not installed.
 """
 
 import argparse

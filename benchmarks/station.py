@@ -1,7 +1,7 @@
 """What a whole station costs, with its store and its dashboard. Linux only.
 
-The stand-in radios play no multiplex, so those cases replay one. The radio's own process holds the stand-in, and so
-its CPU is left out; its memory is counted.
+The stand-in radios play no multiplex, so those cases replay one. The radio's own process holds the stand-in, so its CPU
+is left out and its memory is given apart.
 """
 
 import argparse
@@ -58,9 +58,11 @@ def cpu_s(pid):
 
 
 def peak_mb(pid):
-    children = [child for path in Path(f"/proc/{pid}/task").glob("*/children") for child in path.read_text().split()]
-    own = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) * 1024 / 1e6
-    return own + sum(map(peak_mb, children))
+    return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) * 1024 / 1e6
+
+
+def children(pid):
+    return [child for path in Path(f"/proc/{pid}/task").glob("*/children") for child in path.read_text().split()]
 
 
 def browse(url, done):
@@ -91,6 +93,7 @@ def measure(seconds, start, readers=1, stalled=False, browsing=False):
         return {
             "cpu": (cpu_s(pid) - cpu_before_s) / elapsed_s,
             "memory_mb": peak_mb(pid),
+            "radio_mb": sum(map(peak_mb, children(pid))),
             "rate_hz": sum(result["samples"] for result in results) / sum(result["duration_s"] for result in results),
             "dropped": results[-1]["dropped_samples"] - first["dropped_samples"],
             "overflows": results[-1]["overflows"] - first["overflows"],
@@ -109,7 +112,8 @@ def main():
         found = measure(seconds, **case)
         bare_cpu = bare_cpu or found["cpu"]
         print(
-            f"| {name} | {found['cpu']:.1%} | {found['cpu'] / bare_cpu:.2f} | {found['memory_mb']:.0f} "
+            f"| {name} | {found['cpu']:.1%} | {found['cpu'] / bare_cpu:.2f} "
+            f"| {found['memory_mb']:.0f} + {found['radio_mb']:.0f} "
             f"| {found['rate_hz'] / 1e6:.2f} | {found['dropped']} | {found['overflows']} | {found['client_kb']:.1f} |",
             flush=True,
         )

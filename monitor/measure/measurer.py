@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import lru_cache
 
 from masks import Mask
 from monitor.calibration.chain import Chain
@@ -14,7 +13,8 @@ from monitor.measure.targets import Targets, targets_of
 from monitor.measure.view import Range, Role, View
 from monitor.records.samples import Notice, Tuning
 
-_TUNINGS_KEPT = 256
+_BINS_KEPT = 400_000
+"""Room for all of a narrow radio's hundreds of tunings, or a wide one's dozens."""
 
 
 class Measurer:
@@ -23,12 +23,8 @@ class Measurer:
     ) -> None:
         self._finder = MultiplexFinder()
         self._role_at = role_at
-
-        @lru_cache(_TUNINGS_KEPT)
-        def targets(tuning: Tuning, role: Role) -> Targets:
-            return targets_of(View(tuning, chain, role), bands, masks)
-
-        self._targets = targets
+        self._bands, self._masks, self._chain = bands, masks, chain
+        self._targets: dict[tuple[Tuning, Role], Targets] = {}
 
     def __call__(self, items: Iterable[Frame | Notice], threads: int = 1) -> Iterator[Measurement | Notice]:
         if threads == 1:
@@ -47,7 +43,12 @@ class Measurer:
             yield from map(_outcome, pending)
 
     def _targets_of(self, frame: Frame) -> Targets:
-        return self._targets(frame.tuning, self._role_at(frame.tuning))
+        key = frame.tuning, self._role_at(frame.tuning)
+        found = self._targets.pop(key, None) or targets_of(View(key[0], self._chain, key[1]), self._bands, self._masks)
+        self._targets[key] = found
+        if len(self._targets) > max(8, _BINS_KEPT // found.view.layout.length):
+            del self._targets[next(iter(self._targets))]
+        return found
 
 
 def _outcome(item: "Future[Measurement] | Notice") -> Measurement | Notice:

@@ -10,12 +10,14 @@ import numpy as np
 from dsp.floor import RIPPLE
 from monitor.measure.frames import Frame
 from monitor.measure.view import Floats, Range, View
+from monitor.records.samples import Tuning
 
 if TYPE_CHECKING:
     from dsp.ofdm import PrefixReading, Signature
 
 SHORTEST_S = 0.025
 """A shorter frame holds too few symbols of the longest mode."""
+_SEARCH_EVERY_S = 30.0
 NARROWEST_HZ = 0.55e6
 """In a narrower slice, noise can pass for a multiplex."""
 
@@ -26,15 +28,29 @@ class Multiplex:
     prefix: PrefixReading
 
 
+@dataclass(frozen=True, slots=True)
+class _Empty:
+    level: float
+    at_s: float
+    twice: bool
+
+
 class MultiplexFinder:
-    """Keeps each channel's last signature, which saves time and changes no result."""
+    """Saves time by keeping each channel's last signature, and the levels at which it has twice found nothing."""
 
     def __init__(self) -> None:
         self._last: dict[int, Signature] = {}
+        self._empty: dict[tuple[int, Tuning], _Empty] = {}
 
     def find(self, frame: Frame, view: View, channel: int, part: Range, quiet: Floats) -> Multiplex | None:
         too_little = frame.duration_s < SHORTEST_S / 4 or part[1] - part[0] < NARROWEST_HZ
         if too_little or not _could_hold_one(view, part, quiet):
+            return None
+        key, level = (channel, frame.tuning), float(quiet @ view.cell_weights(part))
+        empty = self._empty.get(key)
+        if empty and not (frame.start_s - empty.at_s < _SEARCH_EVERY_S and abs(level - empty.level) < level / 20):
+            empty = None
+        if empty and empty.twice and channel not in self._last:
             return None
         from dsp.ofdm import measure_prefix, recognise
 
@@ -49,6 +65,8 @@ class MultiplexFinder:
         if signature and (prefix := measure_prefix(*where, signature)):
             self._last[channel] = signature
             return Multiplex(signature, prefix)
+        if frame.duration_s > 4 * SHORTEST_S:
+            self._empty[key] = _Empty(level, frame.start_s, twice=empty is not None)
         return None
 
 

@@ -4,6 +4,7 @@ import dataclasses
 import json
 import math
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 from monitor.records.results import Alert, Record, Result, Summary
@@ -19,6 +20,8 @@ _HEADS: dict[type, dict[str, Any]] = {
 
 def plain(value: Any, name: str = "") -> Any:
     """A record, or any part of one, as JSON's own types: no detail fields, no NaN, times in RFC 3339."""
+    if value is None or isinstance(value, str | int):
+        return value
     if isinstance(value, float):
         if not math.isfinite(value):
             return None
@@ -28,9 +31,14 @@ def plain(value: Any, name: str = "") -> Any:
     if isinstance(value, tuple | list):
         return [plain(item, name) for item in value]
     if dataclasses.is_dataclass(value):
-        shown = (field.name for field in dataclasses.fields(value) if not field.metadata.get("detail"))
-        return _HEADS.get(type(value), {}) | {key: plain(getattr(value, key), key) for key in shown}
+        kind: Any = type(value)
+        return _HEADS.get(kind, {}) | {key: plain(getattr(value, key), key) for key in _shown(kind)}
     return value
+
+
+@cache
+def _shown(record: Any) -> tuple[str, ...]:
+    return tuple(field.name for field in dataclasses.fields(record) if not field.metadata.get("detail"))
 
 
 def json_line(record: Record) -> str:
