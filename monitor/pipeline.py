@@ -4,6 +4,7 @@ A radio, a recording and a simulated scene all pass through here, so a replay gi
 """
 
 import queue
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -70,6 +71,8 @@ class Pipeline:
         self, threads: int = 1, frame_s: float | None = None, each: Callable[[Findings], None] = lambda _: None
     ) -> Iterator[Record]:
         """A Result about every second, each Alert as it opens and closes, and a Summary."""
+        if not self._is_file:  # a fault can come before the first sample
+            self.clock.anchor(0.0, time.time())
         frame_s = frame_s or (STEERING_FRAME_S if self._planner else FRAME_S)
         for item in self._measurer(frames(self._source, frame_s), threads):
             if isinstance(item, Measurement):

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from tests.support import rig
 from tests.support.captures import Capture
 from tests.support.command import GUARDBAND, call
 
@@ -39,6 +40,16 @@ def test_lasting_clipping_is_a_station_fault(tmp_path):
     words = Capture(tmp_path, 693, 0.64, 1, -2, form="cs8").words()
     outcome = call("watch", "--replay", *words, "--loop", "--duration", 3.2, "--json", "--no-web")
     assert [(alert["kind"], alert["fault"]) for alert in outcome.lines("alert")] == [("station_fault", "clipping")] * 2
+
+
+def test_a_radio_that_is_absent_from_the_start_is_a_stored_fault_with_a_time(tmp_path, monkeypatch):
+    rig.install(monkeypatch, tmp_path, [], vanish=0)
+    (tmp_path / "station.toml").write_text('[[radio]]\ndevice = "driver=rtlsdr"\n')
+    where = ["--data-dir", tmp_path / "data", "--json"]
+    outcome = call("watch", "--station", tmp_path / "station.toml", "--duration", 1, "--no-web", *where)
+    (stored,) = call("events", *where).lines()
+    assert (outcome.status, stored["fault"]) == (0, "radio_lost")
+    assert stored["start"] == outcome.lines("alert")[0]["start"] is not None
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
