@@ -21,6 +21,8 @@ from monitor.units import format_mhz, from_db
 _DOMINANT = 0.7
 """The most of a reading that may be taken away as the radio's noise: beyond it only the error would be left."""
 _LEAST_LIFT = 1.26
+_GHOSTS_MATTER_DB = 1.5
+"""Less is within the accuracy of the reading."""
 _STEADY = 0.9
 
 
@@ -155,9 +157,11 @@ def _threatened(look: Look, case: _Case, moments: Moments, steady: SteadyInterfe
         duty = float(steps.mean() if timed is not None else max(hit.mean(), (under.missed > 0).mean()))
     reading = replace(look.reading, duty=duty, interference_db=ratio_db(level * case.gain))
     reason = reading.reason + (f"; {steady.why}" if steady else "")
-    if sure.worst_db > case.seen.worst_db + 1:
+    state = case.seen.state(case.safe_db)
+    if sure.worst_db > case.seen.worst_db + _GHOSTS_MATTER_DB:
+        state = sure.state(case.safe_db)
         reason += f"; with all that the radio's own images could be left out, it is still {sure.worst_db:.1f} dB"
-    return decided(replace(look, reading=reading, threat=True, bursts=bursts), sure.state(case.safe_db), reason)
+    return decided(replace(look, reading=reading, threat=True, bursts=bursts), state, reason)
 
 
 def _limit(look: Look, case: _Case) -> str | None:
