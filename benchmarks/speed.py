@@ -26,7 +26,7 @@ from tests.support.command import GUARDBAND, call
 
 RATE, LENGTH = 20e6, 4096
 PEER_SAMPLES = 10_000_000
-TRANSFORMS = 100_000
+TRANSFORMS = 120_000
 FLOWGRAPH = """
 import sys, time
 from gnuradio import blocks, fft, gr
@@ -135,8 +135,8 @@ def process(*command):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=10, help="the length of each file")
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--seconds", type=float, default=20, help="the length of each file")
+    parser.add_argument("--rounds", type=int, default=5)
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         files = list(cases(Path(name), args.seconds))

@@ -77,7 +77,7 @@ def spectrogram(
     power = np.empty((segments.size, layout.length), np.float32)
     at_rails = np.zeros(segments.size, np.int64)
     gated = np.empty((len(gates), total), np.float32)
-    source, target, squares = (fft.buffer(layout.length) for _ in range(3))
+    source, even, odd, squares = (fft.buffer(layout.length) for _ in range(4))
     frozen = samples.view()
     frozen.flags.writeable = False  # or numba would compile once more for writable arrays
     _transform(
@@ -88,7 +88,8 @@ def spectrogram(
         segments,
         *fft.plan(layout.length),
         source,
-        target,
+        even,
+        odd,
         squares,
         power,
         at_rails,
@@ -119,7 +120,8 @@ def _transform(
     function: int,
     handle: int,
     source: NDArray[np.float32],
-    target: NDArray[np.float32],
+    even: NDArray[np.float32],
+    odd: NDArray[np.float32],
     squares: NDArray[np.float32],
     power: NDArray[np.float32],
     at_rails: NDArray[np.int64],
@@ -127,20 +129,25 @@ def _transform(
     gated: NDArray[np.float32],
 ) -> None:
     # One segment at a time, so that its buffers stay in the nearest caches. I and Q are squared apart, and are added
-    # only once a step, since pairing them up takes shuffles.
+    # only once a step, since pairing them up takes shuffles. Segments are summed in twos, to halve the stores.
     length = power.shape[1]
     start = 0
     for step in range(segments.size):
         at_rails[step] = _count_at_rails(samples[start : start + segments[step] * length], rails[0], rails[1])
         for i in range(2 * length):
             squares[i] = 0
-        for _ in range(segments[step]):
+        for number in range(segments[step]):
             segment = samples[start : start + 2 * length]
             for i in range(2 * length):
                 source[i] = (np.float32(segment[i]) - zero) * window[i]
+            target = odd if number % 2 else even
             fft.execute(function, handle, source, target)
-            for i in range(2 * length):
-                squares[i] += target[i] * target[i]
+            if number % 2:
+                for i in range(2 * length):
+                    squares[i] += even[i] * even[i] + odd[i] * odd[i]
+            elif number == segments[step] - 1:
+                for i in range(2 * length):
+                    squares[i] += even[i] * even[i]
             for gate in range(gates.shape[0]):
                 part = target[2 * gates[gate, 0] : 2 * gates[gate, 1]]
                 level = np.float32(0)

@@ -21,6 +21,7 @@ from monitor.errors import GuardbandError
 DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, OSError)
 """What decompressors raise when their data ends early or is corrupt."""
 MAX_PIPE_HEADER_BYTES = 16_000_000
+_RELEASE_EVERY = 4
 _RELEASE_BYTES = 256 << 20
 _READ_BYTES = 1 << 18
 
@@ -144,7 +145,8 @@ def _views(
     values = np.frombuffer(mapped, dtype, count, start)
     step = piece_bytes // dtype.itemsize
     for index in range(0, count, step):
-        _release(mapped, start + index * dtype.itemsize)
+        if index // step % _RELEASE_EVERY == 0:
+            _release(mapped, start + index * dtype.itemsize)
         yield values[index : index + step], index + step >= count
 
 
