@@ -5,21 +5,33 @@ import os
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
+from numba.core.runtime import rtsys
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
 # Sums may be reordered, which lets them vectorise. NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 
 
+class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
+    """Loads a kernel without first importing all that numba would need to compile one, which takes half a second."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
+        except (AttributeError, OSError, TypeError):  # another numba, or a file that cannot be read
+            return super().load_overload(signature, context)
+
+
 def kernel(function: _Function) -> _Function:
     """Compile at the first call, run without the GIL, and keep the code on disk wherever there is room for it."""
     compiled = numba.njit(function, nogil=True, fastmath=_FAST_MATH, error_model="numpy")
     with contextlib.suppress(RuntimeError):  # neither the install folder nor the user's cache can be written
-        compiled.enable_caching()
+        compiled._cache = _QuickCache(function)
     return cast(_Function, compiled)
 
 
