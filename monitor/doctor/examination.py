@@ -20,8 +20,7 @@ from monitor.units import format_mhz
 
 def examine(station: Station, seconds: float) -> Diagnosis:
     """`seconds` is how long each radio must sustain its rate."""
-    if any(radio.full_scale_dbm is not None and radio.gain is None for radio in station.radios):
-        raise GuardbandError("--full-scale-dbm holds at one gain; give that gain with --gain")
+    station.check_for_live_use()
     chain = Chain(station.antenna, station.radios)
     transmitters = station.transmitters or examples()
     masks = [transmitter.load_mask() for transmitter in transmitters]

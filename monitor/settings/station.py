@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, StringConstraints
 
+from monitor.errors import GuardbandError
 from monitor.settings.services import Mqtt, Notify, Storage, Web
 from monitor.settings.television import Television
 from monitor.settings.transmitter import Transmitter
@@ -79,6 +80,11 @@ class Station(Settings):
     notify: Notify = Field(default_factory=Notify)
     web: Web = Field(default_factory=Web)
     mqtt: Mqtt = Field(default_factory=Mqtt)
+
+    def check_for_live_use(self) -> None:
+        """A recording has the gain that it was made at, but a live radio must be told."""
+        if any(radio.full_scale_dbm is not None and radio.gain is None for radio in self.radios):
+            raise GuardbandError("--full-scale-dbm holds at one gain; give that gain with --gain")
 
     def for_the_record(self) -> dict[str, Any]:
         """The settings that bear on a measurement, without any secret, as JSON that validates again."""

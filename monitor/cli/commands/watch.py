@@ -75,8 +75,7 @@ def _live(args: argparse.Namespace, stop: Stopper, meter: tuple[int, int] | None
     if args.loop or args.swap_iq:
         raise GuardbandError(f"{'--loop' if args.loop else '--swap-iq'} is for a recording; name one with --replay")
     station = _with_band(options.station_from(args), meter)
-    if any(radio.full_scale_dbm is not None and radio.gain is None for radio in station.radios):
-        raise GuardbandError("--full-scale-dbm holds at one gain; give that gain with --gain")
+    station.check_for_live_use()
     chain = Chain(station.antenna, station.radios)
     planner = Planner(station, chain, meter)
     named_in_file = args.station is not None and not args.device and any(radio.device for radio in station.radios)
