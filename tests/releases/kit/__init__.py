@@ -1,0 +1,1 @@
+"""What the capture of a release and the tests against it share."""
