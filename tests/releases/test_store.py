@@ -42,9 +42,10 @@ def test_a_complaint_is_reported_on_with_the_station_and_the_suspect_that_were_s
 
 
 @pytest.mark.parametrize("language", ["en", "fr", "nl"])
-def test_a_month_is_reported_on_with_the_transmitter_that_was_stored(release, answered, kept, language):
+def test_a_month_is_reported_on_with_the_transmitter_that_was_stored(answered, kept, language):
+    *_, oldest = (it for it in answered["commands"][_EVENTS] if it["station"] == "roof" and it["transmitter"])
     words = ("--data-dir", kept / "store", "--name", "roof", "--language", language, "-o", kept / "report.pdf")
-    outcome = call("report", "--month", release.read("story.json")["from"][:7], *words)
+    outcome = call("report", "--month", oldest["start"][:7], *words)
     assert outcome.status == 0, outcome.stderr
     text = " ".join(word for page in pypdf.PdfReader(kept / "report.pdf").pages for word in page.extract_text().split())
-    assert next(filter(None, (alert["transmitter"] for alert in answered["commands"][_EVENTS]))) in text
+    assert oldest["transmitter"] in text
