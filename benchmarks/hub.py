@@ -21,9 +21,9 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor.hub import wire
-from monitor.hub.thinning import ALERTS, WHOLE, Thinner
-from monitor.settings.services import Mqtt
+from monitor.config.services import Mqtt
+from monitor.outputs.mqtt import protocol
+from monitor.outputs.mqtt.downsample import ALERTS, WHOLE, Downsampler
 from monitor.store.store import open_store
 from tests.support import network, records
 from tests.support.command import GUARDBAND, wait_for
@@ -69,10 +69,10 @@ def seconds_of_a_station(start):
 
 def batches(seconds):
     """(kind, payload) as a station that keeps up would send them."""
-    thinner, held, made = Thinner(), [], []
+    downsampler, held, made = Downsampler(), [], []
     start = datetime.now(UTC) - timedelta(seconds=seconds)
     for record in itertools.chain.from_iterable(itertools.islice(seconds_of_a_station(start), seconds)):
-        (letter,) = thinner.letters(record)
+        (letter,) = downsampler.outbox_messages(record)
         line = zlib.decompress(letter.payload[2:])
         if letter.queue == ALERTS:
             made.append(("alerts", [line]))
@@ -82,7 +82,7 @@ def batches(seconds):
         else:
             held.append(line)
     made.append(("readings", held))
-    return [(kind, wire.write_batch(wire.Batch(str(n), 1, lines))) for n, (kind, lines) in enumerate(made)]
+    return [(kind, protocol.write_batch(protocol.Batch(str(n), 1, lines))) for n, (kind, lines) in enumerate(made)]
 
 
 def cpu_s(pid):
@@ -96,14 +96,14 @@ def measure_rate(postgres, stations, seconds, folder):
         command = [*GUARDBAND, "hub", "--mqtt", broker.url(), "--database", url, "--no-web", "--data-dir", folder]
         with subprocess.Popen(command, stderr=subprocess.DEVNULL) as hub:
             try:
-                empty = wire.up_topic("first", "alerts"), wire.write_batch(wire.Batch("ready", 1, []))
+                empty = protocol.up_topic("first", "alerts"), protocol.write_batch(protocol.Batch("ready", 1, []))
                 wait_for(lambda: client.publish(*empty) and client.received)
                 time.sleep(1)
                 client.received.clear()
                 began, cpu_before_s = time.monotonic(), cpu_s(hub.pid)
                 for sent, ((kind, payload), number) in enumerate(itertools.product(made, range(stations))):
                     wait_for(lambda sent=sent: sent - len(client.received) < UNCONFIRMED)
-                    client.publish(wire.up_topic(f"station-{number}", kind), payload)
+                    client.publish(protocol.up_topic(f"station-{number}", kind), payload)
                 wait_for(lambda: len(client.received) == stations * len(made))
                 wall_s, hub_s = time.monotonic() - began, cpu_s(hub.pid) - cpu_before_s
             finally:

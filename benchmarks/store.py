@@ -20,12 +20,12 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor.keeping.keeper import QUEUED_RESULTS, Keeper
 from monitor.records.readings import BandReading, Occupancy, Spectrum
-from monitor.store.history import WHOLE, Span
+from monitor.station.dispatcher import QUEUED_RESULTS, RecordDispatcher
+from monitor.store.history import WHOLE, HistoryQuery
 from monitor.store.store import open_store
 from tests.support import records
-from tests.support.keeping import station_in
+from tests.support.stations import station_in
 
 RETENTION = timedelta(days=400)
 DAY = timedelta(days=1)
@@ -84,22 +84,22 @@ def resident_mb():
 def soak(folder, hours):
     """The resident memory after each hour."""
     places = threading.Semaphore(QUEUED_RESULTS // 2)
-    keeper = Keeper(station_in(folder), lambda _: places.release(), print)
+    dispatcher = RecordDispatcher(station_in(folder), lambda _: places.release(), print)
     air, memory_mb = Air(), []
     for hour in range(hours):
         for second in range(FIRST_S + 3600 * hour, FIRST_S + 3600 * (hour + 1)):
             for record in air.records(second):
                 places.acquire()
-                keeper.handle(record)
+                dispatcher.handle(record)
             # A real station gives the store a second for each result, so here too it is not left behind.
-            while second % 100 == 99 and (keeper.store.stations.all()[0].last_seen or START) < records.at(second):
+            while second % 100 == 99 and (dispatcher.store.stations.all()[0].last_seen or START) < records.at(second):
                 time.sleep(0.03)
-        keeper.store.maintain(START + timedelta(hours=hour + 1), RETENTION)
+        dispatcher.store.maintain(START + timedelta(hours=hour + 1), RETENTION)
         memory_mb.append(resident_mb())
-    keeper.finish()
-    keeper.store.maintain(START + timedelta(hours=hours, minutes=3), RETENTION)
-    keeper.close()
-    assert keeper.dropped == 0
+    dispatcher.finish()
+    dispatcher.store.maintain(START + timedelta(hours=hours, minutes=3), RETENTION)
+    dispatcher.close()
+    assert dispatcher.dropped == 0
     return memory_mb
 
 
@@ -126,11 +126,11 @@ def repeat(store, pattern, shift):
 
 def query_times_s(folder, day):
     """The least CPU time of five tries at each of a day's queries, from opening the store on."""
-    span = Span(records.STATION, day, day + DAY)
+    span = HistoryQuery(records.STATION, day, day + DAY)
     queries = {
         "channel 48, by the minute": lambda history: list(history.channels(span, 60, 48)),
         "channel 48, an evening's seconds": lambda history: list(
-            history.readings(Span(records.STATION, day + DAY * 5 / 6, day + DAY * 11 / 12), 48)
+            history.readings(HistoryQuery(records.STATION, day + DAY * 5 / 6, day + DAY * 11 / 12), 48)
         ),
         "windows, by the hour": lambda history: list(history.levels(span, 3600, ["window"])),
         "waterfall of 144 rows": lambda history: list(history.spectra(span, span.step_for(144))),

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsp.compiling import kernel
-from dsp.spectrogram import Layout, Spectrogram
+from dsp.spectrogram import Spectrogram, WelchLayout
 
 CELL_BINS = 16
 DC_BINS = 2
 """How far a DC spike reaches to either side, in bins."""
 
 
-def bin_shares(layout: Layout, low_hz: float, high_hz: float) -> NDArray[np.float64]:
+def bin_shares(layout: WelchLayout, low_hz: float, high_hz: float) -> NDArray[np.float64]:
     """The share of each bin that lies between two offsets from the centre."""
     offsets = layout.offsets_hz()
 
@@ -28,7 +28,7 @@ def bin_shares(layout: Layout, low_hz: float, high_hz: float) -> NDArray[np.floa
     return shares
 
 
-def cell_edges_hz(layout: Layout) -> NDArray[np.float64]:
+def cell_edges_hz(layout: WelchLayout) -> NDArray[np.float64]:
     """Cells run from bin centre to bin centre, so that each is the exact mirror of another."""
     return np.linspace(-layout.rate_hz / 2, layout.rate_hz / 2, layout.length // CELL_BINS + 1)
 

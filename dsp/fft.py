@@ -26,7 +26,7 @@ _WISDOM_ONLY = 1 << 21
 _planning = threading.Lock()
 
 
-class Plan(NamedTuple):
+class FftPlan(NamedTuple):
     """Addresses for `execute`. Any number of threads may run one plan, each on its own buffers."""
 
     function: int
@@ -39,7 +39,7 @@ def buffer(length: int) -> NDArray[np.float32]:
 
 
 @cache
-def plan(length: int) -> Plan:
+def plan(length: int) -> FftPlan:
     """A forward transform from one `buffer` to another. It may overwrite its input."""
     with _planning:
         library = _library()
@@ -49,7 +49,7 @@ def plan(length: int) -> Plan:
         if not handle:
             handle = library.fftwf_plan_dft_1d(*shape, _MEASURE | _DESTROY_INPUT)
             _save_wisdom()
-        return Plan(ctypes.cast(library.fftwf_execute_dft, ctypes.c_void_p).value or 0, handle)
+        return FftPlan(ctypes.cast(library.fftwf_execute_dft, ctypes.c_void_p).value or 0, handle)
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsp.compiling import kernel
-from dsp.statistics import noise_ratio, smoothed
+from dsp.statistics import gamma_quantile, smoothed
 
 RIPPLE = 1.26
 """A level within 1 dB of the plateau is the floor's own ripple."""
@@ -21,7 +21,7 @@ _RUN = 3
 
 
 @dataclass(frozen=True, slots=True)
-class Plateau:
+class NoisePlateau:
     level: float
     """The power of the floor in one cell of the flat part."""
     sloped: bool
@@ -31,9 +31,9 @@ class Plateau:
 def quiet_levels(cells: NDArray[np.float32], use: NDArray[np.bool_], shape: float) -> NDArray[np.float64]:
     """[cell]: the mean of the steps in `use` that hold no burst there. `shape` is the gamma shape of one value."""
     steps = max(2, int(use.sum()))
-    lowest = noise_ratio(shape, -np.sqrt(2 * np.log(steps)) + 0.5)
+    lowest = gamma_quantile(shape, -np.sqrt(2 * np.log(steps)) + 0.5)
     quiet = np.empty(cells.shape[1])
-    _mean_near_lowest(cells, use, np.float32(noise_ratio(shape, 3.5) / max(lowest, 0.02)), quiet)
+    _mean_near_lowest(cells, use, np.float32(gamma_quantile(shape, 3.5) / max(lowest, 0.02)), quiet)
     return quiet
 
 
@@ -60,7 +60,7 @@ def _mean_near_lowest(
         quiet[cell] = total[cell] / max(kept[cell], np.float32(1))
 
 
-def plateau(quiet: NDArray[np.float64], usable: float) -> Plateau:
+def plateau(quiet: NDArray[np.float64], usable: float) -> NoisePlateau:
     """The lowest steady level that the radio's filter does not explain, within the `usable` share of the span."""
     level = smoothed(quiet, _RUN)
     inside, allowance = _zones(quiet.size, usable)
@@ -74,7 +74,7 @@ def plateau(quiet: NDArray[np.float64], usable: float) -> Plateau:
     middle = quiet[quiet.size // 4 : -(quiet.size // 4)].reshape(4, -1).min(axis=1)
     rises_db = np.diff(10 * np.log10(np.maximum(middle, 1e-300)))
     even = (rises_db * np.sign(rises_db.sum()) > abs(rises_db.sum()) / 6).all()
-    return Plateau(lowest, bool(even and abs(rises_db.sum()) > _SLOPE_DB * (1 if quiet.size >= 64 else 2)))
+    return NoisePlateau(lowest, bool(even and abs(rises_db.sum()) > _SLOPE_DB * (1 if quiet.size >= 64 else 2)))
 
 
 def floor_levels(quiet: NDArray[np.float64], plateau_level: float) -> NDArray[np.float64]:

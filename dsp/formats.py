@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-class Format(NamedTuple):
+class SampleFormat(NamedTuple):
     zero: float
     full_scale: float
     rails: tuple[float, float]
@@ -19,14 +19,14 @@ class Format(NamedTuple):
 
 
 _FORMATS = {
-    "uint8": Format(127.5, 128.0, (0, 255)),
-    "int8": Format(0.0, 128.0, (-128, 127)),
-    "int16": Format(0.0, 32768.0, (-32768, 32767)),
-    "float32": Format(0.0, 1.0, (-np.inf, np.inf)),
+    "uint8": SampleFormat(127.5, 128.0, (0, 255)),
+    "int8": SampleFormat(0.0, 128.0, (-128, 127)),
+    "int16": SampleFormat(0.0, 32768.0, (-32768, 32767)),
+    "float32": SampleFormat(0.0, 1.0, (-np.inf, np.inf)),
 }
 
 
-def format_of(samples: NDArray[Any], rail: float | None = None) -> Format:
+def format_of(samples: NDArray[Any], rail: float | None = None) -> SampleFormat:
     """`rail` is the size that means clipped, for values that came from a narrower type."""
     if samples.dtype.name not in _FORMATS or not samples.dtype.isnative:
         raise TypeError(f"samples must be native {', '.join(_FORMATS)}, not {samples.dtype}")

@@ -18,7 +18,7 @@ _STEP_S = 1e-3
 
 
 @dataclass(frozen=True, slots=True)
-class Layout:
+class WelchLayout:
     """Hann segments of `length` samples that overlap by half, `per_step` of them to a step."""
 
     rate_hz: float
@@ -26,7 +26,7 @@ class Layout:
     per_step: int
 
     @classmethod
-    def for_rate(cls, rate_hz: float, length: int | None = None) -> "Layout":
+    def for_rate(cls, rate_hz: float, length: int | None = None) -> "WelchLayout":
         length = length or max(128, 2 ** round(math.log2(rate_hz * _SEGMENT_S)))
         return cls(rate_hz, length, max(1, round(_STEP_S * rate_hz / (length // 2))))
 
@@ -68,7 +68,7 @@ class Spectrogram:
 
 
 def spectrogram(
-    samples: NDArray[Any], layout: Layout, rail: float | None = None, gates: Sequence[tuple[int, int]] = ()
+    samples: NDArray[Any], layout: WelchLayout, rail: float | None = None, gates: Sequence[tuple[int, int]] = ()
 ) -> Spectrogram:
     """Of contiguous samples, I and Q in turn. Each gate is (first bin, stop). Safe on several threads at once."""
     form = format_of(samples, rail)

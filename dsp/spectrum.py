@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsp.bands import CELL_BINS, Bands, bin_shares, reduce_steps
-from dsp.joining import Backlog
-from dsp.spectrogram import Layout, spectrogram
+from dsp.rebuffer import SampleFifo
+from dsp.spectrogram import WelchLayout, spectrogram
 
 _STEPS_AT_A_TIME = 256
 
@@ -29,7 +29,7 @@ class PowerSpectrum:
 
     def band_power(self, low_hz: float, high_hz: float) -> float:
         """The mean power between two offsets. Bins that an edge cuts count by their share."""
-        return float(self.mean @ bin_shares(Layout.for_rate(self.rate_hz, self.mean.size), low_hz, high_hz))
+        return float(self.mean @ bin_shares(WelchLayout.for_rate(self.rate_hz, self.mean.size), low_hz, high_hz))
 
 
 def welch(
@@ -42,7 +42,7 @@ def welch(
     """
     if length is not None and (length < 4 * CELL_BINS or length & (length - 1)):
         raise ValueError(f"length must be a power of two from {4 * CELL_BINS}, not {length}")
-    layout = Layout.for_rate(rate_hz, length)
+    layout = WelchLayout.for_rate(rate_hz, length)
     power_sum, max_hold = np.zeros(layout.length), np.zeros(layout.length)
     segments, clipped = 0, 0.0
     for run in _runs([samples] if isinstance(samples, np.ndarray) else samples, layout):
@@ -58,9 +58,9 @@ def welch(
     return PowerSpectrum(rate_hz, layout.offsets_hz(), power_sum / segments, max_hold, clipped / segments)
 
 
-def _runs(blocks: Iterable[NDArray[Any]], layout: Layout) -> Iterator[NDArray[Any]]:
+def _runs(blocks: Iterable[NDArray[Any]], layout: WelchLayout) -> Iterator[NDArray[Any]]:
     """Whole steps, each run overlapping the next by half a segment."""
-    backlog = Backlog()
+    backlog = SampleFifo()
     advance = 2 * layout.step * _STEPS_AT_A_TIME
     for block in blocks:
         pairs = block.astype(np.complex64, copy=False) if block.dtype.kind == "c" else block

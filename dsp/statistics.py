@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-RARE = 7.5
+CFAR_SIGMAS = 7.5
 """In standard deviations: a chance of 3e-14. A year has 3e10 steps, so ten tests in each give 0.01 false alarms."""
 
 # For a Hann window: the squared correlation of a bin with those 0, 1 and 2 bins away, in the same segment and in
@@ -14,7 +14,7 @@ _SAME_SEGMENT = (1.0, 4 / 9, 1 / 36)
 _NEXT_SEGMENT = (1 / 36, 16 / (9 * math.pi) ** 2, 1 / 144)
 
 
-def averages(bins: float, segments: float) -> float:
+def effective_averages(bins: float, segments: float) -> float:
     """How many independent powers a sum over bins and segments is worth: the shape of its gamma law in noise."""
 
     def pairs(squared: tuple[float, ...]) -> float:
@@ -24,7 +24,7 @@ def averages(bins: float, segments: float) -> float:
     return (bins * segments) ** 2 / variance
 
 
-def noise_ratio(shape: float, deviations: float) -> float:
+def gamma_quantile(shape: float, deviations: float) -> float:
     """The reading, over its mean, that lies this many normal deviations out (Wilson and Hilferty's cube root)."""
     return max(0.0, 1 - 1 / (9 * shape) + deviations / (3 * math.sqrt(shape))) ** 3
 
@@ -36,7 +36,7 @@ def runs(flags: NDArray[np.bool_]) -> NDArray[np.int64]:
     return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
-def widened(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def dilate(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Also true beside each true one."""
     wide = flags.copy()
     wide[1:] |= flags[:-1]

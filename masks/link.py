@@ -5,7 +5,7 @@ from typing import Literal
 
 from masks.tables import table
 
-Way = Literal["path_loss", "distance", "in_block_eirp", "assumed_at_limit", "none"]
+EirpMethod = Literal["path_loss", "distance", "in_block_eirp", "assumed_at_limit", "none"]
 THERMAL_NOISE_DBM_HZ = -174.0
 _LIGHT_M_S = 299_792_458.0
 
@@ -20,7 +20,7 @@ def field_strength_dbuv_m(
     return level_dbm + cable_loss_db + 20 * math.log10(frequency_hz / 1e6) + 77.2 - antenna_gain_dbi
 
 
-def budget(way: Way, *, mobile: bool = False, calibration_db: float | None = None) -> dict[str, float]:
+def budget(way: EirpMethod, *, mobile: bool = False, calibration_db: float | None = None) -> dict[str, float]:
     """The named parts of the uncertainty, in dB. `calibration_db` is what the radio's calibration states of itself."""
     if way == "none":
         return {}

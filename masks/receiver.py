@@ -9,7 +9,7 @@ from masks.tables import table
 
 
 @dataclass(frozen=True, slots=True)
-class Receiver:
+class TvReceiver:
     noise_figure_db: float
     selectivity_db: float
     overload_dbm: float
@@ -22,11 +22,11 @@ class Receiver:
         return THERMAL_NOISE_DBM_HZ + self.noise_figure_db + 10 * math.log10(high_hz - low_hz)
 
 
-def default_receiver() -> Receiver:
-    return Receiver(**table("television")["receiver"])
+def default_receiver() -> TvReceiver:
+    return TvReceiver(**table("television")["receiver"])
 
 
-def filter_for_selectivity_db(receiver: Receiver, uplink_db: float, tolerable_db: float) -> float:
+def filter_for_selectivity_db(receiver: TvReceiver, uplink_db: float, tolerable_db: float) -> float:
     """How far a filter must cut an uplink for what gets past the selectivity to be tolerable. Negative: no need.
 
     Both levels are in any one unit.
@@ -34,6 +34,6 @@ def filter_for_selectivity_db(receiver: Receiver, uplink_db: float, tolerable_db
     return uplink_db - receiver.selectivity_db - tolerable_db
 
 
-def filter_for_overload_db(receiver: Receiver, uplink_dbm: float) -> float:
+def filter_for_overload_db(receiver: TvReceiver, uplink_dbm: float) -> float:
     """How far a filter must cut an uplink for the input not to overload. Negative: no need."""
     return uplink_dbm - receiver.overload_dbm

@@ -57,7 +57,7 @@ class Rules:
     ranges: tuple[RangeRule, ...]
 
 
-class _Row:
+class _RuleRow:
     """One table of the file, which names itself in every error."""
 
     def __init__(self, place: str, values: Any, keys: Collection[str]) -> None:
@@ -99,11 +99,11 @@ class _Row:
             raise ValueError(f"{self.place}: {key} must be {' or '.join(choices)}")
         return word
 
-    def rows(self, key: str, keys: Collection[str]) -> list["_Row"]:
+    def rows(self, key: str, keys: Collection[str]) -> list["_RuleRow"]:
         rows = self.values.get(key, [])
         if not isinstance(rows, list) or len(rows) > _MOST_RULES:
             raise ValueError(f"{key} must be a list of at most {_MOST_RULES} tables, each headed [[{key}]]")
-        return [_Row(f"{key} {number}", row, (*keys, *_LIMIT_KEYS)) for number, row in enumerate(rows, 1)]
+        return [_RuleRow(f"{key} {number}", row, (*keys, *_LIMIT_KEYS)) for number, row in enumerate(rows, 1)]
 
     def limit(self, kind: Kind) -> Limit:
         choices = ("terminal",) if kind == "terminal" else ("antenna", "cell")
@@ -120,9 +120,9 @@ def parse_rules(content: Mapping[str, Any]) -> Rules:
     """From a mask file's parsed TOML. Raises ValueError, naming the place."""
     if str(content.get("version", _VERSION)) != str(_VERSION):
         raise ValueError(f"this release reads mask files of version {_VERSION}, not {content['version']}")
-    top = _Row("the file", content, ("version", "name", "kind", "band", "in_block", "edge", "range"))
+    top = _RuleRow("the file", content, ("version", "name", "kind", "band", "in_block", "edge", "range"))
     kind: Kind = top.word("kind", KINDS)
-    band = _Row("band", content.get("band"), ("low_mhz", "high_mhz", "raster_mhz"))
+    band = _RuleRow("band", content.get("band"), ("low_mhz", "high_mhz", "raster_mhz"))
     edges = [
         EdgeRule(*row.span("from_mhz", "to_mhz"), row.optional_frequency("not_above_mhz"), row.limit(kind))
         for row in top.rows("edge", ("from_mhz", "to_mhz", "not_above_mhz"))
@@ -136,7 +136,7 @@ def parse_rules(content: Mapping[str, Any]) -> Rules:
         kind,
         *band.span("low_mhz", "high_mhz"),
         raster_hz=band.frequency("raster_mhz", 0.001),
-        in_block=_Row("in_block", content.get("in_block"), _LIMIT_KEYS).limit(kind),
+        in_block=_RuleRow("in_block", content.get("in_block"), _LIMIT_KEYS).limit(kind),
         edges=tuple(edges),
         ranges=tuple(ranges),
     )

@@ -4,6 +4,9 @@ import math
 import re
 from datetime import UTC, datetime
 
+Range = tuple[float, float]
+"""A range of frequencies, as (low, high) in Hz."""
+
 _NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?"
 _QUANTITY = re.compile(rf"({_NUMBER})([kmg]?)(hz|s/s|sps|s)?")
 _PREFIXES = {"k": 1e3, "m": 1e6, "g": 1e9}

@@ -5,9 +5,9 @@ Both functions take one frame: 30 to 300 ms of contiguous I and Q in turn, as ui
 They keep no state, and may be called from several threads at once.
 """
 
+from dsp.ofdm.mode import OfdmMode
 from dsp.ofdm.prefix import measure_prefix
 from dsp.ofdm.reading import PrefixReading
 from dsp.ofdm.recognition import recognise
-from dsp.ofdm.signature import Signature
 
-__all__ = ["PrefixReading", "Signature", "measure_prefix", "recognise"]
+__all__ = ["OfdmMode", "PrefixReading", "measure_prefix", "recognise"]

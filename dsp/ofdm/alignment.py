@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dsp.ofdm.difference import LEAST_RESIDUAL, Differences, Window, differences
-from dsp.ofdm.frame import TINY, Complexes, Floats, Frame, Indices, phasors, ranked
-from dsp.ofdm.signature import Signature
-from dsp.ofdm.strips import STEP_S
-from dsp.ofdm.timing import Symbols
-from dsp.statistics import averages
+from dsp.ofdm.channel_samples import TINY, ChannelSamples, Complexes, Floats, Indices, phasors, quantile
+from dsp.ofdm.difference import LEAST_RESIDUAL, Differences, PrefixWindow, differences
+from dsp.ofdm.mode import OfdmMode
+from dsp.ofdm.subbands import STEP_S
+from dsp.ofdm.timing import SymbolTiming
+from dsp.statistics import effective_averages
 
 _LARGEST_CLOCK_ERROR = 150e-6
 _PROBE_DOF = 3000
@@ -29,11 +29,13 @@ class Lag:
     """One standard deviation."""
 
 
-def first_lag(frame: Frame, signature: Signature, symbols: Symbols) -> float | None:
+def first_lag(frame: ChannelSamples, ofdm_mode: OfdmMode, symbols: SymbolTiming) -> float | None:
     """The lag, from the middle of the clearest prefixes."""
-    length, guard = frame.segment_length(signature.guard_s), signature.guard_s * frame.rate_hz
+    length, guard = frame.segment_length(ofdm_mode.guard_s), ofdm_mode.guard_s * frame.rate_hz
     count = min(max(int(guard // length) - 1, 1), 8)
-    window = Window(round(guard / 2 - (count + 1) * length / 4), length, count, signature.useful_s * frame.rate_hz)
+    window = PrefixWindow(
+        round(guard / 2 - (count + 1) * length / 4), length, count, ofdm_mode.useful_s * frame.rate_hz
+    )
     starts = _clearest(frame, symbols, window, _probes(frame, window))
     if not starts.size:
         return None
@@ -48,46 +50,48 @@ def first_lag(frame: Frame, signature: Signature, symbols: Symbols) -> float | N
     return window.lag + min(max(float(shifts[best]) + _shift(aligned, slopes)[0], -reach), reach)
 
 
-def final_lag(frame: Frame, window: Window, found: Differences) -> Lag:
+def final_lag(frame: ChannelSamples, window: PrefixWindow, found: Differences) -> Lag:
     """The lag, from all the symbols, which were measured with one that was nearly right."""
     by_symbol, by_bin = _weights(found)
     cross = by_symbol @ found.bin_cross * by_bin
     shift, curvature = _shift(cross, _slopes(frame, window))
     dof_share = window_dof(frame, window) / cross.size
-    ratio = ranked(found.residual) / max(ranked(found.total - found.residual), TINY)
+    ratio = quantile(found.residual) / max(quantile(found.total - found.residual), TINY)
     return Lag(window.lag + shift, float((1 + ratio / 2) / (curvature * dof_share)) ** 0.5)
 
 
-def clean_window(frame: Frame, signature: Signature, symbols: Symbols, lag: float) -> tuple[Window, bool] | None:
+def clean_window(
+    frame: ChannelSamples, ofdm_mode: OfdmMode, symbols: SymbolTiming, lag: float
+) -> tuple[PrefixWindow, bool] | None:
     """The part of the prefix that no echo of the last or the next symbol reaches, and whether that is long enough."""
-    length = frame.segment_length(signature.guard_s)
+    length = frame.segment_length(ofdm_mode.guard_s)
     hop, slack = length // 2, round(STEP_S * frame.rate_hz)
-    count = max(1, int((signature.guard_s * frame.rate_hz + 2 * slack) // hop) - 1)
-    whole = Window(-slack, length, count, lag)
+    count = max(1, int((ofdm_mode.guard_s * frame.rate_hz + 2 * slack) // hop) - 1)
+    whole = PrefixWindow(-slack, length, count, lag)
     starts = _clearest(frame, symbols, whole, _probes(frame, replace(whole, count=4)))
     if not starts.size:
         return None
     first, last = _floor(differences(frame, starts, whole).segment_residual, window_dof(frame, replace(whole, count=1)))
     clean = last - first + 1
     margin = min(round(clean * _MARGIN_SHARE + 0.2), (clean - 1) // 2)
-    most = max(1, int(_WINDOW_SHARE * signature.symbol_s * frame.rate_hz / hop))
+    most = max(1, int(_WINDOW_SHARE * ofdm_mode.symbol_s * frame.rate_hz / hop))
     count = min(clean - 2 * margin, most)
     offset = whole.offset + (last - margin - count + 1) * hop
-    return Window(offset, length, count, lag), clean >= _FEWEST_CLEAN_SEGMENTS and (
+    return PrefixWindow(offset, length, count, lag), clean >= _FEWEST_CLEAN_SEGMENTS and (
         clean + 1
     ) * hop > _SHORTEST_CLEAN_S * frame.rate_hz
 
 
-def window_dof(frame: Frame, window: Window) -> float:
+def window_dof(frame: ChannelSamples, window: PrefixWindow) -> float:
     """Independent complex values in one symbol's residual, where that is white."""
-    return averages(frame.bins(window.length).size, window.count)
+    return effective_averages(frame.bins(window.length).size, window.count)
 
 
-def start_samples(frame: Frame, symbols: Symbols) -> Indices:
+def start_samples(frame: ChannelSamples, symbols: SymbolTiming) -> Indices:
     return np.asarray(np.rint(symbols.starts_s * frame.rate_hz), np.int64)
 
 
-def _slopes(frame: Frame, window: Window) -> Floats:
+def _slopes(frame: ChannelSamples, window: PrefixWindow) -> Floats:
     """How far each bin turns for a sample of lag, in radians."""
     return frame.bins(window.length) * (2 * np.pi / window.length)
 
@@ -95,7 +99,7 @@ def _slopes(frame: Frame, window: Window) -> Floats:
 def _weights(found: Differences) -> tuple[Floats, Floats]:
     """For symbols and for bins. Their product is one over the noise, so neither burst nor tone pulls the slope."""
     # A stretch of zeros, left where samples were lost, has no noise and must not outweigh the rest.
-    floor = ranked(found.residual + LEAST_RESIDUAL * found.total, 0.4) + TINY
+    floor = quantile(found.residual + LEAST_RESIDUAL * found.total, 0.4) + TINY
     by_symbol = (1 / np.maximum(found.residual, floor)).astype(np.float32)
     shape = by_symbol @ found.bin_residual / by_symbol.size
     return by_symbol, 1 / (shape + 1e-3 / shape.size)
@@ -109,11 +113,11 @@ def _shift(cross: Complexes, slopes: Floats) -> tuple[float, float]:
     return -float((cross * (total.conjugate() / (abs(total) + TINY))).imag @ centred) / curvature, curvature
 
 
-def _probes(frame: Frame, window: Window) -> int:
+def _probes(frame: ChannelSamples, window: PrefixWindow) -> int:
     return max(_FEWEST_PROBES, round(_PROBE_DOF / window_dof(frame, window)))
 
 
-def _clearest(frame: Frame, symbols: Symbols, window: Window, count: int) -> Indices:
+def _clearest(frame: ChannelSamples, symbols: SymbolTiming, window: PrefixWindow, count: int) -> Indices:
     """The starts of the best symbol in each of `count` parts of the frame."""
     starts = start_samples(frame, symbols)
     usable = np.flatnonzero(window.fits(frame, starts) & ~symbols.doubtful)
@@ -126,14 +130,14 @@ def _clearest(frame: Frame, symbols: Symbols, window: Window, count: int) -> Ind
 
 def _floor(residual: Floats, segment_dof: float) -> tuple[int, int]:
     """The first and last segment of the flat bottom of the residual, which is given as [symbols, segments]."""
-    lows = ranked(residual, 0.25)
+    lows = quantile(residual, 0.25)
     # In logarithms, where a burst over the whole of a prefix is only an offset.
-    logs = np.log(residual[lows <= 1.5 * ranked(lows)] + TINY)
+    logs = np.log(residual[lows <= 1.5 * quantile(lows)] + TINY)
     logs -= logs.sum(axis=1, keepdims=True) / logs.shape[1]
-    profile = ranked(logs.T)
-    scatter = 1.48 * float(ranked(np.abs(logs - profile).ravel()))
+    profile = quantile(logs.T)
+    scatter = 1.48 * float(quantile(np.abs(logs - profile).ravel()))
     spread = 1.25 * max(scatter, segment_dof**-0.5) / len(logs) ** 0.5
-    level = ranked(profile[profile <= profile.min() + max(6 * spread, 0.2)])
+    level = quantile(profile[profile <= profile.min() + max(6 * spread, 0.2)])
     walls = np.flatnonzero(np.concatenate([[True], profile > level + max(4.5 * spread, 0.15), [True]]))
     widest = int((walls[1:] - walls[:-1]).argmax())
     return int(walls[widest]), int(walls[widest + 1]) - 2

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsp.compiling import kernel
-from dsp.ofdm.frame import TINY, Complexes, Flags, Floats, Frame, Indices
-from dsp.ofdm.segments import Cutter, cutter, transform
+from dsp.ofdm.channel_samples import TINY, ChannelSamples, Complexes, Flags, Floats, Indices
+from dsp.ofdm.segments import SegmentPlan, cutter, transform
 
 LEAST_RESIDUAL = 1e-7
 """Relative to the carrier. Below it lies the rounding of the arithmetic itself."""
@@ -19,7 +19,7 @@ _LARGEST_IMAGE = 0.1  # -20 dBc. What looks like more is a signal that is symmet
 
 
 @dataclass(frozen=True, slots=True)
-class Window:
+class PrefixWindow:
     """Half-overlapped segments of a prefix. All in samples."""
 
     offset: int
@@ -36,7 +36,7 @@ class Window:
     def span(self) -> int:
         return (self.count + 1) * self.hop
 
-    def fits(self, frame: Frame, starts: Indices) -> Flags:
+    def fits(self, frame: ChannelSamples, starts: Indices) -> Flags:
         first = starts + self.offset
         return (first >= 0) & (first + self.span + round(self.lag) <= frame.count)
 
@@ -64,7 +64,7 @@ class Differences:
         return Differences(*(getattr(self, field.name)[symbols] for field in fields(self)))
 
 
-def differences(frame: Frame, starts: Indices, window: Window) -> Differences:
+def differences(frame: ChannelSamples, starts: Indices, window: PrefixWindow) -> Differences:
     """For the symbols that begin at these samples, in each of which the window must fit."""
     cut, bins = cutter(frame, window.length, window.lag), frame.bins(window.length).size
     places = starts[:, None] + (window.offset + window.hop * np.arange(window.count, dtype=np.int64))
@@ -99,7 +99,7 @@ def _unfaded(total: Floats, residual: Floats, imbalance: Floats) -> Floats:
 def _compare(
     samples: NDArray[Any],
     places: Indices,
-    cut: Cutter,
+    cut: SegmentPlan,
     spectra: NDArray[np.float32],
     by_segment: NDArray[np.float32],
     by_bin: NDArray[np.float32],
@@ -108,7 +108,7 @@ def _compare(
         transform(samples, places[symbol], cut, spectra)
         if places.shape[1] >= _NOTCH_SEGMENTS:
             _notch(spectra, -cut.first_bin)
-        cos, sin = _turn(spectra)
+        cos, sin = _common_phase(spectra)
         image_real, image_imag = _image(spectra, cos, sin)
         _powers(spectra, cos, sin, image_real, image_imag, by_segment[symbol], by_bin[symbol])
 
@@ -128,7 +128,7 @@ def _notch(spectra: NDArray[np.float32], centre: int) -> None:
 
 
 @kernel
-def _turn(spectra: Floats) -> tuple[np.float32, np.float32]:
+def _common_phase(spectra: Floats) -> tuple[np.float32, np.float32]:
     """The angle from prefix to twin: the radio's frequency error, and the slow part of its phase noise."""
     real, imag = TINY, 0.0
     for i in range(spectra.shape[0]):

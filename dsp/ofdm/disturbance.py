@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dsp.ofdm.channel_samples import TINY, Flags, Floats, quantile
 from dsp.ofdm.difference import Differences
-from dsp.ofdm.frame import TINY, Flags, Floats, ranked
-from dsp.statistics import RARE, averages, noise_ratio, runs
+from dsp.statistics import CFAR_SIGMAS, effective_averages, gamma_quantile, runs
 
 _TOLERANCE = 10 ** (0.9 / 10)  # What noise alone may take off the worst value.
 _SHORTEST_BURST_S = 1e-3  # An LTE subframe.
@@ -21,10 +21,10 @@ class Quiet:
     symbols: Flags
     dof: float
 
-    def ceiling(self, deviations: float = RARE) -> float:
+    def ceiling(self, deviations: float = CFAR_SIGMAS) -> float:
         """What one symbol's residual reaches by chance. The level has an error of its own, too."""
         count = np.count_nonzero(self.symbols)
-        return self.level * noise_ratio(self.dof * count / (count + 1), deviations)
+        return self.level * gamma_quantile(self.dof * count / (count + 1), deviations)
 
 
 def find_quiet(found: Differences, white_dof: float) -> Quiet:
@@ -44,8 +44,8 @@ def find_quiet(found: Differences, white_dof: float) -> Quiet:
 def mistimed(found: Differences, quiet: Quiet) -> Flags:
     """Symbols whose twin is not where it was sought. Interference adds power; a slip only turns carrier to residual."""
     carriers = found.total - found.residual
-    carrier = float(ranked(carriers[quiet.symbols], 0.7))
-    wrong = found.total < carrier * min(0.5, noise_ratio(quiet.dof, -5.0))
+    carrier = float(quantile(carriers[quiet.symbols], 0.7))
+    wrong = found.total < carrier * min(0.5, gamma_quantile(quiet.dof, -5.0))
     raised = found.residual > quiet.ceiling(4.0)
     if not raised.any():
         return wrong
@@ -64,7 +64,7 @@ def mistimed(found: Differences, quiet: Quiet) -> Flags:
     return wrong
 
 
-def sized_residual(found: Differences, quiet: Quiet, window_s: float, twin_s: float) -> Floats:
+def sized_residual(found: Differences, quiet: Quiet, window_s: float, useful_symbol_s: float) -> Floats:
     """Each symbol's N+I as a television meets it, which for a burst or a click is not the plain difference."""
     residual = found.residual.copy()
     raised = residual > quiet.ceiling(4.0)
@@ -75,24 +75,28 @@ def sized_residual(found: Differences, quiet: Quiet, window_s: float, twin_s: fl
     residual -= clicks
     excess = np.where(residual > quiet.ceiling(), residual - quiet.level, 0.0)
     # A television's FFT spreads a click over the whole useful symbol, not over the part that is sampled here.
-    return np.asarray(residual + excess * _one_sided(found, excess, twin_s, quiet.dof) + clicks * 2 * window_s / twin_s)
+    return np.asarray(
+        residual
+        + excess * _one_sided(found, excess, useful_symbol_s, quiet.dof)
+        + clicks * 2 * window_s / useful_symbol_s
+    )
 
 
 def worst_residual(residual: Floats, quiet: Quiet) -> float:
     """The highest residual that is not the estimator's noise. Symbols are pooled where one alone is too uncertain."""
     highest = float(residual.max())
     # The largest of many readings of one burst is about two deviations above its true level.
-    worst = highest / noise_ratio(quiet.dof, 2.0) if highest > quiet.ceiling() else 0.0
+    worst = highest / gamma_quantile(quiet.dof, 2.0) if highest > quiet.ceiling() else 0.0
     running = np.concatenate([[0.0], residual]).cumsum()
     pool = 1
     while pool < residual.size:
-        allowance = noise_ratio(pool * quiet.dof, RARE) / _TOLERANCE
+        allowance = gamma_quantile(pool * quiet.dof, CFAR_SIGMAS) / _TOLERANCE
         pooled = float((running[pool:] - running[:-pool]).max()) / pool
-        worst = max(worst, min(pooled / max(allowance, 1.0), highest / noise_ratio(quiet.dof, 2.0)))
+        worst = max(worst, min(pooled / max(allowance, 1.0), highest / gamma_quantile(quiet.dof, 2.0)))
         if allowance <= 1:
             break
         pool *= 2
-    return max(worst, float(running[-1]) / residual.size, float(ranked(residual)))
+    return max(worst, float(running[-1]) / residual.size, float(quantile(residual)))
 
 
 def _quiet_level(residual: Floats, dof: float) -> tuple[float, Flags]:
@@ -100,7 +104,7 @@ def _quiet_level(residual: Floats, dof: float) -> tuple[float, Flags]:
     running = rising.cumsum()
     level = float(rising[(rising.size + 8) // 10])
     for _ in range(3):
-        count = max(int(rising.searchsorted(level * noise_ratio(dof, 4.0), "right")), 1)
+        count = max(int(rising.searchsorted(level * gamma_quantile(dof, 4.0), "right")), 1)
         level = float(running[count - 1]) / count
     return level, residual <= rising[count - 1]
 
@@ -111,18 +115,18 @@ def _clicks(segments: Floats, quiet: Quiet) -> Floats:
     if count < 2 * _CLICK_SEGMENTS:
         return np.zeros(len(segments))
     rest = np.sort(segments)[:, -_CLICK_SEGMENTS - 1, None]
-    stands_out = segments > rest * noise_ratio(quiet.dof / averages(1, count), 4.0)
+    stands_out = segments > rest * gamma_quantile(quiet.dof / effective_averages(1, count), 4.0)
     return np.asarray(((segments - rest) * stands_out).sum(axis=1) / count)
 
 
-def _one_sided(found: Differences, excess: Floats, twin_s: float, dof: float) -> Floats:
+def _one_sided(found: Differences, excess: Floats, useful_symbol_s: float, dof: float) -> Floats:
     """From 0 to 1: how far a burst lay on only one of prefix and twin, and so showed only half its power.
 
     The two sides' powers say so where the burst is strong. Where it is weak its shape in time does: the first and
     last symbol that it touches are touched on one side, if the twin is further from the prefix than a burst is long.
     """
     share = np.zeros(excess.size)
-    if twin_s > 1.5 * _SHORTEST_BURST_S:
+    if useful_symbol_s > 1.5 * _SHORTEST_BURST_S:
         firsts, lasts = (runs(excess > 0) - [0, 1]).T
         level = 2 * np.minimum(excess[firsts], excess[lasts])
         share[firsts], share[lasts] = level / excess[firsts] - 1, level / excess[lasts] - 1
@@ -131,4 +135,4 @@ def _one_sided(found: Differences, excess: Floats, twin_s: float, dof: float) ->
         np.sqrt(found.total * found.residual / dof) / (excess + TINY),
     )
     # The powers must be very sure to make a reading worse, since the worst of many is what counts.
-    return np.asarray(share.clip(imbalance - RARE * spread, imbalance + 3.5 * spread).clip(0, 1))
+    return np.asarray(share.clip(imbalance - CFAR_SIGMAS * spread, imbalance + 3.5 * spread).clip(0, 1))

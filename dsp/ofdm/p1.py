@@ -5,11 +5,11 @@ It has three parts, C, A and B. C repeats the start of A, and B its end, both sh
 
 import numpy as np
 
-from dsp.ofdm.frame import TINY, Floats, Frame, phasors
+from dsp.ofdm.channel_samples import TINY, ChannelSamples, Floats, phasors
+from dsp.ofdm.mode import ELEMENTARY_S, P1_S, OfdmMode
 from dsp.ofdm.segments import spectra_pairs
-from dsp.ofdm.signature import ELEMENTARY_S, P1_S, Signature
-from dsp.ofdm.timing import Symbols
-from dsp.statistics import averages
+from dsp.ofdm.timing import SymbolTiming
+from dsp.statistics import effective_averages
 
 _C_S = 542 * ELEMENTARY_S
 _B_S = 482 * ELEMENTARY_S
@@ -19,22 +19,22 @@ _LEAST_LIKENESS = 0.15
 _LEAST_STRENGTH = 24.0  # Noise reaches this about once in a thousand million tries.
 
 
-def p1_seen(frame: Frame, signature: Signature, symbols: Symbols) -> bool:
+def p1_seen(frame: ChannelSamples, ofdm_mode: OfdmMode, symbols: SymbolTiming) -> bool:
     """Look wherever the timing jumps, and at both ends of the frame, where a jump would not show."""
     after_s = [symbols.starts_s[0], *symbols.starts_s[symbols.jumped][:_MOST_TRIED]]
-    starts_s = np.array([*after_s, symbols.starts_s[-1] + signature.symbol_s + P1_S]) - P1_S
+    starts_s = np.array([*after_s, symbols.starts_s[-1] + ofdm_mode.symbol_s + P1_S]) - P1_S
     # The timing is good to a few microseconds, so a P1 symbol that opens the frame may seem to begin before it.
     starts_s = np.maximum(starts_s[(starts_s > -_C_S / 4) & (starts_s < frame.duration_s - 1.1 * P1_S)], 0)
-    c_likeness, c_dof = _likeness(frame, starts_s, _C_S, -_SHIFT_HZ)
-    alike = c_likeness > _LEAST_LIKENESS
+    c_correlation, c_dof = _correlation(frame, starts_s, _C_S, -_SHIFT_HZ)
+    alike = c_correlation > _LEAST_LIKENESS
     if not alike.any():
         return False
-    b_likeness, b_dof = _likeness(frame, starts_s[alike] + 2 * _C_S, _B_S, _SHIFT_HZ)
-    strength = c_dof * c_likeness[alike] ** 2 + b_dof * b_likeness**2
-    return bool(np.any((b_likeness > _LEAST_LIKENESS) & (strength > _LEAST_STRENGTH)))
+    b_correlation, b_dof = _correlation(frame, starts_s[alike] + 2 * _C_S, _B_S, _SHIFT_HZ)
+    strength = c_dof * c_correlation[alike] ** 2 + b_dof * b_correlation**2
+    return bool(np.any((b_correlation > _LEAST_LIKENESS) & (strength > _LEAST_STRENGTH)))
 
 
-def _likeness(frame: Frame, starts_s: Floats, span_s: float, shift_hz: float) -> tuple[Floats, float]:
+def _correlation(frame: ChannelSamples, starts_s: Floats, span_s: float, shift_hz: float) -> tuple[Floats, float]:
     """How alike each span and the one after it are, from 0 to 1, and the number of independent values behind that."""
     length, span = frame.segment_length(), span_s * frame.rate_hz
     offsets, bins = np.arange(0, max(int(span) - length, 0) + 1, length // 2), frame.bins(length).size
@@ -43,4 +43,4 @@ def _likeness(frame: Frame, starts_s: Floats, span_s: float, shift_hz: float) ->
     cross = phasors(offsets * (-2 * np.pi * shift_hz / frame.rate_hz)) @ (second * first.conj())
     # Every bin counts the same, so that a tone cannot pass for the symbol.
     power = (np.abs(first) ** 2 + np.abs(second) ** 2).sum(axis=1) / 2 + TINY
-    return np.abs((cross / power).sum(axis=1)) / bins, averages(bins, offsets.size)
+    return np.abs((cross / power).sum(axis=1)) / bins, effective_averages(bins, offsets.size)

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsp.ofdm.alignment import clean_window, final_lag, first_lag, start_samples, window_dof
-from dsp.ofdm.difference import LEAST_RESIDUAL, Differences, Window, differences
+from dsp.ofdm.channel_samples import TINY, ChannelSamples, Floats, Indices, open_frame, quantile
+from dsp.ofdm.difference import LEAST_RESIDUAL, Differences, PrefixWindow, differences
 from dsp.ofdm.disturbance import Quiet, find_quiet, mistimed, sized_residual, worst_residual
 from dsp.ofdm.echoes import WEAKEST_ECHO, late_echo
-from dsp.ofdm.frame import TINY, Floats, Frame, Indices, open_frame, ranked
+from dsp.ofdm.mode import OfdmMode
 from dsp.ofdm.p1 import p1_seen
 from dsp.ofdm.reading import PrefixReading
-from dsp.ofdm.signature import Signature
-from dsp.ofdm.timing import Symbols, prefix_scores, track
+from dsp.ofdm.timing import SymbolTiming, prefix_scores, track
 
 _FEWEST_SYMBOLS = 3
 _LEAST_KEPT_SHARE = 1 / 3
@@ -28,8 +28,8 @@ _LARGEST_PPM_SPREAD = 1.0
 class Lock:
     """A multiplex that was found and followed through a frame."""
 
-    symbols: Symbols
-    window: Window
+    symbols: SymbolTiming
+    window: PrefixWindow
     long_enough: bool
     starts: Indices
     """The first samples of the symbols that `found` holds."""
@@ -38,22 +38,22 @@ class Lock:
 
 
 def measure_prefix(
-    samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: float, signature: Signature
+    samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: float, ofdm_mode: OfdmMode
 ) -> PrefixReading | None:
     """What lies under the multiplex from `low_hz` to `high_hz`, or None where there is none with this signature."""
     frame = open_frame(samples, rate_hz, low_hz, high_hz)
-    lock = lock_on(frame, signature) if frame else None
-    return _reading(frame, signature, lock) if frame and lock else None
+    lock = lock_on(frame, ofdm_mode) if frame else None
+    return _reading(frame, ofdm_mode, lock) if frame and lock else None
 
 
-def lock_on(frame: Frame, signature: Signature) -> Lock | None:
-    if (scores := prefix_scores(frame, signature)) is None:
+def lock_on(frame: ChannelSamples, ofdm_mode: OfdmMode) -> Lock | None:
+    if (scores := prefix_scores(frame, ofdm_mode)) is None:
         return None
-    if (lag := first_lag(frame, signature, track(scores, signature, 1.0))) is None:
+    if (lag := first_lag(frame, ofdm_mode, track(scores, ofdm_mode, 1.0))) is None:
         return None
     # The lag gives the clock's error, and with that the symbols can be followed without any allowance for drift.
-    symbols = track(scores, signature, lag / (signature.useful_s * frame.rate_hz))
-    if (fitted := clean_window(frame, signature, symbols, lag)) is None:
+    symbols = track(scores, ofdm_mode, lag / (ofdm_mode.useful_s * frame.rate_hz))
+    if (fitted := clean_window(frame, ofdm_mode, symbols, lag)) is None:
         return None
     window, long_enough = fitted
     starts = start_samples(frame, symbols)
@@ -73,19 +73,19 @@ def lock_on(frame: Frame, signature: Signature) -> Lock | None:
 def _fills_view(found: Differences, quiet: Quiet) -> bool:
     """A multiplex repeats itself in most bins. A microphone or a tone does so in a few."""
     carrier = (quiet.symbols.astype(np.float32) @ found.bin_cross).real
-    return bool(ranked(carrier) * carrier.size > _LEAST_CARRIER_SHARE * found.total[quiet.symbols].sum())
+    return bool(quantile(carrier) * carrier.size > _LEAST_CARRIER_SHARE * found.total[quiet.symbols].sum())
 
 
-def _reading(frame: Frame, signature: Signature, lock: Lock) -> PrefixReading:
+def _reading(frame: ChannelSamples, ofdm_mode: OfdmMode, lock: Lock) -> PrefixReading:
     found, window = lock.found, lock.window
-    window_s, twin_s = window.span / frame.rate_hz, window.lag / frame.rate_hz
+    window_s, useful_symbol_s = window.span / frame.rate_hz, window.lag / frame.rate_hz
     carrier = _carrier(found, lock.quiet)
     quiet = replace(lock.quiet, level=max(lock.quiet.level, LEAST_RESIDUAL * carrier))
-    residual = np.maximum(sized_residual(found, quiet, window_s, twin_s), LEAST_RESIDUAL * carrier)
+    residual = np.maximum(sized_residual(found, quiet, window_s, useful_symbol_s), LEAST_RESIDUAL * carrier)
     edges_hz, under = _under(frame, lock, residual)
     return PrefixReading(
         times_s=(lock.starts + window.offset) / frame.rate_hz,
-        twin_s=twin_s,
+        useful_symbol_s=useful_symbol_s,
         window_s=window_s,
         total=found.total + residual - found.residual,
         residual=residual,
@@ -97,21 +97,21 @@ def _reading(frame: Frame, signature: Signature, lock: Lock) -> PrefixReading:
         cell_edges_hz=edges_hz,
         under=under,
         share=2 * window.span * residual.size / frame.count,
-        p1_seen=p1_seen(frame, signature, lock.symbols),
-        ppm=_ppm(frame, signature, lock),
-        guard_too_short=not lock.long_enough or _echo_limits(frame, signature, lock, quiet.level / carrier),
+        p1_seen=p1_seen(frame, ofdm_mode, lock.symbols),
+        ppm=_ppm(frame, ofdm_mode, lock),
+        guard_too_short=not lock.long_enough or _echo_limits(frame, ofdm_mode, lock, quiet.level / carrier),
     )
 
 
 def _carrier(found: Differences, quiet: Quiet) -> float:
     """Each symbol counts by how well it shows the carrier, so one under a strong burst hardly counts."""
     weights = np.where(
-        quiet.symbols, 1.0, np.minimum(ranked(found.total[quiet.symbols]) / (found.total + TINY), 1) ** 2
+        quiet.symbols, 1.0, np.minimum(quantile(found.total[quiet.symbols]) / (found.total + TINY), 1) ** 2
     )
     return max(float(weights @ (found.total - found.residual) / weights.sum()), TINY)
 
 
-def _under(frame: Frame, lock: Lock, residual: Floats) -> tuple[Floats, Floats]:
+def _under(frame: ChannelSamples, lock: Lock, residual: Floats) -> tuple[Floats, Floats]:
     """The cells' edges and their powers, with each symbol's rise above the quiet spectrum sized as its residual is."""
     bins, bin_hz = frame.bins(lock.window.length), frame.rate_hz / lock.window.length
     edges_hz, shares = _cells(frame.low_hz, frame.high_hz, int(bins[0]) * bin_hz, bin_hz, bins.size)
@@ -133,15 +133,15 @@ def _cells(low_hz: float, high_hz: float, first_hz: float, bin_hz: float, bins: 
     return edges_hz, (overlap_hz * bins / (high_hz - low_hz)).astype(np.float32)
 
 
-def _ppm(frame: Frame, signature: Signature, lock: Lock) -> float | None:
-    lag, nominal = final_lag(frame, lock.window, lock.found), signature.useful_s * frame.rate_hz
+def _ppm(frame: ChannelSamples, ofdm_mode: OfdmMode, lock: Lock) -> float | None:
+    lag, nominal = final_lag(frame, lock.window, lock.found), ofdm_mode.useful_s * frame.rate_hz
     return (lag.value / nominal - 1) * 1e6 if lag.spread / nominal * 1e6 <= _LARGEST_PPM_SPREAD else None
 
 
-def _echo_limits(frame: Frame, signature: Signature, lock: Lock, residual_share: float) -> bool:
+def _echo_limits(frame: ChannelSamples, ofdm_mode: OfdmMode, lock: Lock, residual_share: float) -> bool:
     """Whether an echo that reaches into the window accounts for much of the quiet residual."""
     if residual_share < WEAKEST_ECHO:
         return False
     clearest = int(lock.starts[lock.found.residual.argmin()])
-    late_s = signature.guard_s - lock.window.length / frame.rate_hz
-    return late_echo(frame, signature, clearest, late_s) > residual_share / 4
+    late_s = ofdm_mode.guard_s - lock.window.length / frame.rate_hz
+    return late_echo(frame, ofdm_mode, clearest, late_s) > residual_share / 4

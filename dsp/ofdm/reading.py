@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from dsp.ofdm.frame import Flags, Floats
+from dsp.ofdm.channel_samples import Flags, Floats
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -14,7 +14,7 @@ class PrefixReading:
 
     times_s: Floats
     """[symbols]: where the sampled part of each prefix begins, from the frame's start."""
-    twin_s: float
+    useful_symbol_s: float
     """From a prefix to its twin."""
     window_s: float
     """The length that is sampled at each of the two."""

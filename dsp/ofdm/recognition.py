@@ -5,16 +5,16 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from dsp.ofdm.folding import FOLD_S, fold, lag_products
-from dsp.ofdm.frame import Frame, open_frame
+from dsp.ofdm.channel_samples import ChannelSamples, open_frame
+from dsp.ofdm.cp_correlation import FOLD_S, fold, lag_products
+from dsp.ofdm.mode import OFDM_MODES, OfdmMode
 from dsp.ofdm.prefix import lock_on
-from dsp.ofdm.signature import SIGNATURES, Signature
-from dsp.ofdm.strips import strip, strip_centres
+from dsp.ofdm.subbands import subband, subband_centres
 
 _MOST_TRIED = 3
 
 
-def recognise(samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: float) -> Signature | None:
+def recognise(samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: float) -> OfdmMode | None:
     """The DVB-T or DVB-T2 symbol that fills `low_hz` to `high_hz`, or None where there is no such signal."""
     frame = open_frame(samples, rate_hz, low_hz, high_hz)
     if frame is None:
@@ -23,13 +23,13 @@ def recognise(samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: flo
     return next((each for each in _candidates(frame)[:_MOST_TRIED] if lock_on(frame, each) is not None), None)
 
 
-def _candidates(frame: Frame) -> list[Signature]:
+def _candidates(frame: ChannelSamples) -> list[OfdmMode]:
     """Each FFT size that shows a prefix, with its best guard. The strongest comes first."""
-    strips = [strip(frame, centre_hz, FOLD_S) for centre_hz in strip_centres(frame)]
+    subbands = [subband(frame, centre_hz, FOLD_S) for centre_hz in subband_centres(frame)]
     best = {}
-    for _, group in groupby(SIGNATURES, lambda each: each.fft_size):
+    for _, group in groupby(OFDM_MODES, lambda each: each.fft_size):
         shapes = list(group)
-        products = [lag_products(each, shapes[0]) for each in strips]
+        products = [lag_products(each, shapes[0]) for each in subbands]
         scores = {shape: fold(products, shape).significance for shape in shapes}
         winner = max(scores, key=scores.__getitem__)
         best[winner] = scores[winner]

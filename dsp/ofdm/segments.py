@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from dsp import fft
 from dsp.compiling import kernel
-from dsp.ofdm.frame import Complexes, Frame, Indices, hann, phasors
+from dsp.ofdm.channel_samples import ChannelSamples, Complexes, Indices, hann, phasors
 
 _LANES = 32  # Rows of bins are padded with zeros to a multiple of this, which leaves no loop a slow remainder.
 
 
-class Cutter(NamedTuple):
+class SegmentPlan(NamedTuple):
     """All that `transform` needs for one length and lag. The first axis of each array is segment, then twin."""
 
     lag: int
@@ -31,7 +31,7 @@ class Cutter(NamedTuple):
         return np.empty((segments, 2, 4, self.ramps.shape[2]), np.float32)
 
 
-def cutter(frame: Frame, length: int, lag: float) -> Cutter:
+def cutter(frame: ChannelSamples, length: int, lag: float) -> SegmentPlan:
     """`lag` is in samples, and need not be whole. Bins are scaled so that their powers add up to the view's."""
     bins = frame.bins(length)
     # The twin's window moves by the lag's fraction too. Left in place, it would put a floor at 28 dB on a slice.
@@ -47,12 +47,12 @@ def cutter(frame: Frame, length: int, lag: float) -> Cutter:
     buffers[:] = 0
     offsets = (windows * frame.dc).view(np.float32)
     source, target = buffers[: 2 * length], buffers[2 * length :]
-    return Cutter(
+    return SegmentPlan(
         round(lag), windows.repeat(2, axis=1), offsets, ramps, int(bins[0]), *fft.plan(length), source, target
     )
 
 
-def spectra_pairs(frame: Frame, starts: Indices, length: int, lag: float) -> tuple[Complexes, Complexes]:
+def spectra_pairs(frame: ChannelSamples, starts: Indices, length: int, lag: float) -> tuple[Complexes, Complexes]:
     """The view's bins for the segments that begin at these samples, and for their twins: each [segments, bins]."""
     cut, bins = cutter(frame, length, lag), frame.bins(length).size
     parts = cut.room(starts.size)
@@ -62,8 +62,8 @@ def spectra_pairs(frame: Frame, starts: Indices, length: int, lag: float) -> tup
 
 
 @kernel
-def transform(samples: NDArray[Any], starts: Indices, cut: Cutter, out: NDArray[np.float32]) -> None:
-    """Fills a `Cutter.room`: [segments, segment and twin, real and imaginary of the view and of its image, bins]."""
+def transform(samples: NDArray[Any], starts: Indices, cut: SegmentPlan, out: NDArray[np.float32]) -> None:
+    """Fill `SegmentPlan.room`: [segments, segment and twin, real and imaginary of the view and of its image, bins]."""
     source, target, windows, offsets, ramps = cut.source, cut.target, cut.windows, cut.offsets, cut.ramps
     size, bins = source.size, out.shape[3]
     # Unsigned indices spare the test for a negative one, which would keep these loops from vectorising.

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsp.compiling import kernel
-from dsp.ofdm.folding import FOLD_S, fold, lag_products
-from dsp.ofdm.frame import TINY, Complexes, Flags, Floats, Frame
-from dsp.ofdm.signature import P1_S, Signature
-from dsp.ofdm.strips import STEP_S, steps, strip, strip_centres
+from dsp.ofdm.channel_samples import TINY, ChannelSamples, Complexes, Flags, Floats
+from dsp.ofdm.cp_correlation import FOLD_S, fold, lag_products
+from dsp.ofdm.mode import P1_S, OfdmMode
+from dsp.ofdm.subbands import STEP_S, steps, subband, subband_centres
 
 # Scores, and these costs, are in standard deviations of the score of noise.
 _P1_COST = 4.0
@@ -20,7 +20,7 @@ _ENERGY_WEIGHT = 0.3
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Symbols:
+class SymbolTiming:
     starts_s: Floats
     """Where each prefix begins on the strongest path, to a few microseconds."""
     scores: Floats
@@ -30,21 +30,21 @@ class Symbols:
     """Samples were lost in or beside this symbol."""
 
 
-def prefix_scores(frame: Frame, signature: Signature) -> NDArray[np.float32] | None:
+def prefix_scores(frame: ChannelSamples, ofdm_mode: OfdmMode) -> NDArray[np.float32] | None:
     """For each step, how much it looks like the end of a prefix. None where no prefix repeats at this period."""
-    guard, lag, span = steps(signature.guard_s), steps(signature.useful_s), steps(FOLD_S)
-    if frame.duration_s < 4 * signature.symbol_s:
+    guard, lag, span = steps(ofdm_mode.guard_s), steps(ofdm_mode.useful_s), steps(FOLD_S)
+    if frame.duration_s < 4 * ofdm_mode.symbol_s:
         return None
-    strips: list[NDArray[np.float32]] = []
+    subbands: list[NDArray[np.float32]] = []
     products: list[Complexes] = []
-    for centre_hz in strip_centres(frame):
-        strips.append(strip(frame, centre_hz))
-        products.append(lag_products(strips[-1], signature))
+    for centre_hz in subband_centres(frame):
+        subbands.append(subband(frame, centre_hz))
+        products.append(lag_products(subbands[-1], ofdm_mode))
         size = products[0].size // math.ceil(products[0].size / span)
         firsts = range(0, products[0].size - size + 1, size)
-        folds = [fold([each[first : first + size] for each in products], signature) for first in firsts]
+        folds = [fold([each[first : first + size] for each in products], ofdm_mode) for first in firsts]
         best = max(folds, key=lambda each: each.significance)
-        score = math.sqrt(2 / guard) * np.linalg.norm(best.sums) * steps(signature.symbol_s) / size
+        score = math.sqrt(2 / guard) * np.linalg.norm(best.sums) * steps(ofdm_mode.symbol_s) / size
         if best.significance > 1 and score > _AMPLE_SCORE:
             break
     if not best.significance > 1:
@@ -52,16 +52,16 @@ def prefix_scores(frame: Frame, signature: Signature) -> NDArray[np.float32] | N
     # A prefix that the frame's end cuts is scored too, or it would draw the chain aside to the nearest whole one.
     terms = np.zeros(products[0].size + 2 * guard, np.float32)
     # The radio's frequency error turns all of a strip's products by the same angle.
-    for values, own, turn in zip(strips, products, best.sums / (np.abs(best.sums) + TINY), strict=True):
-        _add_likeness(values, own.view(np.float32), lag, turn.real, turn.imag, terms[guard:-guard])
+    for values, own, turn in zip(subbands, products, best.sums / (np.abs(best.sums) + TINY), strict=True):
+        _add_correlation(values, own.view(np.float32), lag, turn.real, turn.imag, terms[guard:-guard])
     scores = np.empty(terms.size - guard + 1, np.float32)
-    _sum_guards(terms, guard, np.sqrt((0.5 + 2 * _ENERGY_WEIGHT**2) * guard * len(strips)), scores)
+    _sum_guards(terms, guard, np.sqrt((0.5 + 2 * _ENERGY_WEIGHT**2) * guard * len(subbands)), scores)
     return scores
 
 
-def track(scores: NDArray[np.float32], signature: Signature, clock: float) -> Symbols:
+def track(scores: NDArray[np.float32], ofdm_mode: OfdmMode, clock: float) -> SymbolTiming:
     """The best chain of symbols through the scores. `clock` is the radio's true sample rate over its nominal one."""
-    period = steps(signature.symbol_s)
+    period = steps(ofdm_mode.symbol_s)
     count = int((scores.size - 1) / clock)
     places = np.empty(count // (period // 2) + 2, np.int64)
     totals, before = np.empty(count, np.float32), np.empty(count, np.int32)
@@ -72,16 +72,16 @@ def track(scores: NDArray[np.float32], signature: Signature, clock: float) -> Sy
     slipped = (extra != 0) & (extra != steps(P1_S))
     doubtful = slipped.copy()
     doubtful[:-1] |= slipped[1:]
-    starts_s = (places * clock - steps(signature.guard_s)) * STEP_S
-    return Symbols(starts_s, scores[(places * clock + 0.5).astype(np.int64)], extra != 0, doubtful)
+    starts_s = (places * clock - steps(ofdm_mode.guard_s)) * STEP_S
+    return SymbolTiming(starts_s, scores[(places * clock + 0.5).astype(np.int64)], extra != 0, doubtful)
 
 
 @kernel
-def _add_likeness(
-    strip: Floats, products: Floats, lag: int, cos: np.float32, sin: np.float32, out: NDArray[np.float32]
+def _add_correlation(
+    subband: Floats, products: Floats, lag: int, cos: np.float32, sin: np.float32, out: NDArray[np.float32]
 ) -> None:
     """The likelihood that a value and its twin are one signal. The energy term makes the peak sharp."""
-    real, imag, twin_real, twin_imag = strip[0], strip[1], strip[0][lag:], strip[1][lag:]
+    real, imag, twin_real, twin_imag = subband[0], subband[1], subband[0][lag:], subband[1][lag:]
     weight = np.float32(_ENERGY_WEIGHT)
     for n in range(out.size):
         energy = real[n] * real[n] + imag[n] * imag[n] + twin_real[n] * twin_real[n] + twin_imag[n] * twin_imag[n]

@@ -10,18 +10,19 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from monitor.calibration import lookup
-from monitor.calibration.receivers import Receiver, load_receiver, pick_receiver
+from monitor.calibration.radios import CalibratedRadio, load_radio, pick_radio
+from monitor.config.station import Antenna, Radio
 from monitor.errors import GuardbandError
-from monitor.settings.station import Antenna, Radio
 from monitor.units import format_rate
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
     from pathlib import Path
 
-    from monitor.calibration.curve import Curve, Floats
+    from monitor.calibration.curve import Curve
     from monitor.calibration.document import Calibration, Terminated
     from monitor.calibration.tables import Quantity
+    from monitor.records.arrays import Floats
     from monitor.records.samples import Tuning
 
 OLD_DAYS = 365
@@ -42,7 +43,7 @@ class Correction:
     warnings: tuple[str, ...] = ()
 
 
-class Chain:
+class ReceiveChain:
     def __init__(self, antenna: Antenna, radios: Sequence[Radio]) -> None:
         if antenna.gain_table and antenna.factor_table:
             raise GuardbandError("[antenna] has both gain_table and factor_table, which say the same; keep one")
@@ -51,7 +52,7 @@ class Chain:
         self._factor = _table(antenna.factor_table, "antenna factor")
         self._cable = _table(antenna.cable_loss_table, "loss")
         self._filter = _table(antenna.filter_table, "loss")
-        self._receivers = [load_receiver(radio) for radio in radios or [Radio()]]
+        self._receivers = [load_radio(radio) for radio in radios or [Radio()]]
         self._absolute = all(receiver.absolute for receiver in self._receivers)
         self.level_unit: Literal["dBm", "dBFS"] = "dBm" if self._absolute else "dBFS"
         self.name: str | None = "; ".join(dict.fromkeys(self._names())) or None
@@ -61,7 +62,7 @@ class Chain:
 
     def correction(self, tuning: Tuning, offsets_hz: Floats, reference_gain_db: float | None) -> Correction:
         """For FFT bins at these offsets from the centre. It takes milliseconds: keep it for the next visit."""
-        receiver = pick_receiver(self._receivers, tuning.radio)
+        receiver = pick_radio(self._receivers, tuning.radio)
         calibration = receiver.calibration
         gain_db = receiver.fixed_gain_db if tuning.gain_db is None else tuning.gain_db
         offsets_hz = np.asarray(offsets_hz, float)
@@ -93,7 +94,7 @@ class Chain:
 
     def gain_range_db(self, radio: str, rate_hz: float) -> tuple[float, float] | None:
         """The gains within which this radio's dBm are known at every calibrated frequency. None for no limit."""
-        calibration = pick_receiver(self._receivers, radio).calibration
+        calibration = pick_radio(self._receivers, radio).calibration
         points = lookup.scale_at(calibration, rate_hz) if calibration and self._absolute else []
         gains = [[point.gain_db for point in points if point.hz == hz] for hz in {point.hz for point in points}]
         if not gains:
@@ -181,7 +182,7 @@ def _uncertainty_db(calibration: Calibration) -> float:
     )
 
 
-def _receiver_warnings(receiver: Receiver) -> Iterator[str]:
+def _receiver_warnings(receiver: CalibratedRadio) -> Iterator[str]:
     calibration, settings = receiver.calibration, receiver.settings
     if calibration is None:
         return

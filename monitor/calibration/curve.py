@@ -1,14 +1,12 @@
 """A quantity in dB that is known at some frequencies, and between them."""
 
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from monitor.records.arrays import Floats
 from monitor.units import format_range
-
-Floats: TypeAlias = NDArray[np.float64]
 
 UNITS_HZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9}
 MOST_POINTS = 100_001

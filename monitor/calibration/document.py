@@ -8,9 +8,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
 
+from monitor.config.base import Settings
 from monitor.errors import GuardbandError
-from monitor.saving import replacing
-from monitor.typed.model import Settings
+from monitor.formats.atomic import replacing
 
 VERSION = 1
 LARGEST_BYTES = 16 << 20

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from monitor.calibration.curve import Curve, Floats
+from monitor.calibration.curve import Curve
+from monitor.records.arrays import Floats
 
 if TYPE_CHECKING:
     from collections.abc import Sequence

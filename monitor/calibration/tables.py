@@ -8,10 +8,11 @@ from typing import Literal
 
 import numpy as np
 
-from monitor.calibration.curve import MOST_POINTS, UNITS_HZ, Curve, Floats
+from monitor.calibration.curve import MOST_POINTS, UNITS_HZ, Curve
 from monitor.calibration.touchstone import is_touchstone, read_loss
 from monitor.errors import GuardbandError
-from monitor.typed.table import Row, read_table
+from monitor.formats.table import TableRow, read_table
+from monitor.records.arrays import Floats
 from monitor.units import parse_number
 
 Quantity = Literal["antenna gain", "antenna factor", "loss", "ENR"]
@@ -68,7 +69,7 @@ def _figure(cell: str) -> float | None:
         return None
 
 
-def _split(path: Path) -> tuple[list[Row], list[Row]]:
+def _split(path: Path) -> tuple[list[TableRow], list[TableRow]]:
     """The rows above the figures, and the figures, without the comments among them and the notes below."""
     rows = list(islice(read_table(path, titles=True), MOST_POINTS + 1))
     if len(rows) > MOST_POINTS:
@@ -83,14 +84,14 @@ def _split(path: Path) -> tuple[list[Row], list[Row]]:
     return rows[:first], data
 
 
-def _is_data(row: Row) -> bool:
+def _is_data(row: TableRow) -> bool:
     """A mistyped row counts too, so that it is refused and not passed over."""
     if _COMMENT.match(row.cells[0]):
         return False
     return any(_figure(cell) is not None for cell in row.cells) and not row.cells[0].endswith(":")
 
 
-def _headings(above: Sequence[Row], width: int) -> list[str]:
+def _headings(above: Sequence[TableRow], width: int) -> list[str]:
     """Each column's name, with its unit, which may stand in a row of its own."""
     rows = [row.cells for row in above[-2:] if len(row.cells) > 1]
     if len(rows) == 2 and not all(re.fullmatch(r"[\[(]?([kmg]?hz|db\S*|-)?[\])]?", cell.lower()) for cell in rows[1]):
@@ -98,12 +99,14 @@ def _headings(above: Sequence[Row], width: int) -> list[str]:
     return [" ".join(row[i] for row in rows if i < len(row)).lower().replace("_", " ") for i in range(width)]
 
 
-def _frequency_column(headings: Sequence[str], rows: Sequence[Row]) -> int:
+def _frequency_column(headings: Sequence[str], rows: Sequence[TableRow]) -> int:
     named = [i for i, heading in enumerate(headings) if re.search(r"fr[eé]q", heading) or _UNIT.search(heading)]
     return named[0] if named else next(i for i, cell in enumerate(rows[0].cells) if cell)
 
 
-def _value_column(path: Path, quantity: Quantity, headings: Sequence[str], frequency: int, rows: Sequence[Row]) -> int:
+def _value_column(
+    path: Path, quantity: Quantity, headings: Sequence[str], frequency: int, rows: Sequence[TableRow]
+) -> int:
     filled = {i for row in rows[:20] for i, cell in enumerate(row.cells) if _figure(cell) is not None}
     columns = [i for i in sorted(filled - {frequency}) if not _NEVER.search(headings[i])]
     named = [i for i in columns if re.search(_HEADINGS[quantity], headings[i])]
@@ -124,7 +127,7 @@ def _value_column(path: Path, quantity: Quantity, headings: Sequence[str], frequ
     return columns[0]
 
 
-def _number(path: Path, row: Row, column: int) -> float:
+def _number(path: Path, row: TableRow, column: int) -> float:
     cell = row.cells[column] if column < len(row.cells) else ""
     if (value := _figure(cell)) is None:
         problem = f"{cell!r} is not a number" if cell else "a value is missing"
@@ -132,7 +135,9 @@ def _number(path: Path, row: Row, column: int) -> float:
     return value
 
 
-def _frequencies_hz(path: Path, rows: Sequence[Row], column: int, heading: str, above: Sequence[Row]) -> Floats:
+def _frequencies_hz(
+    path: Path, rows: Sequence[TableRow], column: int, heading: str, above: Sequence[TableRow]
+) -> Floats:
     numbers = np.array([_number(path, row, column) for row in rows])
     cells = [row.cells[column].lower() for row in rows]
     own = [_UNIT.search(cell) for cell in cells]
@@ -149,7 +154,7 @@ def _frequencies_hz(path: Path, rows: Sequence[Row], column: int, heading: str, 
     return hz
 
 
-def _unit_hz(path: Path, heading: str, above: Sequence[Row], numbers: Floats) -> float:
+def _unit_hz(path: Path, heading: str, above: Sequence[TableRow], numbers: Floats) -> float:
     """As the heading says; failing that, the only unit that makes this a table for UHF."""
     if stated := _UNIT.search(heading):
         return UNITS_HZ[stated[1]]

@@ -10,7 +10,7 @@ import numpy as np
 
 from monitor.calibration.curve import MOST_POINTS, UNITS_HZ, Curve
 from monitor.errors import GuardbandError
-from monitor.typed.text import read_lines
+from monitor.formats.encoding import read_lines
 from monitor.units import parse_number
 
 _NUMBERS_A_POINT = 9
@@ -18,7 +18,7 @@ _NUMBERS_OF_NOISE = 5
 
 
 @dataclass(slots=True)
-class _Layout:
+class _TouchstoneFormat:
     """Starts from the format's defaults."""
 
     unit_hz: float = 1e9
@@ -33,7 +33,7 @@ def is_touchstone(path: Path) -> bool:
 def read_loss(path: Path) -> Curve:
     if re.search(r"\.s(?!2p)\d+p", path.name, re.IGNORECASE):
         raise GuardbandError(f"{path}: the loss is S21 of a two-port measurement; save that as .s2p")
-    layout = _Layout()
+    layout = _TouchstoneFormat()
     hz: list[float] = []
     loss_db: list[float] = []
     point: list[float] = []
@@ -60,7 +60,7 @@ def read_loss(path: Path) -> Curve:
     return Curve(str(path), np.array(hz), np.array(loss_db))
 
 
-def _number_lines(path: Path, layout: _Layout) -> Iterator[tuple[int, list[float]]]:
+def _number_lines(path: Path, layout: _TouchstoneFormat) -> Iterator[tuple[int, list[float]]]:
     """The lines of data. The lines that describe them change `layout` on the way."""
     in_data = True
     for line, whole in enumerate(read_lines(path), 1):
@@ -81,7 +81,7 @@ def _number_lines(path: Path, layout: _Layout) -> Iterator[tuple[int, list[float
                 raise GuardbandError(f"{path}, line {line}: {error}") from None
 
 
-def _take_options(path: Path, words: list[str], layout: _Layout) -> None:
+def _take_options(path: Path, words: list[str], layout: _TouchstoneFormat) -> None:
     for word in words:
         if word in UNITS_HZ:
             layout.unit_hz = UNITS_HZ[word]

@@ -12,7 +12,7 @@ from typing import NoReturn
 
 from monitor.cli import commands
 from monitor.errors import GuardbandError
-from monitor.messages import describe, say
+from monitor.text.stderr import describe, print_error
 
 COULD_NOT_RUN = 2
 INTERRUPTED = 130
@@ -85,6 +85,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("GUARDBAND_TRACEBACK"):
             raise
-        say("error", describe(error))
+        print_error(describe(error))
         return COULD_NOT_RUN
     return status

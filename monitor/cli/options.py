@@ -12,7 +12,7 @@ from monitor.units import parse_frequency
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping
 
-    from monitor.settings.station import Station
+    from monitor.config.station import Station
     from monitor.sources.recordings import Hints
 
 _Value = TypeVar("_Value")
@@ -124,7 +124,7 @@ def hints_from(args: argparse.Namespace) -> Hints:
 
     zone = start = None
     if getattr(args, "zone", None) or getattr(args, "start", None):
-        from monitor.typed.times import parse_time, parse_zone
+        from monitor.formats.datetimes import parse_time, parse_zone
 
         zone = parse_zone(args.zone) if args.zone else None
         start = parse_time(args.start, zone) if args.start else None
@@ -141,7 +141,7 @@ def parsed(args: argparse.Namespace, name: str, parse: Callable[[str], _Value]) 
 
 def station_from(args: argparse.Namespace, base: Mapping[str, Any] | None = None) -> Station:
     """The station file, or else `base`, overridden by whichever of the shared options the command has."""
-    from monitor.settings.loading import Override, load_station
+    from monitor.config.loading import Override, load_station
 
     overrides = [
         Override(f"--{option.replace('_', '-')}", table, key, value)

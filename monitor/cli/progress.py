@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Iterator
 from functools import cache
 
-from monitor.inert import printable
-from monitor.messages import say
+from monitor.formats.sanitize import printable
+from monitor.text.stderr import print_note
 
 _AFTER_S = 0.7
 
@@ -37,7 +37,7 @@ def progress_bar(name: str) -> Iterator[Callable[[int, int | None], None]]:
 
 @cache
 def _say_compiling() -> None:
-    say("note", "compiling the signal processing for this machine; only the first run has to wait for that")
+    print_note("compiling the signal processing for this machine; only the first run has to wait for that")
 
 
 @contextlib.contextmanager

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 
 from monitor.cli import options
 from monitor.errors import GuardbandError
-from monitor.messages import say
+from monitor.text.stderr import print_note, print_warning
 
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator, Mapping, Sequence
 
+    from monitor.config.station import Station
     from monitor.reports.bundle import Bundle
     from monitor.reports.document import Document
-    from monitor.reports.transmitter import Check
-    from monitor.settings.station import Station
+    from monitor.reports.transmitter import CheckedFile
 
 
 def add_report(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
@@ -62,11 +62,11 @@ def check_places(args: argparse.Namespace, recordings: Sequence[Path], also: Seq
 
 def check_recordings(
     args: argparse.Namespace, paths: Sequence[Path], filed_by: Callable[[Station], Station] | None = None
-) -> Iterator[Check]:
+) -> Iterator[CheckedFile]:
     """As `check` does. `filed_by` gives the settings under which each second is also stored."""
-    from monitor.checking import Effort, check_path
+    from monitor.check.recording import CheckOptions, check_path
     from monitor.cli.progress import note_compiling, progress_bar
-    from monitor.reports.transmitter import Check
+    from monitor.reports.transmitter import CheckedFile
 
     stations: list[Station] = []
 
@@ -77,17 +77,17 @@ def check_recordings(
 
     for path in paths:
         with note_compiling(), progress_bar(path.name) as progress:
-            results = check_path(path, station_for, options.hints_from(args), Effort(2, progress, bool(filed_by)))
-            checks = [Check(result, stations[-1], path) for result in results]
+            results = check_path(path, station_for, options.hints_from(args), CheckOptions(2, progress, bool(filed_by)))
+            checks = [CheckedFile(result, stations[-1], path) for result in results]
         for warning in (warning for check in checks for warning in check.result.warnings):
-            say("warning", f"{path}: {warning}")
+            print_warning(f"{path}: {warning}")
         yield from checks
 
 
 def bundled_check(bundle: Bundle, args: argparse.Namespace, recordings: Sequence[Path]) -> list[str]:
     """The words that judge the recordings in the same way from inside the bundle."""
-    from monitor.settings.loading import load_station
-    from monitor.settings.mask_files import locate_mask
+    from monitor.config.loading import load_station
+    from monitor.config.mask_files import locate_mask
 
     words = [bundle.add_recording(path) for path in recordings]
     if args.station:
@@ -105,4 +105,4 @@ def write_outputs(args: argparse.Namespace, document: Document) -> None:
 
     for path in args.output:
         write_report(document, path)
-        say("note", f"wrote {path}")
+        print_note(f"wrote {path}")

@@ -58,7 +58,7 @@ def add_filters(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
 
 def times_from(args: argparse.Namespace) -> tuple[datetime | None, datetime | None]:
     """(start, end) from --from, --to and --last."""
-    from monitor.typed.times import parse_time, parse_zone
+    from monitor.formats.datetimes import parse_time, parse_zone
 
     zone = parse_zone(args.zone)
     start, end = (None if text is None else parse_time(text, zone) for text in (args.start, args.end))

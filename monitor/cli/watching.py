@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING
 
 from monitor.cli import options
 from monitor.errors import GuardbandError
-from monitor.messages import say
-from monitor.saving import check_folder_of
+from monitor.formats.atomic import check_folder_of
+from monitor.text.stderr import print_note, print_warning
 from monitor.units import parse_number, to_db
 
 if TYPE_CHECKING:
-    from monitor.calibration.chain import Chain
-    from monitor.judge.findings import Findings
-    from monitor.planning.planner import Planner
+    from monitor.analysis.frame import FrameAnalysis
+    from monitor.calibration.chain import ReceiveChain
+    from monitor.config.station import Station
     from monitor.records.results import Output
     from monitor.records.samples import Source
-    from monitor.settings.station import Station
+    from monitor.scheduler.scheduler import ScanScheduler
 
 _METER_FRAME_S = 1 / 16
 
@@ -61,24 +61,24 @@ def check_outputs(args: argparse.Namespace, station: Station) -> float:
 def watch(
     args: argparse.Namespace,
     station: Station,
-    chain: Chain,
+    chain: ReceiveChain,
     source: Source,
     stop: Stopper,
-    planner: Planner | None = None,
+    scheduler: ScanScheduler | None = None,
     meter: tuple[int, int] | None = None,
 ) -> int:
     """`meter` is one of the station's bands."""
+    from monitor.analysis.measure.warm_up import warm_up
     from monitor.cli.progress import note_compiling
-    from monitor.measure.warm_up import warm_up
-    from monitor.outputs.services import Services
     from monitor.pipeline import Pipeline
     from monitor.sources.limited import Limited
+    from monitor.station.service import Services
 
     def warn(message: str) -> None:
-        say("warning", message)
+        print_warning(message)
 
-    limited = Limited(source, check_outputs(args, station), stop, lambda block: services.keeper.tap(block))
-    pipeline = Pipeline(limited, station, chain, planner=planner, warn=warn)
+    limited = Limited(source, check_outputs(args, station), stop, lambda block: services.dispatcher.tap(block))
+    pipeline = Pipeline(limited, station, chain, scheduler=scheduler, warn=warn)
     with note_compiling():
         warm_up()
     with contextlib.closing(Services(station, pipeline.report, warn, stop)) as services:
@@ -90,21 +90,21 @@ def watch(
 
 
 def _views(
-    args: argparse.Namespace, url: str | None, station: Station, chain: Chain, meter: tuple[int, int] | None
-) -> tuple[list[Output], Callable[[Findings], None]]:
-    from monitor.outputs.lines import JsonLines
-    from monitor.outputs.worst_plot import WorstPlot
+    args: argparse.Namespace, url: str | None, station: Station, chain: ReceiveChain, meter: tuple[int, int] | None
+) -> tuple[list[Output], Callable[[FrameAnalysis], None]]:
+    from monitor.outputs.jsonl import JsonLines
+    from monitor.outputs.plots.worst import WorstPlot
 
     plots: list[Output] = [WorstPlot(args.plot)] if args.plot else []
     if args.json:
         if url:
-            say("note", f"the dashboard is at {url}")
+            print_note(f"the dashboard is at {url}")
         return [*plots, JsonLines()], lambda _: None
-    from monitor.terminal.live import LiveView
+    from monitor.outputs.terminal.live import LiveView
 
     view = LiveView(url, meter)
 
-    def show_level(found: Findings) -> None:
+    def show_level(found: FrameAnalysis) -> None:
         part = found.bands.get(station.bands.index(meter)) if meter else None
         if part and (level_db := to_db(float(part.at_peak.sum()))) is not None:
             view.show_level(level_db, chain.level_unit)

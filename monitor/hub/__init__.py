@@ -1,1 +1,1 @@
-"""A network of stations: publishing over MQTT, and the hub that collects."""
+"""A hub collects the records of many stations from an MQTT broker into one store."""

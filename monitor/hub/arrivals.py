@@ -7,10 +7,10 @@ from typing import Annotated, Literal
 
 from pydantic import AwareDatetime, BaseModel, Field, JsonValue, ValidationError
 
-from monitor.hub import wire
+from monitor.config.station import Location
 from monitor.hub.presence import SILENT_ID
+from monitor.outputs.mqtt import protocol
 from monitor.records.results import Alert, Result
-from monitor.settings.station import Location
 from monitor.store import packing
 from monitor.store.packing import NewerPackError, OversizedPackError, PackError
 from monitor.store.stations import Setup
@@ -19,12 +19,12 @@ _MOST_HEALTH_BYTES = 4096
 _KIND_BYTES = {"alerts": b"A", "readings": b"R"}
 
 
-class Health(BaseModel):
+class Heartbeat(BaseModel):
     state: Literal["running", "stopped", "lost"]
     run: Annotated[str, Field(max_length=64)]
 
 
-class _Setup(BaseModel):
+class _SetupPayload(BaseModel):
     since: Annotated[AwareDatetime, Field(gt=datetime(1960, 1, 1, tzinfo=UTC), lt=datetime(3000, 1, 1, tzinfo=UTC))]
     settings: dict[str, JsonValue]
     calibrations: dict[str, str]
@@ -42,18 +42,18 @@ class Delivery:
     """Why some of its lines were left out."""
 
 
-def read_health(payload: bytes) -> Health:
+def read_health(payload: bytes) -> Heartbeat:
     if len(payload) > _MOST_HEALTH_BYTES:
         raise OversizedPackError(f"the health message is over {_MOST_HEALTH_BYTES} bytes")
     try:
-        return Health.model_validate_json(payload)
+        return Heartbeat.model_validate_json(payload)
     except ValidationError:
         raise PackError("the health message is malformed") from None
 
 
 def read_delivery(station: str, kind: str, payload: bytes) -> Delivery:
     """Raises PackError where none of it can be used."""
-    batch = wire.read_batch(payload)
+    batch = protocol.read_batch(payload)
     if batch.record_version > packing.VERSION:
         raise NewerPackError(
             f"the records have version {batch.record_version}, from a newer guardband; upgrade this hub"
@@ -87,7 +87,7 @@ def _own_alert(station: str, alert: Alert) -> Alert:
 
 def _setup(station: str, line: bytes) -> Setup:
     try:
-        setup = _Setup.model_validate_json(line)
+        setup = _SetupPayload.model_validate_json(line)
         location = Location.model_validate(setup.settings.get("location", {})).model_dump(exclude_none=True)
     except ValidationError:
         raise PackError("the station's settings are malformed") from None

@@ -5,15 +5,15 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from monitor.hub import wire
 from monitor.hub.arrivals import Delivery, read_delivery, read_health
-from monitor.hub.aside import Aside
-from monitor.hub.broker import Broker
-from monitor.hub.inbox import Inbox, Message
-from monitor.hub.link import Link
+from monitor.hub.dead_letter import DeadLetterQueue
+from monitor.hub.inbox import BrokerMessage, Inbox
 from monitor.hub.metrics import Metrics
 from monitor.hub.presence import Presence
-from monitor.keeping.systemd import tell_systemd
+from monitor.outputs.mqtt import protocol
+from monitor.outputs.mqtt.broker import Broker
+from monitor.outputs.mqtt.connection import BrokerConnection
+from monitor.station.systemd import tell_systemd
 from monitor.store.errors import StoreError
 from monitor.store.packing import NewerPackError, OversizedPackError, PackError
 from monitor.store.store import Store
@@ -23,7 +23,7 @@ _GATHER_S = 0.5
 _REVIEW_EVERY_S = 1.0
 _QUIET_S = 60.0
 
-_Arrival = tuple[Message, Delivery]
+_Arrival = tuple[BrokerMessage, Delivery]
 
 
 class Collector:
@@ -39,9 +39,9 @@ class Collector:
     ) -> None:
         self._store, self._warn = store, warn
         self._inbox = Inbox()
-        self._aside = Aside(aside_folder, warn)
+        self._aside = DeadLetterQueue(aside_folder, warn)
         self._presence = Presence(store, silent_after_s)
-        self._link = Link(broker, wire.hub_topics(), self._receive, warn)
+        self._link = BrokerConnection(broker, protocol.hub_topics(), self._receive, warn)
         self._stores_since: float | None = time.monotonic()
         self._warned_at: float | None = None
         self.metrics = Metrics(lambda: self._link.connected_at is not None, lambda: len(self._inbox))
@@ -62,7 +62,7 @@ class Collector:
 
     def _receive(self, topic: str, payload: bytes) -> None:
         self.metrics.received_bytes.inc(len(payload))
-        if not self._inbox.put(Message(topic, payload[: wire.MOST_BYTES + 1])):
+        if not self._inbox.put(BrokerMessage(topic, payload[: protocol.MOST_BYTES + 1])):
             self.metrics.deferred.inc()
 
     def _gather(self) -> list[_Arrival]:
@@ -78,9 +78,9 @@ class Collector:
             message = self._inbox.take() if records < BATCH_RECORDS and time.monotonic() < until else None
         return arrivals
 
-    def _read(self, message: Message) -> Delivery | None:
+    def _read(self, message: BrokerMessage) -> Delivery | None:
         try:
-            station, kind = wire.read_topic(message.topic)
+            station, kind = protocol.read_topic(message.topic)
             if kind != "health":
                 return read_delivery(station, kind, message.payload)
             health = read_health(message.payload)
@@ -130,7 +130,7 @@ class Collector:
             self._confirm(delivery)
 
     def _confirm(self, delivery: Delivery) -> None:
-        self._link.publish(wire.stored_topic(delivery.station), delivery.token.encode())
+        self._link.publish(protocol.stored_topic(delivery.station), delivery.token.encode())
 
     def _review(self) -> bool:
         """Says whether the database answered."""
@@ -153,7 +153,7 @@ class Collector:
     def _database_answers(self) -> None:
         self._stores_since = self._stores_since or time.monotonic()
 
-    def _set_aside(self, message: Message, error: PackError) -> None:
+    def _set_aside(self, message: BrokerMessage, error: PackError) -> None:
         kind = {NewerPackError: "newer", OversizedPackError: "oversized"}.get(type(error), "malformed")
         self._aside.keep(message, kind, str(error))
         self.metrics.set_aside.labels(kind).inc()

@@ -8,7 +8,7 @@ ROOM_BYTES = 32 << 20
 _OVERHEAD_BYTES = 200
 
 
-class Message(NamedTuple):
+class BrokerMessage(NamedTuple):
     topic: str
     payload: bytes
 
@@ -17,14 +17,14 @@ class Inbox:
     """Readings wait in a lane of their own, so that a backlog of them delays no alert and no sign of life."""
 
     def __init__(self) -> None:
-        self._lanes: tuple[deque[Message], deque[Message]] = (deque(), deque())
+        self._lanes: tuple[deque[BrokerMessage], deque[BrokerMessage]] = (deque(), deque())
         self._bytes = [0, 0]
         self._arrived = threading.Condition()
 
     def __len__(self) -> int:
         return sum(map(len, self._lanes))
 
-    def put(self, message: Message) -> bool:
+    def put(self, message: BrokerMessage) -> bool:
         """False when there is no room. The station sends it again."""
         lane = int(message.topic.endswith("/readings"))
         with self._arrived:
@@ -35,7 +35,7 @@ class Inbox:
             self._arrived.notify()
         return True
 
-    def take(self, wait_s: float = 0.0) -> Message | None:
+    def take(self, wait_s: float = 0.0) -> BrokerMessage | None:
         with self._arrived:
             if not self._arrived.wait_for(lambda: any(self._lanes), wait_s):
                 return None

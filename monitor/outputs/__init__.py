@@ -1,1 +1,1 @@
-"""Where records go."""
+"""Records go from here to people and machines: the terminal, JSON lines, plots, notifications and MQTT."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from masks.compliance import Verdict as Verdict
-from masks.link import Way as Way
+from masks.link import EirpMethod as EirpMethod
 
 if TYPE_CHECKING:
     import numpy as np
@@ -135,7 +135,7 @@ class MaskReading:
     block_low_hz: int
     block_high_hz: int
     holder: str | None = None
-    way: Way = "none"
+    way: EirpMethod = "none"
     budget: tuple[BudgetPart, ...] = ()
     assumptions: tuple[str, ...] = ()
 

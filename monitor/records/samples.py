@@ -31,7 +31,7 @@ class Tuning:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Block:
+class SampleBuffer:
     """Consecutive samples of one tuning. No one writes to `samples` once the block is handed on."""
 
     samples: NDArray[Any]
@@ -58,7 +58,7 @@ class Block:
 
 
 @dataclass(frozen=True, slots=True)
-class Remark:
+class SourceWarning:
     """A warning for the user."""
 
     message: str
@@ -90,7 +90,7 @@ class Tick:
     utc_s: float
 
 
-Notice = Remark | Loss | Fault | Tick
+Notice = SourceWarning | Loss | Fault | Tick
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,4 +112,4 @@ class Source(Protocol):
     @property
     def info(self) -> SourceInfo: ...
 
-    def __iter__(self) -> Iterator[Block | Notice]: ...
+    def __iter__(self) -> Iterator[SampleBuffer | Notice]: ...

@@ -25,7 +25,7 @@ class RadioInfo:
 
 
 @dataclass(frozen=True, slots=True)
-class Visit:
+class Dwell:
     """A stay on one tuning. One that repeats the last centre and gain follows on from it without a gap."""
 
     center_hz: float
@@ -35,5 +35,5 @@ class Visit:
 
 
 class Steering(Protocol):
-    def next_visit(self, radio: RadioInfo) -> Visit:
+    def next_dwell(self, radio: RadioInfo) -> Dwell:
         """Where the radio goes next. Called from the radio's own thread, and returns at once."""

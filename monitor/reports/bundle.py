@@ -10,12 +10,12 @@ from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from monitor.config.station import Station
 from monitor.errors import GuardbandError
+from monitor.formats.atomic import replacing
 from monitor.reports.document import Document
 from monitor.reports.files import Exhibits, checksum, parts_of
 from monitor.reports.writing import render
-from monitor.saving import replacing
-from monitor.settings.station import Station
 from monitor.store.folder import EVIDENCE
 from monitor.store.opening import FILE_NAME
 

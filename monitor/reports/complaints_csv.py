@@ -5,9 +5,9 @@ import io
 import math
 from collections.abc import Sequence
 
-from monitor.inert import spreadsheet_cell
-from monitor.investigate.finding import Finding
-from monitor.investigate.inquiry import EARTH_RADIUS_M
+from monitor.complaints.inquiry import EARTH_RADIUS_M
+from monitor.complaints.outcome import ComplaintOutcome
+from monitor.formats.sanitize import spreadsheet_cell
 from monitor.store.stations import StationInfo
 from monitor.units import format_time
 
@@ -15,7 +15,7 @@ _COLUMNS = ("Reference", "From", "To", "Channel", "Reception", "Municipality", "
 _PERSONAL = ("Name", "Address", "Remark")
 
 
-def complaints_csv(findings: Sequence[Finding], stations: Sequence[StationInfo], *, personal: bool) -> bytes:
+def complaints_csv(findings: Sequence[ComplaintOutcome], stations: Sequence[StationInfo], *, personal: bool) -> bytes:
     """The complaints as they were understood, in a file that reads back the same."""
     by_name = {station.name: station for station in stations}
     text = io.StringIO()
@@ -35,7 +35,7 @@ def complaints_csv(findings: Sequence[Finding], stations: Sequence[StationInfo],
     return text.getvalue().encode("utf-8-sig", "replace")
 
 
-def _whereabouts(finding: Finding, station: StationInfo | None, personal: bool) -> tuple[str, str]:
+def _whereabouts(finding: ComplaintOutcome, station: StationInfo | None, personal: bool) -> tuple[str, str]:
     """(station, coordinates). A point due north of the station keeps the distance, and gives no home away."""
     position = finding.complaint.position
     if personal and position:

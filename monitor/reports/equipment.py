@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
+from monitor.config.television import Television
 from monitor.reports.document import Heading, Part, Text
-from monitor.reports.language import Language
 from monitor.reports.sections import facts
-from monitor.settings.television import Television
 from monitor.store.store import Store
 from monitor.store.topics.topic import Point
+from monitor.text.catalog import Language
 
 _RADIO = {"gain": "dB", "ppm": "ppm", "full_scale_dbm": "dBm"}
 _ANTENNA = {"gain_dbi": "dBi", "cable_loss_db": "dB", "bearing_deg": "°", "height_m": "m"}
@@ -46,49 +46,53 @@ def equipment_at(store: Store, station: str, point: Point, calibration: str | No
     return Equipment(station, settings, provenance.level_unit, calibration, radios, provenance.source)
 
 
-def equipment_section(used: Iterable[Equipment], say: Language) -> Iterator[Part]:
-    yield Heading(say("heading.equipment"))
-    tables = dict.fromkeys(facts(_rows(equipment, say), say) for equipment in used)
-    yield from tables or [Text(say("section.no_station"))]
+def equipment_section(used: Iterable[Equipment], language: Language) -> Iterator[Part]:
+    yield Heading(language.translate("heading.equipment"))
+    tables = dict.fromkeys(facts(_rows(equipment, language), language) for equipment in used)
+    yield from tables or [Text(language.translate("section.no_station"))]
 
 
-def _rows(equipment: Equipment, say: Language) -> Iterator[tuple[str, str | None]]:
+def _rows(equipment: Equipment, language: Language) -> Iterator[tuple[str, str | None]]:
     settings = equipment.settings
     location, antenna, radios = settings.get("location", {}), settings.get("antenna", {}), settings.get("radio", [])
     yield "station", equipment.station
     yield "place", location.get("place")
     if "latitude" in location and "longitude" in location:
-        yield "position", say.position(location["latitude"], location["longitude"])
+        yield "position", language.position(location["latitude"], location["longitude"])
     yield "recording", PurePath(equipment.recording).name
     names = equipment.radios or [radio["device"] for radio in radios if radio.get("device")]
-    yield "radio", "; ".join(names) or say("label.not_recorded")
+    yield "radio", "; ".join(names) or language.translate("label.not_recorded")
     for radio in radios:
-        yield from _figures(radio, _RADIO, say)
-    yield "calibration", calibration_words(equipment.calibration, equipment.level_unit, say)
+        yield from _figures(radio, _RADIO, language)
+    yield "calibration", calibration_words(equipment.calibration, equipment.level_unit, language)
     yield "level_unit", equipment.level_unit
-    yield "model", antenna.get("model") or say("label.not_recorded")
-    yield from _figures(antenna, _ANTENNA, say)
+    yield "model", antenna.get("model") or language.translate("label.not_recorded")
+    yield from _figures(antenna, _ANTENNA, language)
     yield from ((name, PurePath(antenna[name]).name) for name in _TABLES if name in antenna)
-    yield "polarisation", antenna.get("polarisation") and say.term("polarisation", antenna["polarisation"])
+    yield "polarisation", antenna.get("polarisation") and language.term("polarisation", antenna["polarisation"])
     for transmitter in settings.get("transmitter", []):
-        kind = say.term("kind", PurePath(transmitter["mask"]).name)
+        kind = language.term("kind", PurePath(transmitter["mask"]).name)
         yield "transmitter", ", ".join(filter(None, (transmitter.get("name"), kind, transmitter["block"])))
-        yield from _figures(transmitter, _LINK, say)
+        yield from _figures(transmitter, _LINK, language)
         yield "antennas", str(transmitter["antennas"]) if transmitter.get("antennas", 1) > 1 else None
 
 
-def calibration_words(name: str | None, level_unit: str, say: Language) -> str:
+def calibration_words(name: str | None, level_unit: str, language: Language) -> str:
     """Results name it in English: `full scale -40 dBm`, `the analyser's own`, or `RADIO of DATE (CHECKSUM)`."""
     if not name:
-        return say("label.not_recorded") if level_unit == "dBm" else say("label.uncalibrated", unit=level_unit)
+        return (
+            language.translate("label.not_recorded")
+            if level_unit == "dBm"
+            else language.translate("label.uncalibrated", unit=level_unit)
+        )
     if name.startswith("full scale"):
-        return say("label.full_scale_only")
-    return say("label.analyser_scale") if name == "the analyser's own" else name.replace(" of ", ", ")
+        return language.translate("label.full_scale_only")
+    return language.translate("label.analyser_scale") if name == "the analyser's own" else name.replace(" of ", ", ")
 
 
-def _figures(table: Mapping[str, Any], units: Mapping[str, str], say: Language) -> Iterator[tuple[str, str]]:
+def _figures(table: Mapping[str, Any], units: Mapping[str, str], language: Language) -> Iterator[tuple[str, str]]:
     for name, unit in units.items():
         if isinstance(value := table.get(name), Mapping):
-            yield name, "; ".join(f"{stage} {say.exact(gain, unit)}" for stage, gain in value.items())
+            yield name, "; ".join(f"{stage} {language.exact(gain, unit)}" for stage, gain in value.items())
         elif value is not None:
-            yield name, say.exact(value, unit)
+            yield name, language.exact(value, unit)

@@ -15,15 +15,16 @@ from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import ScaledTranslation
 
-from monitor.investigate.complaint import BRUSSELS, Complaint
-from monitor.investigate.sighting import judged_s
-from monitor.plots.canvas import BLUE, COLOURS, INK, dress, legend_below, new_figure
-from monitor.plots.multiplex import draw_cnir, draw_under
-from monitor.plots.spectrum import draw_spectrum
+from monitor.complaints.complaint import Complaint
+from monitor.complaints.observation_summary import judged_s
+from monitor.formats.datetimes import BRUSSELS
+from monitor.outputs.plots.canvas import BLUE, COLOURS, INK, dress, legend_below, new_figure
+from monitor.outputs.plots.multiplex import draw_cnir, draw_under
+from monitor.outputs.plots.spectrum import draw_spectrum
 from monitor.records.readings import ChannelReading, MaskReading, Spectrum
-from monitor.reports.language import Language
-from monitor.store.history import Span
+from monitor.store.history import HistoryQuery
 from monitor.store.topics.channels import ChannelPoint
+from monitor.text.catalog import Language
 
 _WIDTH_INCHES = 9.0
 _DPI = 150
@@ -35,30 +36,34 @@ _DRAWING = threading.Lock()
 
 
 def spectrum_png(
-    spectrum: Spectrum, unit: str, channels: Sequence[ChannelReading], masks: Sequence[MaskReading], say: Language
+    spectrum: Spectrum, unit: str, channels: Sequence[ChannelReading], masks: Sequence[MaskReading], language: Language
 ) -> bytes:
-    return _png(4.2, 1, say, lambda axes: draw_spectrum(axes, spectrum, unit, channels, masks))
+    return _png(4.2, 1, language, lambda axes: draw_spectrum(axes, spectrum, unit, channels, masks))
 
 
-def multiplex_png(channel: ChannelReading, unit: str, say: Language) -> bytes:
+def multiplex_png(channel: ChannelReading, unit: str, language: Language) -> bytes:
     def draw(left: Axes, right: Axes) -> None:
         draw_cnir(left, channel)
         draw_under(right, channel, unit)
 
-    return _png(3.1, 2, say, draw)
+    return _png(3.1, 2, language, draw)
 
 
-def timeline_png(span: Span, points: Sequence[ChannelPoint], complaints: Sequence[Complaint], say: Language) -> bytes:
+def timeline_png(
+    span: HistoryQuery, points: Sequence[ChannelPoint], complaints: Sequence[Complaint], language: Language
+) -> bytes:
     """The lowest margin in each step, over a strip of the states, with the complaints shaded."""
 
     def draw(axes: Axes) -> None:
-        dress(axes, "", say("figure.margin"))
+        dress(axes, "", language.translate("figure.margin"))
         axes.set_xlim(*_days(span.start, span.end))
         for number, complaint in enumerate(complaints):
-            label = None if number else say("figure.complaint")
+            label = None if number else language.translate("figure.complaint")
             axes.axvspan(*_days(complaint.start, complaint.end), color="#f2c94c", alpha=0.35, label=label)
         for state in ("clear", "unknown", "at_risk", "harmed"):
-            _draw_state(axes, [point for point in points if point.state == state], state, say(f"state.{state}"))
+            _draw_state(
+                axes, [point for point in points if point.state == state], state, language.translate(f"state.{state}")
+            )
         margins_db = [p.worst_margin_db for p in points if judged_s(p) and p.worst_margin_db is not None]
         low_db, high_db = min([-3.0, *margins_db]), max([6.0, *margins_db])
         axes.set_ylim(low_db - 0.18 * (high_db - low_db), high_db + 0.08 * (high_db - low_db))
@@ -69,22 +74,22 @@ def timeline_png(span: Span, points: Sequence[ChannelPoint], complaints: Sequenc
         axes.xaxis.set_major_formatter(
             dates.ConciseDateFormatter(locator, BRUSSELS, _TIME_FORMATS, zero_formats=zeros, show_offset=False)  # type: ignore[no-untyped-call]
         )
-        axes.set_title(say.span(span.start, span.end), loc="left", fontsize=9)
+        axes.set_title(language.span(span.start, span.end), loc="left", fontsize=9)
         legend_below(axes)
 
-    return _png(3.0, 1, say, draw)
+    return _png(3.0, 1, language, draw)
 
 
-def availability_png(shares: Sequence[float], say: Language) -> bytes:
+def availability_png(shares: Sequence[float], language: Language) -> bytes:
     """One share for each day, from the first of the month."""
 
     def draw(axes: Axes) -> None:
         days = np.arange(1, len(shares) + 1)
         axes.bar(days, 100 * np.array(shares), color=BLUE)
-        dress(axes, say("figure.day"), say("figure.share"))
+        dress(axes, language.translate("figure.day"), language.translate("figure.share"))
         axes.set(xticks=days, ylim=(0, 100), xlim=(0.4, len(shares) + 0.6))
 
-    return _png(2.3, 1, say, draw)
+    return _png(2.3, 1, language, draw)
 
 
 def _days(start: datetime, end: datetime) -> tuple[float, float]:
@@ -104,13 +109,13 @@ def _draw_state(axes: Axes, points: Sequence[ChannelPoint], state: str, label: s
     axes.hlines(margins_db, edges[:, 0], edges[:, 1], color=COLOURS[state], linewidth=2, capstyle="round")
 
 
-def translated(text: str, say: Language) -> str:
+def translated(text: str, language: Language) -> str:
     """The plots are drawn in English, and then reworded."""
-    words: dict[str, str] = say.phrases["plot"]
+    words: dict[str, str] = language.phrases["plot"]
     if words:
         choices = "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
         text = re.sub(rf"(?<!\w)({choices})(?!\w)", lambda found: words[found[0]], text)
-    return re.sub(r"(?<=\d)\.(?=\d)", say("format.decimal"), text)
+    return re.sub(r"(?<=\d)\.(?=\d)", language.translate("format.decimal"), text)
 
 
 def _make_room(axes: Axes, columns: int) -> None:
@@ -121,7 +126,7 @@ def _make_room(axes: Axes, columns: int) -> None:
     axes.legend(ncols=5 // columns, frameon=False, fontsize=8, borderaxespad=0, **place)
 
 
-def _png(height_inches: float, columns: int, say: Language, draw: Callable[..., Any]) -> bytes:
+def _png(height_inches: float, columns: int, language: Language, draw: Callable[..., Any]) -> bytes:
     picture = io.BytesIO()
     with _DRAWING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|AutoDateLocator")
@@ -132,9 +137,9 @@ def _png(height_inches: float, columns: int, say: Language, draw: Callable[..., 
         for axes in (axes for axes in figure.axes if axes.get_legend()):
             _make_room(axes, columns)
         for text in figure.findobj(Text):
-            text.set_text(translated(text.get_text(), say))
+            text.set_text(translated(text.get_text(), language))
         for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
             if not isinstance(axis.get_major_formatter(), dates.ConciseDateFormatter):
-                axis.set_major_formatter(FuncFormatter(lambda value, _: say.exact(value)))
+                axis.set_major_formatter(FuncFormatter(lambda value, _: language.exact(value)))
         figure.savefig(picture, format="png", dpi=_DPI)
     return picture.getvalue()

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from monitor.reports.document import Heading, Part, Table, Text
-from monitor.reports.language import Language
-from monitor.sources.sigmf_writer import pair_paths
+from monitor.sources.recordings.sigmf_writer import pair_paths
 from monitor.store.alerts import Evidence, StoredAlert
+from monitor.text.catalog import Language
 
 _MOST_RECORDINGS = 20
 
@@ -46,12 +46,14 @@ def checksum(path: Path, algorithm: str = "sha256") -> str:
         return hashlib.file_digest(file, algorithm).hexdigest()
 
 
-def files_section(exhibits: Exhibits, say: Language) -> Iterator[Part]:
-    yield Heading(say("heading.files"))
+def files_section(exhibits: Exhibits, language: Language) -> Iterator[Part]:
+    yield Heading(language.translate("heading.files"))
     rows = tuple((path.name, checksum(path)) for path in exhibits.paths)
-    yield Table(say.each("columns.files"), rows, (1, 2.2)) if rows else Text(say("section.no_files"))
+    yield (
+        Table(language.each("columns.files"), rows, (1, 2.2)) if rows else Text(language.translate("section.no_files"))
+    )
     for capture in exhibits.captures:
         if checksum(capture.data, "sha512") != capture.sha512:
-            yield Text(say("section.altered", file=capture.data.name))
+            yield Text(language.translate("section.altered", file=capture.data.name))
     if exhibits.left_out:
-        yield Text(say("page.more", count=exhibits.left_out), "note")
+        yield Text(language.translate("page.more", count=exhibits.left_out), "note")

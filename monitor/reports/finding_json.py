@@ -3,28 +3,28 @@
 from dataclasses import replace
 from typing import Any
 
-from monitor.investigate.consequence import consequence_of
-from monitor.investigate.finding import Breach, Finding, Inquiry
-from monitor.investigate.sighting import REAL
-from monitor.records.jsonline import plain
+from monitor.complaints.consequence import consequence_of
+from monitor.complaints.observation_summary import REAL
+from monitor.complaints.outcome import Breach, ComplaintOutcome, Inquiry
+from monitor.records.json_form import to_json_dict
 from monitor.reports.answer import explain
-from monitor.reports.language import Language, language
+from monitor.text.catalog import Language, load_language
 
 
 def findings_json(inquiry: Inquiry, code: str = "en", *, personal: bool = False) -> list[dict[str, Any]]:
     """One `finding` for each complaint, with its sentences in that language. `personal` adds who complained."""
-    together = {(pattern.station, pattern.channel): plain(pattern.chance) for pattern in inquiry.patterns}
+    together = {(pattern.station, pattern.channel): to_json_dict(pattern.chance) for pattern in inquiry.patterns}
     return [
-        _finding(finding, language(code))
+        _finding(finding, load_language(code))
         | {"chance_together": together.get((finding.station or "", finding.complaint.channel))}
         | (_person(finding) if personal else {})
         for finding in inquiry.findings
     ]
 
 
-def _finding(finding: Finding, say: Language) -> dict[str, Any]:
+def _finding(finding: ComplaintOutcome, language: Language) -> dict[str, Any]:
     complaint, seen = finding.complaint, finding.seen
-    answer, consequence = explain(finding, say), consequence_of(finding)
+    answer, consequence = explain(finding, language), consequence_of(finding)
     origins = sorted(seen.origins, key=lambda origin: (origin in REAL, origin != "simulated"))
     fields = {
         "type": "finding",
@@ -59,17 +59,22 @@ def _finding(finding: Finding, say: Language) -> dict[str, Any]:
         "limits": answer.limits,
         "other_stations": finding.neighbours,
     }
-    return {name: plain(value, name) for name, value in fields.items()}
+    return {name: to_json_dict(value, name) for name, value in fields.items()}
 
 
 def _breach(breach: Breach) -> dict[str, Any]:
     return {
         "transmitter": breach.mask.name,
         "holder": breach.mask.holder,
-        "at": plain(breach.at),
-        **plain(replace(breach.window, eirp_dbm=breach.window.cited_eirp_dbm, margin_db=breach.window.cited_margin_db)),
+        "at": to_json_dict(breach.at),
+        **to_json_dict(
+            replace(breach.window, eirp_dbm=breach.window.cited_eirp_dbm, margin_db=breach.window.cited_margin_db)
+        ),
     }
 
 
-def _person(finding: Finding) -> dict[str, Any]:
-    return {name: plain(getattr(finding.complaint, name)) or None for name in ("name", "address", "position", "remark")}
+def _person(finding: ComplaintOutcome) -> dict[str, Any]:
+    return {
+        name: to_json_dict(getattr(finding.complaint, name)) or None
+        for name in ("name", "address", "position", "remark")
+    }

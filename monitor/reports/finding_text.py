@@ -2,22 +2,25 @@
 
 import textwrap
 
-from monitor.investigate.finding import Finding, Inquiry
+from monitor.complaints.outcome import ComplaintOutcome, Inquiry
 from monitor.reports.answer import explain, pattern_sentence
-from monitor.reports.language import language
+from monitor.text.catalog import load_language
 
 _WIDTH = 100
 
 
-def finding_text(finding: Finding, inquiry: Inquiry, code: str, *, personal: bool) -> str:
-    say = language(code)
-    complaint, answer = finding.complaint, explain(finding, say)
-    channel, span = f"{say('label.channel')} {complaint.channel}", say.span(complaint.start, complaint.end)
+def finding_text(finding: ComplaintOutcome, inquiry: Inquiry, code: str, *, personal: bool) -> str:
+    language = load_language(code)
+    complaint, answer = finding.complaint, explain(finding, language)
+    channel, span = (
+        f"{language.translate('label.channel')} {complaint.channel}",
+        language.span(complaint.start, complaint.end),
+    )
     about = ", ".join(filter(None, (complaint.reference, channel, span, finding.station)))
     person = ", ".join(filter(None, (complaint.name, complaint.address, complaint.remark))) if personal else ""
     together = (it for it in inquiry.patterns if (it.station, it.channel) == (finding.station, complaint.channel))
     lists = {
-        "evidence": [*answer.evidence, *(pattern_sentence(pattern, say) for pattern in together)],
+        "evidence": [*answer.evidence, *(pattern_sentence(pattern, language) for pattern in together)],
         "act": answer.steps,
         "settle": [answer.measurement] if answer.measurement else [],
         "limits": answer.limits,
@@ -26,7 +29,7 @@ def finding_text(finding: Finding, inquiry: Inquiry, code: str, *, personal: boo
     lines += [_wrapped(text, "  ") for text in (answer.mark, person, answer.reason) if text]
     for heading, items in lists.items():
         if items:
-            lines += [f"  {say(f'heading.{heading}')}", *(_wrapped(item, "  - ") for item in items)]
+            lines += [f"  {language.translate(f'heading.{heading}')}", *(_wrapped(item, "  - ") for item in items)]
     return "\n".join([*lines, ""])
 
 

@@ -7,21 +7,21 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
 from masks.bandplan import channel_at
+from monitor.complaints.assessment import against_all_clear
+from monitor.complaints.observation_summary import ObservationSummary, sum_up, trusted
 from monitor.errors import GuardbandError
-from monitor.investigate.complaint import BRUSSELS
-from monitor.investigate.sighting import Sighting, sum_up, trusted
-from monitor.investigate.weighing import against_all_clear
+from monitor.formats.datetimes import BRUSSELS
 from monitor.records.samples import Origin
 from monitor.reports import figures
 from monitor.reports.document import Callout, Document, Heading, Part, Picture, Table, Text, Tone
 from monitor.reports.equipment import equipment_at, equipment_section
 from monitor.reports.files import Exhibits, exhibits_of, files_section
-from monitor.reports.language import UNKNOWN, Language, language
 from monitor.reports.sections import assemble, assumptions_section, budget_section, listed, windows_section
 from monitor.store.alerts import AlertFilter, StoredAlert
-from monitor.store.history import WHOLE, Span
+from monitor.store.history import WHOLE, HistoryQuery
 from monitor.store.store import Store
 from monitor.store.topics.channels import ChannelPoint
+from monitor.text.catalog import UNKNOWN, Language, load_language
 
 _HOUR_S = 3600
 _MOST_ALERTS = 200
@@ -29,7 +29,7 @@ _MOST_ALERTS = 200
 
 @dataclass(frozen=True, slots=True)
 class Month:
-    span: Span
+    span: HistoryQuery
     """The calendar month in Brussels, or as much of it as has passed."""
     hours: dict[int, list[ChannelPoint]]
     """By channel."""
@@ -58,7 +58,7 @@ def parse_month(text: str) -> tuple[datetime, datetime]:
 
 def read_month(store: Store, station: str, start: datetime, end: datetime) -> Month:
     now = datetime.now(UTC)
-    span = Span(station, start, now if start < now < end else end)
+    span = HistoryQuery(station, start, now if start < now < end else end)
     hours: dict[int, list[ChannelPoint]] = {}
     for point in trusted(store.history.channels(span, _HOUR_S)):
         hours.setdefault(point.channel, []).append(point)
@@ -70,19 +70,24 @@ def read_month(store: Store, station: str, start: datetime, end: datetime) -> Mo
 
 
 def month_report(store: Store, month: Month, code: str) -> Document:
-    say, span = language(code), month.span
+    language, span = load_language(code), month.span
     edges_s = span.start.timestamp(), span.end.timestamp()
     seen = {channel: sum_up(points, edges_s) for channel, points in month.hours.items()}
     parts = [
-        *_first_page(month, seen, say),
-        Heading(say("heading.television"), new_page=True),
-        *_channels(month, seen, say),
-        *_occupancy(store, month, say),
-        *_alerts(month.alerts, say),
-        *_technical(store, month, say),
-        *files_section(month.exhibits, say),
+        *_first_page(month, seen, language),
+        Heading(language.translate("heading.television"), new_page=True),
+        *_channels(month, seen, language),
+        *_occupancy(store, month, language),
+        *_alerts(month.alerts, language),
+        *_technical(store, month, language),
+        *files_section(month.exhibits, language),
     ]
-    return assemble(say("page.month", month=f"{span.start.astimezone(BRUSSELS):%m/%Y}"), month.origins, parts, say)
+    return assemble(
+        language.translate("page.month", month=f"{span.start.astimezone(BRUSSELS):%m/%Y}"),
+        month.origins,
+        parts,
+        language,
+    )
 
 
 def _measuring_s(month: Month) -> dict[int, float]:
@@ -103,7 +108,7 @@ def _measuring_s(month: Month) -> dict[int, float]:
     return days
 
 
-def _first_page(month: Month, seen: dict[int, Sighting], say: Language) -> Iterator[Part]:
+def _first_page(month: Month, seen: dict[int, ObservationSummary], language: Language) -> Iterator[Part]:
     span, days = month.span, _measuring_s(month)
     kinds = Counter(stored.alert.kind for stored in month.alerts)
     count = kinds["dtt_threat"] + kinds["mask_breach"]
@@ -111,110 +116,133 @@ def _first_page(month: Month, seen: dict[int, Sighting], say: Language) -> Itera
     disturbed = any(it.disturbed_s for it in seen.values())
     title = "bad" if count else "none" if not seen else "disturbed" if disturbed else "good" if sound else "thin"
     tones: dict[str, Tone] = {"bad": "bad", "good": "good"}
-    share = say.share(min(1.0, sum(days.values()) / month.length_s))
-    text = say("month.text", station=span.station, share=share, span=say.span(span.start, span.end))
-    yield Callout(say(f"month.title_{title}", count=count), text, tones.get(title, "open"))
+    share = language.share(min(1.0, sum(days.values()) / month.length_s))
+    text = language.translate("month.text", station=span.station, share=share, span=language.span(span.start, span.end))
+    yield Callout(language.translate(f"month.title_{title}", count=count), text, tones.get(title, "open"))
     sentences = (
-        say(
+        language.translate(
             "month.channel",
             channel=n,
-            share=say.share(it.judged_s / month.length_s),
-            disturbed=say.duration(it.disturbed_s),
+            share=language.share(it.judged_s / month.length_s),
+            disturbed=language.duration(it.disturbed_s),
         )
         for n, it in seen.items()
     )
-    yield from listed("television", sentences, say)
-    counts = (say("summary.count", conclusion=say(f"kind.{kind}"), count=n) for kind, n in kinds.most_common())
-    yield from listed("alerts", counts, say)
-    yield Heading(say("heading.availability"), 2)
+    yield from listed("television", sentences, language)
+    counts = (
+        language.translate("summary.count", conclusion=language.translate(f"kind.{kind}"), count=n)
+        for kind, n in kinds.most_common()
+    )
+    yield from listed("alerts", counts, language)
+    yield Heading(language.translate("heading.availability"), 2)
     shares, midnight = [], span.start.astimezone(BRUSSELS)
     while midnight < span.end:
         length_s = min(midnight + timedelta(days=1), span.end).timestamp() - midnight.timestamp()
         shares.append(min(1.0, days[midnight.day] / length_s))
         midnight += timedelta(days=1)
-    yield Picture(figures.availability_png(shares, say), say("figure.availability"))
+    yield Picture(figures.availability_png(shares, language), language.translate("figure.availability"))
 
 
-def _channels(month: Month, seen: dict[int, Sighting], say: Language) -> Iterator[Part]:
+def _channels(month: Month, seen: dict[int, ObservationSummary], language: Language) -> Iterator[Part]:
     if not seen:
-        yield Text(say("section.no_timeline"))
+        yield Text(language.translate("section.no_timeline"))
         return
     rows = tuple(
         (
             str(channel),
-            say.share(it.watched_s / month.length_s),
-            *map(say.duration, (it.judged_s - it.disturbed_s, it.disturbed_s - it.harmed_s, it.harmed_s)),
-            say.duration(it.covered_s - it.judged_s),
-            say.number(it.worst_margin_db, "dB"),
-            say.term("conclusion", it.disturbed_by[0][0] if it.disturbed_by else None),
+            language.share(it.watched_s / month.length_s),
+            *map(language.duration, (it.judged_s - it.disturbed_s, it.disturbed_s - it.harmed_s, it.harmed_s)),
+            language.duration(it.covered_s - it.judged_s),
+            language.number(it.worst_margin_db, "dB"),
+            language.term("conclusion", it.disturbed_by[0][0] if it.disturbed_by else None),
         )
         for channel, it in seen.items()
     )
-    yield Table(say.each("columns.channels"), rows, (1, 1.15, 1.4, 1.4, 1.4, 1.4, 1.2, 2.4))
-    yield Text(say("month.channels_note"), "note")
+    yield Table(language.each("columns.channels"), rows, (1, 1.15, 1.4, 1.4, 1.4, 1.4, 1.2, 2.4))
+    yield Text(language.translate("month.channels_note"), "note")
     for channel, points in month.hours.items():
-        caption = say("figure.timeline", channel=channel, station=month.span.station, step=say.duration(_HOUR_S))
-        yield Picture(figures.timeline_png(month.span, points, (), say), caption)
+        caption = language.translate(
+            "figure.timeline", channel=channel, station=month.span.station, step=language.duration(_HOUR_S)
+        )
+        yield Picture(figures.timeline_png(month.span, points, (), language), caption)
 
 
-def _occupancy(store: Store, month: Month, say: Language) -> Iterator[Part]:
+def _occupancy(store: Store, month: Month, language: Language) -> Iterator[Part]:
     rows = tuple(
         (
-            say.mhz(level.low_hz, level.high_hz),
-            say(f"kind.{level.kind}", holder=level.name, channel=channel_at((level.low_hz + level.high_hz) / 2)),
-            say.duration(level.covered_s),
-            say.share(level.occupied),
-            say.number(level.mean_db, point.provenance.level_unit),
-            say.number(level.peak_db, point.provenance.level_unit),
+            language.mhz(level.low_hz, level.high_hz),
+            language.translate(
+                f"kind.{level.kind}", holder=level.name, channel=channel_at((level.low_hz + level.high_hz) / 2)
+            ),
+            language.duration(level.covered_s),
+            language.share(level.occupied),
+            language.number(level.mean_db, point.provenance.level_unit),
+            language.number(level.peak_db, point.provenance.level_unit),
         )
         for point in store.history.levels(month.span, WHOLE, ("television", "uplink", "downlink"))
         if point.provenance.origin in month.origins
         for level in sorted(point.levels, key=lambda level: level.low_hz)
     )
-    yield Heading(say("heading.occupancy"))
+    yield Heading(language.translate("heading.occupancy"))
     widths = (1.7, 3.4, 1.4, 1.2, 1.4, 1.4)
-    yield Table(say.each("columns.occupancy"), rows, widths) if rows else Text(say("month.no_occupancy"))
+    yield (
+        Table(language.each("columns.occupancy"), rows, widths)
+        if rows
+        else Text(language.translate("month.no_occupancy"))
+    )
 
 
-def _alerts(alerts: Sequence[StoredAlert], say: Language) -> Iterator[Part]:
+def _alerts(alerts: Sequence[StoredAlert], language: Language) -> Iterator[Part]:
     """In order of time. Of very many, the longest."""
     longest = set(map(id, sorted(alerts, key=_length_s, reverse=True)[:_MOST_ALERTS]))
-    rows = tuple(_alert_row(stored, say) for stored in alerts if id(stored) in longest)
-    yield Heading(say("heading.alerts"))
-    yield Table(say.each("columns.alerts"), rows, (2.2, 1.6, 2.4, 3.8, 1.1)) if rows else Text(say("month.no_alerts"))
+    rows = tuple(_alert_row(stored, language) for stored in alerts if id(stored) in longest)
+    yield Heading(language.translate("heading.alerts"))
+    yield (
+        Table(language.each("columns.alerts"), rows, (2.2, 1.6, 2.4, 3.8, 1.1))
+        if rows
+        else Text(language.translate("month.no_alerts"))
+    )
     if len(alerts) > len(rows):
-        yield Text(say("page.more", count=len(alerts) - len(rows)), "note")
+        yield Text(language.translate("page.more", count=len(alerts) - len(rows)), "note")
 
 
 def _length_s(stored: StoredAlert) -> float:
     return (stored.last_known - (stored.alert.start or stored.last_known)).total_seconds()
 
 
-def _alert_row(stored: StoredAlert, say: Language) -> tuple[str, ...]:
-    alert, length = stored.alert, say.duration(_length_s(stored))
+def _alert_row(stored: StoredAlert, language: Language) -> tuple[str, ...]:
+    alert, length = stored.alert, language.duration(_length_s(stored))
     if alert.interrupted or alert.state == "open":
-        length = say("month.interrupted" if alert.interrupted else "month.open", duration=length)
+        length = language.translate("month.interrupted" if alert.interrupted else "month.open", duration=length)
     subject = [
-        alert.channel and f"{say('label.channel')} {alert.channel}",
-        alert.cause and say(f"conclusion.{alert.cause}").lower(),
-        alert.fault and say.term("fault", alert.fault),
-        alert.table and alert.low_hz and alert.high_hz and say.mhz(alert.low_hz, alert.high_hz),
+        alert.channel and f"{language.translate('label.channel')} {alert.channel}",
+        alert.cause and language.translate(f"conclusion.{alert.cause}").lower(),
+        alert.fault and language.term("fault", alert.fault),
+        alert.table and alert.low_hz and alert.high_hz and language.mhz(alert.low_hz, alert.high_hz),
     ]
     about = ", ".join(part for part in subject if isinstance(part, str) and part) or UNKNOWN
-    return say.moment(alert.start), length, say(f"kind.{alert.kind}"), about, say.number(alert.margin_db, "dB")
+    return (
+        language.moment(alert.start),
+        length,
+        language.translate(f"kind.{alert.kind}"),
+        about,
+        language.number(alert.margin_db, "dB"),
+    )
 
 
-def _technical(store: Store, month: Month, say: Language) -> Iterator[Part]:
+def _technical(store: Store, month: Month, language: Language) -> Iterator[Part]:
     span = month.span
     timed = [it for it in store.history.worst_masks(span) if it.provenance.origin in month.origins]
     masks = [it.mask for it in timed]
     spectra = (point for point in store.history.spectra(span, WHOLE) if point.provenance.origin in month.origins)
     if point := max(spectra, key=lambda point: point.end - point.start, default=None):
         drawn = [it.mask for it in timed if it.provenance == point.provenance]
-        yield Heading(say("heading.spectra"))
-        png = figures.spectrum_png(point.spectrum, point.provenance.level_unit, (), drawn, say)
-        yield Picture(png, say("figure.spectrum", station=span.station, span=say.span(point.start, point.end)))
-    yield from windows_section([(it.mask, it.provenance.level_unit, it.start) for it in timed], say)
+        yield Heading(language.translate("heading.spectra"))
+        png = figures.spectrum_png(point.spectrum, point.provenance.level_unit, (), drawn, language)
+        yield Picture(
+            png, language.translate("figure.spectrum", station=span.station, span=language.span(point.start, point.end))
+        )
+    yield from windows_section([(it.mask, it.provenance.level_unit, it.start) for it in timed], language)
     # The first and the last second watched show the settings at either end of the month.
     moments = [at for hours in month.hours.values() for at in (hours[0].start, hours[-1].end - timedelta(seconds=1))]
     seconds = (replace(span, start=at, end=at + timedelta(seconds=1)) for at in sorted(set(moments)))
@@ -222,7 +250,9 @@ def _technical(store: Store, month: Month, say: Language) -> Iterator[Part]:
         it for second in seconds for it in store.history.readings(second) if it.provenance.origin in month.origins
     ]
     used = [equipment_at(store, span.station, it, it.calibration) for it in readings]
-    yield from equipment_section(used, say)
-    yield from budget_section(masks, say)
+    yield from equipment_section(used, language)
+    yield from budget_section(masks, language)
     viewers = [equipment.viewer for equipment in used]
-    yield from assumptions_section([it.reading for it in readings], masks, viewers, say, [say("month.counted")])
+    yield from assumptions_section(
+        [it.reading for it in readings], masks, viewers, language, [language.translate("month.counted")]
+    )

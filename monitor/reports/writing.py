@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from monitor.errors import GuardbandError
+from monitor.formats.atomic import check_folder_of
 from monitor.reports.document import Document
-from monitor.saving import check_folder_of
 
 _KINDS = {".pdf": "pdf", ".html": "html", ".htm": "html"}
 

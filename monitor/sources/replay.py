@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from monitor.errors import GuardbandError
-from monitor.records.samples import Block, Notice, Origin, Source
+from monitor.records.samples import Notice, Origin, SampleBuffer, Source
 
 _BLOCK_S = 0.05
 _LONGEST_PAUSE_S = 1.0
@@ -20,23 +20,23 @@ class Replay:
         origin: Origin = "simulated" if source.info.origin == "simulated" else "replay"
         self.info = replace(source.info, origin=origin, samples=None if loop else source.info.samples)
 
-    def __iter__(self) -> Iterator[Block | Notice]:
+    def __iter__(self) -> Iterator[SampleBuffer | Notice]:
         zero: tuple[float, float] | None = None
         for item in self._timed():
-            if isinstance(item, Block):
+            if isinstance(item, SampleBuffer):
                 zero = zero or (time.monotonic(), time.time())
                 if self._stop.wait(max(0.0, zero[0] + item.start_s + item.duration_s - time.monotonic())):
                     return
                 item = replace(item, utc_s=zero[1] + item.start_s)
             yield item
 
-    def _timed(self) -> Iterator[Block | Notice]:
+    def _timed(self) -> Iterator[SampleBuffer | Notice]:
         """In short blocks, each lap following the last, and with long pauses between captures cut short."""
         now_s = 0.0
         while True:
             lap_s, end_s = now_s, None
             for item in self._source:
-                if not isinstance(item, Block):
+                if not isinstance(item, SampleBuffer):
                     yield item
                     continue
                 if end_s is not None and item.gap:

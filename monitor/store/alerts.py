@@ -10,10 +10,10 @@ from typing import Any, Literal
 from sqlalchemy import ColumnElement, Connection, Row, func, or_, select, tuple_, update
 
 from monitor.errors import GuardbandError
+from monitor.formats.sanitize import storable
 from monitor.records.results import Alert, AlertKind
 from monitor.records.samples import Origin
 from monitor.store.clock import from_ms, now_ms, to_ms
-from monitor.store.codec import clean_text
 from monitor.store.database import Database
 from monitor.store.folder import EVIDENCE
 from monitor.store.packing import pack, unpack
@@ -74,8 +74,8 @@ def alert_row(alert: Alert, known_ms: int | None, recording: str) -> dict[str, A
     """`known_ms` is when an open alert stood like this, if that was later than its start."""
     start_ms = to_ms(alert.start) if alert.start else now_ms()
     return {
-        "station": clean_text(alert.station),
-        "id": clean_text(alert.id),
+        "station": storable(alert.station),
+        "id": storable(alert.id),
         "kind": alert.kind,
         "state": alert.state,
         "origin": alert.origin,
@@ -115,7 +115,7 @@ def evidence_files(folder: Path, name: str) -> tuple[Path, Path]:
     return folder / EVIDENCE / f"{stem}.sigmf-meta", folder / EVIDENCE / f"{stem}.sigmf-data"
 
 
-class Alerts:
+class AlertTable:
     """An id is unique within its station. Where `station` is None, any station's alert of that id is meant."""
 
     def __init__(self, database: Database) -> None:
@@ -166,7 +166,7 @@ class Alerts:
         if note is not None:
             if len(note) > MAX_NOTE:
                 raise GuardbandError(f"a note holds at most {MAX_NOTE} characters")
-            changes["note"] = clean_text(note)
+            changes["note"] = storable(note)
         if changes:
             self._change(alert_id, station, changes)
         return self.get(alert_id, station)
@@ -210,12 +210,12 @@ def _interrupted(stored: StoredAlert) -> Alert:
 
 
 def _named(alert_id: str, station: str | None) -> list[ColumnElement[bool]]:
-    return [alerts.c.id == clean_text(alert_id), *_conditions(AlertFilter(station=station))]
+    return [alerts.c.id == storable(alert_id), *_conditions(AlertFilter(station=station))]
 
 
 def _conditions(where: AlertFilter) -> list[ColumnElement[bool]]:
     conditions = [
-        alerts.c[name] == (clean_text(value) if isinstance(value, str) else value)
+        alerts.c[name] == (storable(value) if isinstance(value, str) else value)
         for name in ("station", "kind", "channel", "state", "origin", "pinned")
         if (value := getattr(where, name)) is not None
     ]

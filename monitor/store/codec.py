@@ -13,6 +13,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from monitor.formats.sanitize import storable
 from monitor.store.arrays import levels_from_bytes, levels_to_bytes
 from monitor.store.clock import EPOCH
 
@@ -39,11 +40,6 @@ def decode(kind: type[T], fields: object) -> T:
     return record
 
 
-def clean_text(text: str) -> str:
-    """Without what PostgreSQL or UTF-8 cannot hold: NUL and lone surrogates."""
-    return text.encode(errors="replace").decode().replace("\0", "\N{REPLACEMENT CHARACTER}")
-
-
 def _checked(value: Any, *kinds: type) -> Any:
     if type(value) not in kinds:
         raise ValueError(f"expected {kinds[0].__name__}, not {type(value).__name__}")
@@ -65,9 +61,7 @@ def _choice(choices: tuple[str, ...], value: Any) -> Any:
 _SCALARS: dict[Any, _Codec] = {
     bool: _Codec(bool, lambda value: _checked(value, bool)),
     int: _Codec(lambda value: round(float(value)) if type(value) is not int else value, lambda v: _number(v, int)),
-    str: _Codec(
-        lambda text: text if text.isascii() else clean_text(text), lambda value: clean_text(_checked(value, str))
-    ),
+    str: _Codec(lambda text: text if text.isascii() else storable(text), lambda value: storable(_checked(value, str))),
     datetime: _Codec(
         lambda moment: (moment - EPOCH) // _MICROSECOND,
         lambda value: EPOCH + _number(value, int, largest=_LATEST_US) * _MICROSECOND,

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from monitor.inert import spreadsheet_cell
-from monitor.store.history import History, Span
+from monitor.formats.sanitize import spreadsheet_cell
+from monitor.store.history import History, HistoryQuery
 from monitor.store.topics.levels import Level, LevelKind
 from monitor.store.topics.topic import Point, rounded
 from monitor.units import format_range, format_time
@@ -30,7 +30,7 @@ _LEVELS: dict[str, tuple[tuple[LevelKind, ...], tuple[str, ...]]] = {
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
-def table_rows(history: History, span: Span, table: str, step_s: int, channel: int | None) -> Iterator[Row]:
+def table_rows(history: History, span: HistoryQuery, table: str, step_s: int, channel: int | None) -> Iterator[Row]:
     """The headings, then the rows, of `readings`, `windows`, `bands`, `occupancy` or `spectra`."""
     if table == "readings":
         return _channel_rows(history, span, step_s, channel)
@@ -58,12 +58,12 @@ def _shown(cell: Cell, decimal_comma: bool) -> str:
     return f"{float(cell):z.15g}".replace(".", "," if decimal_comma else ".")
 
 
-def _common(span: Span, point: Point) -> Row:
+def _common(span: HistoryQuery, point: Point) -> Row:
     data = point.provenance
     return format_time(point.start), format_time(point.end), span.station, data.origin, data.source, data.level_unit
 
 
-def _channel_rows(history: History, span: Span, step_s: int, channel: int | None) -> Iterator[Row]:
+def _channel_rows(history: History, span: HistoryQuery, step_s: int, channel: int | None) -> Iterator[Row]:
     yield (*_COMMON, *_CHANNEL, "cause", "suspect")
     for point in history.channels(span, step_s, channel):
         suspect = next((f"{it.holder} {format_range(it.low_hz, it.high_hz)}" for it in point.suspect_s), None)
@@ -75,7 +75,7 @@ def _channel_rows(history: History, span: Span, step_s: int, channel: int | None
         )
 
 
-def _level_rows(history: History, span: Span, step_s: int, table: str) -> Iterator[Row]:
+def _level_rows(history: History, span: HistoryQuery, step_s: int, table: str) -> Iterator[Row]:
     kinds, names = _LEVELS[table]
     yield (*_COMMON, *names)
     places = [Level._fields.index(name) for name in names]
@@ -84,7 +84,7 @@ def _level_rows(history: History, span: Span, step_s: int, table: str) -> Iterat
         yield from ((*common, *(level[place] for place in places)) for level in point.levels)
 
 
-def _spectrum_rows(history: History, span: Span, step_s: int) -> Iterator[Row]:
+def _spectrum_rows(history: History, span: HistoryQuery, step_s: int) -> Iterator[Row]:
     yield (*_COMMON, "low_hz", "high_hz", "mean_db", "max_db")
     for point in history.spectra(span, step_s):
         common, spectrum = _common(span, point), point.spectrum

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Row, Table, func, insert, select
 from monitor.store import schema
 from monitor.store.clock import to_ms
 from monitor.store.database import Database
-from monitor.store.history import History, Span, tier_for
+from monitor.store.history import History, HistoryQuery, tier_for
 from monitor.store.store import Store, open_store
 from monitor.store.topics.topic import Point, Topic
 from monitor.store.tree import NO_PARENT
@@ -22,9 +22,9 @@ class NotedHistory(History):
 
     def __init__(self, database: Database) -> None:
         super().__init__(database)
-        self.reads: set[tuple[Topic, Span, int]] = set()
+        self.reads: set[tuple[Topic, HistoryQuery, int]] = set()
 
-    def _points(self, topic: Topic, span: Span, step_s: int, **options: Any) -> Iterator[tuple[Point, Any]]:
+    def _points(self, topic: Topic, span: HistoryQuery, step_s: int, **options: Any) -> Iterator[tuple[Point, Any]]:
         self.reads.add((topic, span, step_s))
         return super()._points(topic, span, step_s, **options)
 
@@ -51,7 +51,7 @@ def write_extract(store: Store, noted: NotedHistory, folder: Path) -> None:
         target.execute(schema.alerts.update().values(note=""))
 
 
-def _rows_read(source: Connection, topic: Topic, span: Span, step_s: int) -> set[int]:
+def _rows_read(source: Connection, topic: Topic, span: HistoryQuery, step_s: int) -> set[int]:
     """The rows at the step's resolution and above, and the finer ones that the span's ends cut into."""
     history, (start_ms, end_ms) = schema.history, (to_ms(span.start), to_ms(span.end))
     streams = select(schema.streams.c.id).where(schema.streams.c.station == span.station)
@@ -71,7 +71,7 @@ def _rows_read(source: Connection, topic: Topic, span: Span, step_s: int) -> set
     return seen
 
 
-def _first_receipts(source: Connection, span: Span) -> list[tuple[int, int]]:
+def _first_receipts(source: Connection, span: HistoryQuery) -> list[tuple[int, int]]:
     """A stream is read only where it has a receipt in the span, and one is enough."""
     receipts, streams = schema.receipts.c, schema.streams.c
     within = receipts.start_ms + streams.longest_ms > to_ms(span.start), receipts.start_ms < to_ms(span.end)
@@ -85,7 +85,7 @@ def _first_receipts(source: Connection, span: Span) -> list[tuple[int, int]]:
     return [(stream, start_ms) for stream, start_ms in source.execute(query) if start_ms is not None]
 
 
-def _alerts_in(source: Connection, span: Span) -> Iterable[int]:
+def _alerts_in(source: Connection, span: HistoryQuery) -> Iterable[int]:
     alerts = schema.alerts.c
     reaching = (alerts.known_ms >= to_ms(span.start)) | (alerts.state == "open")
     query = select(alerts.serial).where(alerts.station == span.station, alerts.start_ms < to_ms(span.end), reaching)

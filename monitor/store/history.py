@@ -9,10 +9,11 @@ from typing import Any
 
 from sqlalchemy import BigInteger, Connection, Row, Select, case, func, literal, select
 
+from monitor.formats.sanitize import storable
 from monitor.records.readings import ChannelReading, MaskReading
 from monitor.records.samples import Origin
 from monitor.store.clock import DAY_S, from_ms, to_ms
-from monitor.store.codec import clean_text, decode
+from monitor.store.codec import decode
 from monitor.store.database import Database
 from monitor.store.schema import receipts, streams
 from monitor.store.topics.channels import CHANNELS, ChannelPoint, TimedReading, channel_point
@@ -29,7 +30,7 @@ _MERGED_AT_ONCE = 256
 
 
 @dataclass(frozen=True, slots=True)
-class Span:
+class HistoryQuery:
     """One station's data that overlaps `start` to `end`: of every origin, or of one."""
 
     station: str
@@ -58,13 +59,13 @@ class History:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def channels(self, span: Span, step_s: int, channel: int | None = None) -> Iterator[ChannelPoint]:
+    def channels(self, span: HistoryQuery, step_s: int, channel: int | None = None) -> Iterator[ChannelPoint]:
         for where, tallies in self._points(CHANNELS, span, step_s):
             for number in sorted(map(int, tallies)):
                 if channel in (None, number):
                     yield channel_point(where, number, tallies[str(number)])
 
-    def readings(self, span: Span, channel: int | None = None) -> Iterator[TimedReading]:
+    def readings(self, span: HistoryQuery, channel: int | None = None) -> Iterator[TimedReading]:
         """Each result's own reading, with its reasons. They last until the retention time or the quota ends them."""
         for where, value in self._points(CHANNELS, span, 0, merged=False):
             for fields in value.get("readings", ()):
@@ -72,7 +73,9 @@ class History:
                     reading = decode(ChannelReading, fields)
                     yield TimedReading(where.start, where.end, where.provenance, reading, value["calibration"])
 
-    def levels(self, span: Span, step_s: int, kinds: Collection[LevelKind] | None = None) -> Iterator[LevelPoint]:
+    def levels(
+        self, span: HistoryQuery, step_s: int, kinds: Collection[LevelKind] | None = None
+    ) -> Iterator[LevelPoint]:
         """Windows, bands and occupancy, or just the kinds named."""
 
         def wanted(levels: list[Any]) -> list[Any]:
@@ -82,7 +85,7 @@ class History:
             if levels:
                 yield LevelPoint(where.start, where.end, where.provenance, tuple(levels))
 
-    def worst_masks(self, span: Span) -> list[TimedMask]:
+    def worst_masks(self, span: HistoryQuery) -> list[TimedMask]:
         """For each transmitter and provenance, its worst reading in the span. The worst of all comes first."""
         found = [(item, where.provenance) for where, items in self._points(MASKS, span, WHOLE) for item in items]
         return [
@@ -96,12 +99,12 @@ class History:
             for item, provenance in sorted(found, key=lambda pair: pair[0]["rank"])
         ]
 
-    def spectra(self, span: Span, step_s: int) -> Iterator[SpectrumPoint]:
+    def spectra(self, span: HistoryQuery, step_s: int) -> Iterator[SpectrumPoint]:
         """For at most N rows pass `span.step_for(N)`. Their bins differ where the results' did."""
         for where, seen in self._points(SPECTRA, span, step_s):
             yield SpectrumPoint(where.start, where.end, where.provenance, seen.spectrum)
 
-    def provenances(self, span: Span) -> list[Provenance]:
+    def provenances(self, span: HistoryQuery) -> list[Provenance]:
         """Of the results in a span."""
         with self._database.reading() as connection:
             return [_provenance(stream) for stream in _streams_in(connection, span)]
@@ -120,7 +123,13 @@ class History:
         return (from_ms(min(edges_ms)), from_ms(max(edges_ms))) if edges_ms else None
 
     def _points(
-        self, topic: Topic, span: Span, step_s: int, *, merged: bool = True, narrow: Callable[[Any], Any] | None = None
+        self,
+        topic: Topic,
+        span: HistoryQuery,
+        step_s: int,
+        *,
+        merged: bool = True,
+        narrow: Callable[[Any], Any] | None = None,
     ) -> Iterator[tuple[Point, Any]]:
         def points(connection: Connection, stream: Row[Any]) -> Iterator[tuple[Point, Any]]:
             provenance = _provenance(stream)
@@ -139,10 +148,10 @@ class History:
 
 
 def _streams_of(station: str) -> Select[Any]:
-    return select(streams).where(streams.c.station == clean_text(station)).order_by(streams.c.id)
+    return select(streams).where(streams.c.station == storable(station)).order_by(streams.c.id)
 
 
-def _streams_in(connection: Connection, span: Span) -> list[Row[Any]]:
+def _streams_in(connection: Connection, span: HistoryQuery) -> list[Row[Any]]:
     """Those with a result in the span. A station may have thousands, one for each filed recording."""
     start_ms, end_ms = (literal(to_ms(moment), BigInteger) for moment in (span.start, span.end))
     reach_ms = case((streams.c.longest_ms > 0, streams.c.longest_ms), else_=1)

@@ -15,7 +15,7 @@ _IDS_AT_ONCE = 5000
 
 
 @dataclass(frozen=True, slots=True)
-class Letter:
+class OutboxMessage:
     queue: str
     payload: bytes
     priority: int = ALERT_PRIORITY
@@ -34,11 +34,11 @@ class Waiting:
     topic: str
 
 
-def post(connection: Connection, letters: Iterable[Letter]) -> None:
+def post(connection: Connection, outbox_messages: Iterable[OutboxMessage]) -> None:
     common = {"created_ms": now_ms()}
     rows = [
         common | {"queue": letter.queue, "payload": letter.payload, "priority": letter.priority, "topic": letter.topic}
-        for letter in letters
+        for letter in outbox_messages
     ]
     if rows:
         connection.execute(insert(outbox), rows)

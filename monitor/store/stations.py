@@ -9,9 +9,9 @@ from typing import Any
 from sqlalchemy import Connection, Row, bindparam, or_, select, update
 
 from monitor.errors import GuardbandError
+from monitor.formats.sanitize import storable
 from monitor.records.results import Result
 from monitor.store.clock import from_ms, now_ms, to_ms
-from monitor.store.codec import clean_text
 from monitor.store.database import Database
 from monitor.store.packing import unpack
 from monitor.store.schema import setups, stations
@@ -85,13 +85,13 @@ class Stations:
     def latest(self, name: str) -> Result | None:
         """Its newest result, with the detail fields."""
         with self._database.reading() as connection:
-            packed = connection.scalar(select(stations.c.latest).where(stations.c.station == clean_text(name)))
+            packed = connection.scalar(select(stations.c.latest).where(stations.c.station == storable(name)))
             record = unpack(packed) if packed else None
         return record if isinstance(record, Result) else None
 
     def describe(self, name: str, setup: Setup, recording: str = "") -> None:
         """Keep the settings that hold from `setup.since` on. The newest give the station's location."""
-        name = clean_text(name)
+        name = storable(name)
         key = {"station": name, "recording": recording, "since_ms": to_ms(setup.since)}
         texts = {"settings": json.dumps(setup.settings), "calibrations": json.dumps(setup.calibrations)}
         with self._database.writing() as connection:
@@ -101,13 +101,13 @@ class Stations:
             newest = newest.order_by(setups.c.recording != "", setups.c.since_ms.desc()).limit(1)
             where = json.loads(connection.execute(newest).scalar_one()).get("location", {})
             location = {field: where.get(field) for field in _LOCATION}
-            location["place"] = location["place"] and clean_text(location["place"])
+            location["place"] = location["place"] and storable(location["place"])
             located = self._database.insert(stations).values(station=name, **location)
             connection.execute(located.on_conflict_do_update(index_elements=["station"], set_=location))
 
     def setup(self, name: str, at: datetime, recording: str = "") -> Setup | None:
         """The settings in force at a time: the monitor's own, or those of a `Provenance.recording`."""
-        query = select(setups).where(setups.c.station == clean_text(name), setups.c.since_ms <= to_ms(at))
+        query = select(setups).where(setups.c.station == storable(name), setups.c.since_ms <= to_ms(at))
         query = query.order_by(setups.c.recording != recording, setups.c.since_ms.desc()).limit(1)
         with self._database.reading() as connection:
             row = connection.execute(query).first()

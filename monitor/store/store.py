@@ -7,18 +7,18 @@ from pathlib import Path
 from typing import IO, Self
 
 from monitor.records.results import Alert, Result
-from monitor.store.alerts import Alerts
+from monitor.store.alerts import AlertTable
 from monitor.store.clock import to_ms
 from monitor.store.database import Database
 from monitor.store.errors import StoreError, explain
 from monitor.store.folder import lock_folder, one_at_a_time
 from monitor.store.history import History
-from monitor.store.intake import take_in
+from monitor.store.ingest import take_in
 from monitor.store.opening import Mode, connect, locate
-from monitor.store.outbox import Letter, Outbox
-from monitor.store.rolling import roll_up
+from monitor.store.outbox import Outbox, OutboxMessage
+from monitor.store.retention import Retention, forget_recording, maintain, used_bytes
+from monitor.store.rollup import roll_up
 from monitor.store.stations import Stations
-from monitor.store.upkeep import Upkeep, forget_recording, maintain, used_bytes
 
 _ROLL_UP_EVERY_MS = 60_000
 
@@ -36,17 +36,19 @@ class Store:
         """None on PostgreSQL."""
         self.writable = database.writable
         self.stations = Stations(database)
-        self.alerts = Alerts(database)
+        self.alerts = AlertTable(database)
         self.history = History(database)
         self.outbox = Outbox(database)
 
-    def write(self, records: Iterable[Result | Alert], letters: Iterable[Letter] = (), *, recording: str = "") -> None:
+    def write(
+        self, records: Iterable[Result | Alert], outbox_messages: Iterable[OutboxMessage] = (), *, recording: str = ""
+    ) -> None:
         """Keep the records and post the letters, all or nothing. The order and repetition of records do not matter.
 
         A result needs its `start`, and is a repeat if its station, `Provenance` and start are those of an earlier one.
         Its `alerts` are kept too. `recording` files the records as one recording's, whose age counts from now.
         """
-        for stream, newest_ms in take_in(self.database, records, letters, recording).items():
+        for stream, newest_ms in take_in(self.database, records, outbox_messages, recording).items():
             if abs(newest_ms - self._rolled_ms.setdefault(stream, newest_ms)) >= _ROLL_UP_EVERY_MS:
                 self._rolled_ms[stream] = newest_ms
                 # The records are safe and readable already. What fails here, `maintain` does later or reports.
@@ -59,7 +61,7 @@ class Store:
 
     def maintain(
         self, now: datetime, retention: timedelta, quota_bytes: int | None = None, spare_bytes: int = 0
-    ) -> Upkeep:
+    ) -> Retention:
         """Roll up, thin and remove by age, then hold to the quota. Call it every few minutes, beside any writer.
 
         `spare_bytes` more are kept free for new evidence, where old evidence and fine detail can make the room.

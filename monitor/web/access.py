@@ -8,8 +8,8 @@ import socket
 import time
 from dataclasses import dataclass, field
 
+from monitor.config.services import Web
 from monitor.errors import GuardbandError
-from monitor.settings.services import Web
 
 SESSION_S = 30 * 86400
 _SHORTEST_TOKEN = 8

@@ -12,8 +12,8 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp
 
 from monitor.errors import GuardbandError
-from monitor.messages import say
 from monitor.store.errors import StoreError
+from monitor.text.stderr import print_warning
 from monitor.web.guard import Guard
 from monitor.web.metrics import SiteCollector
 from monitor.web.routes import events, health, history, investigations, live, network, pages, session
@@ -49,6 +49,6 @@ async def _answer(request: Request, error: Exception) -> JSONResponse:
     elif isinstance(error, GuardbandError):
         status, detail = 503 if isinstance(error, StoreError) else 400, str(error)
     else:
-        say("warning", f"the dashboard failed on {request.scope['path']} ({type(error).__name__}: {error})")
+        print_warning(f"the dashboard failed on {request.scope['path']} ({type(error).__name__}: {error})")
         status, detail = 500, "Internal error. The server's log has the cause."
     return JSONResponse({"detail": detail.encode(errors="replace").decode()}, status)

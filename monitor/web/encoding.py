@@ -8,7 +8,7 @@ import numpy as np
 from pydantic_core import PydanticSerializationError, to_json
 from starlette.responses import Response
 
-from monitor.records.jsonline import plain
+from monitor.records.json_form import to_json_dict
 
 
 def detailed(value: Any, name: str = "") -> Any:
@@ -21,7 +21,7 @@ def detailed(value: Any, name: str = "") -> Any:
         return [detailed(item, name) for item in value]
     if dataclasses.is_dataclass(value):
         return {field.name: detailed(getattr(value, field.name), field.name) for field in dataclasses.fields(value)}
-    return plain(value, name)
+    return to_json_dict(value, name)
 
 
 def encode(value: Any) -> bytes:

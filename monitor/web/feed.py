@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from monitor.records.jsonline import plain
+from monitor.records.json_form import to_json_dict
 from monitor.records.readings import ChannelReading, Spectrum, Trace
 from monitor.records.results import Alert
 from monitor.web.encoding import detailed, encode
-from monitor.web.outlook import Timed, outlook
+from monitor.web.status import TimedResult, outlook
 
 _KEPT_RESULTS = 120
 _CLIENT_QUEUE = 8
@@ -31,7 +31,7 @@ class Feed:
         self._fresh_s: float | None = None
         self._stale_after_s = stale_after_s
         self._lock = threading.Lock()
-        self._recent: deque[Timed] = deque(maxlen=_KEPT_RESULTS)
+        self._recent: deque[TimedResult] = deque(maxlen=_KEPT_RESULTS)
         self._sweeps: deque[Chunk] = deque(maxlen=_KEPT_RESULTS)
         self._verdicts: Chunk | None = None
         self._clients: set[_Client] = set()
@@ -41,7 +41,7 @@ class Feed:
         return len(self._clients)
 
     @property
-    def recent(self) -> tuple[Timed, ...]:
+    def recent(self) -> tuple[TimedResult, ...]:
         with self._lock:
             return tuple(self._recent)
 
@@ -50,7 +50,7 @@ class Feed:
         """Of the latest result."""
         return None if self._fresh_s is None else time.monotonic() - self._fresh_s
 
-    def add_results(self, results: Sequence[Timed], age_s: float = 0.0) -> None:
+    def add_results(self, results: Sequence[TimedResult], age_s: float = 0.0) -> None:
         """Oldest first. Clients get the sweep of each, and the verdicts as they stand after the last, `age_s` ago."""
         sweeps = [cache(partial(_sweep, timed)) for timed in results]
         with self._lock:
@@ -66,7 +66,7 @@ class Feed:
 
     def add_alert(self, alert: Alert) -> None:
         with self._lock:
-            self._offer(cache(lambda: _event("alert", plain(alert))))
+            self._offer(cache(lambda: _event("alert", to_json_dict(alert))))
 
     async def events(self, backlog: bool) -> AsyncGenerator[bytes]:
         """Never ends. A client that does not keep up loses the oldest of what waits for it."""
@@ -119,7 +119,7 @@ class _Client:
         return self._waiting.popleft()
 
 
-def _sweep(timed: Timed) -> bytes:
+def _sweep(timed: TimedResult) -> bytes:
     end_s, result = timed
     traces = {str(reading.channel): trace for reading in result.dtt if (trace := _cnir(reading, timed))}
     head = {"end_s": end_s, "duration_s": result.duration_s, "level_unit": result.level_unit}
@@ -135,7 +135,7 @@ def _seen_runs(spectrum: Spectrum | None) -> dict[str, Any] | None:
     return {"low_hz": spectrum.low_hz, "step_hz": spectrum.step_hz, "bins": spectrum.mean_db.size, "runs": runs}
 
 
-def _cnir(reading: ChannelReading, timed: Timed) -> Trace | None:
+def _cnir(reading: ChannelReading, timed: TimedResult) -> Trace | None:
     """In POSIX time. A stored reading has lost its trace, and gives its worst value alone."""
     start_s = timed.end_s - timed.result.duration_s
     if trace := reading.cnir_trace:
@@ -145,8 +145,8 @@ def _cnir(reading: ChannelReading, timed: Timed) -> Trace | None:
     return Trace(start_s, timed.result.duration_s, np.array([reading.worst_cnir_db], np.float32))
 
 
-def _verdicts(recent: tuple[Timed, ...]) -> bytes:
-    return _event("result", plain(recent[-1].result)) + _event("outlook", detailed(outlook(recent)))
+def _verdicts(recent: tuple[TimedResult, ...]) -> bytes:
+    return _event("result", to_json_dict(recent[-1].result)) + _event("outlook", detailed(outlook(recent)))
 
 
 def _event(name: str, data: Any) -> bytes:

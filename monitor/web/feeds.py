@@ -10,7 +10,7 @@ from monitor.store.errors import StoreError
 from monitor.store.store import Store
 from monitor.web.feed import Feed
 from monitor.web.following import Follower
-from monitor.web.outlook import Timed
+from monitor.web.status import TimedResult
 
 _LIVE_STALE_S = 5.0
 _STORED_STALE_S = 45.0
@@ -47,7 +47,7 @@ class Feeds:
         elif self.live and isinstance(record, Result):
             self.live_station = record.station
             end_s = record.start.timestamp() + record.duration_s if record.start else time.time()
-            self.live.add_results([Timed(end_s, record)])
+            self.live.add_results([TimedResult(end_s, record)])
 
     def live_feed(self, station: str | None) -> Feed | None:
         """The monitor's own feed, if that is the one meant. Until its first result its name is not known."""

@@ -7,10 +7,10 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from monitor.records.results import Result
-from monitor.store.history import Span
+from monitor.store.history import HistoryQuery
 from monitor.store.store import Store
 from monitor.web.feed import Feed
-from monitor.web.outlook import Timed
+from monitor.web.status import TimedResult
 
 _BACKLOG = timedelta(seconds=120)
 
@@ -20,11 +20,11 @@ def newest_station(store: Store) -> str | None:
     return max(known, key=lambda info: info.last_seen.timestamp() if info.last_seen else 0).name if known else None
 
 
-def recent_results(store: Store, latest: Result, since: datetime | None = None) -> list[Timed]:
+def recent_results(store: Store, latest: Result, since: datetime | None = None) -> list[TimedResult]:
     """`latest`, and before it the spectra and channel readings of the results since a time, oldest first."""
     assert latest.start
     earliest = max(since or latest.start - _BACKLOG, latest.start - _BACKLOG)
-    span = Span(latest.station, earliest, latest.start, latest.origin)
+    span = HistoryQuery(latest.station, earliest, latest.start, latest.origin)
     parts: dict[tuple[datetime, datetime], dict[str, Any]] = defaultdict(lambda: {"spectrum": None, "dtt": ()})
     for point in store.history.spectra(span, 0):
         if point.provenance.level_unit == latest.level_unit:
@@ -34,11 +34,11 @@ def recent_results(store: Store, latest: Result, since: datetime | None = None) 
             parts[timed.start, timed.end]["dtt"] += (timed.reading,)
     blank = replace(latest, mask=None, more_masks=(), alerts=())
     earlier = [
-        Timed(end.timestamp(), replace(blank, start=start, duration_s=(end - start).total_seconds(), **fields))
+        TimedResult(end.timestamp(), replace(blank, start=start, duration_s=(end - start).total_seconds(), **fields))
         for (start, end), fields in sorted(parts.items())
         if (since is None or start > since) and start + (end - start) / 2 < latest.start
     ]
-    return [*earlier, Timed(latest.start.timestamp() + latest.duration_s, latest)]
+    return [*earlier, TimedResult(latest.start.timestamp() + latest.duration_s, latest)]
 
 
 class Follower:

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from monitor.complaints.complaint import Complaint
 from monitor.errors import GuardbandError
-from monitor.investigate.complaint import Complaint
 from monitor.store.store import Store, open_store
 from monitor.web.encoding import encode
 
@@ -40,8 +40,8 @@ class Question:
 
 def answer(store: Store, question: Question) -> bytes:
     """The findings as JSON, or the report."""
-    from monitor.investigate.help_desk import ComplaintFile, read_complaints
-    from monitor.investigate.inquiry import investigate
+    from monitor.complaints.help_desk import ComplaintFile, read_complaints
+    from monitor.complaints.inquiry import investigate
     from monitor.reports.finding_json import findings_json
 
     if isinstance(question.asked, Upload):

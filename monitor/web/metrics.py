@@ -11,8 +11,8 @@ from monitor.records.readings import State
 from monitor.records.results import AlertKind
 from monitor.store.errors import StoreError
 from monitor.web.following import recent_results
-from monitor.web.outlook import Timed, outlook
 from monitor.web.site import Site
+from monitor.web.status import TimedResult, outlook
 
 _HELP = {
     "last_result_timestamp_seconds": "When the station's latest result ended.",
@@ -48,7 +48,7 @@ class SiteCollector(Collector):
                     families.setdefault(name, _family(name)).add_sample(f"guardband_{name}", common | labels, value)
         yield from families.values()
 
-    def _stations(self) -> Iterator[Sequence[Timed]]:
+    def _stations(self) -> Iterator[Sequence[TimedResult]]:
         feeds, store = self._site.feeds, self._site.store
         if feeds.live:
             yield from filter(None, [feeds.live.recent])
@@ -64,7 +64,7 @@ def _family(name: str) -> Metric:
     return kind(f"guardband_{name}", _HELP[name])
 
 
-def _samples(recent: Sequence[Timed]) -> Iterator[_Sample]:
+def _samples(recent: Sequence[TimedResult]) -> Iterator[_Sample]:
     end_s, result = recent[-1]
     yield "last_result_timestamp_seconds", {}, end_s
     yield "calibrated", {}, result.level_unit == "dBm"

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 import uvicorn
 from prometheus_client.registry import Collector
 
+from monitor.config.services import Web
 from monitor.errors import GuardbandError
 from monitor.records.results import Record
-from monitor.settings.services import Web
 from monitor.store.store import Store
 from monitor.web.access import Access, check_access
 from monitor.web.app import build_app

@@ -3,11 +3,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from monitor.calibration.chain import Chain
+from monitor.calibration.chain import ReceiveChain
+from monitor.config.station import Station
 from monitor.pipeline import Pipeline
-from monitor.records.jsonline import plain
-from monitor.records.samples import Block, SourceInfo, Tuning
-from monitor.settings.station import Station
+from monitor.records.json_form import to_json_dict
+from monitor.records.samples import SampleBuffer, SourceInfo, Tuning
 from tests.support import signals
 
 RATE = 2.4e6
@@ -26,12 +26,12 @@ class Pieces:
 
     def __iter__(self):
         for start, stop in zip(self.cuts, self.cuts[1:], strict=False):
-            yield Block(RAW[2 * start : 2 * stop].copy(), Tuning(693e6, RATE), start / RATE)
+            yield SampleBuffer(RAW[2 * start : 2 * stop].copy(), Tuning(693e6, RATE), start / RATE)
 
 
 def records(cuts, threads):
-    pipeline = Pipeline(Pieces(cuts), STATION, Chain(STATION.antenna, ()), alert_seed="same")
-    return [plain(record) for record in pipeline.records(threads)]
+    pipeline = Pipeline(Pieces(cuts), STATION, ReceiveChain(STATION.antenna, ()), alert_seed="same")
+    return [to_json_dict(record) for record in pipeline.records(threads)]
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ import zlib
 
 import numpy as np
 
-from monitor.records.samples import Block, Remark
+from monitor.records.samples import SampleBuffer, SourceWarning
 from monitor.sources.recordings import Hints, open_recordings
 
 RATE_HZ = 2_400_000
@@ -121,8 +121,8 @@ class Read:
     def __init__(self, path, **hints):
         self.source = next(open_recordings(path, Hints(**hints)))
         items = list(self.source)
-        self.blocks = [item for item in items if isinstance(item, Block)]
-        self.remarks = "\n".join(item.message for item in items if isinstance(item, Remark))
+        self.blocks = [item for item in items if isinstance(item, SampleBuffer)]
+        self.remarks = "\n".join(item.message for item in items if isinstance(item, SourceWarning))
         self.tuning, self.utc_s = self.blocks[0].tuning, self.blocks[0].utc_s
 
     @property

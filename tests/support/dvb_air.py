@@ -6,10 +6,10 @@ from functools import cache
 
 import numpy as np
 
-from dsp.ofdm import Signature, measure_prefix, recognise
+from dsp.ofdm import OfdmMode, measure_prefix, recognise
 from tests.support import dvb
 
-SIGNATURES = {"dvb-t": Signature(8192, Fraction(1, 4)), "dvb-t2": Signature(32768, Fraction(1, 16))}
+SIGNATURES = {"dvb-t": OfdmMode(8192, Fraction(1, 4)), "dvb-t2": OfdmMode(32768, Fraction(1, 16))}
 RADIOS = {
     "20M": (20e6, -4e6),
     "10M": (10e6, 0.0),
@@ -27,7 +27,7 @@ class Air:
     low_hz: float
     high_hz: float
     width_hz: float
-    signature: Signature
+    signature: OfdmMode
 
     def noise(self, ratio_db, seed=0):
         """White noise, `ratio_db` below the multiplex."""

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from monitor.calibration.chain import Chain
+from monitor.calibration.chain import ReceiveChain
+from monitor.config.station import Station
 from monitor.pipeline import Pipeline
-from monitor.planning.planner import Planner
-from monitor.records.jsonline import plain
-from monitor.records.samples import Block, SourceInfo, Tuning
+from monitor.records.json_form import to_json_dict
+from monitor.records.samples import SampleBuffer, SourceInfo, Tuning
 from monitor.records.steering import RadioInfo
-from monitor.settings.station import Station
+from monitor.scheduler.scheduler import ScanScheduler
 from tests.support import signals
 
 _RATE = 2.4e6
@@ -30,17 +30,17 @@ class Ether:
     def __init__(self, emitters, seconds, radios=1, **settings):
         self.station = Station.model_validate(settings)
         self._emitters, self._seconds, self._radios = emitters, seconds, [narrow_radio(at) for at in range(radios)]
-        self._chain = Chain(self.station.antenna, self.station.radios)
+        self._chain = ReceiveChain(self.station.antenna, self.station.radios)
         self._now_s = 0.0
-        self.planner = Planner(self.station, self._chain, clock=lambda: self._now_s)
-        self.visits = []
+        self.scheduler = ScanScheduler(self.station, self._chain, clock=lambda: self._now_s)
+        self.dwells = []
         self._noise = signals.noise(1 << 20, 0)
         self._rng = np.random.default_rng(1)
 
     def run(self):
         """The JSON records by type."""
         found = {"result": [], "alert": [], "summary": []}
-        for record in map(plain, Pipeline(self, self.station, self._chain, planner=self.planner).records()):
+        for record in map(to_json_dict, Pipeline(self, self.station, self._chain, scheduler=self.scheduler).records()):
             found[record["type"]].append(record)
         return found
 
@@ -48,11 +48,11 @@ class Ether:
         free_s = dict.fromkeys(self._radios, 0.0)
         while (now_s := min(free_s.values())) < self._seconds:
             radio, self._now_s = min(free_s, key=free_s.get), now_s
-            visit = self.planner.next_visit(radio)
-            self.visits.append((radio.name, visit))
-            tuning = Tuning(visit.center_hz, _RATE, visit.gain_db, radio.name, visit.usable)
-            free_s[radio] += visit.dwell_s + _RETUNE_S
-            yield Block(self._samples(tuning, round(visit.dwell_s * _RATE)), tuning, now_s, gap=True, last=True)
+            dwell = self.scheduler.next_dwell(radio)
+            self.dwells.append((radio.name, dwell))
+            tuning = Tuning(dwell.center_hz, _RATE, dwell.gain_db, radio.name, dwell.usable)
+            free_s[radio] += dwell.dwell_s + _RETUNE_S
+            yield SampleBuffer(self._samples(tuning, round(dwell.dwell_s * _RATE)), tuning, now_s, gap=True, last=True)
 
     def _fresh_noise(self, count):
         start = self._rng.integers(self._noise.size - count)

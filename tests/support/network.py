@@ -5,12 +5,12 @@ import threading
 from datetime import UTC, datetime
 from types import SimpleNamespace
 
-from monitor.hub.broker import broker_from
+from monitor.config.services import Mqtt
+from monitor.config.station import Station
 from monitor.hub.collector import Collector
-from monitor.hub.link import Link
-from monitor.hub.publisher import Publisher
-from monitor.settings.services import Mqtt
-from monitor.settings.station import Station
+from monitor.outputs.mqtt.broker import broker_from
+from monitor.outputs.mqtt.connection import BrokerConnection
+from monitor.outputs.mqtt.publisher import Publisher
 from monitor.store.stations import Setup
 from monitor.store.store import open_store
 from tests.support.command import wait_for
@@ -29,7 +29,7 @@ def station(mqtt, folder, name, backlog=(), **settings):
     with open_store(folder / name, "monitor") as store, contextlib.closing(publisher):
 
         def send(records):
-            store.write((), [letter for record in records for letter in publisher.letters(record)])
+            store.write((), [letter for record in records for letter in publisher.outbox_messages(record)])
 
         send(backlog)
         publisher.start(store, Setup(datetime.now(UTC), described.for_the_record(), {}))
@@ -59,7 +59,9 @@ def hub(mqtt, store, folder, silent_after_s=600):
 def client(mqtt, topic, will=None):
     """A bare connection. Gives `publish(topic, payload)`, what it has `received` and its `warnings`."""
     received, warnings = [], []
-    link = Link(broker_from(mqtt, ""), [topic], lambda *message: received.append(message), warnings.append, will)
+    link = BrokerConnection(
+        broker_from(mqtt, ""), [topic], lambda *message: received.append(message), warnings.append, will
+    )
     link.open()
     with contextlib.closing(link):
         wait_for(lambda: link.connected_at)

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from monitor.records.samples import Block
-from monitor.records.steering import Visit
-from monitor.settings.station import Radio
+from monitor.config.station import Radio
+from monitor.records.samples import SampleBuffer
+from monitor.records.steering import Dwell
 from monitor.sources.radio.live import LiveSource
 
 DRIVERS = ["rtlsdr", "hackrf"]
@@ -24,9 +24,9 @@ class Rounds:
     def __init__(self, *stops, dwell_s=0.02):
         self._stops, self._dwell_s, self._rounds = stops or [(600e6, None)], dwell_s, {}
 
-    def next_visit(self, radio):
+    def next_dwell(self, radio):
         center_hz, gain_db = next(self._rounds.setdefault(radio.name, itertools.cycle(self._stops)))
-        return Visit(center_hz, GAIN_DB[radio.driver] if gain_db is None else gain_db, self._dwell_s, radio.usable)
+        return Dwell(center_hz, GAIN_DB[radio.driver] if gain_db is None else gain_db, self._dwell_s, radio.usable)
 
 
 @contextlib.contextmanager
@@ -51,7 +51,7 @@ def until(items, done, timeout_s=60):
 
 def take_blocks(items, count):
     counter = itertools.count(1)
-    return only(Block, until(items, lambda item: isinstance(item, Block) and next(counter) == count))
+    return only(SampleBuffer, until(items, lambda item: isinstance(item, SampleBuffer) and next(counter) == count))
 
 
 def only(kind, items):

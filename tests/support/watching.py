@@ -5,11 +5,11 @@ import json
 import signal
 import subprocess
 
-from monitor.calibration.chain import Chain
+from monitor.calibration.chain import ReceiveChain
 from monitor.cli import options
 from monitor.cli.main import build_parser
 from monitor.pipeline import Pipeline
-from monitor.planning.planner import Planner
+from monitor.scheduler.scheduler import ScanScheduler
 from monitor.sources.radio.live import LiveSource
 from tests.support.command import GUARDBAND, ROOT
 
@@ -18,10 +18,10 @@ from tests.support.command import GUARDBAND, ROOT
 def watch_records(*words):
     """The pipeline's records as they come, in this process and with no outputs. These hold the spectrum too."""
     station = options.station_from(build_parser("watch").parse_args(["watch", *map(str, words)]))
-    chain = Chain(station.antenna, station.radios)
-    planner = Planner(station, chain)
-    with contextlib.closing(LiveSource(station.radios, planner, wait=False)) as source:
-        yield Pipeline(source, station, chain, planner=planner).records()
+    chain = ReceiveChain(station.antenna, station.radios)
+    scheduler = ScanScheduler(station, chain)
+    with contextlib.closing(LiveSource(station.radios, scheduler, wait=False)) as source:
+        yield Pipeline(source, station, chain, scheduler=scheduler).records()
 
 
 class Watch:

@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING
 
 from monitor.cli import options
 from monitor.errors import GuardbandError
-from monitor.inert import printable
-from monitor.messages import say
+from monitor.formats.sanitize import printable
+from monitor.text.stderr import print_note
 from monitor.units import parse_frequency, parse_number
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from monitor.calibration.sitting import Sitting
-    from monitor.settings.station import Radio
+    from monitor.calibration.procedures.session import CalibrationSession
+    from monitor.config.station import Radio
 
 _STEP_OF = {"level_dbm": "generator", "enr_db": "noise-source", "enr_table": "noise-source"}
 
@@ -42,25 +42,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from monitor.calibration.sitting import Sitting
+    from monitor.calibration.procedures.session import CalibrationSession
 
     for option, step in _STEP_OF.items():
         if getattr(args, option) is not None and args.step != step:
             raise GuardbandError(f"--{option.replace('_', '-')} goes with --step {step}")
     work = _work(args)
-    sitting = Sitting(_radio(args), args.output)
-    work(sitting)
-    if not sitting.calibration.dates:
+    session = CalibrationSession(_radio(args), args.output)
+    work(session)
+    if not session.calibration.dates:
         raise GuardbandError("every step was skipped, so nothing was written")
-    print(printable(f"{sitting.path} holds {sitting.calibration.name}."))
-    if not sitting.calibration.scale:
-        say("note", "levels stay in dBFS until a generator or a noise source has given the scale")
-    say("note", f"use it with --calibration {sitting.path}, or as `calibration` under [[radio]] in the station file")
+    print(printable(f"{session.path} holds {session.calibration.name}."))
+    if not session.calibration.scale:
+        print_note("levels stay in dBFS until a generator or a noise source has given the scale")
+    print_note(f"use it with --calibration {session.path}, or as `calibration` under [[radio]] in the station file")
     return 0
 
 
 def _radio(args: argparse.Namespace) -> Radio:
-    from monitor.settings.station import Radio
+    from monitor.config.station import Radio
 
     radios = options.station_from(args).radios
     if len(radios) > 1:
@@ -68,12 +68,12 @@ def _radio(args: argparse.Namespace) -> Radio:
     return radios[0] if radios else Radio()
 
 
-def _work(args: argparse.Namespace) -> Callable[[Sitting], None]:
+def _work(args: argparse.Namespace) -> Callable[[CalibrationSession], None]:
     """Every option is checked before the radio is opened."""
     from monitor.calibration.curve import flat_curve
-    from monitor.calibration.generator import HIGHEST_LEVEL_DBM, Tone
-    from monitor.calibration.guide import SOURCE_UNCERTAINTY_DB, guide
-    from monitor.calibration.sitting import FREQUENCIES_HZ
+    from monitor.calibration.procedures.generator import HIGHEST_LEVEL_DBM, GeneratorTone
+    from monitor.calibration.procedures.guide import SOURCE_UNCERTAINTY_DB, guide
+    from monitor.calibration.procedures.session import FREQUENCIES_HZ
     from monitor.calibration.tables import read_curve
 
     try:
@@ -82,22 +82,22 @@ def _work(args: argparse.Namespace) -> Callable[[Sitting], None]:
         raise GuardbandError(f"--frequency: {error}") from None
     stated_db = None if args.source_uncertainty_db is None else _decibels(args, "source_uncertainty_db", 0, 20)
     if args.step is None:
-        return lambda sitting: guide(sitting, given_hz or FREQUENCIES_HZ, stated_db)
+        return lambda session: guide(session, given_hz or FREQUENCIES_HZ, stated_db)
     if args.step == "terminated":
-        say("note", "measuring; across the whole band this takes a few minutes")
-        return lambda sitting: print(*sitting.terminated(given_hz or FREQUENCIES_HZ), sep="\n")
+        print_note("measuring; across the whole band this takes a few minutes")
+        return lambda session: print(*session.terminated(given_hz or FREQUENCIES_HZ), sep="\n")
     source_db = SOURCE_UNCERTAINTY_DB[args.step] if stated_db is None else stated_db
     if args.step == "generator":
         if len(given_hz) != 1 or args.level_dbm is None:
             raise GuardbandError("--step generator needs the tone's --level-dbm and its one --frequency")
-        tone = Tone(given_hz[0], _decibels(args, "level_dbm", -140, HIGHEST_LEVEL_DBM), source_db)
-        return lambda sitting: print(*sitting.generator(tone), sep="\n")
+        tone = GeneratorTone(given_hz[0], _decibels(args, "level_dbm", -140, HIGHEST_LEVEL_DBM), source_db)
+        return lambda session: print(*session.generator(tone), sep="\n")
     if (args.enr_db is None) == (args.enr_table is None):
         raise GuardbandError("--step noise-source needs either --enr-db or --enr-table")
     if given_hz:
-        say("note", "a noise source is read at the frequencies of the terminated step; --frequency is not used")
+        print_note("a noise source is read at the frequencies of the terminated step; --frequency is not used")
     enr = read_curve(args.enr_table, "ENR") if args.enr_table else flat_curve("ENR", _decibels(args, "enr_db", 0, 80))
-    return lambda sitting: print(*sitting.noise_source(enr, source_db), sep="\n")
+    return lambda session: print(*session.noise_source(enr, source_db), sep="\n")
 
 
 def _decibels(args: argparse.Namespace, option: str, low: float, high: float) -> float:

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from monitor.cli import options
 from monitor.errors import GuardbandError
-from monitor.messages import describe, say
-from monitor.saving import check_folder_of
+from monitor.formats.atomic import check_folder_of
+from monitor.text.stderr import describe, print_error
 
 _FINDING, _COULD_NOT_RUN, _UNDECIDED = 1, 2, 3
 
@@ -32,10 +32,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     options.station_from(args)  # a wrong setting is told before the slow imports, and once for all files
 
-    from monitor.checking import Effort, check_path, has_finding, left_undecided
+    from monitor.check.recording import CheckOptions, check_path, has_finding, left_undecided
     from monitor.cli.progress import note_compiling, progress_bar
     from monitor.cli.results import show_result
-    from monitor.folders import find_files
+    from monitor.sources.discover import find_files
 
     hints, paths = options.hints_from(args), find_files(args.files)
     if args.plot:
@@ -44,10 +44,12 @@ def run(args: argparse.Namespace) -> int:
     for path in paths:
         try:
             with note_compiling(), progress_bar(path.name) as progress:
-                effort = Effort(args.threads, progress, store=args.data_dir is not None)
-                results = list(check_path(path, lambda carried: options.station_from(args, carried), hints, effort))
+                check_options = CheckOptions(args.threads, progress, store=args.data_dir is not None)
+                results = list(
+                    check_path(path, lambda carried: options.station_from(args, carried), hints, check_options)
+                )
         except (GuardbandError, OSError) as error:
-            say("error", describe(error))
+            print_error(describe(error))
             statuses.add(_COULD_NOT_RUN)
             continue
         for result in results:

@@ -28,11 +28,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     stop = Stopper()
     with on_signals(stop), tempfile.TemporaryDirectory(prefix="guardband-demo-") as scratch:
-        from monitor.calibration.chain import Chain
-        from monitor.settings.station import Station
-        from monitor.simulator import DEMO_SCENE
+        from monitor.calibration.chain import ReceiveChain
+        from monitor.config.station import Station
         from monitor.sources.replay import Replay
-        from monitor.sources.scene import SceneSource
+        from monitor.sources.simulator import DEMO_SCENE
+        from monitor.sources.simulator.source import SceneSource
 
         args.data_dir = args.data_dir or scratch
         given = options.station_from(args, {"name": "demo"})
@@ -40,4 +40,4 @@ def run(args: argparse.Namespace) -> int:
         station = Station.model_validate(_SCENE_SETTINGS | services)
         check_outputs(args, station)
         source = Replay(SceneSource(DEMO_SCENE, loop=True), stop.event)
-        return watch(args, station, Chain(station.antenna, station.radios), source, stop)
+        return watch(args, station, ReceiveChain(station.antenna, station.radios), source, stop)

@@ -7,7 +7,7 @@ import argparse
 import json
 
 from monitor.cli import options
-from monitor.inert import printable
+from monitor.formats.sanitize import printable
 
 _SUSTAIN_S = 2.5
 
@@ -20,14 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from monitor.doctor.examination import examine
-    from monitor.doctor.printing import lines
-    from monitor.records.jsonline import SCHEMA, plain
+    from monitor.records.json_form import SCHEMA, to_json_dict
+    from monitor.station.doctor.examination import examine
+    from monitor.station.doctor.printing import lines
 
     station = options.station_from(args)
     diagnosis = examine(station, _SUSTAIN_S)
     if args.json:
-        print(json.dumps({"type": "doctor", "schema": SCHEMA, "ok": diagnosis.ok} | plain(diagnosis)))
+        print(json.dumps({"type": "doctor", "schema": SCHEMA, "ok": diagnosis.ok} | to_json_dict(diagnosis)))
     else:
         print(printable("\n".join(lines(diagnosis, examples=not station.transmitters))).lstrip("\n"))
     return 0 if diagnosis.ok else 1

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from monitor.cli.store_options import add_filters, add_store, store_from, times_from, word
 from monitor.errors import GuardbandError
-from monitor.inert import printable
-from monitor.messages import say
+from monitor.formats.sanitize import printable
+from monitor.text.stderr import print_note
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from monitor.records.jsonline import json_line
+    from monitor.records.json_form import json_line
 
     pinning = args.pin is not None or args.unpin is not None
     with store_from(args, "amend" if pinning else "read") as store:
@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
             print(text.encode(encoding, "replace").decode(encoding))
             shown += 1
         if not shown:
-            say("note", f"no alert in {store.name} matches")
+            print_note(f"no alert in {store.name} matches")
     return 0
 
 
@@ -71,15 +71,15 @@ def _pin(store: Store, args: argparse.Namespace) -> StoredAlert:
 
 
 def _described(stored: StoredAlert) -> str:
-    from monitor import words
-    from monitor.notify.wording import subject
+    from monitor.outputs import wording
+    from monitor.outputs.notify.wording import subject
 
     alert = stored.alert
     lasted_s = (alert.end - alert.start).total_seconds() if alert.start and alert.end else None
-    state = "OPEN" if alert.state == "open" else f"lasted {words.seconds(lasted_s)}"
+    state = "OPEN" if alert.state == "open" else f"lasted {wording.seconds(lasted_s)}"
     head = [
-        words.moment(alert),
-        words.origin_mark(alert.origin) or ("RECORDING" if alert.origin == "recording" else ""),
+        wording.moment(alert),
+        wording.origin_mark(alert.origin) or ("RECORDING" if alert.origin == "recording" else ""),
         alert.station,
         subject(alert),
         f"{state} or more (interrupted)" if alert.interrupted else state,

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, TextIO
 
 from monitor.cli.store_options import add_filters, add_store, duration_s, store_from, times_from, word
 from monitor.errors import GuardbandError
-from monitor.messages import say
+from monitor.text.stderr import print_note, print_warning
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from monitor.store.history import Span
+    from monitor.store.history import HistoryQuery
     from monitor.store.store import Store
 
 _TABLES = ("readings", "windows", "bands", "occupancy", "spectra")
@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
         lines = _lines(store, _span(store, args), table, args)
         head = list(itertools.islice(lines, 2))
         if len(head) < (2 if args.format == "csv" else 1):
-            say("warning", f"{store.name} has no {table} that match")
+            print_warning(f"{store.name} has no {table} that match")
         with _opened(args.output, store) as output:
             output.writelines(itertools.chain(head, lines))
     return 0
@@ -59,20 +59,20 @@ def _table(args: argparse.Namespace) -> str:
     return table
 
 
-def _span(store: Store, args: argparse.Namespace) -> Span:
+def _span(store: Store, args: argparse.Namespace) -> HistoryQuery:
     from monitor.store.clock import EPOCH
-    from monitor.store.history import Span
+    from monitor.store.history import HistoryQuery
 
     start, end = times_from(args)
     name = store.stations.choose(args.name).name
     first, last = store.history.extent(name) or (EPOCH, EPOCH)
-    return Span(name, start or first, end or last, args.origin)
+    return HistoryQuery(name, start or first, end or last, args.origin)
 
 
-def _lines(store: Store, span: Span, table: str, args: argparse.Namespace) -> Iterator[str]:
+def _lines(store: Store, span: HistoryQuery, table: str, args: argparse.Namespace) -> Iterator[str]:
+    from monitor.formats.datetimes import parse_zone
     from monitor.store.export import csv_lines, table_rows
     from monitor.store.rtl_power import rtl_power_lines
-    from monitor.typed.times import parse_zone
 
     step_s = 0 if args.step is None else duration_s("--step", args.step)
     if args.format == "csv":
@@ -84,7 +84,7 @@ def _lines(store: Store, span: Span, table: str, args: argparse.Namespace) -> It
         raise GuardbandError(f"rtl_power's layout cannot keep apart {described}\nGive --origin, or a shorter span.")
     zone = parse_zone(args.zone)
     if kinds:
-        say("note", f"this is {described}, with times in {zone}; the layout itself cannot say so")
+        print_note(f"this is {described}, with times in {zone}; the layout itself cannot say so")
     return rtl_power_lines(store.history.spectra(span, max(step_s, 1)), zone, args.max_hold)
 
 

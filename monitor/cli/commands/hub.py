@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _silent_after_s(text: str) -> float:
-    from monitor.hub.wire import HEALTH_EVERY_S
+    from monitor.outputs.mqtt.protocol import HEALTH_EVERY_S
 
     try:
         seconds = parse_number(text)

@@ -6,7 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from monitor.errors import GuardbandError
-from monitor.inert import printable
+from monitor.formats.sanitize import printable
 
 _NAME = "station.toml"
 

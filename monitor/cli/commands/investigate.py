@@ -17,18 +17,18 @@ from typing import TYPE_CHECKING
 from monitor.cli import report_options
 from monitor.cli.store_options import add_store, store_place
 from monitor.errors import GuardbandError
-from monitor.inert import printable
-from monitor.messages import say
+from monitor.formats.sanitize import printable
+from monitor.text.stderr import print_note, print_warning
 from monitor.units import parse_number
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from monitor.investigate.finding import Inquiry
-    from monitor.investigate.help_desk import ComplaintFile
+    from monitor.complaints.help_desk import ComplaintFile
+    from monitor.complaints.outcome import Inquiry
+    from monitor.config.station import Station
     from monitor.reports.bundle import Bundle
     from monitor.reports.document import Document
-    from monitor.settings.station import Station
     from monitor.store.store import Store
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
@@ -61,8 +61,8 @@ def _kilometres(text: str) -> float:
 
 
 def run(args: argparse.Namespace) -> int:
-    from monitor.folders import find_files
-    from monitor.investigate.inquiry import WITHIN_M, investigate
+    from monitor.complaints.inquiry import WITHIN_M, investigate
+    from monitor.sources.discover import find_files
     from monitor.store.extract import NotedHistory, write_extract
     from monitor.store.store import open_store
 
@@ -82,14 +82,14 @@ def run(args: argparse.Namespace) -> int:
             if args.bundle:
                 write_extract(store, noted, Path(scratch))
                 _bundle(args, store, inquiry, recordings, Path(scratch)).write(args.bundle, document)
-                say("note", f"wrote {args.bundle}")
+                print_note(f"wrote {args.bundle}")
     return 1 if asked.unread else 0
 
 
 def _complaints(args: argparse.Namespace) -> tuple[ComplaintFile, list[Path]]:
     """The complaints, and the other files that were named."""
-    from monitor.investigate.complaint import parse_complaint, parse_reception
-    from monitor.investigate.help_desk import ComplaintFile, read_complaints
+    from monitor.complaints.complaint import parse_complaint, parse_reception
+    from monitor.complaints.help_desk import ComplaintFile, read_complaints
 
     args.reception = parse_reception(args.reception or "")
     typed = {"--from": args.since, "--to": args.until, "--channel": args.channel}
@@ -103,9 +103,9 @@ def _complaints(args: argparse.Namespace) -> tuple[ComplaintFile, list[Path]]:
     path = next((path for path in args.files if path.suffix.lower() in _TABLES), args.files[0])
     found = read_complaints(path)
     for row in found.unread:
-        say("warning", f"{row.message.rstrip('.')}. The row was not weighed.")
+        print_warning(f"{row.message.rstrip('.')}. The row was not weighed.")
     if found.ignored:
-        say("note", f"{path}: these columns were not used: {', '.join(found.ignored)}")
+        print_note(f"{path}: these columns were not used: {', '.join(found.ignored)}")
     complaints = tuple(dataclasses.replace(it, reception=it.reception or args.reception) for it in found.complaints)
     return dataclasses.replace(found, complaints=complaints), [other for other in args.files if other != path]
 
@@ -113,7 +113,7 @@ def _complaints(args: argparse.Namespace) -> tuple[ComplaintFile, list[Path]]:
 def _filed(args: argparse.Namespace, recordings: Sequence[Path], asked: ComplaintFile, folder: Path) -> Path:
     """A store of the recordings, judged on the channels complained of."""
     from masks.television import ProtectedChannel
-    from monitor.investigate.complaint import BRUSSELS
+    from monitor.formats.datetimes import BRUSSELS
 
     def filed_by(station: Station) -> Station:
         protected = {channel.number: channel for channel in station.television.channels}

@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from monitor.records.jsonline import plain
+    from monitor.records.json_form import to_json_dict
     from monitor.units import format_range
 
     transmitters = options.station_from(args).transmitters
@@ -26,13 +26,13 @@ def run(args: argparse.Namespace) -> int:
         mask = transmitter.load_mask()
         title = f"{mask.name}: block {format_range(mask.block_low_hz, mask.block_high_hz)}"
         if args.plot and number == 0:
-            from monitor.plots.mask import save_mask_plot
+            from monitor.outputs.plots.mask import save_mask_plot
 
             save_mask_plot(title, mask.windows, args.plot)
         if args.json:
-            print(json.dumps({"windows": plain(mask.windows)}))
+            print(json.dumps({"windows": to_json_dict(mask.windows)}))
         else:
-            from monitor.terminal.tables import print_windows
+            from monitor.outputs.terminal.tables import print_windows
 
             print_windows(title, mask.windows)
     return 0

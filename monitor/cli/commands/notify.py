@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from monitor.cli.options import add_station, station_from
 from monitor.errors import GuardbandError
-from monitor.messages import say
+from monitor.text.stderr import print_error
 
 if TYPE_CHECKING:
-    from monitor.notify.destination import Destination
-    from monitor.settings.station import Station
+    from monitor.config.station import Station
+    from monitor.outputs.notify.destination import Destination
 
 NOT_DELIVERED = 1
 
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from monitor.notify.destination import destinations
+    from monitor.outputs.notify.destination import destinations
 
     station = station_from(args)
     recipients = destinations(station.notify.urls)
@@ -38,12 +38,12 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _send_tests(station: Station, recipients: list[Destination]) -> int:
-    from monitor.notify.wording import trial_message
+    from monitor.outputs.notify.wording import trial_message
 
     status = 0
     for recipient in recipients:
         if reason := recipient.try_out(trial_message(station.name)):
-            say("error", f"{recipient.name} did not take the test: {reason}")
+            print_error(f"{recipient.name} did not take the test: {reason}")
             status = NOT_DELIVERED
         else:
             print(f"{recipient.name}: sent")

@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING
 from monitor.cli import options
 from monitor.cli.signals import on_signals
 from monitor.errors import GuardbandError
-from monitor.inert import printable
-from monitor.messages import say
+from monitor.formats.sanitize import printable
+from monitor.text.stderr import print_note, print_warning
 from monitor.units import format_rate, parse_number
 
 if TYPE_CHECKING:
-    from monitor.settings.station import Radio, Station
+    from monitor.config.station import Radio, Station
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,19 +42,19 @@ def run(args: argparse.Namespace) -> int:
         gain_db = radio.highest_gain_db(center_hz)
         with on_signals(radio.stop), recorder.open_writer(args.output, station, radio, seconds) as writer:
             tuning = f"{center_hz / 1e6:.10g} MHz, {format_rate(radio.info.rate_hz)}, gain {gain_db:g} dB"
-            say("note", f"recording {radio.info.name} at {tuning}" + "; Ctrl-C ends it" * math.isinf(seconds))
+            print_note(f"recording {radio.info.name} at {tuning}" + "; Ctrl-C ends it" * math.isinf(seconds))
             try:
                 items = radio.stream(center_hz, gain_db, seconds)
-                take = recorder.write_take(writer, items, lambda message: say("warning", message))
+                take = recorder.write_take(writer, items, lambda message: print_warning(message))
             except (GuardbandError, OSError):
                 if writer.samples:
-                    say("note", f"the first {writer.samples / radio.info.rate_hz:.3f} s are kept in {writer.meta_path}")
+                    print_note(f"the first {writer.samples / radio.info.rate_hz:.3f} s are kept in {writer.meta_path}")
                 raise
     if not writer.samples:
         raise GuardbandError("stopped before the first sample, so nothing was written")
     if take.gaps or take.dropped_samples:
-        say("warning", f"{take.dropped_samples:,} samples were lost in {take.gaps} gap(s); each starts a new capture")
-    say("note", f"recorded {take.seconds:.3f} s, {writer.samples:,} samples")
+        print_warning(f"{take.dropped_samples:,} samples were lost in {take.gaps} gap(s); each starts a new capture")
+    print_note(f"recorded {take.seconds:.3f} s, {writer.samples:,} samples")
     print(printable(str(writer.meta_path)))
     return 0
 

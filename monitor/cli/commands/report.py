@@ -9,7 +9,7 @@ from pathlib import Path
 from monitor.cli import report_options
 from monitor.cli.store_options import add_store, store_from
 from monitor.errors import GuardbandError
-from monitor.messages import say
+from monitor.text.stderr import print_note
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         _on_check(args)
     if args.bundle:
-        say("note", f"wrote {args.bundle}")
+        print_note(f"wrote {args.bundle}")
     return 0
 
 
@@ -41,10 +41,10 @@ def _again(args: argparse.Namespace) -> list[str]:
 
 
 def _on_check(args: argparse.Namespace) -> None:
-    from monitor.folders import find_files
-    from monitor.records.jsonline import json_line
+    from monitor.records.json_form import json_line
     from monitor.reports.bundle import Bundle
     from monitor.reports.transmitter import check_report
+    from monitor.sources.discover import find_files
 
     recordings = find_files(args.files)
     checks = list(report_options.check_recordings(args, recordings))

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from monitor.cli.options import station_from
 from monitor.cli.signals import on_signals
 from monitor.cli.store_options import add_store, store_from
-from monitor.messages import say
+from monitor.text.stderr import print_note, print_warning
 
 if TYPE_CHECKING:
     from monitor.store.store import Store
@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
         network = bool(args.database) or len(store.stations.all()) > 1
         stopped = threading.Event()
         with on_signals(stopped.set), contextlib.closing(Dashboard(settings, store, network=network)) as dashboard:
-            say("note", f"showing {store.name} at {dashboard.url} (Ctrl-C stops it)")
+            print_note(f"showing {store.name} at {dashboard.url} (Ctrl-C stops it)")
             stopped.wait()
     return 0
 
@@ -48,5 +48,5 @@ def _open(args: argparse.Namespace) -> Store:
         return store_from(args, "amend")
     except StoreError:
         store = store_from(args, "read")
-    say("warning", f"{store.name} can only be read, so alerts cannot be acknowledged, pinned or given a note")
+    print_warning(f"{store.name} can only be read, so alerts cannot be acknowledged, pinned or given a note")
     return store

@@ -3,11 +3,11 @@
 import argparse
 from pathlib import Path
 
-from monitor.inert import printable
+from monitor.formats.sanitize import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    from monitor.simulator import bundled_scenes
+    from monitor.sources.simulator import bundled_scenes
 
     add = parser.add_argument
     add("scene", type=Path, metavar="SCENE", help=f"a scene file, or a bundled scene: {', '.join(bundled_scenes())}")
@@ -17,8 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from monitor.simulator.scene import read_scene, with_changes
-    from monitor.sources.scene import write_scene
+    from monitor.sources.simulator.scene import read_scene, with_changes
+    from monitor.sources.simulator.source import write_scene
 
     scene = with_changes(read_scene(args.scene), duration=args.duration, seed=args.seed)
     print(printable(str(write_scene(scene, args.output))))

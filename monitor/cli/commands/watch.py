@@ -18,7 +18,7 @@ from monitor.errors import GuardbandError
 from monitor.units import parse_range
 
 if TYPE_CHECKING:
-    from monitor.settings.station import Station
+    from monitor.config.station import Station
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,10 +50,10 @@ def _with_band(station: Station, band: tuple[int, int] | None) -> Station:
 
 
 def _replay(args: argparse.Namespace, stop: Stopper, meter: tuple[int, int] | None) -> int:
-    from monitor.calibration.chain import Chain
+    from monitor.calibration.chain import ReceiveChain
     from monitor.sources.recordings import open_recordings
     from monitor.sources.replay import Replay
-    from monitor.sweeps import is_sweep
+    from monitor.sources.sweeps.detect import is_sweep
 
     if args.device:
         raise GuardbandError("--replay takes the place of a radio; leave out --device")
@@ -63,22 +63,22 @@ def _replay(args: argparse.Namespace, stop: Stopper, meter: tuple[int, int] | No
     recording = next(recordings)
     carried = {key: value for key, value in (recording.info.settings or {}).items() if key != "name"}
     station = _with_band(options.station_from(args, carried), meter)
-    chain = Chain(station.antenna, station.radios)
+    chain = ReceiveChain(station.antenna, station.radios)
     return watch(args, station, chain, Replay(recording, stop.event, args.loop), stop, meter=meter)
 
 
 def _live(args: argparse.Namespace, stop: Stopper, meter: tuple[int, int] | None) -> int:
-    from monitor.calibration.chain import Chain
-    from monitor.planning.planner import Planner
+    from monitor.calibration.chain import ReceiveChain
+    from monitor.scheduler.scheduler import ScanScheduler
     from monitor.sources.radio.live import LiveSource
 
     if args.loop or args.swap_iq:
         raise GuardbandError(f"{'--loop' if args.loop else '--swap-iq'} is for a recording; name one with --replay")
     station = _with_band(options.station_from(args), meter)
     station.check_for_live_use()
-    chain = Chain(station.antenna, station.radios)
-    planner = Planner(station, chain, meter)
+    chain = ReceiveChain(station.antenna, station.radios)
+    scheduler = ScanScheduler(station, chain, meter)
     named_in_file = args.station is not None and not args.device and any(radio.device for radio in station.radios)
-    with contextlib.closing(LiveSource(station.radios, planner, wait=named_in_file)) as source:
+    with contextlib.closing(LiveSource(station.radios, scheduler, wait=named_in_file)) as source:
         stop.also(source.stop)
-        return watch(args, station, chain, source, stop, planner, meter)
+        return watch(args, station, chain, source, stop, scheduler, meter)

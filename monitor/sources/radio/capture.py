@@ -8,10 +8,10 @@ from typing import Self
 
 import numpy as np
 
+from monitor.config.station import Radio
 from monitor.errors import GuardbandError
-from monitor.records.samples import Block, Fault, Loss, Remark
-from monitor.records.steering import RadioInfo, Visit
-from monitor.settings.station import Radio
+from monitor.records.samples import Fault, Loss, SampleBuffer, SourceWarning
+from monitor.records.steering import Dwell, RadioInfo
 from monitor.sources.radio.live import LiveSource
 
 _CLIPPED_S = 1e-6
@@ -21,11 +21,11 @@ _LOOK_S = 0.06
 _RARE = 1e-5
 
 
-def clips(block: Block) -> bool:
+def clips(block: SampleBuffer) -> bool:
     return _share_beyond(block, 1.0) * block.duration_s > _CLIPPED_S
 
 
-def _share_beyond(block: Block, part_of_rail: float) -> float:
+def _share_beyond(block: SampleBuffer, part_of_rail: float) -> float:
     """The share of the samples in which I or Q reaches this part of the way to clipping."""
     if block.rail:
         low, high = -block.rail * part_of_rail, block.rail * part_of_rail
@@ -45,7 +45,7 @@ class OpenRadio:
         self._source = LiveSource([radio], self, wait=False)
         self._items = iter(self._source)
         self.info = self._source.radios[0]
-        self._visit = Visit(self.info.low_hz, self.info.gains_db[0], _DWELL_S, self.info.usable)
+        self._visit = Dwell(self.info.low_hz, self.info.gains_db[0], _DWELL_S, self.info.usable)
 
     def __enter__(self) -> Self:
         return self
@@ -54,25 +54,25 @@ class OpenRadio:
         self._items.close()
         self._source.close()
 
-    def next_visit(self, radio: RadioInfo) -> Visit:
+    def next_dwell(self, radio: RadioInfo) -> Dwell:
         return self._visit
 
     def stop(self) -> None:
         """End the capture early, and any later one. Safe from a signal handler."""
         self._source.stop()
 
-    def stream(self, center_hz: float, gain_db: float, seconds: float) -> Iterator[Block | Loss | Remark]:
+    def stream(self, center_hz: float, gain_db: float, seconds: float) -> Iterator[SampleBuffer | Loss | SourceWarning]:
         """`seconds` of samples, all taken after this call, at the nearest gain in `info.gains_db`."""
         gain_db = min(self.info.gains_db, key=lambda rung_db: abs(rung_db - gain_db))
-        self._visit = Visit(center_hz, gain_db, _DWELL_S, self.info.usable)
+        self._visit = Dwell(center_hz, gain_db, _DWELL_S, self.info.usable)
         asked_s, begun = self._source.now_s(), False
         left = max(1, round(seconds * self.info.rate_hz)) if math.isfinite(seconds) else math.inf
         for item in self._items:
             if isinstance(item, Fault) and item.active:
                 raise GuardbandError(item.message.partition(". ")[0] + "\nCheck its cable and power, and try again.")
-            if isinstance(item, Remark) or (isinstance(item, Loss) and begun):
+            if isinstance(item, SourceWarning) or (isinstance(item, Loss) and begun):
                 yield item
-            if not isinstance(item, Block) or item.start_s < asked_s:
+            if not isinstance(item, SampleBuffer) or item.start_s < asked_s:
                 continue
             if (item.tuning.center_hz, item.tuning.gain_db) == (center_hz, gain_db):
                 samples = item.samples[: 2 * int(min(left, item.count))]
@@ -92,6 +92,6 @@ class OpenRadio:
 
         return gains_db[bisect.bisect_left(gains_db, True, lo=1, key=too_high) - 1]
 
-    def capture(self, center_hz: float, gain_db: float, seconds: float) -> list[Block]:
+    def capture(self, center_hz: float, gain_db: float, seconds: float) -> list[SampleBuffer]:
         """The blocks of `stream`. The first has `gap` set, as has any that follows a loss."""
-        return [item for item in self.stream(center_hz, gain_db, seconds) if isinstance(item, Block)]
+        return [item for item in self.stream(center_hz, gain_db, seconds) if isinstance(item, SampleBuffer)]

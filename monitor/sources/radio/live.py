@@ -3,11 +3,11 @@
 import time
 from collections.abc import Generator, Sequence
 
-from monitor.records.samples import Block, Loss, Notice, SourceInfo, Tick
+from monitor.config.station import Radio
+from monitor.records.samples import Loss, Notice, SampleBuffer, SourceInfo, Tick
 from monitor.records.steering import RadioInfo, Steering
-from monitor.settings.station import Radio
-from monitor.sources.radio.outbox import Outbox
-from monitor.sources.radio.roster import Roster, every_radio
+from monitor.sources.radio.assignment import RadioAssignment, every_radio
+from monitor.sources.radio.sample_queue import SampleQueue
 from monitor.sources.radio.supervisor import Supervisor
 
 _TICK_S = 0.25
@@ -22,21 +22,21 @@ class LiveSource:
     """
 
     def __init__(self, radios: Sequence[Radio], steering: Steering, wait: bool) -> None:
-        self._outbox = Outbox()
+        self._outbox = SampleQueue()
         if not radios:
             radios, remarks = every_radio()
             for remark in remarks:
                 self._outbox.put(remark)
         self.count = len(radios)
-        roster = Roster(radios)
+        assignment = RadioAssignment(radios)
         self._supervisors: list[Supervisor] = []
         try:
-            for index in roster.order():
-                self._supervisors.append(Supervisor(index, roster, steering, self._outbox, wait))
+            for index in assignment.order():
+                self._supervisors.append(Supervisor(index, assignment, steering, self._outbox, wait))
         except BaseException:
             self.close()
             raise
-        self.info = SourceInfo(", ".join(map(roster.label, range(self.count))), "live")
+        self.info = SourceInfo(", ".join(map(assignment.label, range(self.count))), "live")
 
     @property
     def radios(self) -> tuple[RadioInfo, ...]:
@@ -60,7 +60,7 @@ class LiveSource:
         """The present, on the scale of the blocks' `start_s`."""
         return self._outbox.elapsed_s(time.monotonic()) if self._outbox.started else 0.0
 
-    def __iter__(self) -> Generator[Block | Notice, None, None]:
+    def __iter__(self) -> Generator[SampleBuffer | Notice, None, None]:
         try:
             for supervisor in self._supervisors:
                 supervisor.start()
@@ -69,14 +69,14 @@ class LiveSource:
             self.close()
         yield from (supervisor.loss for supervisor in self._supervisors if supervisor.loss != Loss())
 
-    def _items(self) -> Generator[Block | Notice, None, None]:
+    def _items(self) -> Generator[SampleBuffer | Notice, None, None]:
         # Time counts from the first sample, so a radio that is open gets a moment to send it before the first tick.
         tick_s = time.monotonic() + (_FIRST_SAMPLE_S if self.radios else 0)
         while not self._outbox.stopped:
             item = self._outbox.get(max(0.0, tick_s - time.monotonic()))
             if item is None and not self._outbox.stopped:
                 item = Tick(self._outbox.elapsed_s(time.monotonic()), time.time())
-            if isinstance(item, Block | Tick):
+            if isinstance(item, SampleBuffer | Tick):
                 tick_s = time.monotonic() + _TICK_S
             if item:
                 yield item

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from monitor.config.station import Radio
 from monitor.errors import GuardbandError
-from monitor.settings.station import Radio
 from monitor.units import format_mhz
 
 Span = tuple[float, float]
@@ -48,7 +48,7 @@ class Streaming:
 
 
 @dataclass(frozen=True)
-class Model:
+class RadioModel:
     title: str
     rate_hz: float
     rates_hz: Sequence[Span]
@@ -90,7 +90,7 @@ def _hackrf_passband(rate_hz: float) -> Passband:
 
 
 MODELS = {
-    "hackrf": Model(
+    "hackrf": RadioModel(
         title="HackRF",
         rate_hz=20e6,
         rates_hz=[(1e6, 20e6)],
@@ -102,7 +102,7 @@ MODELS = {
         streaming=Streaming(args={"buffers": "96"}, usb_buffers=4, replays=True),
         bias_setting="bias_tx",
     ),
-    "rtlsdr": Model(
+    "rtlsdr": RadioModel(
         title="RTL-SDR",
         rate_hz=2.4e6,
         rates_hz=[(225_001, 300e3), (900_001, 3.2e6)],
@@ -117,7 +117,7 @@ MODELS = {
 }
 
 
-def other_model(driver: str, described: Mapping[str, Any], try_gain: Callable[[Stages], float]) -> Model:
+def other_model(driver: str, described: Mapping[str, Any], try_gain: Callable[[Stages], float]) -> RadioModel:
     """Any other receiver, taken at its driver's word."""
     native, full_scale = described["format"], described["full_scale"]
     # The drivers scale floats to full scale, while a 12-bit radio's integers would read 24 dB low and never clip.
@@ -126,7 +126,7 @@ def other_model(driver: str, described: Mapping[str, Any], try_gain: Callable[[S
     modest_hz = [min(high, _OTHER_RATE_HZ) for low, high in rates_hz if low <= _OTHER_RATE_HZ]
     ends_hz = [end for span in described["frequencies_hz"] for end in span] or [0, math.inf]
     low_db, high_db = described["gains_db"][""]
-    return Model(
+    return RadioModel(
         title=f"{driver} radio",
         rate_hz=max(modest_hz, default=min(rates_hz)[0]),
         rates_hz=rates_hz,
@@ -140,7 +140,7 @@ def other_model(driver: str, described: Mapping[str, Any], try_gain: Callable[[S
     )
 
 
-def asked_stages(model: Model, gain: float | Mapping[str, float]) -> Stages:
+def asked_stages(model: RadioModel, gain: float | Mapping[str, float]) -> Stages:
     """A fixed gain under the driver's own names for its stages, once it is known to be in range."""
     names = {name.upper(): name for name in model.stages_db}
     asked = {}
@@ -160,7 +160,7 @@ def asked_stages(model: Model, gain: float | Mapping[str, float]) -> Stages:
     return asked
 
 
-def check_center(model: Model, center_hz: float) -> None:
+def check_center(model: RadioModel, center_hz: float) -> None:
     low_hz, high_hz = model.frequencies_hz
     if not low_hz <= center_hz <= high_hz:
         raise GuardbandError(
@@ -169,7 +169,7 @@ def check_center(model: Model, center_hz: float) -> None:
         )
 
 
-def check_settings(model: Model, radio: Radio) -> None:
+def check_settings(model: RadioModel, radio: Radio) -> None:
     if radio.rate_hz and not any(low <= radio.rate_hz <= high for low, high in model.rates_hz):
         spans = (dict.fromkeys(f"{end / 1e6:.4g}" for end in span) for span in model.rates_hz)
         offered = " or ".join(" to ".join(span) for span in spans)

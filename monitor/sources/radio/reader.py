@@ -17,7 +17,7 @@ class SilenceError(Exception):
     """The samples have stopped. The drivers say no more than that, even when the radio is unplugged."""
 
 
-class Buffer(NamedTuple):
+class DriverBuffer(NamedTuple):
     samples: int
     start_s: float
     waited: bool
@@ -46,7 +46,7 @@ class Replays:
         return replayed
 
 
-class Reader:
+class StreamReader:
     def __init__(self, stream: Stream, clock: SampleClock, replays: Replays | None) -> None:
         """`replays` is for SoapyHackRF, which may hand out an old buffer in place of a new one."""
         self.clock = clock
@@ -56,7 +56,7 @@ class Reader:
         self._draining = False
         self._overflowed = False
 
-    def next(self, address: int, strict: bool = False) -> Buffer:
+    def next(self, address: int, strict: bool = False) -> DriverBuffer:
         """Wait for one buffer and put it at `address`.
 
         Asking the driver whether its ring is empty costs as much as the read. Unless `strict`, the ring is taken to
@@ -75,7 +75,9 @@ class Reader:
         broken = self._overflowed and not self._draining
         self._overflowed &= self._draining
         missing = self.clock.advance(count, now_s, None if self._draining else empty_s, broken)
-        return Buffer(count, self.clock.time_s(self.clock.count - count), waited, self._draining, missing, overflows)
+        return DriverBuffer(
+            count, self.clock.time_s(self.clock.count - count), waited, self._draining, missing, overflows
+        )
 
     def _recover(self, address: int) -> int:
         """Fetch the buffer that a replay stood in for, and return what a further read then gives.

@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from monitor.config.station import Station
 from monitor.errors import GuardbandError
-from monitor.records.samples import Block, Loss, Remark
-from monitor.saving import check_folder_of
-from monitor.settings.station import Station
+from monitor.formats.atomic import check_folder_of
+from monitor.records.samples import Loss, SampleBuffer, SourceWarning
 from monitor.sources.radio.capture import OpenRadio, clips
-from monitor.sources.sigmf_writer import SigmfWriter, pair_paths
+from monitor.sources.recordings.sigmf_writer import SigmfWriter, pair_paths
 
 _SPARE_BYTES = 16_000_000
 """Left free on the disk, so that the metadata can still be written."""
@@ -52,13 +52,15 @@ def open_writer(path: Path, station: Station, radio: OpenRadio, seconds: float) 
     )
 
 
-def write_take(writer: SigmfWriter, items: Iterable[Block | Loss | Remark], warn: Callable[[str], None]) -> Take:
+def write_take(
+    writer: SigmfWriter, items: Iterable[SampleBuffer | Loss | SourceWarning], warn: Callable[[str], None]
+) -> Take:
     """Each gap starts a new capture. Stops early, in good order, when the disk is nearly full."""
     take = Take()
     for item in items:
         if isinstance(item, Loss):
             take.dropped_samples += item.dropped_samples
-        elif not isinstance(item, Block):
+        elif not isinstance(item, SampleBuffer):
             warn(item.message)
         elif shutil.disk_usage(writer.data_path.parent).free < _SPARE_BYTES + item.samples.nbytes:
             raise GuardbandError(f"{writer.data_path}: the disk is full")

@@ -5,12 +5,12 @@ import math
 import threading
 import time
 
-from monitor.records.samples import Block, Fault, Loss, Remark
+from monitor.records.samples import Fault, Loss, SampleBuffer, SourceWarning
 from monitor.records.steering import RadioInfo, Steering
-from monitor.sources.radio.child import DriverError, RadioAwayError, StoppedError
-from monitor.sources.radio.outbox import Outbox
-from monitor.sources.radio.receiver import Receiver
-from monitor.sources.radio.roster import Roster
+from monitor.sources.radio.assignment import RadioAssignment
+from monitor.sources.radio.device import RadioDevice
+from monitor.sources.radio.sample_queue import SampleQueue
+from monitor.sources.radio.worker_handle import DriverError, RadioAwayError, StoppedError
 
 _FIRST_RETRY_S = 0.25
 _LAST_RETRY_S = 3.0
@@ -19,15 +19,17 @@ _ANCHOR_S = 2.0
 
 
 class Supervisor(threading.Thread):
-    def __init__(self, index: int, roster: Roster, steering: Steering, outbox: Outbox, wait: bool) -> None:
+    def __init__(
+        self, index: int, assignment: RadioAssignment, steering: Steering, outbox: SampleQueue, wait: bool
+    ) -> None:
         """Opens the radio. With `wait`, one that is away is left for the thread to find."""
         super().__init__(name=f"radio-{index}", daemon=True)
         self.info: RadioInfo | None = None
         self.loss = Loss()
         """What has been lost and not yet reported."""
-        self._index, self._roster, self._steering, self._outbox = index, roster, steering, outbox
-        self._receiver: Receiver | None = None
-        self._remarks: set[Remark] = set()
+        self._index, self._assignment, self._steering, self._outbox = index, assignment, steering, outbox
+        self._receiver: RadioDevice | None = None
+        self._remarks: set[SourceWarning] = set()
         self._lost = False
         self._gap = False
         self._retry_s = _FIRST_RETRY_S
@@ -38,10 +40,10 @@ class Supervisor(threading.Thread):
         except RadioAwayError as error:
             if not wait:
                 raise
-            self._subject = roster.label(index)
+            self._subject = assignment.label(index)
             self._report_lost(f"Waiting for {self._subject}: {error}")
         else:
-            self._subject = roster.label(index)
+            self._subject = assignment.label(index)
 
     def run(self) -> None:
         try:
@@ -61,8 +63,8 @@ class Supervisor(threading.Thread):
             self._receiver.close()
         self._receiver = None
 
-    def _open(self) -> Receiver:
-        self._receiver = self._roster.open(self._index, lambda: self._outbox.stopped)
+    def _open(self) -> RadioDevice:
+        self._receiver = self._assignment.open(self._index, lambda: self._outbox.stopped)
         self.info = self._receiver.info
         for remark in self._receiver.remarks:
             self._remark(remark)
@@ -71,7 +73,7 @@ class Supervisor(threading.Thread):
     def _attempt(self) -> None:
         try:
             for item in (self._receiver or self._open()).stream(self._steering):
-                if isinstance(item, Block):
+                if isinstance(item, SampleBuffer):
                     self._deliver(item)
                 elif isinstance(item, Loss):
                     self._count(item)
@@ -81,7 +83,7 @@ class Supervisor(threading.Thread):
             # A service manager signals the child along with the parent, and that is no fault.
             self._outbox.pause(_SHUTDOWN_S)
             advice = ". Check its cable and power; it is reopened when it is back." * isinstance(error, DriverError)
-            self._report_lost(f"The radio {self._roster.label(self._index)} is lost: {error}{advice}")
+            self._report_lost(f"The radio {self._assignment.label(self._index)} is lost: {error}{advice}")
             self.release()
 
     def _report_lost(self, message: str) -> None:
@@ -89,7 +91,7 @@ class Supervisor(threading.Thread):
             self._lost = True
             self._outbox.put(Fault("radio_lost", True, message.replace("\n", ". "), self._subject))
 
-    def _remark(self, remark: Remark) -> None:
+    def _remark(self, remark: SourceWarning) -> None:
         if remark not in self._remarks:
             self._remarks.add(remark)
             self._outbox.put(remark)
@@ -97,7 +99,7 @@ class Supervisor(threading.Thread):
     def _count(self, loss: Loss) -> None:
         self.loss = Loss(self.loss.dropped_samples + loss.dropped_samples, self.loss.overflows + loss.overflows)
 
-    def _deliver(self, block: Block) -> None:
+    def _deliver(self, block: SampleBuffer) -> None:
         if not self._outbox.has_room(block):
             self._count(Loss(block.count))
             self._gap = True
@@ -111,7 +113,7 @@ class Supervisor(threading.Thread):
             self.loss = Loss()
         self._outbox.put(block)
 
-    def _stamp(self, block: Block) -> Block:
+    def _stamp(self, block: SampleBuffer) -> SampleBuffer:
         gap, self._gap = block.gap or self._gap, False
         if gap or block.start_s > self._anchored_s + _ANCHOR_S:
             self._anchored_s, self._utc_offset_s = block.start_s, time.time() - time.monotonic()

@@ -10,9 +10,9 @@ from typing import Any
 
 from monitor.sources.radio import soapy
 from monitor.sources.radio.clock import SampleClock
-from monitor.sources.radio.parent import Parent
-from monitor.sources.radio.reader import Reader, Replays, SilenceError
-from monitor.sources.radio.visiting import Order, Shape, Visitor
+from monitor.sources.radio.reader import Replays, SilenceError, StreamReader
+from monitor.sources.radio.tune_loop import StreamFormat, TuneCommand, TuneLoop
+from monitor.sources.radio.worker_channel import WorkerChannel
 
 _SAMPLE_BYTES = {"CS8": 2, "CS16": 4, "CF32": 8}
 
@@ -20,7 +20,7 @@ _SAMPLE_BYTES = {"CS8": 2, "CS16": 4, "CF32": 8}
 class Driver:
     """The calls that the parent may make."""
 
-    def __init__(self, parent: Parent, library: soapy.Library, cleanup: contextlib.ExitStack) -> None:
+    def __init__(self, parent: WorkerChannel, library: soapy.Library, cleanup: contextlib.ExitStack) -> None:
         self._parent, self._library, self._cleanup = parent, library, cleanup
         self._center_hz: float | None = None
         self._stages_db: dict[str, float] = {}
@@ -51,10 +51,10 @@ class Driver:
         """Follow orders until the parent leaves. `how` is a `models.Streaming`."""
         self._component = how["component"]
         stream = soapy.Stream(self._device, how["format"], how["args"])
-        shape = Shape(self._rate_hz, _SAMPLE_BYTES[how["format"]], stream.mtu, settle_s)
+        shape = StreamFormat(self._rate_hz, _SAMPLE_BYTES[how["format"]], stream.mtu, settle_s)
         queue_s = how["usb_buffers"] * stream.mtu / shape.rate_hz + how["latency_s"]
         replays = Replays(int(how["args"]["buffers"])) if how["replays"] else None
-        reader = Reader(stream, SampleClock(shape.rate_hz, queue_s, time.monotonic()), replays)
+        reader = StreamReader(stream, SampleClock(shape.rate_hz, queue_s, time.monotonic()), replays)
         stream.activate()
         self._cleanup.callback(stream.close)
         # A HackRF forgets its amplifier and bias tee whenever it is idle, so all is set once the stream runs.
@@ -62,11 +62,11 @@ class Driver:
             self._device.write_setting(key, value)
             self._cleanup.callback(self._device.write_setting, key, "false")
         try:
-            Visitor(self._parent, reader, self._tune, shape).run(Order(**first))
+            TuneLoop(self._parent, reader, self._tune, shape).run(TuneCommand(**first))
         except SilenceError:
             raise soapy.SoapyError(self._why_silent()) from None
 
-    def _tune(self, order: Order) -> bool:
+    def _tune(self, order: TuneCommand) -> bool:
         """False if the tuner did not lock, which librtlsdr only prints."""
         for stage, gain_db in order.stages_db.items():
             if self._stages_db.get(stage) != gain_db:
@@ -86,7 +86,7 @@ class Driver:
         return "it stopped sending samples"
 
 
-def serve(parent: Parent) -> None:
+def serve(parent: WorkerChannel) -> None:
     try:
         library = soapy.Library()
     except OSError:
@@ -105,7 +105,7 @@ def main() -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))  # A driver's crash is expected, and must not fill the disk.
     with contextlib.suppress(PermissionError):
         os.nice(-10)  # A HackRF's USB queue lasts 26 ms, so where it is allowed, capture goes before other work.
-    parent = Parent(int(sys.argv[1]))
+    parent = WorkerChannel(int(sys.argv[1]))
     signal.signal(signal.SIGTERM, parent.leave)
     serve(parent)
     os._exit(0)

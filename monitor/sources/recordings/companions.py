@@ -4,10 +4,10 @@ from contextlib import suppress
 from pathlib import Path, PurePath
 
 from monitor.errors import GuardbandError
+from monitor.formats.encoding import decode
 from monitor.sources.recordings.content import Content, file_content
 from monitor.sources.recordings.sigmf import MAX_METADATA_BYTES, Metadata
-from monitor.sources.sigmf_writer import DATA_SUFFIX, META_SUFFIX
-from monitor.typed.text import decode
+from monitor.sources.recordings.sigmf_writer import DATA_SUFFIX, META_SUFFIX
 
 _SIDE_SUFFIXES = (
     *(".hdr", ".sigmf-collection", ".json", ".toml", ".yaml", ".yml", ".xml", ".ini", ".db", ".sqlite", ".part"),

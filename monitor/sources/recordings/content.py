@@ -46,7 +46,7 @@ class Content:
         if count <= 0:
             return b""
         with self.open() as stream:
-            return Reader(self, stream).read(offset, count).tobytes()
+            return ContentReader(self, stream).read(offset, count).tobytes()
 
 
 def file_content(path: Path) -> Content:
@@ -89,7 +89,7 @@ class Pipe:
         return data
 
 
-class Reader:
+class ContentReader:
     """One pass over some content. `damaged` tells that it could not be read to its end."""
 
     def __init__(self, content: Content, stream: Any) -> None:

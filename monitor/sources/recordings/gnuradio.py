@@ -7,7 +7,7 @@ from typing import Any
 from monitor.errors import GuardbandError
 from monitor.sources.recordings.content import Content
 from monitor.sources.recordings.encoding import Encoding
-from monitor.sources.recordings.layout import Capture, Layout
+from monitor.sources.recordings.layout import Capture, RecordingLayout
 
 MAX_SEGMENTS = 100_000
 _FIXED_BYTES = 149
@@ -21,7 +21,7 @@ def is_gnuradio_header(head: bytes) -> bool:
     return head[1:3] == b"\x07\x02" and all(_key(name) in head[:_FIXED_BYTES] for name in ("strt", "rx_rate"))
 
 
-def read_gnuradio(headers: Content, detached: bool) -> Layout:
+def read_gnuradio(headers: Content, detached: bool) -> RecordingLayout:
     captures: list[Capture] = []
     position = offset = 0
     first = headers.peek(0, _FIXED_BYTES)
@@ -41,7 +41,7 @@ def read_gnuradio(headers: Content, detached: bool) -> Layout:
         raise GuardbandError(f"{headers.name}: its GNU Radio header does not describe complex samples")
     # The last header gets its size only when the file is closed.
     runs = [capture for capture in captures[:-1] if capture.size] + captures[-1:]
-    return Layout(encoding, tuple(runs), expected_bytes=offset)
+    return RecordingLayout(encoding, tuple(runs), expected_bytes=offset)
 
 
 def _key(name: str) -> bytes:

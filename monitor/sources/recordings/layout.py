@@ -29,7 +29,7 @@ class Capture:
 
 
 @dataclass(frozen=True, slots=True)
-class Layout:
+class RecordingLayout:
     encoding: Encoding | None = None
     captures: tuple[Capture, ...] = (Capture(),)
     remarks: tuple[str, ...] = ()

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path, PurePosixPath
 
 from monitor.errors import GuardbandError
+from monitor.formats.encoding import looks_like_text
 from monitor.records.samples import Source
 from monitor.sources.recordings.archive import read_members, unwrapped
 from monitor.sources.recordings.companions import is_side_file, metadata_of, read_metadata
@@ -14,14 +15,13 @@ from monitor.sources.recordings.content import Content, file_content, pipe_conte
 from monitor.sources.recordings.encoding import parse_encoding
 from monitor.sources.recordings.gnuradio import is_gnuradio_header, read_gnuradio
 from monitor.sources.recordings.hints import Hints
-from monitor.sources.recordings.layout import Layout
+from monitor.sources.recordings.layout import RecordingLayout
 from monitor.sources.recordings.recording import Recording
+from monitor.sources.recordings.resolve_metadata import resolve
 from monitor.sources.recordings.sdriq import is_sdriq, read_sdriq
-from monitor.sources.recordings.settling import settle
 from monitor.sources.recordings.sigmf import Metadata
+from monitor.sources.recordings.sigmf_writer import DATA_SUFFIX, META_SUFFIX
 from monitor.sources.recordings.wav import is_wav, read_wav
-from monitor.sources.sigmf_writer import DATA_SUFFIX, META_SUFFIX
-from monitor.typed.text import looks_like_text
 
 _HEAD_BYTES = 4096
 _NOT_IQ = {
@@ -72,7 +72,7 @@ def _pair(meta_path: Path, hints: Hints) -> Source:
 
 
 def _described(metadata: Metadata, content: Content, stem: str, path: Path, hints: Hints) -> Source:
-    layout = settle(content, stem, metadata.layout(content.size, hints), hints)
+    layout = resolve(content, stem, metadata.layout(content.size, hints), hints)
     return Recording(content, metadata.name, path, layout, hints.swap_iq)
 
 
@@ -94,10 +94,10 @@ def _archived(path: Path, members: Mapping[str, Content], hints: Hints) -> Itera
 
 def _single(content: Content, file_name: str, path: Path | None, hints: Hints, header: Content | None = None) -> Source:
     layout = _recognise(content, file_name, hints, header)
-    return Recording(content, content.name, path, settle(content, file_name, layout, hints), hints.swap_iq)
+    return Recording(content, content.name, path, resolve(content, file_name, layout, hints), hints.swap_iq)
 
 
-def _recognise(content: Content, file_name: str, hints: Hints, header: Content | None) -> Layout:
+def _recognise(content: Content, file_name: str, hints: Hints, header: Content | None) -> RecordingLayout:
     head = content.peek(0, _HEAD_BYTES)
     suffix = PurePosixPath(file_name).suffix.lower()
     if not head:
@@ -121,7 +121,7 @@ def _recognise(content: Content, file_name: str, hints: Hints, header: Content |
         raise GuardbandError(
             f"{content.name}: its {META_SUFFIX} file is missing. Fetch it, or give --format, --rate and --center."
         )
-    return Layout()
+    return RecordingLayout()
 
 
 def _other_kind(head: bytes, suffix: str, hints: Hints) -> str | None:

@@ -5,10 +5,10 @@ from collections.abc import Generator, Iterator
 from pathlib import Path
 
 from monitor.errors import GuardbandError
-from monitor.records.samples import Block, Origin, Remark, SourceInfo
-from monitor.sources.recordings.content import Content, Reader
+from monitor.records.samples import Origin, SampleBuffer, SourceInfo, SourceWarning
+from monitor.sources.recordings.content import Content, ContentReader
 from monitor.sources.recordings.encoding import convert
-from monitor.sources.recordings.layout import Layout
+from monitor.sources.recordings.layout import RecordingLayout
 from monitor.sources.recordings.timeline import Run, place
 
 BLOCK_SAMPLES = 1 << 20
@@ -18,7 +18,7 @@ _CUT_SHORT = "it is cut short or damaged, and was read as far as it goes ({:.6g}
 
 
 class Recording:
-    def __init__(self, content: Content, name: str, path: Path | None, layout: Layout, swap_iq: bool) -> None:
+    def __init__(self, content: Content, name: str, path: Path | None, layout: RecordingLayout, swap_iq: bool) -> None:
         assert layout.encoding
         self._content, self._layout, self._encoding, self._swap_iq = content, layout, layout.encoding, swap_iq
         runs, remarks = place(layout.captures, self._encoding.frame_bytes)
@@ -31,20 +31,22 @@ class Recording:
         origin: Origin = "simulated" if layout.simulated else "recording"
         self.info = SourceInfo(name, origin, path, samples, rereadable=not content.pipe, settings=layout.settings)
 
-    def __iter__(self) -> Iterator[Block | Remark]:
-        yield from map(Remark, self._remarks)
+    def __iter__(self) -> Iterator[SampleBuffer | SourceWarning]:
+        yield from map(SourceWarning, self._remarks)
         cut = self._content.size is not None and self._content.size < self._layout.expected_bytes
         read_s = 0.0
         with self._content.open() as stream:
-            reader = Reader(self._content, stream)
+            reader = ContentReader(self._content, stream)
             for run, following in zip(self._runs, [*self._runs[1:], None], strict=True):
                 size = yield from self._blocks(reader, run, ends=following is None or following.gap)
                 read_s += size // self._encoding.frame_bytes / run.tuning.rate_hz
                 cut |= size < (self._size(run) or 0) or size % self._encoding.frame_bytes > 0 or self._ragged(run)
         if cut or reader.damaged:
-            yield Remark(_CUT_SHORT.format(read_s))
+            yield SourceWarning(_CUT_SHORT.format(read_s))
         elif self._altered():
-            yield Remark("its samples do not match the checksum in its metadata: it was cut short, damaged or altered")
+            yield SourceWarning(
+                "its samples do not match the checksum in its metadata: it was cut short, damaged or altered"
+            )
 
     def _stated_size(self, run: Run) -> int | None:
         if self._content.size is None:
@@ -60,7 +62,7 @@ class Recording:
     def _ragged(self, run: Run) -> bool:
         return self._stated_size(run) != self._size(run)
 
-    def _blocks(self, reader: Reader, run: Run, ends: bool) -> Generator[Block, None, int]:
+    def _blocks(self, reader: ContentReader, run: Run, ends: bool) -> Generator[SampleBuffer, None, int]:
         """Returns the bytes that were read."""
         encoding = self._encoding
         dtype = encoding.stored_type
@@ -70,7 +72,7 @@ class Recording:
             spare = stored.size % (encoding.frame_bytes // dtype.itemsize)
             if stored.size > spare:
                 since_s = done // encoding.frame_bytes / run.tuning.rate_hz
-                yield Block(
+                yield SampleBuffer(
                     convert(stored[: stored.size - spare], encoding, self._swap_iq),
                     run.tuning,
                     run.start_s + since_s,

@@ -7,11 +7,11 @@ from datetime import UTC
 from typing import Any
 
 from monitor.errors import GuardbandError
+from monitor.formats.datetimes import TimeError, parse_time
 from monitor.sources.recordings.encoding import Encoding, parse_encoding
 from monitor.sources.recordings.hints import Hints
-from monitor.sources.recordings.layout import Capture, Layout
-from monitor.sources.sigmf_writer import DATA_SUFFIX, EXTENSION_VERSION
-from monitor.typed.times import TimeError, parse_time
+from monitor.sources.recordings.layout import Capture, RecordingLayout
+from monitor.sources.recordings.sigmf_writer import DATA_SUFFIX, EXTENSION_VERSION
 from monitor.units import parse_number
 
 MAX_METADATA_BYTES = 64_000_000
@@ -49,7 +49,7 @@ class Metadata:
             raise self._error("core:dataset points outside its own folder. It must be a bare file name.")
         return str(name)
 
-    def layout(self, data_bytes: int | None, hints: Hints) -> Layout:
+    def layout(self, data_bytes: int | None, hints: Hints) -> RecordingLayout:
         stated = self._encoding(hints)
         hinted = parse_encoding(hints.format or "")
         used = hinted or stated
@@ -64,7 +64,7 @@ class Metadata:
             remarks.append(f"its first {starts[0]:,} samples belong to no capture, and are left out")
         settings = self._global.get("guardband:settings")
         checksum = self._global.get("core:sha512")
-        return Layout(
+        return RecordingLayout(
             stated,
             self._runs(starts, frame_bytes, end, hints),
             tuple(remarks),

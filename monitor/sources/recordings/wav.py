@@ -7,12 +7,12 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from monitor.errors import GuardbandError
+from monitor.formats.encoding import decode
 from monitor.sources.recordings.content import Content
 from monitor.sources.recordings.encoding import Encoding
 from monitor.sources.recordings.hints import Hints
-from monitor.sources.recordings.layout import Capture, Layout
+from monitor.sources.recordings.layout import Capture, RecordingLayout
 from monitor.sources.recordings.names import read_name
-from monitor.typed.text import decode
 
 MAX_CHUNKS = 1000
 _MAX_CHUNK_BYTES = 1 << 16
@@ -27,7 +27,7 @@ def is_wav(head: bytes) -> bool:
     return head[:4] in (b"RIFF", b"RF64", b"BW64") and head[8:12] == b"WAVE"
 
 
-def read_wav(content: Content, file_name: str, hints: Hints) -> Layout:
+def read_wav(content: Content, file_name: str, hints: Hints) -> RecordingLayout:
     chunks, offset, size = _walk(content)
     encoding, rate_hz = _format(content.name, chunks.get(b"fmt ", b""))
     center_hz, utc_s = _auxi(chunks.get(b"auxi", b""), hints, read_name(file_name).time)
@@ -37,7 +37,7 @@ def read_wav(content: Content, file_name: str, hints: Hints) -> Layout:
         capture = replace(capture, rate_hz=None)
         remarks += (f"its header gives an audio rate, {rate_hz} Hz, which is set aside",)
     _refuse_audio(content, file_name, hints, capture, encoding)
-    return Layout(encoding, (capture,), remarks, expected_bytes=offset + (size or 0))
+    return RecordingLayout(encoding, (capture,), remarks, expected_bytes=offset + (size or 0))
 
 
 def _walk(content: Content) -> tuple[dict[bytes, bytes], int, int | None]:

@@ -4,16 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
+from monitor.formats.sanitize import storable
 from monitor.records.readings import STATES_WORST_FIRST, Cause, ChannelReading, State, Suspect
 from monitor.records.results import Result
-from monitor.store.codec import clean_text, encode
+from monitor.store.codec import encode
 from monitor.store.topics.topic import COARSE_TIERS, Point, Tier, Topic
 
 _AVERAGED = ("margin_db", "cnir_db", "level_db")
 _LOWEST = ("margin_db", "worst_cnir_db")
 _HIGHEST = ("interference_db", "filter_db", "on_air", "slice")
 
-Tally = dict[str, dict[str, float]]
+ChannelTotals = dict[str, dict[str, float]]
 """Under `sum`, `min` and `max`: the figures that merge in that way."""
 
 
@@ -60,12 +61,12 @@ def _extract(result: Result) -> dict[str, Any] | None:
         return None
     return {
         "duration_s": round(float(result.duration_s), 6),
-        "calibration": result.calibration and clean_text(result.calibration),
+        "calibration": result.calibration and storable(result.calibration),
         "readings": [encode(reading, detail=False) for reading in seen],
     }
 
 
-def _tally(reading: dict[str, Any], duration_s: float) -> Tally:
+def _tally(reading: dict[str, Any], duration_s: float) -> ChannelTotals:
     sums = {
         "covered_s": duration_s,
         "watched_s": duration_s * reading.get("watched", 0),
@@ -87,9 +88,9 @@ def _tally(reading: dict[str, Any], duration_s: float) -> Tally:
     }
 
 
-def _merge(values: Sequence[dict[str, Any]]) -> dict[str, Tally]:
+def _merge(values: Sequence[dict[str, Any]]) -> dict[str, ChannelTotals]:
     """From results' readings, or from earlier merges: a tally for each channel."""
-    totals: dict[str, Tally] = {}
+    totals: dict[str, ChannelTotals] = {}
     for value in values:
         if "readings" in value:
             value = {str(reading["channel"]): _tally(reading, value["duration_s"]) for reading in value["readings"]}
@@ -102,7 +103,7 @@ def _merge(values: Sequence[dict[str, Any]]) -> dict[str, Tally]:
     return totals
 
 
-def channel_point(where: Point, channel: int, tally: Tally) -> ChannelPoint:
+def channel_point(where: Point, channel: int, tally: ChannelTotals) -> ChannelPoint:
     sums, lowest, highest = tally["sum"], tally["min"], tally["max"]
 
     def seconds(prefix: str) -> dict[Any, float]:
@@ -139,7 +140,7 @@ def channel_point(where: Point, channel: int, tally: Tally) -> ChannelPoint:
 
 def _suspect(name: str) -> Suspect:
     low_hz, high_hz, basis, holder = name.split(":", 3)
-    return Suspect(clean_text(holder), int(low_hz), int(high_hz), cast(Any, basis))
+    return Suspect(storable(holder), int(low_hz), int(high_hz), cast(Any, basis))
 
 
 CHANNELS = Topic(1, (Tier(0, keep_s=0), Tier(60, bundle=True), Tier(60), *COARSE_TIERS), _extract, _merge)

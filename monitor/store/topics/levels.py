@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+from monitor.formats.sanitize import storable
 from monitor.records.readings import BandReading, Occupancy, Verdict, WindowReading
 from monitor.records.results import Result
 from monitor.store.clock import DAY_S
-from monitor.store.codec import clean_text
 from monitor.store.topics.topic import COARSE_TIERS, Point, Tier, Topic, known, rounded
 
 LevelKind = Literal["window", "band", "television", "uplink", "downlink"]
@@ -53,9 +53,9 @@ def _levels(result: Result) -> Iterator[Level]:
             yield Level("band", "", *_edges(band), time_s, rounded(band.mean_db), rounded(band.peak_db))
     for use in result.occupancy:
         figures = rounded(use.mean_db), rounded(use.peak_db), rounded(use.duty, 4), int(use.occupied)
-        yield Level(use.kind, clean_text(use.name), *_edges(use), time_s, *figures)
+        yield Level(use.kind, storable(use.name), *_edges(use), time_s, *figures)
     for mask in result.masks:
-        name = clean_text(mask.name)
+        name = storable(mask.name)
         for window in mask.windows:
             if window.verdict != "not_measured":
                 yield _window(name, window, time_s)

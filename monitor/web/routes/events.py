@@ -6,7 +6,7 @@ from fastapi import APIRouter, HTTPException, Query, Response
 from pydantic import BaseModel, ConfigDict, Field
 from starlette.responses import FileResponse
 
-from monitor.records.jsonline import plain
+from monitor.records.json_form import to_json_dict
 from monitor.records.results import AlertKind
 from monitor.records.samples import Origin
 from monitor.store.alerts import MAX_NOTE, AlertFilter, StoredAlert
@@ -83,5 +83,5 @@ def _found(stored: StoredAlert | None) -> StoredAlert:
 def _listed(stored: StoredAlert) -> dict[str, Any]:
     saved = stored.evidence
     recording = saved and {"name": saved.meta.name, "sha512": saved.sha512, "size_bytes": saved.size_bytes}
-    marks = {"acknowledged": plain(stored.acknowledged), "pinned": stored.pinned, "note": stored.note}
-    return {**plain(stored.alert), **marks, "recording": recording}
+    marks = {"acknowledged": to_json_dict(stored.acknowledged), "pinned": stored.pinned, "note": stored.note}
+    return {**to_json_dict(stored.alert), **marks, "recording": recording}

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 
 from monitor.records.samples import Origin
-from monitor.store.history import WHOLE, Span
+from monitor.store.history import WHOLE, HistoryQuery
 from monitor.store.topics.channels import ChannelPoint
 from monitor.web.encoding import detailed, encode
 from monitor.web.routes.parameters import Channel, From, To
@@ -21,15 +21,15 @@ _LONGEST = timedelta(days=3660)
 
 def _span(
     site: ThisSite, station: str | None = None, start: From = None, end: To = None, origin: Origin | None = None
-) -> Span:
+) -> HistoryQuery:
     end = end or datetime.now(UTC)
     start = start or end - timedelta(hours=1)
     if not timedelta(milliseconds=1) <= end - start <= _LONGEST:
         raise HTTPException(422, "`from` must lie before `to`, and at most ten years before.")
-    return Span(site.station(station), start, end, origin)
+    return HistoryQuery(site.station(station), start, end, origin)
 
 
-Asked = Annotated[Span, Depends(_span)]
+Asked = Annotated[HistoryQuery, Depends(_span)]
 
 
 @router.get("/channels")
@@ -70,7 +70,7 @@ def _channel_item(point: ChannelPoint) -> dict[str, Any]:
     return item | {"suspects": [detailed(suspect) | {"time_s": time_s} for suspect, time_s in point.suspect_s.items()]}
 
 
-def _answer(site: Site, request: Request, span: Span, step_s: int, items: Iterable[Any]) -> Response:
+def _answer(site: Site, request: Request, span: HistoryQuery, step_s: int, items: Iterable[Any]) -> Response:
     """Item by item, since a waterfall as Python's floats would take many times the memory of its text."""
     head = {"station": span.station, "from": span.start, "to": span.end, "step_s": None if step_s == WHOLE else step_s}
     with site.turns:

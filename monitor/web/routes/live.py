@@ -8,12 +8,12 @@ from starlette.responses import StreamingResponse
 from starlette.types import Receive, Scope, Send
 
 from masks import bandplan
-from monitor.records.jsonline import plain
+from monitor.records.json_form import to_json_dict
 from monitor.store.errors import StoreError
 from monitor.web.encoding import Json, detailed
 from monitor.web.following import newest_station, recent_results
-from monitor.web.outlook import outlook
 from monitor.web.site import ThisSite
+from monitor.web.status import outlook
 
 router = APIRouter(tags=["now"])
 _MOST_STREAMS = 100
@@ -49,7 +49,7 @@ def describe_site(site: ThisSite) -> Response:
 @router.get("/stations")
 def stations(site: ThisSite) -> Response:
     """`{"items": [...]}`: each station in the store, with its place and the time of its last result."""
-    return Json({"items": plain(site.open_store().stations.all())})
+    return Json({"items": to_json_dict(site.open_store().stations.all())})
 
 
 @router.get("/latest")
@@ -63,7 +63,9 @@ def latest(site: ThisSite, station: str | None = None) -> Response:
     if not recent:
         raise HTTPException(404, "This station has no result yet.")
     result = recent[-1].result
-    return Json({"result": plain(result), "spectrum": detailed(result.spectrum), "outlook": detailed(outlook(recent))})
+    return Json(
+        {"result": to_json_dict(result), "spectrum": detailed(result.spectrum), "outlook": detailed(outlook(recent))}
+    )
 
 
 @router.get("/stream", response_class=EventStream)
@@ -80,4 +82,4 @@ async def stream(site: ThisSite, station: str | None = None, backlog: bool = Fal
 def _plan() -> dict[str, Any]:
     edges = {channel: bandplan.channel_edges(channel) for channel in bandplan.channels()}
     channels = [{"channel": channel, "low_hz": low, "high_hz": high} for channel, (low, high) in edges.items()]
-    return {"edge_hz": bandplan.television_edge_hz(), "channels": channels, "blocks": plain(bandplan.blocks())}
+    return {"edge_hz": bandplan.television_edge_hz(), "channels": channels, "blocks": to_json_dict(bandplan.blocks())}

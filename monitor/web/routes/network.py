@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from monitor.records.jsonline import plain
+from monitor.records.json_form import to_json_dict
 from monitor.store import network
 from monitor.web.encoding import Json
 from monitor.web.routes.parameters import From, To
@@ -19,7 +19,7 @@ def station_states(site: ThisSite) -> Response:
     """`{"now", "items"}`: every station with its state, coordinates and open alerts, the worst first."""
     now = datetime.now(UTC)
     with site.turns:
-        return Json({"now": plain(now), "items": plain(network.stations(site.open_store(), now))})
+        return Json({"now": to_json_dict(now), "items": to_json_dict(network.stations(site.open_store(), now))})
 
 
 @router.get("/incidents")
@@ -33,4 +33,4 @@ def incidents(
     start = start or (end or datetime.now(UTC)) - timedelta(days=7)
     with site.turns:
         found = network.incidents(site.open_store(), start, end)
-        return Json({"total": len(found), "items": plain(found[:limit])})
+        return Json({"total": len(found), "items": to_json_dict(found[:limit])})

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dsp.ofdm import Signature, measure_prefix
-from dsp.ofdm.signature import SIGNATURES
+from dsp.ofdm import OfdmMode, measure_prefix
+from dsp.ofdm.mode import OFDM_MODES
 from tests.support import dvb
 from tests.support.dvb_air import RADIOS, on_air, synthetic_air
 
@@ -44,10 +44,10 @@ def test_powers_are_relative_to_full_scale_in_every_format(dtype):
 
 
 @pytest.mark.parametrize(
-    "signature", [each for each in SIGNATURES if each.guard_s > 20e-6][::2], ids=lambda each: each.label
+    "signature", [each for each in OFDM_MODES if each.guard_s > 20e-6][::2], ids=lambda each: each.label
 )
-def test_other_sizes_and_guards_read_true(signature):
-    air = synthetic_air(signature, "10M", ppm=70, p1_every=int(0.035 / signature.symbol_s))
+def test_other_sizes_and_guards_read_true(ofdm_mode):
+    air = synthetic_air(ofdm_mode, "10M", ppm=70, p1_every=int(0.035 / ofdm_mode.symbol_s))
     reading = air.measure(air.signal + air.noise(25))
     assert_steady(reading, 25)
     assert reading.p1_seen
@@ -62,7 +62,7 @@ def test_the_multiplex_gives_the_radios_clock_error(standard, radio, ppm):
 
 
 def test_no_clock_error_is_given_where_it_would_be_a_guess():
-    air = synthetic_air(Signature(2048, Fraction(1, 8)), "slice")
+    air = synthetic_air(OfdmMode(2048, Fraction(1, 8)), "slice")
     assert air.measure(air.signal + air.noise(5)).ppm is None
 
 
@@ -87,13 +87,13 @@ def test_a_loss_as_long_as_a_p1_symbol_is_not_one():
 def test_every_symbol_is_sampled_inside_its_prefix(standard):
     air = on_air(standard, "20M", 100.0, (60e-6, -6))
     reading = air.measure(air.signal + air.noise(25))
-    shape = air.signature
+    shape = air.ofdm_mode
     sent_s = reading.times_s / (1 + 100e-6) + 0.18
     into_symbol_s = (sent_s % dvb.T2_FRAME_S - 224e-6 if standard == "dvb-t2" else sent_s) % shape.symbol_s
     assert into_symbol_s.min() > 59e-6
     assert into_symbol_s.max() + reading.window_s < 225e-6
     assert reading.times_s.size >= 0.1 // shape.symbol_s - 1
-    assert reading.twin_s == pytest.approx(shape.useful_s * (1 + 100e-6), rel=1e-6)
+    assert reading.useful_symbol_s == pytest.approx(shape.useful_s * (1 + 100e-6), rel=1e-6)
     assert reading.share == pytest.approx(2 * reading.window_s * reading.times_s.size / 0.1, rel=0.01)
 
 
@@ -116,7 +116,7 @@ def test_an_echo_that_leaves_no_clean_guard_is_said_to(radio, delay_s, level_db)
 
 @whole_and_slice
 def test_a_guard_of_7_microseconds_is_too_short(radio):
-    air = synthetic_air(Signature(2048, Fraction(1, 32)), radio)
+    air = synthetic_air(OfdmMode(2048, Fraction(1, 32)), radio)
     assert air.measure(air.signal + air.noise(25)).guard_too_short
 
 
@@ -227,7 +227,7 @@ def test_lost_samples_are_never_called_interference(standard, radio, place, lost
     first = 2 * int(place * (air.signal.size - lost))
     reading = air.measure_samples(np.delete(steady_samples(standard, radio, truth_db), np.s_[first : first + 2 * lost]))
     assert_steady(reading, truth_db)
-    assert reading.times_s.size >= (0.1 - lost / air.rate_hz) // air.signature.symbol_s - 5
+    assert reading.times_s.size >= (0.1 - lost / air.rate_hz) // air.ofdm_mode.symbol_s - 5
 
 
 @both_standards
@@ -258,16 +258,16 @@ def test_a_multiplex_that_goes_off_air_is_read_while_it_lasts():
 
 
 @pytest.mark.parametrize(
-    "other", [Signature(8192, Fraction(1, 8)), Signature(32768, Fraction(1, 16))], ids=lambda each: each.label
+    "other", [OfdmMode(8192, Fraction(1, 8)), OfdmMode(32768, Fraction(1, 16))], ids=lambda each: each.label
 )
 def test_a_multiplex_of_another_mode_gives_no_reading(other):
     air = on_air("dvb-t")
-    assert replace(air, signature=other).measure(air.signal + air.noise(20)) is None
+    assert replace(air, ofdm_mode=other).measure(air.signal + air.noise(20)) is None
 
 
 def test_a_noiseless_signal_gives_finite_numbers():
     samples = dvb.quantise(dvb.dvb_t()[:500_000], dtype=np.float32)
-    reading = measure_prefix(samples, dvb.RATE_HZ, -3.8e6, 3.8e6, Signature(8192, Fraction(1, 4)))
+    reading = measure_prefix(samples, dvb.RATE_HZ, -3.8e6, 3.8e6, OfdmMode(8192, Fraction(1, 4)))
     assert 50 < reading.worst_cnir_db < 100
     assert np.isfinite(reading.under).all()
 

@@ -3,22 +3,22 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from dsp.ofdm import Signature, measure_prefix, recognise
-from dsp.ofdm.signature import SIGNATURES
+from dsp.ofdm import OfdmMode, measure_prefix, recognise
+from dsp.ofdm.mode import OFDM_MODES
 from tests.support import dvb
 from tests.support.command import public_file
 from tests.support.dvb_air import on_air, synthetic_air
 
 
 def test_a_signature_gives_the_standards_times():
-    signature = Signature(32768, Fraction(1, 16))
-    assert signature.label == "32k, guard 1/16"
-    assert signature.useful_s == pytest.approx(3584e-6)
-    assert signature.symbol_s == pytest.approx(3808e-6)
+    ofdm_mode = OfdmMode(32768, Fraction(1, 16))
+    assert ofdm_mode.label == "32k, guard 1/16"
+    assert ofdm_mode.useful_s == pytest.approx(3584e-6)
+    assert ofdm_mode.symbol_s == pytest.approx(3808e-6)
 
 
 def test_dvb_t_has_two_sizes_and_four_guards():
-    shared = {(each.fft_size, each.guard) for each in SIGNATURES if not each.t2_only}
+    shared = {(each.fft_size, each.guard) for each in OFDM_MODES if not each.t2_only}
     assert shared == {(size, Fraction(1, guard)) for size in (2048, 8192) for guard in (4, 8, 16, 32)}
 
 
@@ -26,19 +26,19 @@ def test_dvb_t_has_two_sizes_and_four_guards():
 @pytest.mark.parametrize("standard", ["dvb-t", "dvb-t2"])
 def test_a_weak_multiplex_is_recognised_through_an_echo_bursts_and_a_clock_error(standard, radio):
     air = on_air(standard, radio, 100.0, (60e-6, -6))
-    assert air.recognise(air.signal + air.noise(0) + air.bursts(-10, 1e-3, 7e-3)) == air.signature
+    assert air.recognise(air.signal + air.noise(0) + air.bursts(-10, 1e-3, 7e-3)) == air.ofdm_mode
 
 
-@pytest.mark.parametrize("signature", SIGNATURES, ids=lambda each: each.label)
-def test_every_size_and_guard_is_recognised_at_0_db(signature):
-    air = synthetic_air(signature, ppm=-100)
-    assert air.recognise(air.signal + air.noise(0)) == signature
+@pytest.mark.parametrize("signature", OFDM_MODES, ids=lambda each: each.label)
+def test_every_size_and_guard_is_recognised_at_0_db(ofdm_mode):
+    air = synthetic_air(ofdm_mode, ppm=-100)
+    assert air.recognise(air.signal + air.noise(0)) == ofdm_mode
 
 
-@pytest.mark.parametrize("signature", SIGNATURES[::3], ids=lambda each: each.label)
-def test_sizes_and_guards_are_recognised_on_a_slice(signature):
-    air = synthetic_air(signature, "slice", ppm=60)
-    assert air.recognise(air.signal + air.noise(6)) == signature
+@pytest.mark.parametrize("signature", OFDM_MODES[::3], ids=lambda each: each.label)
+def test_sizes_and_guards_are_recognised_on_a_slice(ofdm_mode):
+    air = synthetic_air(ofdm_mode, "slice", ppm=60)
+    assert air.recognise(air.signal + air.noise(6)) == ofdm_mode
 
 
 @pytest.mark.parametrize("rate_hz", [1.024e6, 3.2e6, 61.44e6])
@@ -46,7 +46,7 @@ def test_thirty_milliseconds_are_enough_at_any_rate(rate_hz):
     signal = dvb.resample(dvb.dvb_t2()[: round(0.03 * dvb.RATE_HZ)], rate_hz, ppm=40)
     samples = dvb.quantise(signal + dvb.noise(signal.size, rate_hz, -10))
     half_hz = min(0.4 * rate_hz, 3.8e6)
-    assert recognise(samples, rate_hz, -half_hz, half_hz) == Signature(32768, Fraction(1, 16))
+    assert recognise(samples, rate_hz, -half_hz, half_hz) == OfdmMode(32768, Fraction(1, 16))
 
 
 @pytest.mark.parametrize("radio", ["20M", "slice"])
@@ -54,7 +54,7 @@ def test_a_stronger_neighbour_lends_its_signature_to_no_one(radio):
     air = on_air("dvb-t", radio)
     centre_hz = 4e6 if radio == "20M" else 5.1e6
     neighbour = 10 * dvb.resample(dvb.dvb_t2()[:920_000], air.rate_hz, 0, centre_hz)[: air.signal.size]
-    assert air.recognise(air.signal + neighbour + air.noise(20)) == air.signature
+    assert air.recognise(air.signal + neighbour + air.noise(20)) == air.ofdm_mode
     assert air.recognise(neighbour + air.noise(0)) is None
 
 
@@ -91,8 +91,8 @@ def test_other_signals_are_not_television(name, rate_hz, half_hz):
     count = round(0.07 * rate_hz)
     samples = dvb.quantise(NOT_TELEVISION[name](rate_hz, count) + dvb.noise(count, rate_hz, -30, seed=6))
     assert recognise(samples, rate_hz, -half_hz, half_hz) is None
-    for signature in (Signature(8192, Fraction(1, 4)), Signature(32768, Fraction(1, 128))):
-        assert measure_prefix(samples, rate_hz, -half_hz, half_hz, signature) is None
+    for ofdm_mode in (OfdmMode(8192, Fraction(1, 4)), OfdmMode(32768, Fraction(1, 128))):
+        assert measure_prefix(samples, rate_hz, -half_hz, half_hz, ofdm_mode) is None
 
 
 def test_a_real_lte_downlink_is_not_television():
@@ -105,4 +105,4 @@ def test_a_real_lte_downlink_is_not_television():
 def test_a_frame_that_holds_nothing_gives_nothing(value, count):
     samples = np.full(2 * count, value, np.float32)
     assert recognise(samples, 10e6, -3.8e6, 3.8e6) is None
-    assert measure_prefix(samples, 10e6, -3.8e6, 3.8e6, Signature(8192, Fraction(1, 4))) is None
+    assert measure_prefix(samples, 10e6, -3.8e6, 3.8e6, OfdmMode(8192, Fraction(1, 4))) is None

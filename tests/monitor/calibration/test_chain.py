@@ -6,11 +6,11 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import pytest
 
-from monitor.calibration.chain import Chain
+from monitor.calibration.chain import ReceiveChain
 from monitor.calibration.document import Calibration, Floor, ScalePoint, Terminated, write_calibration
+from monitor.config.station import Antenna, Radio
 from monitor.errors import GuardbandError
 from monitor.records.samples import Tuning
-from monitor.settings.station import Antenna, Radio
 
 TODAY = datetime.now(UTC).date()
 OFFSETS_HZ = np.array([-0.75e6, 0.25e6])
@@ -37,11 +37,13 @@ def calibrated(folder, radio="rtlsdr:7", scale=True, date=TODAY, **settings):
 
 
 def correct(radio, center_hz=650e6, gain_db=20, name="rtlsdr:7", rate_hz=2e6, reference_db=None):
-    return Chain(Antenna(), [radio]).correction(Tuning(center_hz, rate_hz, gain_db, name), OFFSETS_HZ, reference_db)
+    return ReceiveChain(Antenna(), [radio]).correction(
+        Tuning(center_hz, rate_hz, gain_db, name), OFFSETS_HZ, reference_db
+    )
 
 
 def test_an_uncalibrated_chain_only_refers_levels_to_one_gain():
-    chain = Chain(Antenna(), [])
+    chain = ReceiveChain(Antenna(), [])
     assert (chain.level_unit, chain.name, chain.uncertainty_db) == ("dBFS", None, None)
     assert (chain.antenna_gain_dbi(690e6), chain.cable_loss_db(690e6)) == (None, 0)
     assert list(correct(Radio()).gain_db) == [0, 0]
@@ -51,18 +53,18 @@ def test_an_uncalibrated_chain_only_refers_levels_to_one_gain():
 def test_a_chain_without_files_loads_no_reader():
     code = "import sys, monitor.calibration.chain as c; c.Chain(c.Antenna(), []); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
-    assert not loaded & {"scipy", "numba", "monitor.typed.table", "monitor.calibration.document"}
+    assert not loaded & {"scipy", "numba", "monitor.formats.table", "monitor.calibration.document"}
 
 
 def test_a_full_scale_figure_gives_dbm_and_is_named():
-    chain = Chain(Antenna(), [Radio(full_scale_dbm=-25)])
+    chain = ReceiveChain(Antenna(), [Radio(full_scale_dbm=-25)])
     assert (chain.level_unit, chain.name) == ("dBm", "full scale -25 dBm")
     assert list(correct(Radio(full_scale_dbm=-25), reference_db=32).gain_db) == [-13, -13]
 
 
 def test_a_calibration_is_interpolated_in_frequency_and_gain(tmp_path):
     radio = calibrated(tmp_path)
-    chain, correction = Chain(Antenna(), [radio]), correct(radio, reference_db=40)
+    chain, correction = ReceiveChain(Antenna(), [radio]), correct(radio, reference_db=40)
     assert (chain.level_unit, chain.uncertainty_db, chain.warnings) == ("dBm", 1.7, ())
     assert chain.name.startswith(f"rtlsdr:7 of {TODAY} (")
     assert chain.gain_range_db("rtlsdr:7", 2e6) == (10, 30)
@@ -81,7 +83,7 @@ def test_a_calibration_is_not_extrapolated(tmp_path, beyond):
 
 def test_a_terminated_input_alone_flattens_but_gives_no_dbm(tmp_path):
     radio = calibrated(tmp_path, scale=False)
-    assert Chain(Antenna(), [radio]).level_unit == "dBFS"
+    assert ReceiveChain(Antenna(), [radio]).level_unit == "dBFS"
     assert list(correct(radio, reference_db=30).gain_db) == [13, 10]
     other_rate = correct(radio, rate_hz=2.4e6)
     assert (list(other_rate.gain_db), other_rate.floor_dbfs_hz, other_rate.spurs_hz) == ([0, 0], None, ())
@@ -105,7 +107,7 @@ def test_a_foreign_recording_takes_the_first_radio_and_its_gain(tmp_path):
 
 def test_each_radio_gets_its_own_figures(tmp_path):
     radios = [calibrated(tmp_path), Radio(device="driver=hackrf, serial=AB", full_scale_dbm=-5)]
-    chain = Chain(Antenna(), [*radios, Radio(device="HackRF:cd", full_scale_dbm=-8)])
+    chain = ReceiveChain(Antenna(), [*radios, Radio(device="HackRF:cd", full_scale_dbm=-8)])
     for name, expected_db in {"hackrf:00cd": -8, "hackrf:00ab": -5, "rtlsdr:7": -39}.items():
         gain_db = chain.correction(Tuning(650e6, 2e6, 20, name), OFFSETS_HZ, None).gain_db
         assert gain_db[1] == pytest.approx(expected_db, abs=0.02)
@@ -114,7 +116,7 @@ def test_each_radio_gets_its_own_figures(tmp_path):
 
 
 def test_one_uncalibrated_radio_keeps_all_in_dbfs(tmp_path):
-    chain = Chain(Antenna(), [calibrated(tmp_path), Radio(device="driver=hackrf")])
+    chain = ReceiveChain(Antenna(), [calibrated(tmp_path), Radio(device="driver=hackrf")])
     assert chain.level_unit == "dBFS"
     assert "only some" in chain.warnings[0]
     assert chain.correction(Tuning(650e6, 2e6, 20, "rtlsdr:7"), OFFSETS_HZ, 20).gain_db[1] == 0
@@ -122,7 +124,7 @@ def test_one_uncalibrated_radio_keeps_all_in_dbfs(tmp_path):
 
 def test_an_old_calibration_and_other_stages_are_warned_of(tmp_path):
     radio = calibrated(tmp_path, date=TODAY - timedelta(days=400), gain="LNA=8,VGA=12")
-    old, stages = Chain(Antenna(), [radio]).warnings
+    old, stages = ReceiveChain(Antenna(), [radio]).warnings
     assert "over a year old" in old
     assert "same --gain" in stages
 
@@ -140,12 +142,12 @@ def test_a_file_that_cannot_be_trusted_is_refused(tmp_path, change, cause):
     radio = calibrated(tmp_path)
     radio.calibration.write_text(json.dumps(json.loads(radio.calibration.read_text()) | change))
     with pytest.raises(GuardbandError, match=cause):
-        Chain(Antenna(), [radio])
+        ReceiveChain(Antenna(), [radio])
 
 
 def test_a_filter_is_taken_out_only_where_its_table_reaches(tmp_path):
     (tmp_path / "notch.csv").write_text("MHz,Loss\n690,1\n700,41\n")
-    chain = Chain(Antenna(filter_table=tmp_path / "notch.csv"), [Radio(full_scale_dbm=-20)])
+    chain = ReceiveChain(Antenna(filter_table=tmp_path / "notch.csv"), [Radio(full_scale_dbm=-20)])
     correction = chain.correction(Tuning(695e6, 20e6), np.array([-6e6, 0, 5e6]), None)
     assert correction.gain_db == pytest.approx([np.nan, 1, 21], nan_ok=True)
     assert "covers only 690-700 MHz" in correction.warnings[0]
@@ -154,7 +156,7 @@ def test_a_filter_is_taken_out_only_where_its_table_reaches(tmp_path):
 def test_antenna_factor_and_cable_loss_come_from_their_tables(tmp_path):
     (tmp_path / "factor.csv").write_text("MHz,AF (dB/m)\n600,18\n800,22\n")
     (tmp_path / "cable.csv").write_text("MHz,Loss\n600,1\n800,2\n")
-    chain = Chain(Antenna(factor_table=tmp_path / "factor.csv", cable_loss_table=tmp_path / "cable.csv"), [])
+    chain = ReceiveChain(Antenna(factor_table=tmp_path / "factor.csv", cable_loss_table=tmp_path / "cable.csv"), [])
     # AF = 9.73 / (wavelength * sqrt(gain)), at 50 ohms.
     assert chain.antenna_gain_dbi(700e6) == pytest.approx(20 * np.log10(9.73 / (299.79 / 700) / 10), abs=0.02)
     assert chain.cable_loss_db(700e6) == 1.5

@@ -25,8 +25,8 @@ def store(tmp_path):
 @pytest.fixture
 def quick(monkeypatch):
     """The protocol's waits, shortened."""
-    monkeypatch.setattr("monitor.hub.sender.RESEND_S", 1.0)
-    monkeypatch.setattr("monitor.hub.link.LONGEST_RETRY_S", 0.3)
-    monkeypatch.setattr("monitor.hub.publisher.FLUSH_S", 0.5)
-    monkeypatch.setattr("monitor.hub.publisher._POLL_S", 0.05)
+    monkeypatch.setattr("monitor.outputs.mqtt.sender.RESEND_S", 1.0)
+    monkeypatch.setattr("monitor.outputs.mqtt.connection.LONGEST_RETRY_S", 0.3)
+    monkeypatch.setattr("monitor.outputs.mqtt.publisher.FLUSH_S", 0.5)
+    monkeypatch.setattr("monitor.outputs.mqtt.publisher._POLL_S", 0.05)
     monkeypatch.setattr("monitor.hub.collector._REVIEW_EVERY_S", 0.1)

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import pytest
 
-from monitor.hub import wire
-from monitor.settings.services import Mqtt
+from monitor.config.services import Mqtt
+from monitor.outputs.mqtt import protocol
 from monitor.store.codec import encode
-from monitor.store.history import Span
+from monitor.store.history import HistoryQuery
 from monitor.store.store import open_store
 from tests.support import records
 from tests.support.command import wait_for
@@ -22,7 +22,7 @@ pytestmark = pytest.mark.usefixtures("quick")
 
 def batch(token, *lines, version=1):
     texts = [line if isinstance(line, bytes) else json.dumps(encode(line)).encode() for line in lines]
-    return wire.write_batch(wire.Batch(token, version, texts))
+    return protocol.write_batch(protocol.Batch(token, version, texts))
 
 
 def stored_alerts(store):
@@ -31,7 +31,11 @@ def stored_alerts(store):
 
 def seconds_stored(store, name):
     return len(
-        [t for t in store.history.readings(Span(name, records.at(0), records.at(1e5))) if t.reading.channel == 48]
+        [
+            t
+            for t in store.history.readings(HistoryQuery(name, records.at(0), records.at(1e5)))
+            if t.reading.channel == 48
+        ]
     )
 
 
@@ -44,7 +48,7 @@ def test_records_wait_for_a_late_hub_and_alerts_go_first(broker, store, tmp_path
     ):
 
         def batches():
-            return [(t.rpartition("/")[2], wire.read_batch(p)) for t, p in listener.received if "health" not in t]
+            return [(t.rpartition("/")[2], protocol.read_batch(p)) for t, p in listener.received if "health" not in t]
 
         wait_for(lambda: [kind for kind, _ in batches()].count("alerts") >= 3)
         assert batches()[0][0] == "alerts"
@@ -72,7 +76,7 @@ def test_what_a_stopped_station_could_not_send_goes_at_its_next_start(broker, st
 
 
 def test_closing_sends_the_seconds_that_were_held_back(broker, store, tmp_path, monkeypatch):
-    monkeypatch.setattr("monitor.hub.publisher.FLUSH_S", 30)
+    monkeypatch.setattr("monitor.outputs.mqtt.publisher.FLUSH_S", 30)
     mqtt = mqtt_for(broker, None)
     with hub(mqtt, store, tmp_path), station(mqtt, tmp_path, "roof", map(records.result, range(3))) as roof:
         wait_for(lambda: roof.waiting() == 2)
@@ -105,7 +109,7 @@ def test_two_hubs_share_repeated_and_shuffled_batches_and_store_each_record_once
     opened = records.alert()
     messages = [("readings", batch(f"r{at}", *map(records.result, range(at, at + 10)))) for at in range(0, 130, 10)]
     messages += [("alerts", batch("a", opened)), ("alerts", batch("b", records.closed(opened)))]
-    sent = [(wire.up_topic(name, kind), payload) for name in "ab" for kind, payload in messages] * 2
+    sent = [(protocol.up_topic(name, kind), payload) for name in "ab" for kind, payload in messages] * 2
     random.Random(1).shuffle(sent)
     with (
         open_store(url, "write") as store,
@@ -127,17 +131,17 @@ def test_the_topic_decides_whose_a_record_is(broker, store, tmp_path):
     theirs = records.alert(station="victim")
     store.write([theirs])
     mqtt = mqtt_for(broker, None)
-    with hub(mqtt, store, tmp_path), client(mqtt, wire.stored_topic("other")) as other:
-        other.publish(wire.up_topic("other", "alerts"), batch("a", records.closed(theirs)))
+    with hub(mqtt, store, tmp_path), client(mqtt, protocol.stored_topic("other")) as other:
+        other.publish(protocol.up_topic("other", "alerts"), batch("a", records.closed(theirs)))
         inside = records.result(station="victim", alerts=(records.closed(theirs),))
-        other.publish(wire.up_topic("other", "readings"), batch("b", inside))
+        other.publish(protocol.up_topic("other", "readings"), batch("b", inside))
         wait_for(lambda: len(other.received) == 2)
     assert stored_alerts(store) == [("other", "alert-0", "closed"), ("victim", "alert-0", "open")]
     assert (seconds_stored(store, "victim"), seconds_stored(store, "other")) == (0, 1)
 
 
 def test_bad_messages_are_counted_and_set_aside_and_the_hub_goes_on(broker, store, tmp_path):
-    alerts, good = wire.up_topic("roof", "alerts"), records.alert()
+    alerts, good = protocol.up_topic("roof", "alerts"), records.alert()
     nowhere = {"since": "2026-01-01T00:00:00Z", "settings": {"location": {"latitude": "north"}}, "calibrations": {}}
     bad = {
         "malformed": [
@@ -145,18 +149,18 @@ def test_bad_messages_are_counted_and_set_aside_and_the_hub_goes_on(broker, stor
             (alerts, b"hello"),
             (alerts, zlib.compress(b"[1]")),
             (alerts, batch("cut", good)[:-9]),
-            (wire.up_topic("", "alerts"), batch("nameless", good)),
-            (wire.up_topic("roof", "health"), b'{"state": "fine"}'),
-            (wire.up_topic("roof", "setup"), batch("setup", json.dumps(nowhere).encode())),
-            (wire.up_topic("roof", "readings"), batch("timeless", records.result(start=None))),
+            (protocol.up_topic("", "alerts"), batch("nameless", good)),
+            (protocol.up_topic("roof", "health"), b'{"state": "fine"}'),
+            (protocol.up_topic("roof", "setup"), batch("setup", json.dumps(nowhere).encode())),
+            (protocol.up_topic("roof", "readings"), batch("timeless", records.result(start=None))),
             (alerts, batch("silent", replace(good, id="x", kind="station_fault", fault="station_silent"))),
             (alerts, batch("mixed", b'{"id": 5}', good)),
         ],
-        "oversized": [(alerts, bytes(wire.MOST_BYTES + 1)), (alerts, batch("long", b" " * (17 << 20)))],
+        "oversized": [(alerts, bytes(protocol.MOST_BYTES + 1)), (alerts, batch("long", b" " * (17 << 20)))],
         "newer": [(alerts.replace("v1", "v2"), b"?"), (alerts, batch("newer", good, version=2))],
     }
     mqtt = mqtt_for(broker, None)
-    with hub(mqtt, store, tmp_path) as collector, client(mqtt, wire.stored_topic("roof")) as roof:
+    with hub(mqtt, store, tmp_path) as collector, client(mqtt, protocol.stored_topic("roof")) as roof:
         for message in [message for messages in bad.values() for message in messages]:
             roof.publish(*message)
         wait_for(lambda: all(collector.count("set_aside_total", reason=kind) == len(bad[kind]) for kind in bad))
@@ -203,7 +207,7 @@ def test_the_shipped_configuration_lets_a_station_write_only_as_itself(store, tm
             assert cause in refused.warnings[0]
             assert "secret" not in "".join(refused.warnings)
         with client(mqtt_for(broker, "mast"), "guardband/#") as mast:
-            mast.publish(wire.stored_topic("roof"), b"token")
+            mast.publish(protocol.stored_topic("roof"), b"token")
             with station(as_roof, tmp_path, "roof", [records.alert()]) as roof:
                 wait_for(lambda: store.alerts.count() and not roof.waiting())
             assert "refuses messages" in mast.warnings[0]

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 import httpx
 import pytest
 
-from monitor.settings.station import Station
+from monitor.config.station import Station
 from monitor.store.alerts import AlertFilter
 from monitor.store.errors import StoreError
 from monitor.store.store import open_store

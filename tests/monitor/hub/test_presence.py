@@ -3,8 +3,8 @@ import time
 
 import pytest
 
-from monitor.hub import wire
 from monitor.hub.presence import Presence
+from monitor.outputs.mqtt import protocol
 from monitor.store.store import open_store
 from tests.support import records
 from tests.support.command import wait_for
@@ -72,7 +72,7 @@ def test_a_last_will_raises_the_fault_sooner_unless_it_is_an_earlier_run_s(store
 
 @pytest.mark.usefixtures("quick")
 def test_a_station_without_results_is_not_silent_until_it_stops(broker, store, tmp_path, monkeypatch):
-    monkeypatch.setattr(wire, "HEALTH_EVERY_S", 0.1)
+    monkeypatch.setattr(protocol, "HEALTH_EVERY_S", 0.1)
     monkeypatch.setattr("monitor.hub.presence.GONE_S", 0.5)
     mqtt = mqtt_for(broker, None)
     with hub(mqtt, store, tmp_path):

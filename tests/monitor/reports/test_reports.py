@@ -10,14 +10,14 @@ from html.parser import HTMLParser
 import pytest
 from pypdf import PdfReader
 
+from monitor.config.station import Station
 from monitor.reports import figures
-from monitor.reports.language import language
-from monitor.reports.transmitter import Check, check_report
+from monitor.reports.transmitter import CheckedFile, check_report
 from monitor.reports.writing import render
-from monitor.settings.station import Station
 from monitor.store.alerts import Evidence
 from monitor.store.stations import Setup
 from monitor.store.store import open_store
+from monitor.text.catalog import load_language
 from tests.support.command import ROOT, call
 from tests.support.records import alert, at, clear, closed, harmed, mask, result, window
 
@@ -171,9 +171,9 @@ def test_a_check_that_passes_in_part_is_not_called_a_pass(tmp_path):
     whole = mask(10.0)
     unseen = window(470_000_000, verdict="not_measured")
     partial = mask(10.0, verdict="inconclusive", windows=(unseen, *whole.windows))
-    check = Check(result(mask=partial, spectrum=None), Station(), tmp_path / "absent.cu8")
+    check = CheckedFile(result(mask=partial, spectrum=None), Station(), tmp_path / "absent.cu8")
     first = pages(render(check_report([check], "en"), "pdf"))[0]
-    assert language("en")("check.partly") in first
+    assert load_language("en").translate("check.partly") in first
     assert "SIMULATED" not in first
 
 

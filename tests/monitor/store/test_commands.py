@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from monitor.records.jsonline import json_line
+from monitor.records.json_form import json_line
 from monitor.records.readings import Spectrum
 from monitor.store.store import open_store
 from tests.support.command import call

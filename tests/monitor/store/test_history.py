@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from monitor.records.readings import BandReading, Spectrum
 from monitor.store.errors import StoreError
-from monitor.store.history import WHOLE, Span
-from monitor.store.outbox import Letter
+from monitor.store.history import WHOLE, HistoryQuery
+from monitor.store.outbox import OutboxMessage
 from monitor.store.stations import Setup
 from monitor.store.store import open_store
 from tests.support import records
@@ -21,7 +21,7 @@ KEEP = timedelta(days=400)
 
 
 def span(start=-DAY, end=DAY, **fields):
-    return Span(STATION, at(start), at(end), **fields)
+    return HistoryQuery(STATION, at(start), at(end), **fields)
 
 
 def flat(low_hz, step_hz, *levels_db):
@@ -182,16 +182,24 @@ def test_a_clock_that_ran_ahead_does_not_hide_later_results(store):
 
 def test_a_batch_is_all_or_nothing(store):
     with pytest.raises(StoreError):
-        store.write([result(), records.alert()], [Letter("queue", None)])
+        store.write([result(), records.alert()], [OutboxMessage("queue", None)])
     assert (store.stations.all(), store.alerts.count(), store.history.extent(STATION)) == ([], 0, None)
 
 
 def test_the_outbox_gives_alerts_first_and_keeps_letters_until_confirmed(store):
-    store.write([], [Letter("hub", b"reading", 5), Letter("hub", b"one"), Letter("mail", b"x"), Letter("hub", b"two")])
+    store.write(
+        [],
+        [
+            OutboxMessage("hub", b"reading", 5),
+            OutboxMessage("hub", b"one"),
+            OutboxMessage("mail", b"x"),
+            OutboxMessage("hub", b"two"),
+        ],
+    )
     taken = store.outbox.take("hub", 2)
     assert [letter.payload for letter in taken] == [b"one", b"two"]
     assert store.outbox.take("hub", 2) == taken
     store.outbox.confirm(letter.id for letter in taken)
     assert store.outbox.sizes() == {"hub": 1, "mail": 1}
-    store.write([], [Letter("hub", b"three")])
+    store.write([], [OutboxMessage("hub", b"three")])
     assert store.outbox.take("hub", 1)[0].id > taken[1].id

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from monitor.records.jsonline import json_line
+from monitor.records.json_form import json_line
 from monitor.records.readings import Coverage, Trace
 from monitor.store.arrays import levels_from_bytes, levels_to_bytes
 from monitor.store.packing import MAX_PACKED_BYTES, NewerPackError, OversizedPackError, PackError, pack, unpack

@@ -4,7 +4,7 @@ import json
 import httpx
 import pytest
 
-from monitor.settings.services import Web
+from monitor.config.services import Web
 from monitor.store.store import open_store
 from monitor.web.server import Dashboard
 from tests.support.browser import chromium

@@ -3,8 +3,8 @@ import time
 
 import pytest
 
+from monitor.config.services import Web
 from monitor.errors import GuardbandError
-from monitor.settings.services import Web
 from monitor.web.access import SESSION_S, check_access
 
 TOKEN = "correct-horse-battery"

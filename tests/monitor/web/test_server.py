@@ -11,7 +11,7 @@ from prometheus_client import Gauge
 from prometheus_client.parser import text_string_to_metric_families
 
 from monitor.errors import GuardbandError
-from monitor.records.jsonline import json_line
+from monitor.records.json_form import json_line
 from monitor.records.readings import Spectrum, Trace
 from monitor.records.results import Summary
 from monitor.web import feed, server

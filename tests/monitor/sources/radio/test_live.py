@@ -10,10 +10,10 @@ import time
 import numpy as np
 import pytest
 
+from monitor.config.station import Radio
 from monitor.errors import GuardbandError
-from monitor.records.samples import Block, Loss, Remark
-from monitor.settings.station import Radio
-from monitor.sources.radio import models, outbox
+from monitor.records.samples import Loss, SampleBuffer, SourceWarning
+from monitor.sources.radio import models, sample_queue
 from monitor.sources.radio.capture import OpenRadio
 from monitor.sources.radio.live import LiveSource
 from tests.support import rig
@@ -58,13 +58,13 @@ def test_each_visit_is_a_run_of_at_least_its_dwell(driver, monkeypatch, tmp_path
     rig.install(monkeypatch, tmp_path)
     with running(driver, steering=Rounds((600e6, None), (700e6, None), (700e6, 0), dwell_s=0.06)) as items:
         blocks = take_blocks(items, 16)
-    visits = [list(run) for _, run in itertools.groupby(blocks, lambda block: block.tuning)][:-1]
-    assert [(run[0].tuning.center_hz, run[0].tuning.gain_db > 0) for run in visits[:3]] == [
+    dwells = [list(run) for _, run in itertools.groupby(blocks, lambda block: block.tuning)][:-1]
+    assert [(run[0].tuning.center_hz, run[0].tuning.gain_db > 0) for run in dwells[:3]] == [
         (600e6, True),
         (700e6, True),
         (700e6, False),
     ]
-    for run in visits:
+    for run in dwells:
         assert run[0].gap
         assert [block.last for block in run] == [False] * (len(run) - 1) + [True]
         assert sum(block.duration_s for block in run) >= 0.06
@@ -88,9 +88,9 @@ def test_visits_to_one_tuning_follow_on_sample_for_sample(driver, monkeypatch, t
 def test_blocks_stay_short_where_one_driver_buffer_is_long(monkeypatch, tmp_path):
     rig.install(monkeypatch, tmp_path)
     with running(Radio(device="hackrf", rate="2M")) as items:
-        seen = until(items, lambda item: isinstance(item, Block) and item.start_s > 0.2)
-    assert max(block.duration_s for block in only(Block, seen)) <= 0.05
-    assert "aliases" in only(Remark, seen)[0].message
+        seen = until(items, lambda item: isinstance(item, SampleBuffer) and item.start_s > 0.2)
+    assert max(block.duration_s for block in only(SampleBuffer, seen)) <= 0.05
+    assert "aliases" in only(SourceWarning, seen)[0].message
 
 
 def test_without_settings_every_radio_is_used_and_their_blocks_interleave(monkeypatch, tmp_path):
@@ -100,7 +100,7 @@ def test_without_settings_every_radio_is_used_and_their_blocks_interleave(monkey
     assert [(radio.index, radio.name) for radio in source.radios] == [(0, "rtlsdr:00000001"), (1, "rtlsdr:00000002")]
     names = []
     for item in source:
-        names += [item.tuning.radio] if isinstance(item, Block) else []
+        names += [item.tuning.radio] if isinstance(item, SampleBuffer) else []
         if len(list(itertools.groupby(names))) > 6:
             source.stop()
     assert set(names) == {"rtlsdr:00000001", "rtlsdr:00000002"}
@@ -122,12 +122,12 @@ def test_another_receiver_works_at_its_drivers_word(native, dtype, full_scale, m
 
 def test_a_consumer_that_stalls_loses_only_what_is_counted(monkeypatch, tmp_path):
     rig.install(monkeypatch, tmp_path)
-    monkeypatch.setattr(outbox, "_BACKLOG_S", 0.2)
+    monkeypatch.setattr(sample_queue, "_BACKLOG_S", 0.2)
     with running("rtlsdr") as items:
         seen = take_blocks(items, 1)
         time.sleep(0.8)
-        seen += until(items, lambda item: isinstance(item, Block) and item.start_s > 1.2)
-    blocks = only(Block, seen)
+        seen += until(items, lambda item: isinstance(item, SampleBuffer) and item.start_s > 1.2)
+    blocks = only(SampleBuffer, seen)
     holes_s = [other.start_s - one.start_s - one.duration_s for one, other in itertools.pairwise(blocks) if other.gap]
     assert sum(holes_s) > 0.3
     assert sum(loss.dropped_samples for loss in only(Loss, seen)) / 2.4e6 == pytest.approx(sum(holes_s), abs=0.05)
@@ -140,7 +140,7 @@ def test_stop_ends_the_iteration_and_frees_the_radio(how, monkeypatch, tmp_path)
     before = signal.signal(signal.SIGUSR1, lambda *_: source.stop())
     threading.Timer(0.3, source.stop if how == "thread" else lambda: os.kill(os.getpid(), signal.SIGUSR1)).start()
     try:
-        assert sum(block.duration_s for block in only(Block, source)) < 10
+        assert sum(block.duration_s for block in only(SampleBuffer, source)) < 10
     finally:
         signal.signal(signal.SIGUSR1, before)
     assert workers() == []

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from monitor.records.samples import Block, Fault, Tick
+from monitor.records.samples import Fault, SampleBuffer, Tick
 from tests.support import rig
 from tests.support.radios import DRIVERS, Rounds, is_running, only, running, take_blocks, until, workers
 
@@ -20,9 +20,9 @@ def lose_and_regain(items):
     (block,) = take_blocks(items, 1)
     lost, back = before[-1], meanwhile[-1]
     assert (lost.kind, lost.active, back.active, back.subject) == ("radio_lost", True, False, lost.subject)
-    assert not only(Block, meanwhile)
+    assert not only(SampleBuffer, meanwhile)
     assert block.gap
-    assert block.start_s > only(Block, before)[-1].start_s
+    assert block.start_s > only(SampleBuffer, before)[-1].start_s
     return lost, back, block
 
 
@@ -74,7 +74,7 @@ def test_a_radio_absent_at_the_start_is_waited_for_while_time_passes(monkeypatch
     with running("driver=rtlsdr", wait=True) as items:
         waiting = until(items, lambda item: isinstance(item, Tick) and item.now_s > 0.4)
         rig.write_scene(tmp_path / "next.scene").replace(tmp_path / "rig.scene")
-        *_, back, block = until(items, lambda item: isinstance(item, Block))
+        *_, back, block = until(items, lambda item: isinstance(item, SampleBuffer))
     assert waiting[0].active
     assert "no RTL-SDR was found" in waiting[0].message
     assert len(only(Tick, waiting)) in (2, 3)
@@ -85,6 +85,6 @@ def test_a_radio_absent_at_the_start_is_waited_for_while_time_passes(monkeypatch
 def test_one_radio_runs_on_while_another_is_away(monkeypatch, tmp_path):
     rig.install(monkeypatch, tmp_path)
     with running("driver=rtlsdr,serial=00000002", "driver=rtlsdr", wait=True) as items:
-        seen = until(items, lambda item: isinstance(item, Block) and item.start_s > 0.6)
+        seen = until(items, lambda item: isinstance(item, SampleBuffer) and item.start_s > 0.6)
     assert [(fault.active, fault.subject) for fault in only(Fault, seen)] == [(True, "driver=rtlsdr,serial=00000002")]
-    assert {block.tuning.radio for block in only(Block, seen)} == {"rtlsdr:00000001"}
+    assert {block.tuning.radio for block in only(SampleBuffer, seen)} == {"rtlsdr:00000001"}

@@ -12,14 +12,14 @@ import time
 import numpy as np
 import pytest
 
+from monitor.config.station import Radio
 from monitor.errors import GuardbandError
-from monitor.records.samples import Block, Fault, Loss, Remark
-from monitor.settings.station import Radio
+from monitor.records.samples import Fault, Loss, SampleBuffer, SourceWarning
 from monitor.sources.radio import models
 from monitor.sources.radio.capture import OpenRadio
-from monitor.sources.radio.child import Child
 from monitor.sources.radio.live import LiveSource
 from monitor.sources.radio.reader import Replays
+from monitor.sources.radio.worker_handle import WorkerHandle
 from tests.support import rig
 from tests.support.command import ROOT
 from tests.support.radios import DRIVERS, Rounds, iq, level_dbfs, only, running, take_blocks, until, workers
@@ -55,13 +55,13 @@ def test_a_failed_hackrf_retune_takes_only_the_child_with_it(monkeypatch, tmp_pa
     with running("hackrf", steering=Rounds((600e6, None), (8e9, None))) as items:
         seen = until(items, lambda item: isinstance(item, Fault))
     assert "crashed (Segmentation fault)" in seen[-1].message
-    assert {block.tuning.center_hz for block in only(Block, seen)} == {600e6}
+    assert {block.tuning.center_hz for block in only(SampleBuffer, seen)} == {600e6}
 
 
 @pytest.mark.parametrize("driver", DRIVERS)
 def test_a_stream_stopped_as_it_starts_neither_hangs_nor_crashes(driver, monkeypatch, tmp_path):
     rig.install(monkeypatch, tmp_path, tune_ms=0)
-    child, model = Child(), models.MODELS[driver]
+    child, model = WorkerHandle(), models.MODELS[driver]
     child.call("open", args={"driver": driver})
     child.call("set_rate", rate_hz=model.rate_hz, bandwidth_hz=None)
     first = {"center_hz": 600e6, "stages_db": {}, "dwell_s": 1}
@@ -142,9 +142,11 @@ def test_a_slow_tuner_is_waited_for_as_long_as_settle_ms_says(monkeypatch, tmp_p
 def test_a_tuning_at_which_the_pll_does_not_lock_is_left_out(monkeypatch, tmp_path):
     rig.install(monkeypatch, tmp_path, [TONE], unlock_hz=700e6)
     with running("rtlsdr", steering=Rounds((600e6, None), (700e6, None))) as items:
-        seen = until(items, lambda item: isinstance(item, Block) and item.start_s > 0.4)
-    assert {block.tuning.center_hz for block in only(Block, seen)} == {600e6}
-    assert [remark.message for remark in only(Remark, seen)] == ["rtlsdr:00000001: the tuner did not lock at 700 MHz"]
+        seen = until(items, lambda item: isinstance(item, SampleBuffer) and item.start_s > 0.4)
+    assert {block.tuning.center_hz for block in only(SampleBuffer, seen)} == {600e6}
+    assert [remark.message for remark in only(SourceWarning, seen)] == [
+        "rtlsdr:00000001: the tuner did not lock at 700 MHz"
+    ]
 
 
 @pytest.mark.parametrize("driver", DRIVERS)
@@ -153,7 +155,7 @@ def test_every_gain_on_the_ladder_is_the_one_that_the_hardware_applies(driver, m
     with OpenRadio(Radio(device=driver)) as radio:
         gains_db = radio.info.gains_db
     with running(driver, steering=Rounds(*((600e6 + gain, gain) for gain in gains_db), dwell_s=0.001)) as items:
-        until(items, lambda item: isinstance(item, Block) and item.tuning.gain_db == gains_db[-1])
+        until(items, lambda item: isinstance(item, SampleBuffer) and item.tuning.gain_db == gains_db[-1])
     states = {round(state["hz"]): state for state in reversed(rig.read_log(log))}  # The first at each frequency.
     applied = [states[int(600e6 + gain)] for gain in gains_db]
     assert [state["gain"] for state in applied] == list(gains_db)
@@ -174,10 +176,10 @@ def test_every_gain_on_the_ladder_is_the_one_that_the_hardware_applies(driver, m
 def test_a_fixed_gain_is_reported_as_applied(driver, asked, applied_db, remarked, monkeypatch, tmp_path):
     rig.install(monkeypatch, tmp_path, [rig.Emitter(600.3e6, 0, -20 - applied_db - rig.OFFSET_DB[driver])])
     with running(Radio(device=driver, gain=asked)) as items:
-        *notices, block = until(items, lambda item: isinstance(item, Block))
+        *notices, block = until(items, lambda item: isinstance(item, SampleBuffer))
     assert block.tuning.gain_db == applied_db
     assert level_dbfs(block) == pytest.approx(-20, abs=0.2)
-    assert bool(only(Remark, notices)) == remarked
+    assert bool(only(SourceWarning, notices)) == remarked
 
 
 @pytest.mark.parametrize("driver", DRIVERS)
@@ -203,11 +205,11 @@ def test_an_overflow_is_counted_at_its_size_and_marked_as_a_gap(driver, monkeypa
     rig.install(monkeypatch, tmp_path)
     monkeypatch.setitem(models.MODELS[driver].streaming.args, "buffers", "16")
     steering, asked = Rounds(), itertools.count()
-    next_visit = steering.next_visit
-    steering.next_visit = lambda radio: time.sleep(0.7 * (next(asked) == 4)) or next_visit(radio)
+    next_dwell = steering.next_dwell
+    steering.next_dwell = lambda radio: time.sleep(0.7 * (next(asked) == 4)) or next_dwell(radio)
     with running(driver, steering=steering) as items:
-        seen = until(items, lambda item: isinstance(item, Block) and item.start_s > 1.1)
-    blocks, losses = only(Block, seen), only(Loss, seen)
+        seen = until(items, lambda item: isinstance(item, SampleBuffer) and item.start_s > 1.1)
+    blocks, losses = only(SampleBuffer, seen), only(Loss, seen)
     holes_s = [other.start_s - one.start_s - one.duration_s for one, other in itertools.pairwise(blocks) if other.gap]
     assert sum(loss.overflows for loss in losses) >= 1
     assert sum(holes_s) > 0.3

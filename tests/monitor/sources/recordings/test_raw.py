@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from monitor.errors import GuardbandError
-from monitor.sources.recordings.likeness import likely_format
+from monitor.sources.recordings.detect_format import likely_format
 from monitor.sources.recordings.names import Named, read_name
 from tests.support.containers import START_S, Read, auxi, encode, save, signal, wav
 

@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from monitor.records.jsonline import json_line
+from monitor.records.json_form import json_line
 from monitor.store.store import open_store
 from tests.support import records
 from tests.support.dashboard import attach_evidence

@@ -1,0 +1,158 @@
+"""Judging one protected channel, frame by frame."""
+
+import dataclasses
+
+import numpy as np
+
+from dsp.spurious import iq_image_bound
+from masks.television import Standard
+from monitor.analysis.block_activity import BlockActivity
+from monitor.analysis.dtt.baseline import HYSTERESIS_DB, ResidualBaseline
+from monitor.analysis.dtt.observation import ChannelObservation, decided
+from monitor.analysis.dtt.on_air import OnAirDetector
+from monitor.analysis.dtt.overload import with_overload
+from monitor.analysis.dtt.reference_receiver import WHOLE_CHANNEL, ReferenceReceiver
+from monitor.analysis.dtt.vacant import observe_vacant
+from monitor.analysis.measure.multiplex import NARROWEST_HZ, SHORTEST_S, Multiplex, holds_multiplex
+from monitor.analysis.noise_floor import FloorEstimate
+from monitor.records.readings import ChannelReading
+from monitor.units import Range, to_db
+
+_RECENT_S = 3.0
+_LOCK_LOST_S = 30.0
+_JUST_NOW_S = 0.1
+_FEWEST_SYMBOLS_S = 0.005
+_CLIPPED = "the radio clipped, and what it makes then cannot be told from interference; lower its gain"
+
+
+class ChannelDetector:
+    def __init__(self, reference: ReferenceReceiver, history: ResidualBaseline) -> None:
+        self.reference = reference
+        self._on_air = OnAirDetector(reference, history)
+        self._multiplex_s = self._p1_s = -np.inf
+        self._uplink: tuple[BlockActivity, float, str] | None = None
+
+    def note_uplinks(self, excess: FloorEstimate, activities: list[BlockActivity]) -> None:
+        """Keep the strongest of late: a radio that hops does not see it together with the channel."""
+        frame = excess.measurement.frame
+        for activity in activities:
+            if activity.carrier and activity.block.link == "uplink":
+                held = self._uplink
+                if not held or activity.peak >= held[0].peak or frame.start_s - held[1] > _RECENT_S:
+                    self._uplink = activity, frame.start_s, frame.tuning.radio
+
+    def observation(
+        self, excess: FloorEstimate, part: Range, activities: list[BlockActivity], alerting: bool
+    ) -> ChannelObservation:
+        measured, grid, frame = excess.measurement, excess.grid, excess.measurement.frame
+        number = self.reference.channel.number
+        weights = grid.cell_weights(part)
+        steps = measured.reduced.finite
+        level = float((measured.reduced.cells @ (weights * grid.cell_gain))[steps].mean()) if steps.any() else 0.0
+        reading = ChannelReading(
+            number,
+            "unknown",
+            "too few samples to judge",
+            level_db=to_db(level),
+            slice=self.reference.share(part) < WHOLE_CHANNEL,
+            reception=self.reference.settings.reception,
+        )
+        blank = ChannelObservation(reading, frame.tuning, frame.start_s, frame.duration_s, part)
+        observation = self._judged(blank, excess, activities, HYSTERESIS_DB if alerting else 0.0)
+        if measured.clipped.any() and not observation.threat:
+            observation = dataclasses.replace(decided(observation, "unknown", _CLIPPED), blind=False)
+        elif not steps.all() and observation.reading.state == "clear":
+            observation = decided(observation, "unknown", "some of the samples are not numbers, and could hide a burst")
+        return self._with_neighbour(observation, excess, activities)
+
+    def _judged(
+        self, blank: ChannelObservation, excess: FloorEstimate, activities: list[BlockActivity], ease_db: float
+    ) -> ChannelObservation:
+        measured = excess.measurement
+        if not measured.good.any() or not measured.quiet.any():
+            reason = (
+                blank.reading.reason if measured.quiet.any() or not measured.good.any() else "the samples are all zero"
+            )
+            return _blind(blank, reason)
+        found = measured.multiplexes.get(blank.reading.channel)
+        if found and _is_mirror(excess, blank.part):
+            reason = "the multiplex seen there could be the radio's own image of a stronger one; try another centre"
+            return dataclasses.replace(decided(blank, "unknown", reason), possibly_spurious=True)
+        if found:
+            self._multiplex_s = blank.end_s
+            observation = self._on_air.observation(
+                blank, excess, found, self._standard(found, blank), activities, ease_db
+            )
+            return observation or dataclasses.replace(blank, blind=True)
+        observation = observe_vacant(blank, excess, activities, self.reference, ease_db)
+        if observation.threat and self._is_switching(observation, excess):
+            return _blind(blank, "a multiplex came on or went off")
+        # A multiplex is never interference, so a steady level must first have had its chance to be recognised.
+        filled = bool(
+            observation.profile
+            and observation.profile.steady
+            and observation.features
+            and observation.features.votes["wide"]
+        )
+        if not (filled or (excess.fills_view and blank.reading.slice and not observation.threat)):
+            return observation
+        if blank.duration_s < SHORTEST_S or blank.part[1] - blank.part[0] < NARROWEST_HZ:
+            return _blind(blank, "too little of the channel was seen, in time or width, to tell a multiplex from noise")
+        if blank.start_s - self._multiplex_s < _LOCK_LOST_S:
+            return _blind(
+                blank, "the multiplex of a moment ago cannot be followed: it is drowned, or samples were lost"
+            )
+        return observation
+
+    def _is_switching(self, observation: ChannelObservation, excess: FloorEstimate) -> bool:
+        """Whether what fills the channel at one end of the frame is a multiplex, there for too little of it."""
+        near_s = 2.5 * excess.grid.layout.step_s
+        if (
+            observation.bursts[0][0] < observation.start_s + near_s
+            and observation.start_s - self._multiplex_s < _JUST_NOW_S
+        ):
+            return True
+        return any(
+            _FEWEST_SYMBOLS_S < end_s - start_s < observation.duration_s - near_s
+            and (start_s < observation.start_s + near_s or end_s > observation.end_s - near_s)
+            and holds_multiplex(excess.measurement.frame, excess.grid, observation.part, start_s, end_s)
+            for start_s, end_s in {observation.bursts[0], observation.bursts[-1]}
+        )
+
+    def _standard(self, found: Multiplex, blank: ChannelObservation) -> Standard:
+        """The sizes that both standards have tell nothing, and a frame can be too short to hold a P1 symbol."""
+        if found.prefix.p1_seen:
+            self._p1_s = blank.start_s
+        if found.ofdm_mode.t2_only or blank.start_s - self._p1_s < _LOCK_LOST_S:
+            return "dvb-t2"
+        return "dvb-t2" if self.reference.channel.standard == "dvb-t2" and blank.duration_s < 0.2 else "dvb-t"
+
+    def _with_neighbour(
+        self, observation: ChannelObservation, excess: FloorEstimate, activities: list[BlockActivity]
+    ) -> ChannelObservation:
+        here = [activity for activity in activities if activity.carrier and activity.block.link == "uplink"]
+        if here:
+            uplink = max(here, key=lambda activity: activity.peak)
+            return with_overload(
+                observation, uplink, observation.spans(uplink.on, excess.grid.layout.step_s), self.reference
+            )
+        if self._uplink and observation.start_s - self._uplink[1] < _RECENT_S:
+            uplink, _, radio = self._uplink
+            in_view = any(activity.block == uplink.block for activity in activities)
+            if not in_view and (self.reference.calibrated or radio == observation.tuning.radio):
+                return with_overload(observation, uplink, (), self.reference)
+        return observation
+
+
+def _blind(blank: ChannelObservation, reason: str) -> ChannelObservation:
+    return dataclasses.replace(decided(blank, "unknown", reason), blind=True)
+
+
+def _is_mirror(excess: FloorEstimate, part: Range) -> bool:
+    """The image of a multiplex has its prefix too."""
+    above = excess.measurement.quiet - excess.floor
+    weights = excess.grid.cell_weights(part)
+    return bool(
+        iq_image_bound(above, excess.grid.image_ratio) @ weights
+        > 0.9 * max(above @ weights, excess.noise @ weights / 2)
+    )

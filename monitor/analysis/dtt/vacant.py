@@ -1,0 +1,117 @@
+"""A channel with no multiplex: the power above the floor, in its worst millisecond, is interference."""
+
+import dataclasses
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsp.bands import CELL_BINS
+from dsp.statistics import CFAR_SIGMAS, effective_averages, gamma_quantile, runs
+from monitor.analysis.block_activity import BlockActivity
+from monitor.analysis.dtt.cause_features import SampledSymbols, add_shape, timing_features
+from monitor.analysis.dtt.observation import ChannelObservation, InterferenceSpectrum, decided
+from monitor.analysis.dtt.reference_receiver import ReferenceReceiver
+from monitor.analysis.dtt.shape import SpectralShape
+from monitor.analysis.noise_floor import FloorEstimate
+from monitor.records.arrays import Flags, Floats
+from monitor.units import Range, from_db, to_db
+
+_LEAST_RISE = 0.25
+"""A real floor wanders. Under 1 dB, a rise is not taken for a signal, however long the average."""
+
+
+def observe_vacant(
+    blank: ChannelObservation,
+    excess: FloorEstimate,
+    activities: list[BlockActivity],
+    reference: ReferenceReceiver,
+    ease_db: float,
+) -> ChannelObservation:
+    """`ease_db` lowers the threshold, while an alert is open."""
+    measured, grid = excess.measurement, excess.grid
+    weights = grid.cell_weights(blank.part) * ~excess.spurs
+    gain = float(grid.cell_gain @ weights / weights.sum())
+    noise = float(excess.noise @ weights)
+    rare = gamma_quantile(effective_averages(float(weights.sum()) * CELL_BINS, grid.layout.per_step), CFAR_SIGMAS) - 1
+    detectable = noise * max(rare, _LEAST_RISE)
+    reference_noise = reference.noise(blank.part) / gain if reference.calibrated else noise
+    wanted = reference_noise * from_db(reference.settings.vacant_threshold_db - ease_db)
+    steady = float((measured.quiet - excess.floor) @ weights)
+    # Across a span an uncalibrated floor is only known to about 3 dB, so a smaller steady excess proves nothing.
+    unproven = steady if grid.calibrated_floor is None and wanted < noise * from_db(-ease_db) and steady < noise else 0
+    power = (measured.reduced.cells @ weights - float(excess.floor @ weights) - max(0.0, unproven)) * measured.good
+    seen = power > detectable
+    sure, shape = _without_spurious(excess, blank.part, weights, power, seen)
+    profile = None
+    if shape and sure.max() > detectable:
+        cell_gain = grid.cell_gain[grid.cell_weights(blank.part) > 0]
+        profile = InterferenceSpectrum(
+            shape.edges_hz, (shape.power - shape.spurious) * cell_gain, bool(seen[measured.good].all())
+        )
+        if shape.narrow:  # a slice would overrate it: the viewer's noise is the whole channel's
+            wanted /= reference.share(blank.part)
+    threshold = max(wanted, detectable)
+    hits = sure > threshold
+    sampled = SampledSymbols(hits[measured.good], np.tile(np.flatnonzero(measured.good), (2, 1)))
+    features = timing_features(sampled, sure[measured.good] / threshold, activities)
+    worst = float(sure.max()) if profile else None
+    of_what = "a television's own noise" if reference.calibrated else "the station's floor"
+    margin_db = 10 * math.log10(wanted / worst) + ease_db if worst else None
+    reading = dataclasses.replace(
+        blank.reading,
+        on_air=False,
+        margin_db=margin_db,
+        duty=_disturbed_steps(sure, hits) / sampled.disturbed.size,
+        interference_db=to_db(worst * gain) if worst else None,
+        planning_margin_db=reference.planning_margin_db(10 * math.log10(worst * gain)) if worst else None,
+    )
+    observation = dataclasses.replace(blank, reading=reading, features=features, profile=profile)
+    if shape and worst and hits.any():
+        add_shape(features, excess, sampled, shape)
+        over_db = 10 * math.log10(worst / reference_noise)
+        reason = f"the channel is vacant, and its worst millisecond holds interference {over_db:.1f} dB above {of_what}"
+        return dataclasses.replace(
+            decided(observation, "at_risk", reason), threat=True, bursts=observation.spans(hits, grid.layout.step_s)
+        )
+    if power.max() > threshold:
+        reason = "what is seen there could be the radio's own image or alias of a stronger signal; try another centre"
+        return dataclasses.replace(decided(observation, "unknown", reason), possibly_spurious=True)
+    if excess.sloped:
+        reason = "a steady level slopes across all that was seen, so the floor is not known; use a wider span"
+        return decided(observation, "unknown", reason)
+    if detectable > wanted * from_db(ease_db) and reference.calibrated:
+        hides_db = 10 * math.log10(noise / reference_noise)
+        reason = f"the radio's floor is {hides_db:.0f} dB above {of_what}, and could hide a threat; raise the gain"
+        return decided(observation, "unknown", reason)
+    reason = f"the channel is vacant, and no millisecond held interference that reaches {of_what}"
+    if excess.fills_view:
+        reason += "; a steady, flat level fills all that was seen, and counts as the floor"
+    return decided(observation, "clear", reason)
+
+
+def _without_spurious(
+    excess: FloorEstimate, part: Range, weights: NDArray[np.float32], power: Floats, seen: Flags
+) -> tuple[Floats, SpectralShape | None]:
+    """[step]: the power that the radio cannot have made itself. And the spectrum of the strongest steps."""
+    sure = np.zeros(power.size)
+    if not seen.any():
+        return sure, None
+    above = excess.above(seen)
+    spurious = excess.spurious(above, seen)
+    sure[seen] = np.maximum(power[seen] - spurious @ weights, 0)
+    strongest = sure[seen] >= sure.max() / 2
+    cells = np.flatnonzero(excess.grid.cell_weights(part))
+    whole, doubtful = (np.maximum(rows[strongest].mean(axis=0) * weights, 0)[cells] for rows in (above, spurious))
+    return sure, SpectralShape(excess.grid.cell_edges_hz[cells[0] : cells[-1] + 2], whole, np.minimum(whole, doubtful))
+
+
+def _disturbed_steps(power: Floats, hits: Flags) -> float:
+    """A burst seldom fills the steps at its two ends, so they count by their level."""
+    count = float(hits.sum())
+    for start, stop in runs(hits).tolist():
+        burst = power[start:stop]
+        # A burst of one step or two has no whole step to show its level, but another burst may.
+        full = float(np.median(burst[1:-1]) if burst.size > 2 else min(burst.sum(), power.max()))
+        count -= sum(max(0.0, 1 - float(power[end]) / full) for end in {start, stop - 1} if 0 < end < power.size - 1)
+    return count

@@ -1,0 +1,1 @@
+"""These procedures measure a radio on the bench and write its calibration file."""

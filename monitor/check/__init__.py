@@ -1,0 +1,1 @@
+"""Recordings and sweep files are checked here, each giving one Result."""

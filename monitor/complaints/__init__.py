@@ -1,0 +1,1 @@
+"""Viewers' complaints are assessed here against what the stations recorded."""

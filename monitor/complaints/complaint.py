@@ -1,0 +1,117 @@
+"""A complaint, and its parts as people write them."""
+
+import functools
+import re
+import tomllib
+import unicodedata
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any, cast
+
+from masks.bandplan import channel_at, channel_edges, channels
+from masks.television import Reception
+from monitor.errors import GuardbandError
+from monitor.formats.datetimes import BRUSSELS, parse_time
+from monitor.units import parse_frequency, parse_number
+
+_CHANNEL = re.compile(r"(?:(?:uhf|channel|canal|kanaal|ch|[cek])\.? ?)*(\d\d?)(?:[.,]0+)?(?: ?\((.*)\))?")
+
+
+@dataclass(frozen=True, slots=True)
+class Position:
+    latitude: float
+    longitude: float
+
+
+@dataclass(frozen=True, slots=True)
+class Complaint:
+    channel: int
+    start: datetime
+    end: datetime
+    reception: Reception | None = None
+    """Without it, the kind that the station judged for."""
+    position: Position | None = None
+    reference: str = ""
+    municipality: str = ""
+    station: str = ""
+    """The station to consult, in place of the nearest."""
+    span_assumed: bool = False
+    """Only one moment was reported, and the span was laid round it."""
+    name: str = ""
+    address: str = ""
+    remark: str = ""
+    """These three and the position can identify a person, so outputs hold them only on request."""
+
+    def __post_init__(self) -> None:
+        if self.end <= self.start:
+            raise GuardbandError("the end of the complaint must come after its start")
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """In POSIX time."""
+        return self.start.timestamp(), self.end.timestamp()
+
+
+def parse_complaint(channel: str, start: str, end: str, reception: str = "", position: str = "") -> Complaint:
+    """From typed text. A time without a zone is Brussels time."""
+    return Complaint(
+        parse_channel(channel),
+        parse_time(start, BRUSSELS),
+        parse_time(end, BRUSSELS),
+        parse_reception(reception),
+        parse_position(position),
+    )
+
+
+@functools.cache
+def vocabulary() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name("headings.toml").read_text(encoding="utf-8"))
+
+
+def fold(text: str) -> str:
+    """Lower case, without accents or punctuation."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[a-z0-9]+", letters))
+
+
+def parse_channel(text: str) -> int:
+    """From its number (`42`, `canal 42`) or a frequency in it (`642 MHz`)."""
+    if found := _CHANNEL.fullmatch(" ".join(text.lower().split())):
+        channel = int(found[1])
+    else:
+        try:
+            frequency_hz = parse_frequency(text)
+        except ValueError:
+            raise GuardbandError(f"{text!r} is neither a channel, like 42, nor a frequency, like 642 MHz") from None
+        # Televisions show kHz, without saying so.
+        frequency_hz *= 1000 if frequency_hz < 1e6 else 1
+        channel = channel_at(frequency_hz)
+        if frequency_hz in channel_edges(channel):
+            raise GuardbandError(f"{text!r} is the edge between two channels; give the channel or its centre")
+    if channel not in channels():
+        raise GuardbandError(f"{text!r} is outside television channels {channels()[0]} to {channels()[-1]}")
+    return channel
+
+
+def parse_reception(text: str) -> Reception | None:
+    words = fold(text)
+    if not any(map(str.isalnum, text)) or words in ("unknown", "inconnu", "inconnue", "onbekend", "n a", "nvt"):
+        return None
+    for kind, pattern in (*vocabulary()["reception"].items(), *vocabulary()["reception_otherwise"].items()):
+        if re.search(pattern, words):
+            return cast(Reception, kind)
+    raise GuardbandError(f"{text!r} is not a kind of reception; write rooftop, portable-outdoor or portable-indoor")
+
+
+def parse_position(text: str) -> Position | None:
+    """From `50.85, 4.35` or `50,85 4,35`: degrees north, then east."""
+    if not text.strip():
+        return None
+    number = r"([-+]?\d+(?:[.,]\d+)?(?:E[-+]?\d+)?)°?"
+    found = re.fullmatch(rf"\(?{number} ?N?[,;/ ] ?{number} ?E?\)?", " ".join(text.upper().split()))
+    if found and re.search(r"[.; ]|,.*,", text.strip()):
+        latitude, longitude = parse_number(found[1]), parse_number(found[2])
+        if abs(latitude) <= 90 and abs(longitude) <= 180:
+            return Position(latitude, longitude)
+    raise GuardbandError(f"{text!r} is not a latitude and a longitude in degrees, like 50.85, 4.35")

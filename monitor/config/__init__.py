@@ -1,0 +1,1 @@
+"""Settings are read from TOML files and flags, and validated once."""

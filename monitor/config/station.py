@@ -1,0 +1,92 @@
+"""The station file. Every setting has a default."""
+
+import re
+import socket
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, StringConstraints
+
+from monitor.config.base import LISTED, WORD, Decibels, FilePath, Frequency, Number, RangeSetting, Settings
+from monitor.config.services import Mqtt, Notify, Storage, Web
+from monitor.config.television import Television
+from monitor.config.transmitter import Transmitter
+from monitor.errors import GuardbandError
+from monitor.units import parse_number
+
+
+def _gain(value: Any) -> Any:
+    if not isinstance(value, str) or "=" not in value:
+        return value
+    stages = [stage.partition("=") for stage in re.split(r"[,;]\s*(?=[A-Za-z])", value)]
+    return {name.strip().upper(): parse_number(gain) for name, _, gain in stages}
+
+
+class Location(Settings):
+    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    place: str | None = None
+
+
+class Antenna(Settings):
+    """From the air to the radio's input. A table takes the place of the single figure beside it."""
+
+    model: str | None = None
+    gain_dbi: Decibels | None = None
+    gain_table: FilePath | None = None
+    factor_table: FilePath | None = None
+    cable_loss_db: Annotated[Decibels, Field(ge=0)] | None = None
+    cable_loss_table: FilePath | None = None
+    filter_table: FilePath | None = None
+    bearing_deg: Annotated[Number, Field(ge=0, le=360)] | None = None
+    height_m: Number | None = None
+    polarisation: Annotated[Literal["horizontal", "vertical", "slant", "circular"], WORD] | None = None
+
+
+class Radio(Settings):
+    device: str = ""
+    """SoapySDR arguments. Empty means the first RTL-SDR or HackRF found."""
+    center_hz: Frequency | None = Field(default=None, alias="center")
+    rate_hz: Annotated[Frequency, Field(ge=1e4, le=1e9)] | None = Field(default=None, alias="rate")
+    gain: Annotated[Decibels | dict[str, Decibels], BeforeValidator(_gain)] | None = None
+    """In dB, overall or by stage. Without it the monitor chooses."""
+    ppm: Annotated[Number, Field(ge=-500, le=500)] | None = None
+    """Positive when the radio's clock runs fast. Applied in software, to recordings too."""
+    full_scale_dbm: Decibels | None = None
+    calibration: FilePath | None = None
+    bias_tee: bool = False
+    settle_ms: Annotated[Number, Field(ge=0, le=1000)] = 5.0
+
+
+class AlertSettings(Settings):
+    hold_s: Annotated[Number, Field(gt=0, le=3600)] = 5.0
+    """How long all must be well before an alert closes."""
+
+
+class Station(Settings):
+    version: Literal[1] = 1
+    name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100)] = Field(
+        default_factory=socket.gethostname
+    )
+    bands: Annotated[tuple[RangeSetting, ...], LISTED, Field(max_length=200)] = ()
+    location: Location = Field(default_factory=Location)
+    antenna: Antenna = Field(default_factory=Antenna)
+    radios: Annotated[tuple[Radio, ...], LISTED, Field(max_length=8)] = Field(default=(), alias="radio")
+    television: Television = Field(default_factory=Television)
+    transmitters: Annotated[tuple[Transmitter, ...], LISTED, Field(max_length=16)] = Field(
+        default=(), alias="transmitter"
+    )
+    alerts: AlertSettings = Field(default_factory=AlertSettings)
+    store: Storage = Field(default_factory=Storage)
+    notify: Notify = Field(default_factory=Notify)
+    web: Web = Field(default_factory=Web)
+    mqtt: Mqtt = Field(default_factory=Mqtt)
+
+    def check_for_live_use(self) -> None:
+        """A recording has the gain that it was made at, but a live radio must be told."""
+        if any(radio.full_scale_dbm is not None and radio.gain is None for radio in self.radios):
+            raise GuardbandError("--full-scale-dbm holds at one gain; give that gain with --gain")
+
+    def for_the_record(self) -> dict[str, Any]:
+        """The settings that bear on a measurement, without any secret, as JSON that validates again."""
+        services = {"store", "notify", "web", "mqtt"}
+        return self.model_dump(mode="json", by_alias=True, exclude=services, exclude_none=True)

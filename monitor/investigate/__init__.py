@@ -1,1 +1,0 @@
-"""Complaints, weighed against what the stations recorded."""

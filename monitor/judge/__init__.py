@@ -1,1 +1,0 @@
-"""From spectra to verdicts."""

@@ -1,1 +1,0 @@
-"""The station's settings, validated once."""

@@ -1,0 +1,40 @@
+"""Multiplexes with the timing of DVB-T and DVB-T2. Their cells are random, so no decoder can lock to them."""
+
+import numpy as np
+
+from masks.bandplan import channel_edges
+from monitor.sources.simulator.lines import Lines, Samples, lines_of, ofdm_symbols, qam
+from monitor.sources.simulator.scene import SimulatedMultiplex
+
+ELEMENTARY_RATE_HZ = 64e6 / 7
+_CARRIERS_PER_1K = 852
+_FLAT_HZ, _STOP_HZ = 3.85e6, 4e6
+_P1_FFT, _P1_LEAD, _P1_ACTIVE, _P1_SPAN = 1024, 542, 384, 766
+
+
+def multiplex_lines(multiplex: SimulatedMultiplex, rng: np.random.Generator) -> Lines:
+    center_hz = sum(channel_edges(multiplex.channel)) / 2
+    frame = lines_of(_frame(multiplex, rng), center_hz, ELEMENTARY_RATE_HZ)
+    lines = frame.filtered(center_hz, _FLAT_HZ, _STOP_HZ)
+    if echo := multiplex.echo:
+        turns = (lines.frequencies_hz - center_hz) * echo.delay_us * 1e-6
+        lines = lines.times(1 + 10 ** (echo.level_db / 20) * np.exp(-2j * np.pi * turns))
+    return lines.at_level(multiplex.level_dbm)
+
+
+def _frame(multiplex: SimulatedMultiplex, rng: np.random.Generator) -> Samples:
+    size, prefix = multiplex.fft_size, multiplex.prefix_size
+    head = _p1_symbol(rng) if multiplex.standard == "dvb-t2" else np.zeros(0, np.complex64)
+    count = int((multiplex.frame_ms / 1e3 * ELEMENTARY_RATE_HZ - head.size) // (size + prefix))
+    carriers = _CARRIERS_PER_1K * size // 1024 + 1
+    symbols = ofdm_symbols(qam(rng, 64, (count, carriers)), -(carriers // 2), size)
+    return np.concatenate([head, np.hstack([symbols[:, -prefix:], symbols]).ravel()])
+
+
+def _p1_symbol(rng: np.random.Generator) -> Samples:
+    """A 1k symbol between copies of its two parts, which are shifted up by one carrier."""
+    cells = np.zeros((1, _P1_SPAN), np.complex64)
+    cells[0, rng.choice(_P1_SPAN, _P1_ACTIVE, replace=False)] = rng.choice([-1, 1], _P1_ACTIVE)
+    main = ofdm_symbols(cells, -(_P1_SPAN // 2), _P1_FFT)[0]
+    shifted = main * np.exp(2j * np.pi * np.arange(_P1_FFT) / _P1_FFT)
+    return np.concatenate([shifted[:_P1_LEAD], main, shifted[_P1_LEAD:]], dtype=np.complex64)

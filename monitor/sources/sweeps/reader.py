@@ -1,0 +1,56 @@
+"""A sweep file as a stream of sweeps."""
+
+from collections.abc import Iterator
+from itertools import chain, islice
+from pathlib import Path
+
+from monitor.errors import GuardbandError
+from monitor.formats.datetimes import local_zone
+from monitor.formats.encoding import CutShortError
+from monitor.formats.table import TableRow, read_table
+from monitor.sources.recordings import Hints
+from monitor.sources.sweeps.analyser_csv import read_trace
+from monitor.sources.sweeps.detect import HEAD_ROWS, is_hop
+from monitor.sources.sweeps.rtl_power import read_hops
+from monitor.sources.sweeps.sweep import Sweep
+from monitor.sources.sweeps.warnings import SweepWarnings
+
+
+def read_sweeps(path: Path, hints: Hints, notes: SweepWarnings) -> Iterator[Sweep]:
+    """Every sweep that holds a level. What the user should know goes to `notes`."""
+    rows = _until_cut(read_table(path, titles=True), notes)
+    head = list(islice(rows, HEAD_ROWS))
+    first_hop = next((index for index, row in enumerate(head) if is_hop(row.cells)), None)
+    if first_hop is None:
+        sweeps = iter([read_trace(path, chain(head, rows), notes)])
+    else:
+        sweeps = read_hops(path, chain(head[first_hop:], rows), hints, notes)
+    if hints.format or hints.rate_hz or hints.center_hz or hints.swap_iq:
+        notes.add("--format, --rate, --center and --swap-iq are for IQ, and are not used on a sweep")
+    found = False
+    for sweep in _started(sweeps, hints, notes):
+        if not sweep.empty:
+            found = True
+            yield sweep
+    if not found:
+        raise GuardbandError(f"{path}: every level in it is missing (nan), so there is nothing to judge")
+
+
+def _until_cut(rows: Iterator[TableRow], notes: SweepWarnings) -> Iterator[TableRow]:
+    try:
+        yield from rows
+    except CutShortError:
+        notes.add("it is cut short or damaged, and was read as far as it goes")
+
+
+def _started(sweeps: Iterator[Sweep], hints: Hints, notes: SweepWarnings) -> Iterator[Sweep]:
+    shift_s = None
+    for sweep in sweeps:
+        if start := hints.start:
+            if shift_s is None:
+                start = start if start.tzinfo else start.replace(tzinfo=hints.zone or local_zone())
+                shift_s = start.timestamp() - (sweep.utc_s or 0)
+                if sweep.utc_s and abs(shift_s) > 1:
+                    notes.add("--start overrides the times in the file, which are all moved with it")
+            sweep.utc_s = (sweep.utc_s or 0) + shift_s
+        yield sweep

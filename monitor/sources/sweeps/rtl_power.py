@@ -1,0 +1,191 @@
+"""The CSV of rtl_power, hackrf_sweep and soapy_power: a row for each hop of the tuner."""
+
+import math
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, tzinfo
+from itertools import chain, pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from monitor.errors import GuardbandError
+from monitor.formats.datetimes import TimeError, local_zone, parse_clock
+from monitor.formats.table import TableRow
+from monitor.records.arrays import Floats
+from monitor.sources.recordings import Hints
+from monitor.sources.sweeps.detect import HOP_COLUMNS
+from monitor.sources.sweeps.sweep import MAX_BINS, Instrument, Sweep, is_cut, read_levels
+from monitor.sources.sweeps.warnings import SweepWarnings
+from monitor.units import HIGHEST_HZ, parse_number
+
+
+@dataclass(frozen=True, slots=True)
+class _Tool:
+    name: str
+    scale: str
+    """What is done to its levels, for the user."""
+    shift_bins: float
+    """How far its first bin starts below the row's low frequency."""
+    spurious_dbc: float = -25.0
+    offset_db: float = 0.0
+    per_hz: bool = False
+    utc: bool = False
+
+
+_HANN_LOSS_DB = -10 * math.log10(3 / 8)
+_RTL_POWER = _Tool("rtl_power", "its levels are relative", 0.5, spurious_dbc=-6.0)
+"""Uncropped, a hop's aliases come back hardly weakened."""
+_HACKRF_SWEEP = _Tool("hackrf_sweep", f"{_HANN_LOSS_DB:.2f} dB is added for its window", 0.0, offset_db=_HANN_LOSS_DB)
+_SOAPY_POWER = _Tool("soapy_power", "its levels are per Hz", 0.5, per_hz=True, utc=True)
+_HACKRF_ROW_HZ = 5e6
+_HACKRF_IMAGE_REACH_HZ = 15e6
+_MOST_SPARE_LEVELS = 3
+"""rtl_power repeats its last level, and rounds twice when it crops."""
+_FEWEST_HOPS_FOR_RIPPLE = 10
+
+
+class _Hop(NamedTuple):
+    row: TableRow
+    low_hz: float
+    high_hz: float
+    step_hz: float
+    levels_db: Floats
+
+    @property
+    def spare(self) -> int:
+        return self.levels_db.size - round((self.high_hz - self.low_hz) / self.step_hz)
+
+
+def read_hops(path: Path, rows: Iterator[TableRow], hints: Hints, notes: SweepWarnings) -> Iterator[Sweep]:
+    hops = _sound_hops(rows, notes)
+    first = next(hops, None)
+    if first is None:
+        raise GuardbandError(
+            f"{path}: no row has as many levels as its frequencies and step call for. "
+            "It is cut short, or commas separate both its columns and its decimals."
+        )
+    tool = _identify(first)
+    notes.add(f"read as a sweep by {tool.name}: {tool.scale}")
+    if not (tool.utc or hints.zone or hints.start):
+        notes.add(f"its times have no zone and are read in {local_zone()}; --zone names another")
+    clock = _Clock(path, UTC if tool.utc else hints.zone or local_zone(), notes)
+    for group in _passes(path, chain([first], hops)):
+        yield _assemble(group, tool, clock.read(group[0].row), notes)
+
+
+def _sound_hops(rows: Iterator[TableRow], notes: SweepWarnings) -> Iterator[_Hop]:
+    for row, following in pairwise(chain(rows, [None])):
+        assert row
+        try:
+            low_hz, high_hz, step_hz = map(_number, row.cells[2:5])
+            hop = _Hop(row, low_hz, high_hz, step_hz, read_levels(row.cells[HOP_COLUMNS:]))
+        except ValueError:
+            notes.skip(row.line)
+            continue
+        sound = 0 <= low_hz < high_hz <= HIGHEST_HZ and 0.01 <= step_hz <= 1.5 * (high_hz - low_hz)
+        hop = _with_true_step(hop) if sound else hop
+        if sound and 0 <= hop.spare <= _MOST_SPARE_LEVELS and (following or not is_cut(row.cells[-1], row.cells[-2])):
+            yield hop
+        else:
+            notes.skip(row.line)
+
+
+def _with_true_step(hop: _Hop) -> _Hop:
+    """The step is printed to 0.01 Hz, which over tens of thousands of narrow bins adds up to whole bins."""
+    slack = hop.levels_db.size * 0.005 / hop.step_hz
+    if slack < 0.4 or abs(hop.spare) > slack + _MOST_SPARE_LEVELS:
+        return hop
+    bins = max(1, hop.levels_db.size - (hop.row.cells[-1] == hop.row.cells[-2]))
+    return hop._replace(step_hz=(hop.high_hz - hop.low_hz) / bins)
+
+
+def _number(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return parse_number(cell)
+
+
+def _identify(hop: _Hop) -> _Tool:
+    cells = hop.row.cells
+    if hop.spare:
+        return _RTL_POWER
+    floats = not (cells[2].isdecimal() and cells[3].isdecimal())
+    fft_of_four_rows = cells[5] == str(4 * hop.levels_db.size)
+    if hop.high_hz - hop.low_hz == _HACKRF_ROW_HZ and (fft_of_four_rows or not floats):
+        return _HACKRF_SWEEP
+    return _SOAPY_POWER if floats else _RTL_POWER
+
+
+def _passes(path: Path, hops: Iterator[_Hop]) -> Iterator[list[_Hop]]:
+    """A sweep ends where a hop comes again. Neither the order of the rows nor their times show it."""
+    group: dict[float, _Hop] = {}
+    bins = 0
+    for hop in hops:
+        if hop.low_hz in group:
+            yield list(group.values())
+            group, bins = {}, 0
+        group[hop.low_hz] = hop
+        if (bins := bins + hop.levels_db.size) > MAX_BINS or len(group) > MAX_BINS // 50:
+            limits = f"{MAX_BINS:,} bins and {MAX_BINS // 50:,} rows"
+            raise GuardbandError(f"{path}, line {hop.row.line}: one sweep is over the limits of {limits}")
+    yield list(group.values())
+
+
+def _assemble(hops: Sequence[_Hop], tool: _Tool, utc_s: float, notes: SweepWarnings) -> Sweep:
+    rows_db = [hop.levels_db[:-1] if hop.spare else hop.levels_db for hop in hops]
+    counts = np.array([row.size for row in rows_db])
+    middles_hz, steps_hz = np.array([((hop.low_hz + hop.high_hz) / 2, hop.step_hz) for hop in hops]).T
+    # A lone bin is the power of its whole hop, not a bin of an FFT.
+    firsts_hz = middles_hz - steps_hz * (counts / 2 + np.where(counts > 1, tool.shift_bins, 0))
+    widths_hz = np.repeat(steps_hz, counts)
+    places = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    low_hz = np.repeat(firsts_hz, counts) + places * widths_hz
+    levels_db = np.concatenate(rows_db)
+    notes.missing_levels += int(np.isnan(levels_db).sum())
+    density = 10 ** ((levels_db + tool.offset_db) / 10) / (1 if tool.per_hz else widths_hz)
+    hackrf = tool is _HACKRF_SWEEP
+    reach_hz = _HACKRF_IMAGE_REACH_HZ if hackrf else float((counts * steps_hz).max())
+    instrument = Instrument(float(steps_hz.max()), reach_hz, tool.spurious_dbc)
+    return Sweep(instrument, (low_hz, low_hz + widths_hz), density, utc_s, None if hackrf else _ripple(rows_db))
+
+
+def _ripple(rows_db: Sequence[Floats]) -> Floats | None:
+    """The shape that most hops share is the radio's own filter, which can take 7 dB off their edges."""
+    if len(rows_db) < _FEWEST_HOPS_FOR_RIPPLE or len({row.size for row in rows_db}) > 1 or rows_db[0].size < 8:
+        return None
+    table_db = np.array(rows_db)
+    with warnings.catch_warnings(action="ignore"):
+        shape_db = np.nanmedian(table_db - np.nanmedian(table_db, axis=1, keepdims=True), axis=0)
+    ripple: Floats = np.tile(10 ** (np.nan_to_num(shape_db) / 10), len(rows_db))
+    return ripple
+
+
+class _Clock:
+    """Local times as POSIX times. The order of the rows tells which pass through a repeated hour is meant."""
+
+    def __init__(self, path: Path, zone: tzinfo, notes: SweepWarnings) -> None:
+        self._path, self._zone, self._notes = path, zone, notes
+        self._latest_s = -math.inf
+
+    def read(self, row: TableRow) -> float:
+        try:
+            moment = parse_clock(" ".join(row.cells[:2]))
+        except TimeError as error:
+            raise GuardbandError(f"{self._path}, line {row.line}: {error}") from None
+        if moment.day <= 12 and moment.day != moment.month and re.match(r"\d\d?[-/.]\d", row.cells[0]):
+            self._notes.add("its dates are read with the day before the month; give --start if that is wrong")
+        first_s, second_s = (moment.replace(tzinfo=moment.tzinfo or self._zone, fold=n).timestamp() for n in (0, 1))
+        if first_s < second_s and self._latest_s == -math.inf:
+            self._notes.add("it starts in the hour that the clock change repeats, taken as the first; see --start")
+        elif first_s > second_s:
+            self._notes.add(f"some of its times do not exist in {self._zone}; is --zone right?")
+        utc_s = second_s if first_s < self._latest_s - 1 <= second_s else first_s
+        if utc_s < self._latest_s - 1:
+            self._notes.add("its times run backwards in places")
+        self._latest_s = utc_s
+        return utc_s

@@ -1,0 +1,78 @@
+"""Every check, in the order in which one depends on another."""
+
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+
+from masks import Mask, blocks
+from masks.bandplan import channel_edges, television_edge_hz
+from monitor.calibration.chain import ReceiveChain
+from monitor.config.station import Radio, Station
+from monitor.errors import GuardbandError
+from monitor.sources.radio.assignment import every_radio, named_radios
+from monitor.sources.radio.capture import OpenRadio
+from monitor.station.doctor import host
+from monitor.station.doctor.feasibility import examples, mask_outlook
+from monitor.station.doctor.findings import Diagnosis, DoctorCheck
+from monitor.station.doctor.radios import check_clipping, check_rate
+from monitor.station.doctor.reach import Reach, measure_reach
+from monitor.units import format_mhz
+
+
+def examine(station: Station, seconds: float) -> Diagnosis:
+    """`seconds` is how long each radio must sustain its rate."""
+    station.check_for_live_use()
+    chain = ReceiveChain(station.antenna, station.radios)
+    transmitters = station.transmitters or examples()
+    masks = [transmitter.load_mask() for transmitter in transmitters]
+    checks = [*host.check_soapy(station.radios), host.check_permission(), host.check_tv_driver()]
+    reaches: list[Reach] = []
+    if any(check.name in ("library", "modules") and check.state == "problem" for check in checks):
+        checks.append(DoctorCheck("radio", "skipped", "it needs the library and its module"))
+    else:
+        checks += _check_radios(station, seconds, masks, chain, reaches)
+    checks.append(host.check_clock(datetime.now(UTC), host.clock_is_synchronised()))
+    checks += [DoctorCheck("calibration", "warning", warning) for warning in chain.warnings]
+    if not reaches:
+        return Diagnosis(
+            (*checks, DoctorCheck("mask_windows", "skipped", "what can be decided depends on a working radio"))
+        )
+    outlooks = (mask_outlook(*pair, chain, reaches) for pair in zip(transmitters, masks, strict=True))
+    return Diagnosis(tuple(checks), tuple(outlooks))
+
+
+def _check_radios(
+    station: Station, seconds: float, masks: Sequence[Mask], chain: ReceiveChain, reaches: list[Reach]
+) -> Iterator[DoctorCheck]:
+    """Adds to `reaches` for each radio that works."""
+    radios: Sequence[Radio | GuardbandError]
+    try:
+        radios, remarks = (named_radios(station.radios), []) if station.radios else every_radio()
+    except GuardbandError as error:
+        radios, remarks = [error], []
+    yield from (DoctorCheck("radio", "warning", remark.message) for remark in remarks)
+    for settings in radios:
+        if isinstance(settings, GuardbandError):
+            yield DoctorCheck.failed("radio", settings)
+            continue
+        try:
+            with OpenRadio(settings) as radio:
+                info = radio.info
+                yield DoctorCheck("radio", "ok", f"it opens, and tunes to {format_mhz(info.high_hz)}", radio=info.name)
+                centers_hz = [settings.center_hz] if settings.center_hz else _centers_hz(station)
+                centers_hz = [hz for hz in centers_hz if info.low_hz <= hz <= info.high_hz]
+                if not centers_hz:
+                    raise GuardbandError("it does not tune to the 700 MHz band\nName another with --device.")
+                yield from check_rate(radio, centers_hz[0], seconds)
+                yield check_clipping(radio, centers_hz)
+                reaches.append(measure_reach(radio, settings.center_hz, centers_hz[0], masks, chain))
+        except GuardbandError as error:
+            yield DoctorCheck.failed("radio", error, settings.device or None)
+
+
+def _centers_hz(station: Station) -> list[float]:
+    """First the guard band above television, which should be quiet, then wherever a strong signal is likely."""
+    channels = [channel_edges(channel.number) for channel in station.television.channels]
+    licensed = [(block.low_hz, block.high_hz) for block in blocks()]
+    return [
+        (low_hz + high_hz) / 2 for low_hz, high_hz in [(television_edge_hz(), licensed[0][0]), *channels, *licensed]
+    ]

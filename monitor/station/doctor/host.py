@@ -1,0 +1,77 @@
+"""Checks on the computer: SoapySDR, the USB bus and the clock."""
+
+import ctypes
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+
+from monitor.config.station import Radio
+from monitor.errors import GuardbandError
+from monitor.sources.radio import discovery, usb
+from monitor.sources.radio.models import MODELS
+from monitor.sources.radio.worker_handle import WorkerHandle
+from monitor.station.doctor.findings import DoctorCheck
+
+_EARLIEST_YEAR = 2025
+_TIME_ERROR = 5
+_SYNCHRONISE = "Run: sudo timedatectl set-ntp true"
+
+
+def check_soapy(radios: Sequence[Radio]) -> Iterator[DoctorCheck]:
+    child = WorkerHandle()
+    try:
+        found = discovery.survey(child, {})
+    except GuardbandError as error:
+        yield DoctorCheck.failed("library", error)
+        yield DoctorCheck("modules", "skipped", "they need the library")
+        return
+    finally:
+        child.close()
+    yield DoctorCheck("library", "ok", f"SoapySDR {found.version}")
+    needed = {discovery.parse_device(radio.device).get("driver", "") for radio in radios} - {""}
+    needed = needed or {radio.driver for radio in usb.usb_radios()}
+    missing = sorted((needed or MODELS.keys()) - set(found.drivers))
+    if missing:
+        vital = needed or len(missing) == len(MODELS)
+        detail = f"there is no module for {' or '.join(missing)}"
+        yield DoctorCheck("modules", "problem" if vital else "warning", detail, discovery.install_module(missing))
+    else:
+        yield DoctorCheck("modules", "ok", ", ".join(found.drivers))
+
+
+def check_permission() -> DoctorCheck:
+    plugged = usb.usb_radios()
+    for radio in plugged:
+        if not radio.permitted:
+            detail = f"this user may not open the {MODELS[radio.driver].title} at {radio.node}"
+            return DoctorCheck("usb_permission", "problem", detail, usb.grant_permission(radio.driver, radio.node))
+    if not plugged:
+        return DoctorCheck("usb_permission", "skipped", "the USB bus shows no RTL-SDR or HackRF")
+    return DoctorCheck("usb_permission", "ok", "this user may open " + ", ".join(str(radio.node) for radio in plugged))
+
+
+def check_tv_driver() -> DoctorCheck:
+    if any(radio.held_by_tv_driver for radio in usb.usb_radios()):
+        return DoctorCheck("kernel_driver", "problem", "the kernel's TV driver holds an RTL-SDR", usb.FREE_FROM_KERNEL)
+    if usb.tv_driver_loaded():
+        detail = "the kernel's TV driver is loaded, and will take an RTL-SDR that is plugged in again"
+        return DoctorCheck("kernel_driver", "warning", detail, usb.FREE_FROM_KERNEL)
+    return DoctorCheck("kernel_driver", "ok", "the kernel's TV driver (dvb_usb_rtl28xxu) is not loaded")
+
+
+def clock_is_synchronised() -> bool | None:
+    """What the kernel says, which any time service keeps informed. None where it cannot be asked."""
+    try:
+        state = ctypes.CDLL(None).adjtimex(ctypes.create_string_buffer(512))  # All zeros: it changes nothing.
+    except AttributeError:
+        return None
+    return None if state < 0 else bool(state != _TIME_ERROR)
+
+
+def check_clock(now: datetime, synchronised: bool | None) -> DoctorCheck:
+    reads = f"the system clock reads {now.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
+    if now.year < _EARLIEST_YEAR:
+        return DoctorCheck("clock", "problem", f"{reads}, which is in the past", _SYNCHRONISE)
+    if synchronised:
+        return DoctorCheck("clock", "ok", f"{reads}, and is synchronised")
+    doubt = "may not be" if synchronised is None else "is not"
+    return DoctorCheck("clock", "warning", f"{reads} and {doubt} synchronised, so alerts may be mistimed", _SYNCHRONISE)

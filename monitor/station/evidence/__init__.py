@@ -1,0 +1,1 @@
+"""The samples around each alert are saved here as a SigMF recording."""

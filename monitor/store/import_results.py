@@ -1,0 +1,51 @@
+"""Filing a recording's results under its own time, once however often it is checked."""
+
+import hashlib
+import itertools
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from monitor.config.station import Station
+from monitor.records.results import Alert, Result
+from monitor.store.errors import StoreError
+from monitor.store.folder import data_folder
+from monitor.store.snapshot import setup_of
+from monitor.store.store import open_store
+
+_BATCH = 100
+_SAMPLED_BYTES = 1 << 20
+
+
+def import_results(station: Station, results: Iterable[Result], alerts: Iterable[Alert], path: Path | None) -> None:
+    """Keep one recording's results and alerts in the station's data folder, in place of any earlier filing of it.
+
+    `alerts` is read once `results` is used up, so it may be a list that fills meanwhile.
+    `path` is the recording's file, which is known again by its content, or None for standard input.
+    """
+    remaining = iter(results)
+    batch = list(itertools.islice(remaining, _BATCH))
+    if not batch:
+        return
+    first = batch[0]
+    if first.start is None:
+        raise StoreError(f"{first.source} does not say when it was made, so it cannot be filed; give it --start")
+    recording = hashlib.sha256(first.start.isoformat().encode() + _fingerprint(path, first)).hexdigest()[:16]
+    with open_store(data_folder(station.store.data_dir), "write") as store:
+        store.forget(first.station, recording)
+        store.stations.describe(first.station, setup_of(station, first.start), recording)
+        while batch:
+            # Only an alert's last word is filed, so that a check that is cut short leaves none open.
+            store.write([replace(result, alerts=()) for result in batch], recording=recording)
+            batch = list(itertools.islice(remaining, _BATCH))
+        store.write(alerts, recording=recording)
+
+
+def _fingerprint(path: Path | None, first: Result) -> bytes:
+    """The start of the samples, and not their name or length: a file may be moved, and a sweep's log grows."""
+    if path and path.suffix.lower() == ".sigmf-meta" and path.with_suffix(".sigmf-data").is_file():
+        path = path.with_suffix(".sigmf-data")
+    if path is None or not path.is_file():
+        return first.spectrum.mean_db.tobytes() if first.spectrum else first.source.encode(errors="replace")
+    with path.open("rb") as file:
+        return file.read(_SAMPLED_BYTES)

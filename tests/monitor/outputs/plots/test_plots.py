@@ -1,0 +1,80 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+from matplotlib.text import Text
+
+from masks import build_mask
+from monitor.errors import GuardbandError
+from monitor.outputs.plots.canvas import new_figure
+from monitor.outputs.plots.mask import draw_mask, save_mask_plot
+from monitor.outputs.plots.result import result_figure, save_plot
+from monitor.records.results import Result
+from tests.support.views import AWKWARD, result, spectrum
+
+EMPTY = Result("roof", "recording", "empty.cu8", "dBFS", 0, 0.0)
+
+
+def words_in(figure):
+    return "\n".join(text.get_text() for text in figure.findobj(Text))
+
+
+def level_lines(axes, low_mhz, high_mhz):
+    return sorted(line.get_ydata()[0] for line in axes.lines if list(line.get_xdata()) == [low_mhz, high_mhz])
+
+
+def test_a_result_is_labelled_in_words():
+    text = words_in(result_figure(result()))
+    wanted = ["SIMULATED", "channel 48\nHARMED", "694 MHz", "Citymesh", "FAIL -9.5 dB", "INCONCLUSIVE", "PASS"]
+    wanted += ["max-hold", "dBFS in 100 kHz", "required C/N, 20.0 dB", "Under the multiplex"]
+    assert [words for words in wanted if words not in text] == []
+    assert "dBm" not in text
+
+
+def test_a_limit_and_a_level_are_spread_over_their_windows_bins():
+    # 8 MHz is 80 bins of 100 kHz, which is 19.03 dB.
+    assert level_lines(result_figure(result()).axes[0], 686, 694) == pytest.approx([-58.53, -49.03], abs=0.01)
+
+
+def test_no_limit_is_drawn_without_a_way_to_eirp():
+    mask = result().mask
+    mask = replace(mask, windows=tuple(replace(window, limit_level_db=None) for window in mask.windows))
+    assert level_lines(result_figure(result(mask=mask)).axes[0], 686, 694) == []
+
+
+def test_a_wide_sweep_is_shown_again_near_the_edge():
+    whole, near = result_figure(result(spectrum=spectrum(470, 862), dtt=())).axes
+    assert whole.get_xlim() == pytest.approx((470, 862))
+    assert near.get_xlim() == pytest.approx((678, 803))
+
+
+@pytest.mark.parametrize("unseen", [None, replace(spectrum(), mean_db=np.full(230, np.nan, "f4"))])
+def test_a_result_with_no_spectrum_says_so(unseen):
+    text = words_in(result_figure(replace(EMPTY, spectrum=unseen)))
+    assert "No spectrum" in text
+    assert "SIMULATED" not in text
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_plot_is_saved_whatever_the_names_in_it(tmp_path):
+    name = f"{AWKWARD} \N{HIRAGANA LETTER A}\udcff"
+    save_plot(result(source=name, mask=replace(result().mask, name=name)), tmp_path / "a.PNG")
+    assert imread(tmp_path / "a.PNG").std() > 0.05
+
+
+@pytest.mark.parametrize(("name", "cause"), [("a.txt", "name it .png"), ("no/a.png", "cannot be written")])
+def test_a_plot_that_cannot_be_saved_gets_a_message(tmp_path, name, cause):
+    with pytest.raises(GuardbandError, match=cause):
+        save_plot(EMPTY, tmp_path / name)
+
+
+def test_a_masks_limits_are_drawn_per_megahertz_and_labelled_as_the_rules_state_them(tmp_path):
+    windows = build_mask("terminal", "orange").windows
+    axes = new_figure(4).subplots()
+    axes.set_xlim(678, 758)
+    draw_mask(axes, windows)
+    assert level_lines(axes, 686, 694) == pytest.approx([-51.03], abs=0.01)
+    assert "-42 dBm\nin 8 MHz" in words_in(axes)
+    save_mask_plot(AWKWARD, windows[-6:], tmp_path / "mask.svg")
+    assert "<svg" in (tmp_path / "mask.svg").read_text()
