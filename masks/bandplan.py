@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from masks.tables import hz, table
 
@@ -42,11 +42,24 @@ def holder_of(low_hz: float, high_hz: float) -> str | None:
     return next((block.holder for block in blocks() if block.low_hz <= low_hz and high_hz <= block.high_hz), None)
 
 
+class LicensedRange(NamedTuple):
+    """A range above television in which a mobile signal may lawfully be."""
+
+    low_hz: int
+    high_hz: int
+    use: str
+    """It is `uplink` or `downlink` for an operator's block, and otherwise a neighbour's `use` in the band plan."""
+    holder: str = ""
+
+
 @cache
-def licensed_ranges() -> tuple[tuple[str, int, int], ...]:
-    """(name, low_hz, high_hz) of every range above television where a mobile signal may lawfully be."""
-    neighbours = [(row["name"], hz(row["mhz"][0]), hz(row["mhz"][1])) for row in table("band-plan")["neighbour"]]
-    return (*((f"{block.holder}'s {block.link}", block.low_hz, block.high_hz) for block in blocks()), *neighbours)
+def licensed_ranges() -> tuple[LicensedRange, ...]:
+    """List the operators' blocks, and then the ranges of their neighbours."""
+    own = [LicensedRange(block.low_hz, block.high_hz, block.link, block.holder) for block in blocks()]
+    neighbours = [
+        LicensedRange(hz(row["mhz"][0]), hz(row["mhz"][1]), row["use"]) for row in table("band-plan")["neighbour"]
+    ]
+    return (*own, *neighbours)
 
 
 def channels() -> range:

@@ -2,59 +2,53 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Literal
 
 Verdict = Literal["pass", "fail", "inconclusive", "not_measured"]
+
+
+class Basis(Enum):
+    """Which test decided a window's verdict."""
+
+    OWN_EMISSION_OVER = auto()
+    UNDER = auto()
+    UNDER_BUT_PARTLY_SEEN = auto()
+    UNDER_BUT_CANNOT_PASS = auto()
+    WITHIN_UNCERTAINTY = auto()
+    OVER_BUT_CANNOT_FAIL = auto()
+    OVER_BUT_UNATTRIBUTED = auto()
 
 
 @dataclass(frozen=True, slots=True)
 class Bounds:
     """What a measurement shows of one window, as EIRP."""
 
-    whole_dbm: float
+    total_dbm: float
     """All that was read there, noise and neighbours included."""
     own_dbm: float | None
     """The part that is shown to belong to the transmitter, if any."""
     uncertainty_db: float
-    doubt: str
-    """Why the rest of the reading cannot be laid on the transmitter."""
     covered: float = 1.0
     """The share of the window's width that was seen."""
-    no_pass: str | None = None
-    """Why this measurement cannot prove a pass, whatever it reads."""
-    no_fail: str | None = None
+    can_pass: bool = True
+    can_fail: bool = True
+    """Either is false where the measurement cannot prove that verdict, whatever it reads."""
 
 
-def judge_window(limit_dbm: float, bounds: Bounds) -> tuple[Verdict, str]:
-    """The verdict and its reason. The uncertainty always counts against reaching one."""
+def judge_window(limit_dbm: float, bounds: Bounds) -> tuple[Verdict, Basis]:
+    """Compare a window's EIRP with its limit. The uncertainty always counts against reaching a verdict."""
     spread_db = bounds.uncertainty_db
-    uncertainty = f"the uncertainty of {spread_db:.1f} dB"
     over = bounds.own_dbm is not None and bounds.own_dbm - spread_db > limit_dbm
-    if over and bounds.own_dbm is not None and not bounds.no_fail:
-        part = f", in the {bounds.covered:.0%} of the window that was seen" if bounds.covered < 1 else ""
-        return (
-            "fail",
-            f"its own emission is {bounds.own_dbm - limit_dbm:.1f} dB over the limit{part}, beyond {uncertainty}",
-        )
-    if bounds.whole_dbm + spread_db < limit_dbm:
+    if over and bounds.can_fail:
+        return "fail", Basis.OWN_EMISSION_OVER
+    if bounds.total_dbm + spread_db < limit_dbm:
         if bounds.covered < 1:
-            return (
-                "not_measured",
-                f"only {min(bounds.covered, 0.99):.0%} of the window was seen, which cannot prove a pass",
-            )
-        if bounds.no_pass:
-            return "inconclusive", bounds.no_pass
-        return (
-            "pass",
-            f"the whole reading is {limit_dbm - bounds.whole_dbm:.1f} dB under the limit, beyond {uncertainty}",
-        )
-    if bounds.whole_dbm - spread_db <= limit_dbm:
-        return (
-            "inconclusive",
-            f"the reading is {abs(limit_dbm - bounds.whole_dbm):.1f} dB from the limit, within {uncertainty}",
-        )
-    why = bounds.no_fail if over else bounds.doubt
-    return "inconclusive", f"the reading is {bounds.whole_dbm - limit_dbm:.1f} dB over the limit, but {why}"
+            return "not_measured", Basis.UNDER_BUT_PARTLY_SEEN
+        return ("pass", Basis.UNDER) if bounds.can_pass else ("inconclusive", Basis.UNDER_BUT_CANNOT_PASS)
+    if bounds.total_dbm - spread_db <= limit_dbm:
+        return "inconclusive", Basis.WITHIN_UNCERTAINTY
+    return "inconclusive", Basis.OVER_BUT_CANNOT_FAIL if over else Basis.OVER_BUT_UNATTRIBUTED
 
 
 def overall(verdicts: Iterable[Verdict]) -> Verdict:

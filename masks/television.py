@@ -44,9 +44,13 @@ class ProtectedChannel:
 
 @dataclass(frozen=True, slots=True)
 class Requirement:
+    """The C/N that a mode needs, and what in that figure has no checked source."""
+
     cn_db: float
-    assumption: str | None
-    """What in this figure has no checked source."""
+    fading_allowance_db: float | None = None
+    """An assumed allowance that is part of `cn_db`."""
+    assumed: bool = False
+    """The whole figure is assumed."""
 
 
 def parse_channel(text: str) -> ProtectedChannel:
@@ -71,6 +75,14 @@ def parse_channel(text: str) -> ProtectedChannel:
     return ProtectedChannel(int(number), standard, Mode(standard, modulation, rest[2]))
 
 
+def parse_mode(text: str) -> Mode:
+    """Read a mode as JSON and the store hold it, such as `DVB-T2 64QAM 3/5`. Raises ValueError."""
+    match re.split("[ :]", text.lower()):
+        case ["dvb-t" | "dvb-t2" as standard, modulation, code_rate]:
+            return Mode(_STANDARDS[standard.replace("-", "")], modulation, code_rate)
+    raise ValueError(f"{text[:40]!r} is not a DVB mode")
+
+
 def default_mode(standard: Standard) -> Mode:
     return Mode(standard, *table("television")["default_mode"][standard])
 
@@ -81,13 +93,10 @@ def required_cn(mode: Mode, reception: Reception) -> Requirement:
     if mode.standard == "dvb-t":
         fading_db = rows["allowance"]["portable" if portable else "rooftop"]
         cn_db = rows["ideal"][mode.modulation][mode.code_rate] + rows["allowance"]["receiver"] + fading_db
-        return Requirement(
-            round(cn_db, 1), f"the required C/N allows an assumed {fading_db:g} dB for {reception} reception"
-        )
+        return Requirement(round(cn_db, 1), fading_allowance_db=fading_db)
     if mode.code_rate in rows["sourced"].get(mode.modulation, {}):
-        return Requirement(rows["sourced"][mode.modulation][mode.code_rate][portable], None)
-    cn_db = rows["assumed"][mode.modulation][mode.code_rate][portable]
-    return Requirement(cn_db, f"the required C/N of {mode}, {cn_db:g} dB, is assumed")
+        return Requirement(rows["sourced"][mode.modulation][mode.code_rate][portable])
+    return Requirement(rows["assumed"][mode.modulation][mode.code_rate][portable], assumed=True)
 
 
 def planning_level_dbuv_m(reception: Reception) -> float:

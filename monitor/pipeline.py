@@ -23,6 +23,7 @@ from monitor.config.station import Station
 from monitor.records.results import Alert, Record, Result, Summary
 from monitor.records.samples import Fault, Loss, Notice, Source, SourceWarning, Tick, Tuning
 from monitor.scheduler.scheduler import ScanScheduler
+from monitor.text.message import Message, verbatim
 
 _RESULT_EVERY_S = 1.0
 _EARLY_S = 0.1
@@ -37,7 +38,7 @@ class Pipeline:
         *,
         scheduler: ScanScheduler | None = None,
         floors: NoiseFloorTracker | None = None,
-        warn: Callable[[str], None] = lambda _: None,
+        warn: Callable[[Message], None] = lambda _: None,
         alert_seed: str | None = None,
     ) -> None:
         """`planner` steers live radios. `alert_seed` is for a file: its alerts then have the same ids every time."""
@@ -56,7 +57,14 @@ class Pipeline:
         self._hops = hops = bool(scheduler and scheduler.hops)
         self._results = ResultBuilder(self.blank, station, self.judge.masks, self.clock, self.health, hops)
         alert = Alert(
-            "", station.name, "station_fault", "open", "", info.origin, level_unit=unit, calibration=chain.name
+            "",
+            station.name,
+            "station_fault",
+            "open",
+            verbatim(""),
+            info.origin,
+            level_unit=unit,
+            calibration=chain.name,
         )
         self._alerts = AlertTracker(alert, self.clock, station.alerts.hold_s, alert_seed)
         self._faults: queue.SimpleQueue[Fault] = queue.SimpleQueue()

@@ -71,6 +71,11 @@ def format_time(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
+def json_digits(name: str) -> int:
+    """Return the decimals that JSON keeps of the figure with this name: a thousandth of a dB, or else a millionth."""
+    return 3 if "_db" in name else 6
+
+
 def to_db(power: float) -> float | None:
     """None for no power, which has no level."""
     return 10 * math.log10(power) if 0 < power < math.inf else None

@@ -35,7 +35,8 @@ def test_the_example_mask_file_composes(tmp_path):
 )
 def test_the_reference_names_every_json_field(record):
     named = set(re.findall(r"`(\w+)`", (ROOT / "docs" / "reference.md").read_text()))
-    assert {field.name for field in dataclasses.fields(record) if not field.metadata} <= named
+    shown = {field.name for field in dataclasses.fields(record) if not field.metadata}
+    assert shown.union(getattr(record, "DERIVED_FIELDS", ())) <= named
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

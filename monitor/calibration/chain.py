@@ -13,6 +13,8 @@ from monitor.calibration import lookup
 from monitor.calibration.radios import CalibratedRadio, load_radio, pick_radio
 from monitor.config.station import Antenna, Radio
 from monitor.errors import GuardbandError
+from monitor.text.codes.calibration import CalibrationKind
+from monitor.text.message import Message, verbatim
 from monitor.units import format_rate
 
 if TYPE_CHECKING:
@@ -40,7 +42,7 @@ class Correction:
     """The noise density on a terminated input, as read at this gain."""
     spurs_hz: tuple[float, ...] = ()
     image_dbc: float | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 class ReceiveChain:
@@ -55,10 +57,11 @@ class ReceiveChain:
         self._receivers = [load_radio(radio) for radio in radios or [Radio()]]
         self._absolute = all(receiver.absolute for receiver in self._receivers)
         self.level_unit: Literal["dBm", "dBFS"] = "dBm" if self._absolute else "dBFS"
-        self.name: str | None = "; ".join(dict.fromkeys(self._names())) or None
+        names = list(dict.fromkeys(self._names()))
+        self.name: Message | None = names[0].plus(*names[1:]) if names else None
         self.uncertainty_db: float | None = self._uncertainty_db()
         """Of the dBm scale, at about 95 % coverage. Not known for a bare full-scale figure."""
-        self.warnings: tuple[str, ...] = tuple(self._warnings())
+        self.warnings: tuple[Message, ...] = tuple(map(verbatim, self._warnings()))
 
     def correction(self, tuning: Tuning, offsets_hz: Floats, reference_gain_db: float | None) -> Correction:
         """For FFT bins at these offsets from the centre. It takes milliseconds: keep it for the next visit."""
@@ -83,14 +86,14 @@ class ReceiveChain:
             if np.isnan(values_db[np.abs(offsets_hz) <= tuning.usable * tuning.rate_hz / 2]).any():
                 warnings.append(_out_of_reach(curve, gain_db))
         if calibration is None:
-            return Correction(add_db, warnings=tuple(warnings))
+            return Correction(add_db, warnings=tuple(map(verbatim, warnings)))
         floor = None
         if step and gain_db is not None:
             floor = lookup.floor_dbfs_hz(step, tuning.center_hz, gain_db, offsets_hz)
         warnings += _doubts(calibration, step, tuning, floor is not None)
         spurs_hz = lookup.spurs_hz(step, tuning.center_hz) if step else ()
         image_dbc = lookup.image_dbc(lookup.scale_at(calibration, tuning.rate_hz), tuning.center_hz)
-        return Correction(add_db, floor, spurs_hz, image_dbc, tuple(warnings))
+        return Correction(add_db, floor, spurs_hz, image_dbc, tuple(map(verbatim, warnings)))
 
     def gain_range_db(self, radio: str, rate_hz: float) -> tuple[float, float] | None:
         """The gains within which this radio's dBm are known at every calibrated frequency. None for no limit."""
@@ -112,12 +115,12 @@ class ReceiveChain:
     def cable_loss_db(self, hz: float) -> float | None:
         return _known(self._cable.at(hz)) if self._cable else self._antenna.cable_loss_db or 0.0
 
-    def _names(self) -> Iterator[str]:
+    def _names(self) -> Iterator[Message]:
         for receiver in self._receivers:
             if receiver.calibration:
                 yield receiver.calibration.name
             if self._absolute and not receiver.has_scale:
-                yield f"full scale {receiver.settings.full_scale_dbm:g} dBm"
+                yield CalibrationKind.FULL_SCALE_FIGURE(full_scale_dbm=receiver.settings.full_scale_dbm or 0.0)
 
     def _uncertainty_db(self) -> float | None:
         if not all(receiver.has_scale for receiver in self._receivers):

@@ -11,6 +11,8 @@ from pydantic import Field, ValidationError, model_validator
 from monitor.config.base import Settings
 from monitor.errors import GuardbandError
 from monitor.formats.atomic import replacing
+from monitor.text.codes.calibration import CalibrationKind
+from monitor.text.message import Message
 
 VERSION = 1
 LARGEST_BYTES = 16 << 20
@@ -76,9 +78,9 @@ class Calibration(Settings):
         return sorted(floors + [point.date for point in self.scale])
 
     @property
-    def name(self) -> str:
+    def name(self) -> Message:
         checksum = hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:8]
-        return f"{self.radio} of {self.dates[-1]} ({checksum})"
+        return CalibrationKind.CALIBRATION_FILE(radio=self.radio, date=str(self.dates[-1]), checksum=checksum)
 
 
 def read_calibration(path: Path) -> Calibration:

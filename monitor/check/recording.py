@@ -20,6 +20,8 @@ from monitor.records.results import Alert, Result
 from monitor.records.samples import Source
 from monitor.sources.recordings import Hints, open_recordings
 from monitor.sources.sweeps.detect import is_sweep
+from monitor.text.codes.capture import CaptureWarning
+from monitor.text.codes.mask import WindowReason
 from monitor.units import Range
 
 StationFor = Callable[[Mapping[str, Any] | None], Station]
@@ -116,7 +118,7 @@ class _RecordingCheck:
                 yield record
             elif isinstance(record, Alert) and record.state == "closed":
                 if len(self._alerts) == _MOST_ALERTS:
-                    self.pipeline.health.warn(f"only the first {_MOST_ALERTS:,} alerts are listed")
+                    self.pipeline.health.warn(CaptureWarning.ALERTS_TRUNCATED(count=_MOST_ALERTS))
                 else:
                     self._alerts.append(record)
 
@@ -150,7 +152,7 @@ def _with_breaches(mask: MaskReading, alerts: list[Alert]) -> MaskReading:
         replace(
             window,
             verdict="inconclusive",
-            reason=f"its mean is within the limit, but it failed from {breached[window.low_hz].start_s:.1f} s",
+            reason=WindowReason.FAILED_FOR_A_TIME(start_s=breached[window.low_hz].start_s or 0.0),
         )
         if window.verdict == "pass" and window.low_hz in breached
         else window

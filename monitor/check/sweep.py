@@ -24,6 +24,8 @@ from monitor.records.results import Alert, Result
 from monitor.sources.recordings import Hints
 from monitor.sources.sweeps.reader import read_sweeps
 from monitor.sources.sweeps.warnings import SweepWarnings
+from monitor.text.codes.calibration import CalibrationKind
+from monitor.text.message import verbatim
 from monitor.units import format_range
 
 
@@ -46,11 +48,11 @@ def _heading(
     path: Path, station: Station, first: SweepInterval, full_scale_dbm: float | None, notes: SweepWarnings
 ) -> Result:
     """What all the results of the file have in common."""
-    calibration = None if full_scale_dbm is None else f"full scale {full_scale_dbm:g} dBm"
+    calibration = None if full_scale_dbm is None else CalibrationKind.FULL_SCALE_FIGURE(full_scale_dbm=full_scale_dbm)
     if first.accumulator.instrument.dbm:
         if calibration:
             notes.add("its levels are in dBm already, so --full-scale-dbm is not used")
-        calibration = "the analyser's own"
+        calibration = CalibrationKind.ANALYSER_SCALE()
     if station.antenna.filter_table or any(radio.calibration or radio.ppm for radio in station.radios):
         notes.add("a radio's calibration file, its ppm and a filter's table are not applied to a sweep")
     start = _time(first)
@@ -109,7 +111,7 @@ class _File:
             self._measured(self._accumulator, list(map(self._channel, self._channels)), masks),
             duration_s=self._end_s,
             occupancy=tuple(self._counter.occupancy(self._accumulator)),
-            warnings=(*notes.messages(), *self._warnings()),
+            warnings=tuple(map(verbatim, (*notes.messages(), *self._warnings()))),
         )
         return replace(result, alerts=tuple(self._alerts(result)))
 

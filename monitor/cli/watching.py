@@ -74,14 +74,11 @@ def watch(
     from monitor.sources.limited import Limited
     from monitor.station.service import Services
 
-    def warn(message: str) -> None:
-        print_warning(message)
-
     limited = Limited(source, check_outputs(args, station), stop, lambda block: services.dispatcher.tap(block))
-    pipeline = Pipeline(limited, station, chain, scheduler=scheduler, warn=warn)
+    pipeline = Pipeline(limited, station, chain, scheduler=scheduler, warn=print_warning)
     with note_compiling():
         warm_up()
-    with contextlib.closing(Services(station, pipeline.report, warn, stop)) as services:
+    with contextlib.closing(Services(station, pipeline.report, print_warning, stop)) as services:
         views, each = _views(args, services.url, station, chain, meter)
         services.add(views)
         for record in pipeline.records(args.threads, _METER_FRAME_S if meter else None, each):

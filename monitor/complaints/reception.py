@@ -1,17 +1,15 @@
 """A station's verdicts, weighed again for another kind of reception from the C/(N+I) that it measured."""
 
-import re
 from dataclasses import replace
 
-from masks.television import Reception, parse_channel, required_cn
+from masks.television import Reception, required_cn
 from monitor.records.readings import ChannelReading, State
 from monitor.store.topics.channels import ChannelPoint
 
 
 def extra_required_cn_db(reading: ChannelReading, reception: Reception | None) -> float:
     """How much more C/N this reception needs than the one that was judged. Nothing on a vacant channel."""
-    named = re.search(r"(dvb-t2?)[ :](\w+)[ :](\d/\d)", (reading.mode or "").lower())
-    mode = parse_channel(":".join((str(reading.channel), *named.groups()))).mode if named else None
+    mode = reading.mode
     if not (mode and reception and reading.on_air):
         return 0.0
     judged: Reception = "rooftop" if reading.reception in (None, "rooftop") else "portable-indoor"

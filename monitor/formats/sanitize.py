@@ -24,4 +24,6 @@ def spreadsheet_cell(text: str) -> str:
 
 def storable(text: str) -> str:
     """Without what PostgreSQL or UTF-8 cannot hold: NUL and lone surrogates."""
+    if text.isascii() and "\0" not in text:
+        return text
     return text.encode(errors="replace").decode().replace("\0", "\N{REPLACEMENT CHARACTER}")

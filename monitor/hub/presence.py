@@ -13,6 +13,7 @@ from monitor.store.packing import unpack
 from monitor.store.schema import alerts, stations
 from monitor.store.stations import note_heard
 from monitor.store.store import Store
+from monitor.text.message import verbatim
 
 SILENT_ID = "silent-"
 GONE_S = 8.0
@@ -71,7 +72,7 @@ class Presence:
             origin = unpack(row.latest).origin if row.latest else "live"
             if origin != "recording":
                 message = f"The station has fallen silent, so nothing is known of what it sees. {why}"
-                alert = Alert(f"{SILENT_ID}{last_ms}", station, "station_fault", "open", message, origin)
+                alert = Alert(f"{SILENT_ID}{last_ms}", station, "station_fault", "open", verbatim(message), origin)
                 self._keep(connection, replace(alert, start=from_ms(last_ms), fault="station_silent"))
 
     def _close(self, station: str, heard_ms: int) -> None:

@@ -1,45 +1,160 @@
-"""Records as the JSON that scripts read."""
+"""Every record becomes JSON here: for scripts, for the dashboard, and for the store and MQTT.
+
+The three differ only in their `JsonForm`. `monitor.store.codec` reads the stored form back.
+"""
 
 import dataclasses
 import json
 import math
+import typing
+from collections.abc import Callable
 from datetime import datetime
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
+from masks.television import Mode
 from monitor.records.results import Alert, Record, Result, Summary
-from monitor.units import format_time
+from monitor.text.catalog import ENGLISH, Language
+from monitor.text.message import VERBATIM, Message
+from monitor.units import format_time, json_digits
 
 SCHEMA = 1
+DATA_SUFFIX = "_data"
+"""In the stored form, `reason_data` holds the code and values of the sentence in `reason`, and so for each message."""
 _HEADS: dict[type, dict[str, Any]] = {
     Result: {"type": "result", "schema": SCHEMA},
     Alert: {"type": "alert"},
     Summary: {"type": "summary"},
 }
+_CASTS: dict[object, Callable[[Any], Any]] = {bool: bool, bool | None: bool, int: round, int | None: round}
+"""The stored form is checked against the annotations when it is read, so a whole number is written as one."""
 
 
-def to_json_dict(value: Any, name: str = "") -> Any:
-    """A record, or any part of one, as JSON's own types: no detail fields, no NaN, times in RFC 3339."""
-    if value is None or isinstance(value, str | int):
+def _levels_as_list(levels_db: Any) -> Any:
+    return levels_db.astype(float).round(1).tolist()
+
+
+@dataclasses.dataclass(frozen=True, slots=True)
+class JsonForm:
+    """How records are written. The defaults give the JSON lines of `check` and `watch`."""
+
+    detail: bool = False
+    """Also write the spectra, traces and other fields that are marked as detail."""
+    stored: bool = False
+    """Leave out what a reader can supply (defaults and derived codes), and keep each message's code and values."""
+    language: Language = ENGLISH
+    text: Callable[[str], str] = str
+    time: Callable[[datetime], Any] = format_time
+    array: Callable[[Any], Any] = _levels_as_list
+
+    def convert(self, value: Any, name: str = "") -> Any:
+        """Turn a record, or any part of one, into JSON's own types. `name` is its field's, and sets the rounding."""
+        if value is None or isinstance(value, int):
+            return value
+        if isinstance(value, float):
+            return round(float(value), json_digits(name)) if math.isfinite(value) else None
+        if isinstance(value, str):
+            return self.text(value)
+        if isinstance(value, tuple | list):
+            return [self.convert(item, name) for item in value]
+        if isinstance(value, Message):
+            return self.text(self.language.render(value))
+        if isinstance(value, datetime):
+            return self.time(value)
+        if isinstance(value, Mode):
+            return str(value)
+        if isinstance(value, dict):
+            return {key: self.convert(item, key) for key, item in value.items()}
+        if dataclasses.is_dataclass(value):
+            return self._stored_fields(value) if self.stored else self._public_fields(value)
+        if hasattr(value, "ndim"):  # It is NumPy's, which this module does not import.
+            return self.array(value) if value.ndim else self.convert(value.item(), name)
         return value
-    if isinstance(value, float):
-        if not math.isfinite(value):
-            return None
-        return round(float(value), 3 if "_db" in name else 6)
-    if isinstance(value, datetime):
-        return format_time(value)
-    if isinstance(value, tuple | list):
-        return [to_json_dict(item, name) for item in value]
-    if dataclasses.is_dataclass(value):
-        kind: Any = type(value)
-        return _HEADS.get(kind, {}) | {key: to_json_dict(getattr(value, key), key) for key in _shown(kind)}
-    return value
+
+    def _public_fields(self, record: Any) -> dict[str, Any]:
+        kind: Any = type(record)
+        names = (*_field_names(kind, self.detail), *getattr(kind, "DERIVED_FIELDS", ()))
+        head = {} if self.detail else _HEADS.get(kind, {})
+        return head | {name: self.convert(getattr(record, name), name) for name in names}
+
+    def _stored_fields(self, record: Any) -> dict[str, Any]:
+        kind: Any = type(record)
+        fields: dict[str, Any] = {}
+        for name, default, cast, has_messages in _stored_plan(kind, self.detail):
+            if (value := getattr(record, name)) is None:
+                continue
+            written = self.convert(cast(value) if cast else value, name)
+            if written is not None and written != default:
+                fields[name] = written
+                if has_messages:
+                    fields |= self.message_data(name, value)
+        return fields
+
+    def message_data(self, name: str, value: Message | tuple[Message, ...] | None) -> dict[str, Any]:
+        """Return the field that goes beside `name` in the stored form, or none where no sentence has a code."""
+        messages = value if isinstance(value, tuple) else (value,)
+        data = [None if message is None or message.code == VERBATIM else self._data(message) for message in messages]
+        return {name + DATA_SUFFIX: data if isinstance(value, tuple) else data[0]} if any(data) else {}
+
+    def _data(self, message: Message) -> dict[str, Any]:
+        parts = {
+            "code": self.text(str(message.code)),
+            "values": {
+                self.text(name): self._data(value) if isinstance(value, Message) else self.convert(value, name)
+                for name, value in message.values
+            },
+            "premise": message.premise and self._data(message.premise),
+            "clauses": [self._data(clause) for clause in message.clauses],
+            "remedy": message.remedy and self._data(message.remedy),
+        }
+        return {name: part for name, part in parts.items() if part}
+
+
+class _StoredField(NamedTuple):
+    name: str
+    default: Any
+    cast: Callable[[Any], Any] | None
+    holds_messages: bool
+
+
+def type_hints(kind: type) -> dict[str, Any]:
+    """Return a record's annotations. Those of its arrays name NumPy, which the records import only for typing."""
+    import numpy as np
+    from numpy.typing import NDArray
+
+    return typing.get_type_hints(kind, localns={"np": np, "NDArray": NDArray})
+
+
+def holds_messages(hint: Any) -> bool:
+    """Tell whether a field with this annotation holds a message, or a tuple of them."""
+    return Message in (hint, *typing.get_args(hint))
 
 
 @cache
-def _shown(record: Any) -> tuple[str, ...]:
-    return tuple(field.name for field in dataclasses.fields(record) if not field.metadata.get("detail"))
+def _field_names(kind: Any, detail: bool) -> tuple[str, ...]:
+    return tuple(field.name for field in dataclasses.fields(kind) if detail or not field.metadata.get("detail"))
+
+
+@cache
+def _stored_plan(kind: Any, detail: bool) -> tuple[_StoredField, ...]:
+    hints = type_hints(kind)
+    defaults: dict[str, Any] = {
+        field.name: [] if field.default == () else field.default for field in dataclasses.fields(kind)
+    }
+    return tuple(
+        _StoredField(name, defaults[name], _CASTS.get(hints[name]), holds_messages(hints[name]))
+        for name in _field_names(kind, detail)
+    )
+
+
+def to_json_dict(value: Any, *, detail: bool = False, language: Language = ENGLISH) -> Any:
+    """Turn a record into JSON's own types, with null for what is not known and times in RFC 3339.
+
+    With `detail` it also has its spectra and traces, as lists that keep their NaN.
+    """
+    return JsonForm(detail, language=language).convert(value)
 
 
 def json_line(record: Record) -> str:
+    """Write a record as the one line that scripts read."""
     return json.dumps(to_json_dict(record), allow_nan=False)

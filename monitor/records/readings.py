@@ -6,10 +6,13 @@ A level (`*_db`, unless it is a ratio) is in the result's `level_unit`. `None` m
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, ClassVar, Literal
 
 from masks.compliance import Verdict as Verdict
 from masks.link import EirpMethod as EirpMethod
+from masks.television import Mode
+from monitor.text.codes.mask import TransmitterName
+from monitor.text.message import Message, verbatim
 
 if TYPE_CHECKING:
     import numpy as np
@@ -93,7 +96,7 @@ class WindowReading:
     table: str
     per: str
     verdict: Verdict
-    reason: str
+    reason: Message
     level_db: float | None = None
     duty: float | None = None
     eirp_dbm: float | None = None
@@ -106,6 +109,16 @@ class WindowReading:
     """The level in this window that would be right at the limit, for drawing the mask over a spectrum."""
     age_s: float | None = None
     """How old the oldest part of this reading is, where a sweeping radio holds it from an earlier result."""
+
+    DERIVED_FIELDS: ClassVar = ("reason_code", "remedy_code")
+
+    @property
+    def reason_code(self) -> str | None:
+        return self.reason.public_code
+
+    @property
+    def remedy_code(self) -> str | None:
+        return self.reason.remedy_code
 
     @property
     def cited_eirp_dbm(self) -> float | None:
@@ -130,14 +143,28 @@ class MaskReading:
     verdict: Verdict
     windows: tuple[WindowReading, ...]
     name: str
-    """The transmitter, as the user named it."""
+    """The transmitter, as the user named it, or else `default_transmitter_name` in English."""
     kind: Literal["base-station", "terminal"]
     block_low_hz: int
     block_high_hz: int
     holder: str | None = None
     way: EirpMethod = "none"
     budget: tuple[BudgetPart, ...] = ()
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[Message, ...] = ()
+    unnamed: bool = field(default=False, metadata=DETAIL)
+    """The user gave the transmitter no name."""
+
+    @property
+    def label(self) -> Message:
+        """What to call the transmitter, in any language."""
+        if self.unnamed:
+            return default_transmitter_name(self.kind, self.block_low_hz, self.block_high_hz)
+        return verbatim(self.name)
+
+
+def default_transmitter_name(kind: str, block_low_hz: int, block_high_hz: int) -> Message:
+    """Name a transmitter by its kind and its block, as `the terminal in 703-708 MHz`."""
+    return TransmitterName.UNNAMED_TRANSMITTER(kind=kind, block_hz=(block_low_hz, block_high_hz))
 
 
 @dataclass(frozen=True, slots=True)
@@ -155,7 +182,7 @@ class Suspect:
 class ChannelReading:
     channel: int
     state: State
-    reason: str
+    reason: Message
     on_air: bool | None = None
     standard: Literal["dvb-t", "dvb-t2"] | None = None
     cnir_db: float | None = None
@@ -163,8 +190,8 @@ class ChannelReading:
     margin_db: float | None = None
     """On air: the worst C/(N+I) less the required C/N. Vacant: the threshold less the worst interference."""
     cause: Cause | None = None
-    evidence: tuple[str, ...] = ()
-    """Sentences that support the cause."""
+    evidence: tuple[Message, ...] = ()
+    """The facts that support the cause."""
     suspect: Suspect | None = None
     watched: float = 0.0
     """The share of this result's time in which any part of the channel was seen."""
@@ -180,7 +207,7 @@ class ChannelReading:
     """The share of the milliseconds seen that were disturbed."""
     signal: str | None = None
     """FFT size and guard interval, such as `32k, guard 1/16`."""
-    mode: str | None = None
+    mode: Mode | None = None
     required_cn_db: float | None = None
     reception: str | None = None
     prefix_share: float | None = None
@@ -192,10 +219,24 @@ class ChannelReading:
     field_strength_dbuv_m: float | None = None
     planning_margin_db: float | None = None
     """Vacant and calibrated: the margin that a multiplex at the planning level would have here."""
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[Message, ...] = ()
     cnir_trace: Trace | None = field(default=None, metadata=DETAIL)
     under: Spectrum | None = field(default=None, metadata=DETAIL)
     """What lies under the multiplex."""
+
+    DERIVED_FIELDS: ClassVar = ("reason_code", "remedy_code", "evidence_codes")
+
+    @property
+    def reason_code(self) -> str | None:
+        return self.reason.public_code
+
+    @property
+    def remedy_code(self) -> str | None:
+        return self.reason.remedy_code
+
+    @property
+    def evidence_codes(self) -> tuple[str | None, ...]:
+        return tuple(fact.public_code for fact in self.evidence)
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal, Protocol
+from typing import ClassVar, Literal, Protocol
 
 from monitor.records.readings import (
     DETAIL,
@@ -18,6 +18,7 @@ from monitor.records.readings import (
     Suspect,
 )
 from monitor.records.samples import FaultKind, Origin
+from monitor.text.message import Message
 
 AlertKind = Literal["dtt_threat", "mask_breach", "station_fault"]
 
@@ -30,7 +31,7 @@ class Alert:
     station: str
     kind: AlertKind
     state: Literal["open", "closed"]
-    message: str
+    message: Message
     """One plain sentence that says what is wrong."""
     origin: Origin
     channel: int | None = None
@@ -41,7 +42,7 @@ class Alert:
     end_s: float | None = None
     severity: Literal["at_risk", "harmed"] | None = None
     cause: Cause | None = None
-    evidence: tuple[str, ...] = ()
+    evidence: tuple[Message, ...] = ()
     suspect: Suspect | None = None
     fault: FaultKind | None = None
     low_hz: int | None = None
@@ -56,13 +57,19 @@ class Alert:
     table: str | None = None
     limit_dbm: float | None = None
     eirp_dbm: float | None = None
-    calibration: str | None = None
+    calibration: Message | None = None
     interrupted: bool = False
     """The monitor stopped while it was open, so the true end is not known."""
     bursts: tuple[tuple[float, float], ...] = field(default=(), metadata=DETAIL)
     """The first few hundred bursts: (seconds after the start, duration in seconds)."""
     spectrum: Spectrum | None = field(default=None, metadata=DETAIL)
     """The spectrum at its worst."""
+
+    DERIVED_FIELDS: ClassVar = ("evidence_codes",)
+
+    @property
+    def evidence_codes(self) -> tuple[str | None, ...]:
+        return tuple(fact.public_code for fact in self.evidence)
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,11 +91,11 @@ class Result:
     dtt: tuple[ChannelReading, ...] = ()
     alerts: tuple[Alert, ...] = ()
     """For a file, all its alerts. Otherwise those that are open, as they now stand."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     occupancy: tuple[Occupancy, ...] = ()
     coverage: tuple[Coverage, ...] = ()
     radios: tuple[RadioHealth, ...] = ()
-    calibration: str | None = None
+    calibration: Message | None = None
     reference_gain_db: float | None = None
     """The gain that dBFS levels are referred to, when the monitor chooses the gain."""
     dropped_samples: int = 0

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
+from monitor.text.message import Message
+
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
@@ -61,7 +63,7 @@ class SampleBuffer:
 class SourceWarning:
     """A warning for the user."""
 
-    message: str
+    message: Message
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +80,8 @@ class Fault:
 
     kind: FaultKind
     active: bool
-    message: str = ""
+    message: Message | None = None
+    """What is wrong, with its remedy. The end of a fault needs none."""
     subject: str = ""
 
 

@@ -1,7 +1,6 @@
 """A finding in words."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -71,8 +70,7 @@ def transmitter_name(mask: MaskReading, language: Language) -> str:
         language.mhz(mask.block_low_hz, mask.block_high_hz),
     ]
     described = ", ".join(filter(None, details))
-    unnamed = re.fullmatch(r"the (terminal|base station) in [\d.-]+ MHz", mask.name)
-    return described[0].upper() + described[1:] if unnamed else f"{mask.name} ({described})"
+    return described[0].upper() + described[1:] if mask.unnamed else f"{mask.name} ({described})"
 
 
 def breach_sentence(breach: Breach, language: Language) -> str:

@@ -103,7 +103,7 @@ def _one(finding: ComplaintOutcome, answer: Answer, personal: bool, language: La
     rows = [
         ("reference", _cut(complaint.reference)),
         ("channel", str(complaint.channel)),
-        ("time", language.span(complaint.start, complaint.end)),
+        ("time", language.period(complaint.start, complaint.end)),
         ("municipality", _cut(complaint.municipality)),
         *(person if personal else ()),
         ("reception", finding.reception and language.term("reception", finding.reception)),
@@ -150,7 +150,7 @@ def _several(inquiry: Inquiry, answers: Sequence[Answer], language: Language) ->
     rows = tuple(
         (
             _cut(finding.complaint.reference) or UNKNOWN,
-            language.span(finding.complaint.start, finding.complaint.end),
+            language.period(finding.complaint.start, finding.complaint.end),
             str(finding.complaint.channel),
             language.share(finding.watched),
             language.distance(finding.distance_m),
@@ -212,7 +212,7 @@ def _spectra(store: Store, findings: Sequence[ComplaintOutcome], language: Langu
             masks = [timed.mask for timed in finding.masks if timed.provenance == point.provenance]
             limited = any(window.limit_level_db is not None for mask in masks for window in mask.windows)
             key = "figure.spectrum_masked" if limited else "figure.spectrum"
-            caption = language.translate(key, station=span.station, span=language.span(point.start, point.end))
+            caption = language.translate(key, station=span.station, span=language.period(point.start, point.end))
             yield Picture(
                 figures.spectrum_png(point.spectrum, point.provenance.level_unit, (), masks, language), caption
             )

@@ -11,6 +11,8 @@ from monitor.reports.sections import facts
 from monitor.store.store import Store
 from monitor.store.topics.topic import Point
 from monitor.text.catalog import Language
+from monitor.text.codes.calibration import CalibrationKind
+from monitor.text.message import Message
 
 _RADIO = {"gain": "dB", "ppm": "ppm", "full_scale_dbm": "dBm"}
 _ANTENNA = {"gain_dbi": "dBi", "cable_loss_db": "dB", "bearing_deg": "°", "height_m": "m"}
@@ -24,7 +26,7 @@ class Equipment:
     settings: Mapping[str, Any]
     """`Station.for_the_record()`. Empty where none were stored."""
     level_unit: str
-    calibration: str | None
+    calibration: Message | None
     radios: tuple[str, ...] = ()
     recording: str = ""
 
@@ -33,7 +35,7 @@ class Equipment:
         return Television.model_validate(self.settings.get("television", {}))
 
 
-def equipment_at(store: Store, station: str, point: Point, calibration: str | None) -> Equipment:
+def equipment_at(store: Store, station: str, point: Point, calibration: Message | None) -> Equipment:
     provenance = point.provenance
     setup = store.stations.setup(station, point.end, provenance.recording)
     radios: tuple[str, ...] = ()
@@ -77,17 +79,19 @@ def _rows(equipment: Equipment, language: Language) -> Iterator[tuple[str, str |
         yield "antennas", str(transmitter["antennas"]) if transmitter.get("antennas", 1) > 1 else None
 
 
-def calibration_words(name: str | None, level_unit: str, language: Language) -> str:
-    """Results name it in English: `full scale -40 dBm`, `the analyser's own`, or `RADIO of DATE (CHECKSUM)`."""
+def calibration_words(name: Message | None, level_unit: str, language: Language) -> str:
+    """Say where the scale of the levels comes from."""
     if not name:
         return (
             language.translate("label.not_recorded")
             if level_unit == "dBm"
             else language.translate("label.uncalibrated", unit=level_unit)
         )
-    if name.startswith("full scale"):
+    if name.code == CalibrationKind.FULL_SCALE_FIGURE:
         return language.translate("label.full_scale_only")
-    return language.translate("label.analyser_scale") if name == "the analyser's own" else name.replace(" of ", ", ")
+    if name.code == CalibrationKind.ANALYSER_SCALE:
+        return language.translate("label.analyser_scale")
+    return language.render(name)
 
 
 def _figures(table: Mapping[str, Any], units: Mapping[str, str], language: Language) -> Iterator[tuple[str, str]]:

@@ -74,7 +74,7 @@ def timeline_png(
         axes.xaxis.set_major_formatter(
             dates.ConciseDateFormatter(locator, BRUSSELS, _TIME_FORMATS, zero_formats=zeros, show_offset=False)  # type: ignore[no-untyped-call]
         )
-        axes.set_title(language.span(span.start, span.end), loc="left", fontsize=9)
+        axes.set_title(language.period(span.start, span.end), loc="left", fontsize=9)
         legend_below(axes)
 
     return _png(3.0, 1, language, draw)

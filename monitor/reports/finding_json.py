@@ -59,7 +59,7 @@ def _finding(finding: ComplaintOutcome, language: Language) -> dict[str, Any]:
         "limits": answer.limits,
         "other_stations": finding.neighbours,
     }
-    return {name: to_json_dict(value, name) for name, value in fields.items()}
+    return dict(to_json_dict(fields))
 
 
 def _breach(breach: Breach) -> dict[str, Any]:

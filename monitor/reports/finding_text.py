@@ -14,7 +14,7 @@ def finding_text(finding: ComplaintOutcome, inquiry: Inquiry, code: str, *, pers
     complaint, answer = finding.complaint, explain(finding, language)
     channel, span = (
         f"{language.translate('label.channel')} {complaint.channel}",
-        language.span(complaint.start, complaint.end),
+        language.period(complaint.start, complaint.end),
     )
     about = ", ".join(filter(None, (complaint.reference, channel, span, finding.station)))
     person = ", ".join(filter(None, (complaint.name, complaint.address, complaint.remark))) if personal else ""

@@ -117,7 +117,9 @@ def _first_page(month: Month, seen: dict[int, ObservationSummary], language: Lan
     title = "bad" if count else "none" if not seen else "disturbed" if disturbed else "good" if sound else "thin"
     tones: dict[str, Tone] = {"bad": "bad", "good": "good"}
     share = language.share(min(1.0, sum(days.values()) / month.length_s))
-    text = language.translate("month.text", station=span.station, share=share, span=language.span(span.start, span.end))
+    text = language.translate(
+        "month.text", station=span.station, share=share, span=language.period(span.start, span.end)
+    )
     yield Callout(language.translate(f"month.title_{title}", count=count), text, tones.get(title, "open"))
     sentences = (
         language.translate(
@@ -240,7 +242,8 @@ def _technical(store: Store, month: Month, language: Language) -> Iterator[Part]
         yield Heading(language.translate("heading.spectra"))
         png = figures.spectrum_png(point.spectrum, point.provenance.level_unit, (), drawn, language)
         yield Picture(
-            png, language.translate("figure.spectrum", station=span.station, span=language.span(point.start, point.end))
+            png,
+            language.translate("figure.spectrum", station=span.station, span=language.period(point.start, point.end)),
         )
     yield from windows_section([(it.mask, it.provenance.level_unit, it.start) for it in timed], language)
     # The first and the last second watched show the settings at either end of the month.

@@ -12,6 +12,7 @@ from monitor.records.samples import Origin
 from monitor.reports.answer import origin_mark, transmitter_name
 from monitor.reports.document import Bullets, Document, Heading, Part, Quotation, Table, Text, Tone
 from monitor.text.catalog import Language
+from monitor.text.message import Message
 from monitor.units import format_range
 
 TONES: dict[str, Tone] = {"fail": "bad", "harmed": "bad", "pass": "good", "clear": "good"}
@@ -31,9 +32,9 @@ def listed(heading: str, items: Iterable[str | None], language: Language) -> Ite
         yield Bullets(kept)
 
 
-def quoted(sentences: Iterable[str], language: Language) -> Iterator[Part]:
+def quoted(sentences: Iterable[str | Message], language: Language) -> Iterator[Part]:
     """The records hold their reasons in English only."""
-    if kept := tuple(dict.fromkeys(filter(None, sentences))):
+    if kept := tuple(dict.fromkeys(filter(None, map(str, sentences)))):
         yield Quotation(language.translate("page.instrument"), kept, "en")
 
 
@@ -64,7 +65,7 @@ def windows_section(masks: Sequence[tuple[MaskReading, str, datetime | None]], l
         yield Text(language.translate("section.windows_note", count=len(mask.windows) - len(measured)), "note")
         ranges = defaultdict(list)
         for window in (window for window in measured if window.verdict != "pass"):
-            ranges[window.reason].append(format_range(window.low_hz, window.high_hz))
+            ranges[str(window.reason)].append(format_range(window.low_hz, window.high_hz))
         yield from quoted((f"{', '.join(names)}: {reason}" for reason, names in ranges.items()), language)
 
 

@@ -151,7 +151,7 @@ def _television(readings: Sequence[ChannelReading], language: Language) -> Itera
     rows = tuple(
         (
             str(reading.channel),
-            language.translate("state.vacant") if reading.on_air is False else reading.mode or UNKNOWN,
+            language.translate("state.vacant") if reading.on_air is False else str(reading.mode or UNKNOWN),
             language.translate(f"state.{reading.state}"),
             language.number(reading.worst_cnir_db, "dB"),
             language.number(reading.margin_db, "dB"),
@@ -164,4 +164,4 @@ def _television(readings: Sequence[ChannelReading], language: Language) -> Itera
     yield Table(language.each("columns.television"), rows, (1, 2.4, 1.3, 1.6, 1.2, 3.4), tones)
     if suspects := dict.fromkeys(suspect_sentence(it.suspect, language) for it in readings if it.suspect):
         yield Bullets(tuple(suspects))
-    yield from quoted((f"{it.channel}: {'; '.join((it.reason, *it.evidence))}" for it in readings), language)
+    yield from quoted((f"{it.channel}: {'; '.join(map(str, (it.reason, *it.evidence)))}" for it in readings), language)

@@ -9,6 +9,7 @@ import numpy as np
 from dsp.bands import integrate
 from monitor.analysis.dtt.observation import ChannelObservation, InterferenceSpectrum, decided
 from monitor.analysis.dtt.shape import is_narrow
+from monitor.text.codes.dtt import ChannelReason
 
 _SAME_LEVEL = 2.5
 _TRUSTED_S = 20.0
@@ -71,9 +72,7 @@ class Confirmation:
             return ConfirmationOutcome(observation, refuted=self._refuted_by(observation))
         reading = dataclasses.replace(observation.reading, margin_db=None, duty=None)
         doubted = dataclasses.replace(observation, reading=reading, threat=False, bursts=(), features=None)
-        return ConfirmationOutcome(
-            decided(doubted, "unknown", "something was seen, and a second tuning has not confirmed it")
-        )
+        return ConfirmationOutcome(decided(doubted, "unknown", ChannelReason.THREAT_UNCONFIRMED()))
 
     def _is_more_of_the_same(self, observation: ChannelObservation) -> bool:
         known = self._trusted

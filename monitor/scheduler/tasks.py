@@ -47,7 +47,7 @@ def watched_ranges(station: Station) -> list[tuple[str, int, int]]:
         ("band edge", television_edge_hz(), uplink[0].low_hz),
         ("uplink", uplink[0].low_hz, uplink[-1].high_hz),
         ("downlink", downlink[0].low_hz, downlink[-1].high_hz),
-        ("mask range", channel_edges(channels()[0])[0], max(high_hz for _, _, high_hz in licensed_ranges())),
+        ("mask range", channel_edges(channels()[0])[0], max(licensed.high_hz for licensed in licensed_ranges())),
     ]
 
 

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 
 from monitor.records.samples import Fault, FaultKind
+from monitor.text.message import verbatim
 
 
 class FaultLatch:
@@ -17,4 +18,4 @@ class FaultLatch:
         with self._lock:
             if bool(problem) != ((kind, subject) in self._active):
                 self._active ^= {(kind, subject)}
-                self._report(Fault(kind, bool(problem), problem or "", subject))
+                self._report(Fault(kind, bool(problem), verbatim(problem) if problem else None, subject))

@@ -13,7 +13,7 @@ from monitor.formats.sanitize import storable
 from monitor.records.readings import ChannelReading, MaskReading
 from monitor.records.samples import Origin
 from monitor.store.clock import DAY_S, from_ms, to_ms
-from monitor.store.codec import decode
+from monitor.store.codec import decode, decode_message
 from monitor.store.database import Database
 from monitor.store.schema import receipts, streams
 from monitor.store.topics.channels import CHANNELS, ChannelPoint, TimedReading, channel_point
@@ -71,7 +71,9 @@ class History:
             for fields in value.get("readings", ()):
                 if channel in (None, fields["channel"]):
                     reading = decode(ChannelReading, fields)
-                    yield TimedReading(where.start, where.end, where.provenance, reading, value["calibration"])
+                    yield TimedReading(
+                        where.start, where.end, where.provenance, reading, decode_message("calibration", value)
+                    )
 
     def levels(
         self, span: HistoryQuery, step_s: int, kinds: Collection[LevelKind] | None = None
@@ -94,7 +96,7 @@ class History:
                 from_ms(item["end_ms"]),
                 provenance,
                 decode(MaskReading, item["mask"]),
-                item["calibration"],
+                decode_message("calibration", item),
             )
             for item, provenance in sorted(found, key=lambda pair: pair[0]["rank"])
         ]

@@ -96,15 +96,15 @@ def _headline(channels: Sequence[HeldChannel], latest: Result) -> tuple[State, s
     worst = [channel for channel in channels if channel.state == state]
     if state in ("harmed", "at_risk"):
         why = worst[0].alert.message if worst[0].alert else worst[0].reading.reason
-        return state, f"Television is {state.replace('_', ' ')} on {_named(worst)}", why
+        return state, f"Television is {state.replace('_', ' ')} on {_named(worst)}", str(why)
     if fault := _blinding_fault(latest):
-        return "unknown", "Cannot tell whether television is safe", fault.message
+        return "unknown", "Cannot tell whether television is safe", str(fault.message)
     if not channels:
         return "unknown", "No television channel is being judged", "Name the channels to protect with --dtt."
     if state == "unknown":
         clear = [channel for channel in channels if channel.state == "clear"]
         headline = f"Cannot tell on {_named(worst)}" + (f"; clear on {_named(clear)}" if clear else "")
-        return state, headline, worst[0].reading.reason
+        return state, headline, str(worst[0].reading.reason)
     slices = [channel for channel in channels if channel.reading.slice]
     caveat = f" Only a slice of {_named(slices)} is seen." if slices else ""
     return state, f"Television is clear on {_named(worst)}", f"At this station's antenna, in the time watched.{caveat}"

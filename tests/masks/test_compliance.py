@@ -12,10 +12,9 @@ levels = st.floats(-80, 80)
 
 @given(levels, st.floats(0, 40), st.floats(0, 10), st.sampled_from([0.5, 1.0]))
 def test_no_verdict_is_reached_within_the_uncertainty(whole_dbm, others_db, spread_db, covered):
-    verdict, reason = judge_window(0, Bounds(whole_dbm, whole_dbm - others_db, spread_db, "why", covered))
+    verdict, _ = judge_window(0, Bounds(whole_dbm, whole_dbm - others_db, spread_db, covered))
     assert (verdict == "fail") == (whole_dbm - others_db - spread_db > 0)
     assert (verdict == "pass") == (whole_dbm + spread_db < 0 and covered == 1)
-    assert reason
 
 
 def test_a_mask_passes_only_as_a_whole():

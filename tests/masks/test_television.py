@@ -15,7 +15,7 @@ from masks.television import parse_channel, required_cn
 )
 def test_the_required_cn_follows_the_tables_and_says_what_is_assumed(text, reception, cn_db, assumed):
     required = required_cn(parse_channel(text).mode, reception)
-    assert (required.cn_db, bool(required.assumption)) == (pytest.approx(cn_db), assumed)
+    assert (required.cn_db, required.assumed or bool(required.fading_allowance_db)) == (pytest.approx(cn_db), assumed)
 
 
 def test_a_channel_lies_on_the_raster():

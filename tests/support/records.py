@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from masks.television import Mode
 from monitor.records.readings import (
     BandReading,
     BudgetPart,
@@ -17,6 +18,7 @@ from monitor.records.readings import (
     WindowReading,
 )
 from monitor.records.results import Alert, Result
+from monitor.text.message import verbatim
 
 T0 = datetime(2026, 3, 2, 18, 0, tzinfo=UTC)
 STATION = "roof"
@@ -39,7 +41,7 @@ def clear(channel=48, **fields):
     reading = ChannelReading(
         channel,
         "clear",
-        "C/(N+I) stayed 9.0 dB above what the mode needs, at the station's antenna.",
+        verbatim("C/(N+I) stayed 9.0 dB above what the mode needs, at the station's antenna."),
         on_air=True,
         standard="dvb-t2",
         cnir_db=30.0,
@@ -48,7 +50,7 @@ def clear(channel=48, **fields):
         watched=1.0,
         level_db=-31.0,
         signal="32k, guard 1/16",
-        mode="dvb-t2:256qam:2/3",
+        mode=Mode("dvb-t2", "256qam", "2/3"),
         required_cn_db=20.0,
         reception="rooftop",
     )
@@ -59,11 +61,11 @@ def harmed(channel=48, **fields):
     reading = clear(
         channel,
         state="harmed",
-        reason="Bursts took C/(N+I) 13.0 dB under what the mode needs, at the station's antenna.",
+        reason=verbatim("Bursts took C/(N+I) 13.0 dB under what the mode needs, at the station's antenna."),
         worst_cnir_db=7.0,
         margin_db=-13.0,
         cause="out_of_block",
-        evidence=("The interference rises towards 694 MHz.", "It comes in bursts of 1 ms."),
+        evidence=(verbatim("The interference rises towards 694 MHz."), verbatim("It comes in bursts of 1 ms.")),
         suspect=SUSPECT,
         interference_db=-38.0,
         disturbed_s=1.0,
@@ -82,7 +84,9 @@ def window(low_hz=686_000_000, margin_db=10.0, **fields):
         "5",
         "terminal",
         verdict,
-        f"The EIRP is {abs(margin_db):.1f} dB {'under' if margin_db > 0 else 'over'} the limit, give or take 3.0 dB.",
+        verbatim(
+            f"The EIRP is {abs(margin_db):.1f} dB {'under' if margin_db > 0 else 'over'} the limit, give or take 3 dB."
+        ),
         level_db=-62.0 - margin_db,
         duty=0.25,
         eirp_dbm=-42.0 - margin_db,
@@ -140,7 +144,7 @@ def alert(second=0, **fields):
         STATION,
         "dtt_threat",
         "open",
-        "Channel 48 is harmed by bursts that leak from above 694 MHz.",
+        verbatim("Channel 48 is harmed by bursts that leak from above 694 MHz."),
         "live",
         channel=48,
         start=at(second),

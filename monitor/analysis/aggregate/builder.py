@@ -12,10 +12,11 @@ from monitor.analysis.dtt.coincidence import Coincidence
 from monitor.analysis.frame import FrameAnalysis
 from monitor.analysis.mask.accumulator import StitchedMaskLevels
 from monitor.analysis.mask.attribution import MaskRow
-from monitor.analysis.mask.verdicts import UNCONFIRMED, MaskEvaluator
+from monitor.analysis.mask.verdicts import MaskEvaluator
 from monitor.config.station import Station
 from monitor.records.readings import MaskReading
 from monitor.records.results import Result
+from monitor.text.codes.mask import WindowReason
 
 
 class ResultBuilder:
@@ -82,7 +83,7 @@ class ResultBuilder:
         levels = self._swept[at].update(levels, self._clock.now_s, self.span.samples > 0)
         reading = judge.reading(levels)
         for window, read in zip(judge.mask.windows, reading.windows, strict=True):
-            if UNCONFIRMED in read.reason:
+            if read.reason.code == WindowReason.EXCESS_UNCONFIRMED:
                 subbands = judge.subbands[window]
                 unproven = levels.rows[MaskRow.EXCESS, subbands] * (1 - levels.confirmed[subbands])
                 self.doubts_hz.append(float(judge.edges_hz[subbands][unproven.argmax()]))

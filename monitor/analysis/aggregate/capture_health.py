@@ -7,19 +7,21 @@ from monitor.analysis.aggregate.interval import IntervalAccumulator
 from monitor.analysis.measure.measurement import Measurement
 from monitor.records.readings import RadioHealth
 from monitor.records.samples import Fault, Loss
-from monitor.units import Range, format_range
+from monitor.text.codes.capture import CaptureWarning, ClippingFault
+from monitor.text.codes.remedies import Remedy
+from monitor.text.message import Message
+from monitor.units import Range
 
 _MOST_WARNINGS = 50
 _CLIPPING_SECONDS = 3
 _RECOVERED_SECONDS = 5
-_CLIPPED = "no verdict rests on those steps, and levels read low; lower the gain"
 
 
 class CaptureHealth:
-    def __init__(self, tell: Callable[[str], None]) -> None:
+    def __init__(self, tell: Callable[[Message], None]) -> None:
         """`tell` gets each warning once, as it arises."""
         self._tell = tell
-        self._warnings: dict[str, None] = {}
+        self._warnings: dict[Message, None] = {}
         self._clipping: Counter[str] = Counter()
         self._recovered: Counter[str] = Counter()
         self._lost: set[str] = set()
@@ -27,7 +29,7 @@ class CaptureHealth:
         self.any_numbers = False
         self.dropped_samples = self.overflows = 0
 
-    def warn(self, message: str) -> None:
+    def warn(self, message: Message) -> None:
         if message not in self._warnings and len(self._warnings) < _MOST_WARNINGS:
             self._warnings[message] = None
             self._tell(message)
@@ -45,21 +47,19 @@ class CaptureHealth:
             self.warn(message)
         self.any_numbers |= bool(measured.reduced.finite.any())
         if not measured.reduced.finite.all():
-            self.warn("some samples are NaN or infinite: the milliseconds that hold them are left out; check --format")
+            self.warn(CaptureWarning.NOT_FINITE_LEFT_OUT(remedy=Remedy.CHECK_FORMAT()))
         elif measured.good.size and not measured.reduced.power_sum.any():
-            self.warn("the samples are all zero, for a time at least: there is no level to report for it")
+            self.warn(CaptureWarning.ZERO_FOR_A_TIME())
         if measured.reduced.total.max(initial=0) > 1e12:
-            self.warn("levels are absurdly high, which suggests another sample type; check --format")
+            self.warn(CaptureWarning.LEVELS_ABSURD(remedy=Remedy.CHECK_FORMAT()))
 
     def see_bands(self, bands: Sequence[Range], usable: Collection[Range], spans: Collection[Range]) -> None:
         """Against all the tunings that there are."""
         for band in bands:
             if not _covered(band, spans):
-                self.warn(f"band {format_range(*band)} is not wholly in view, so it has no level")
+                self.warn(CaptureWarning.BAND_NOT_IN_VIEW(band_hz=band))
             elif not _covered(band, usable):
-                self.warn(
-                    f"band {format_range(*band)} reaches beyond the usable part, where a radio's filter reads low"
-                )
+                self.warn(CaptureWarning.BAND_IN_ROLL_OFF(band_hz=band))
 
     def clipping_faults(self, span: IntervalAccumulator) -> Iterator[Fault]:
         for radio, steps in span.clipped_steps.items():
@@ -67,21 +67,24 @@ class CaptureHealth:
             self._recovered[radio] = 0 if steps else self._recovered[radio] + 1
             if steps and not self._told_of_clipping:
                 self._told_of_clipping = True
-                self._tell(f"the radio is clipping: {_CLIPPED}")
+                self._tell(CaptureWarning.CLIPPING_NOW(remedy=Remedy.LOWER_GAIN()))
             if steps and self._clipping[radio] == _CLIPPING_SECONDS:
-                message = f"The radio {radio} keeps clipping, so it cannot judge: lower its gain, or add an attenuator."
-                yield Fault("clipping", True, message.replace("  ", " "), radio)
+                message = (
+                    ClippingFault.RADIO_KEEPS_CLIPPING(radio=radio)
+                    if radio
+                    else ClippingFault.UNNAMED_RADIO_KEEPS_CLIPPING()
+                )
+                yield Fault("clipping", True, message.with_remedy(Remedy.LOWER_GAIN_OR_ATTENUATE()), radio)
             if self._recovered[radio] == _RECOVERED_SECONDS:
                 self._clipping[radio] = 0
                 yield Fault("clipping", False, subject=radio)
 
-    def warnings(self, span: IntervalAccumulator) -> tuple[str, ...]:
+    def warnings(self, span: IntervalAccumulator) -> tuple[Message, ...]:
         clipped, steps = span.clipped_steps.total(), span.steps.total()
-        share = f"{100 * clipped / max(1, steps):.3g} %"
-        return (
-            *self._warnings,
-            *([f"the radio clipped in {share} of the milliseconds: {_CLIPPED}"] if clipped else []),
-        )
+        if not clipped:
+            return tuple(self._warnings)
+        share = CaptureWarning.CLIPPED_SHARE(clipped_percent=100 * clipped / max(1, steps), remedy=Remedy.LOWER_GAIN())
+        return *self._warnings, share
 
     def radios(self, span: IntervalAccumulator) -> tuple[RadioHealth, ...]:
         working = [

@@ -4,19 +4,15 @@ from abc import ABC, abstractmethod
 from typing import Any
 
 from masks import LicensedBlock
-from masks.bandplan import channel_edges, television_edge_hz
+from masks.bandplan import channel_edges
+from monitor.analysis.alerts.summary import AlertState, breach_summary, threat_summary
 from monitor.analysis.dtt.accumulator import ChannelAccumulator
 from monitor.analysis.dtt.observation import ChannelObservation
-from monitor.records.readings import ChannelReading, MaskReading, Spectrum, WindowReading
+from monitor.records.readings import MaskReading, Spectrum, WindowReading
 from monitor.records.samples import Fault
-from monitor.units import format_mhz, format_range
+from monitor.text.message import verbatim
 
 _BURSTS_KEPT = 300
-_CAUSES = {
-    "out_of_block": f"emission from above {format_mhz(television_edge_hz())}",
-    "overload": "a strong terminal nearby",
-    "other_interference": "a signal that is not mobile leakage",
-}
 
 
 class Episode(ABC):
@@ -27,7 +23,7 @@ class Episode(ABC):
         self.spectrum: Spectrum | None = None
 
     @abstractmethod
-    def details(self, ongoing: bool) -> dict[str, Any]:
+    def details(self, state: AlertState) -> dict[str, Any]:
         """The fields of its `Alert` that depend on its kind."""
 
 
@@ -65,12 +61,12 @@ class ThreatEpisode(Episode):
                 self._bursts.append((start_s, end_s))
         return self.accumulator.worst is observation
 
-    def details(self, ongoing: bool) -> dict[str, Any]:
+    def details(self, state: AlertState) -> dict[str, Any]:
         reading = self.accumulator.reading(max(self.end_s - self.start_s, 1e-3), over_visits=self.over_visits)
         low_hz, high_hz = channel_edges(reading.channel)
         return {
             "kind": "dtt_threat",
-            "message": _threat_sentence(reading, ongoing),
+            "message": threat_summary(reading, state),
             "channel": reading.channel,
             "low_hz": low_hz,
             "high_hz": high_hz,
@@ -86,28 +82,6 @@ class ThreatEpisode(Episode):
         }
 
 
-def _threat_sentence(reading: ChannelReading, ongoing: bool) -> str:
-    be, holds = ("is", "holds") if ongoing else ("was", "held")
-    what = _CAUSES.get(reading.cause or "", "interference of undetermined origin")
-    if reading.suspect:
-        block = format_range(reading.suspect.low_hz, reading.suspect.high_hz)
-        what += f" (suspect: the {block} uplink, {reading.suspect.holder})"
-    margin_db = reading.margin_db or 0.0
-    if reading.cause == "overload":
-        cure = f"a filter of {reading.filter_db:g} dB at the television would cure it"
-        return f"Channel {reading.channel} {be} threatened by {what}; {cure}."
-    duty = reading.duty or 0.0
-    when = "all the time" if duty > 0.99 else f"{duty * 100:.2g} % of the time"
-    if not reading.on_air:
-        level = f"up to {max(0, -margin_db):.0f} dB over the threshold"
-        return f"Vacant channel {reading.channel} {holds} {what}, {level}, {when}."
-    verb = "harmed" if reading.state == "harmed" else "put at risk"
-    return (
-        f"Television on channel {reading.channel} {be} {verb} by {what}, {when}: "
-        f"C/(N+I) {be} down to {reading.worst_cnir_db:.0f} dB, where {reading.required_cn_db:.0f} dB is needed."
-    )
-
-
 class BreachEpisode(Episode):
     def __init__(self, mask: MaskReading, window: WindowReading, start_s: float, hold_s: float) -> None:
         super().__init__(start_s, hold_s)
@@ -120,15 +94,12 @@ class BreachEpisode(Episode):
             self.window = window
         return self.window is window
 
-    def details(self, ongoing: bool) -> dict[str, Any]:
+    def details(self, state: AlertState) -> dict[str, Any]:
         window, name = self.window, self._mask.name
         margin_db = window.cited_margin_db or 0.0
         return {
             "kind": "mask_breach",
-            "message": (
-                f"Emission from {name} {'is' if ongoing else 'was'} {-margin_db:.0f} dB over its limit of "
-                f"{window.limit_dbm:g} dBm in {format_range(window.low_hz, window.high_hz)} (table {window.table})."
-            ),
+            "message": breach_summary(self._mask, window, state),
             "transmitter": name,
             "evidence": (window.reason,),
             "worst_db": window.level_db,
@@ -143,5 +114,5 @@ class FaultEpisode(Episode):
         super().__init__(start_s, hold_s=0.0)
         self._fault = fault
 
-    def details(self, ongoing: bool) -> dict[str, Any]:
-        return {"kind": "station_fault", "message": self._fault.message, "fault": self._fault.kind}
+    def details(self, state: AlertState) -> dict[str, Any]:
+        return {"kind": "station_fault", "message": self._fault.message or verbatim(""), "fault": self._fault.kind}

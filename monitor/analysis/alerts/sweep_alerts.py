@@ -5,20 +5,21 @@ from dataclasses import replace
 from datetime import timedelta
 
 from masks.bandplan import channel_edges
+from monitor.analysis.alerts.summary import breach_summary
 from monitor.analysis.alerts.sweep_threats import SweepEpisode
 from monitor.analysis.sweep.dtt import threatened
 from monitor.records.readings import MaskReading
 from monitor.records.results import Alert, AlertKind, Result
-from monitor.units import format_range
+from monitor.text.codes.alerts import AlertSummary
+from monitor.text.message import Message
 
 
 def threat_alert(file: Result, episode: SweepEpisode, closed: bool) -> Alert:
     """`file` gives the station, the source and the time of the first sweep."""
     reading = threatened(episode.channel, episode.threat, episode.worst.accumulator, 0)
     block = episode.threat.skirt.block
-    message = (
-        f"Channel {episode.channel} is at risk: sweeps show a skirt that runs into it from the uplink block "
-        f"{format_range(block.low_hz, block.high_hz)}."
+    message = AlertSummary.SKIRT_IN_SWEEPS(
+        state="closed" if closed else "open", channel=episode.channel, block_hz=(block.low_hz, block.high_hz)
     )
     low_hz, high_hz = channel_edges(episode.channel)
     return replace(
@@ -41,7 +42,7 @@ def threat_alert(file: Result, episode: SweepEpisode, closed: bool) -> Alert:
 def breach_alert(file: Result, mask: MaskReading, start_s: float, end_s: float) -> Alert:
     failed = (window for window in mask.windows if window.verdict == "fail")
     worst = min(failed, key=lambda window: window.cited_margin_db or 0)
-    message = f"Sweeps show {mask.name} over its limit in {format_range(worst.low_hz, worst.high_hz)}."
+    message = breach_summary(mask, worst, "closed")
     return replace(
         _alert(file, "mask_breach", mask.name, message, start_s, end_s),
         evidence=(worst.reason,),
@@ -57,7 +58,7 @@ def breach_alert(file: Result, mask: MaskReading, start_s: float, end_s: float) 
     )
 
 
-def _alert(file: Result, kind: AlertKind, subject: str, message: str, start_s: float, end_s: float | None) -> Alert:
+def _alert(file: Result, kind: AlertKind, subject: str, message: Message, start_s: float, end_s: float | None) -> Alert:
     start, end = (file.start + timedelta(seconds=s) if file.start and s is not None else None for s in (start_s, end_s))
     key = f"{file.station}|{kind}|{subject}|{start or file.source}"
     return Alert(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from masks import LicensedBlock
 from monitor.analysis.aggregate.stream_time import StreamTime
 from monitor.analysis.alerts.episodes import BreachEpisode, Episode, FaultEpisode, ThreatEpisode
+from monitor.analysis.alerts.summary import AlertState
 from monitor.analysis.dtt.baseline import HYSTERESIS_DB
 from monitor.analysis.dtt.cause_features import CauseFeatures
 from monitor.analysis.dtt.observation import ChannelObservation
@@ -137,8 +138,8 @@ class AlertTracker:
             self._lone_burst_s[key] = end_s
         start, end = held.opened.start, self._clock.at(end_s)
         end = max(start, end) if start and end else end  # the system's clock may have been set back
-        return replace(_updated(held, ongoing=False), state="closed", end_s=end_s, end=end, interrupted=interrupted)
+        return replace(_updated(held, "closed"), state="closed", end_s=end_s, end=end, interrupted=interrupted)
 
 
-def _updated(held: _Open, ongoing: bool = True) -> Alert:
-    return replace(held.opened, spectrum=held.episode.spectrum, **held.episode.details(ongoing))
+def _updated(held: _Open, state: AlertState = "open") -> Alert:
+    return replace(held.opened, spectrum=held.episode.spectrum, **held.episode.details(state))

@@ -15,7 +15,8 @@ from monitor.analysis.dtt.observation import ChannelObservation, SymbolCnir
 from monitor.analysis.dtt.reference_receiver import WHOLE_CHANNEL
 from monitor.records.arrays import Floats
 from monitor.records.readings import ChannelReading, Spectrum, Trace
-from monitor.units import Range, format_range, from_db, to_db
+from monitor.text.codes.dtt import ChannelClause, ChannelReason
+from monitor.units import Range, from_db, to_db
 
 _HISTOGRAM_DB = (-30.0, 90.0, 0.02)
 _TRACE_POINTS = 2048
@@ -82,7 +83,7 @@ class ChannelAccumulator:
         """`earlier` holds the clues of an alert that is still open, those of this tally included."""
         worst = self.worst
         if worst is None:
-            return ChannelReading(self.channel, "unknown", "the channel was not in view")
+            return ChannelReading(self.channel, "unknown", ChannelReason.NOT_IN_VIEW())
         if self._blind and worst.reading.state == "clear" and self._blind_s > 3 * self._seen_s:
             worst = self._blind
         reading = worst.reading
@@ -106,12 +107,15 @@ class ChannelAccumulator:
         low_hz, high_hz = occupied_edges(self.channel)
         sliced = _covered_hz(self._parts) < WHOLE_CHANNEL * (high_hz - low_hz)
         reason = reading.reason
-        if worst.reading.slice and reading.state != "unknown":
-            parts = f"{len(self._parts)} slices" if len(self._parts) > 1 else f"a slice, {format_range(*worst.part)}"
-            reason += f"; judged on {parts}"
+        if reading.state != "unknown":
+            if worst.reading.slice and len(self._parts) > 1:
+                reason = reason.plus(ChannelClause.ON_SLICES(count=len(self._parts)))
+            elif worst.reading.slice:
+                reason = reason.plus(ChannelClause.ON_ONE_SLICE(slice_hz=worst.part))
+            reason = reason.plus(ChannelClause.AT_STATION_ANTENNA())
         return dataclasses.replace(
             reading,
-            reason=reason + ("" if reading.state == "unknown" else ", at the station's antenna"),
+            reason=reason,
             watched=min(1.0, self._seen_s / duration_s),
             slice=sliced or worst.reading.slice,
             level_db=to_db(self._level / self._seen_s),

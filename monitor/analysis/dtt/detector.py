@@ -16,13 +16,15 @@ from monitor.analysis.dtt.vacant import observe_vacant
 from monitor.analysis.measure.multiplex import NARROWEST_HZ, SHORTEST_S, Multiplex, holds_multiplex
 from monitor.analysis.noise_floor import FloorEstimate
 from monitor.records.readings import ChannelReading
+from monitor.text.codes.dtt import ChannelReason
+from monitor.text.codes.remedies import Remedy
+from monitor.text.message import Message
 from monitor.units import Range, to_db
 
 _RECENT_S = 3.0
 _LOCK_LOST_S = 30.0
 _JUST_NOW_S = 0.1
 _FEWEST_SYMBOLS_S = 0.005
-_CLIPPED = "the radio clipped, and what it makes then cannot be told from interference; lower its gain"
 
 
 class ChannelDetector:
@@ -52,7 +54,7 @@ class ChannelDetector:
         reading = ChannelReading(
             number,
             "unknown",
-            "too few samples to judge",
+            ChannelReason.TOO_FEW_SAMPLES(),
             level_db=to_db(level),
             slice=self.reference.share(part) < WHOLE_CHANNEL,
             reception=self.reference.settings.reception,
@@ -60,23 +62,24 @@ class ChannelDetector:
         blank = ChannelObservation(reading, frame.tuning, frame.start_s, frame.duration_s, part)
         observation = self._judged(blank, excess, activities, HYSTERESIS_DB if alerting else 0.0)
         if measured.clipped.any() and not observation.threat:
-            observation = dataclasses.replace(decided(observation, "unknown", _CLIPPED), blind=False)
+            observation = dataclasses.replace(
+                decided(observation, "unknown", ChannelReason.CHANNEL_CLIPPED(remedy=Remedy.LOWER_GAIN())), blind=False
+            )
         elif not steps.all() and observation.reading.state == "clear":
-            observation = decided(observation, "unknown", "some of the samples are not numbers, and could hide a burst")
+            observation = decided(observation, "unknown", ChannelReason.SAMPLES_NOT_FINITE())
         return self._with_neighbour(observation, excess, activities)
 
     def _judged(
         self, blank: ChannelObservation, excess: FloorEstimate, activities: list[BlockActivity], ease_db: float
     ) -> ChannelObservation:
         measured = excess.measurement
-        if not measured.good.any() or not measured.quiet.any():
-            reason = (
-                blank.reading.reason if measured.quiet.any() or not measured.good.any() else "the samples are all zero"
-            )
-            return _blind(blank, reason)
+        if not measured.good.any():
+            return _blind(blank, ChannelReason.TOO_FEW_SAMPLES())
+        if not measured.quiet.any():
+            return _blind(blank, ChannelReason.SAMPLES_ALL_ZERO())
         found = measured.multiplexes.get(blank.reading.channel)
         if found and _is_mirror(excess, blank.part):
-            reason = "the multiplex seen there could be the radio's own image of a stronger one; try another centre"
+            reason = ChannelReason.MULTIPLEX_MAY_BE_IMAGE(remedy=Remedy.RETUNE())
             return dataclasses.replace(decided(blank, "unknown", reason), possibly_spurious=True)
         if found:
             self._multiplex_s = blank.end_s
@@ -86,7 +89,7 @@ class ChannelDetector:
             return observation or dataclasses.replace(blank, blind=True)
         observation = observe_vacant(blank, excess, activities, self.reference, ease_db)
         if observation.threat and self._is_switching(observation, excess):
-            return _blind(blank, "a multiplex came on or went off")
+            return _blind(blank, ChannelReason.MULTIPLEX_SWITCHED())
         # A multiplex is never interference, so a steady level must first have had its chance to be recognised.
         filled = bool(
             observation.profile
@@ -97,11 +100,9 @@ class ChannelDetector:
         if not (filled or (excess.fills_view and blank.reading.slice and not observation.threat)):
             return observation
         if blank.duration_s < SHORTEST_S or blank.part[1] - blank.part[0] < NARROWEST_HZ:
-            return _blind(blank, "too little of the channel was seen, in time or width, to tell a multiplex from noise")
+            return _blind(blank, ChannelReason.TOO_LITTLE_SEEN())
         if blank.start_s - self._multiplex_s < _LOCK_LOST_S:
-            return _blind(
-                blank, "the multiplex of a moment ago cannot be followed: it is drowned, or samples were lost"
-            )
+            return _blind(blank, ChannelReason.MULTIPLEX_LOCK_LOST())
         return observation
 
     def _is_switching(self, observation: ChannelObservation, excess: FloorEstimate) -> bool:
@@ -144,7 +145,7 @@ class ChannelDetector:
         return observation
 
 
-def _blind(blank: ChannelObservation, reason: str) -> ChannelObservation:
+def _blind(blank: ChannelObservation, reason: Message) -> ChannelObservation:
     return dataclasses.replace(decided(blank, "unknown", reason), blind=True)
 
 

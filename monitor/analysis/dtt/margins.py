@@ -5,9 +5,12 @@ import math
 import numpy as np
 
 from dsp.statistics import gamma_quantile
+from masks.television import Mode
 from monitor.analysis.dtt.residual import Residual
 from monitor.records.arrays import Floats
 from monitor.records.readings import State
+from monitor.text.codes.dtt import ChannelClause, ChannelReason
+from monitor.text.message import Message
 
 
 class Margins:
@@ -36,11 +39,14 @@ class Margins:
         # The interleaving's depth is only assumed, so it never excuses a burst that would break a symbol.
         return "at_risk" if self.margin_db < safe_db or self.worst_db < self.required_db else "clear"
 
-    def told(self, mode: str) -> str:
-        text = f"C/(N+I) is {self.worst_db:.1f} dB at its worst, where {mode} needs {self.required_db:g} dB"
+    def reason(self, mode: Mode) -> Message:
+        """Give the worst C/(N+I), and the margin too where the time interleaving makes it differ."""
+        reason = ChannelReason.CNIR_MEASURED(
+            worst_cnir_db=self.worst_db, mode=str(mode), required_cn_db=self.required_db
+        )
         if self.margin_db > self.worst_db - self.required_db + 0.5:
-            text += f" (the margin over the time interleaving is modelled at {self.margin_db:.1f} dB)"
-        return text
+            return reason.plus(ChannelClause.INTERLEAVED_MARGIN(margin_db=self.margin_db))
+        return reason
 
 
 def ratio_db(power: float, reference: float = 1.0) -> float:

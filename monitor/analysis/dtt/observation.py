@@ -9,6 +9,7 @@ from monitor.analysis.dtt.cause_features import CauseFeatures
 from monitor.records.arrays import Flags, Floats
 from monitor.records.readings import ChannelReading, Spectrum, State
 from monitor.records.samples import Tuning
+from monitor.text.message import Message
 from monitor.units import Range
 
 
@@ -63,5 +64,5 @@ class ChannelObservation:
         return tuple((start, end) for start, end in (self.start_s + runs(steps) * step_s).tolist())
 
 
-def decided(observation: ChannelObservation, state: State, reason: str) -> ChannelObservation:
+def decided(observation: ChannelObservation, state: State, reason: Message) -> ChannelObservation:
     return replace(observation, reading=replace(observation.reading, state=state, reason=reason))

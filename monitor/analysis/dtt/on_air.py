@@ -16,7 +16,10 @@ from monitor.analysis.dtt.shape import SpectralShape
 from monitor.analysis.dtt.steady import SteadyInterference, steady_interference
 from monitor.analysis.measure.multiplex import Multiplex
 from monitor.analysis.noise_floor import CONVERTER_NOISE, FloorEstimate
-from monitor.units import format_mhz, from_db
+from monitor.text.codes.dtt import ChannelAssumption, ChannelClause, ChannelEvidence, ChannelReason
+from monitor.text.codes.remedies import Remedy
+from monitor.text.message import Message
+from monitor.units import from_db
 
 _DOMINANT = 0.7
 """The most of a reading that may be taken away as the radio's noise: beyond it only the error would be left."""
@@ -81,18 +84,12 @@ class OnAirDetector:
         edge = edge_rise(excess, observation.part)
         tolerable = found.prefix.carrier / from_db(sure.required_db)
         if under.pooled > max(2 * under.level, tolerable / from_db(case.safe_db)):
-            return decided(
-                observation, "unknown", "bursts may lie under the multiplex, but its guard is too short to tell"
-            )
+            return decided(observation, "unknown", ChannelReason.BURSTS_UNRESOLVED())
         if edge is not None and self._unsampled.in_doubt(edge, under.sampled, tolerable):
-            reason = f"strong bursts just above {format_mhz(television_edge_hz())} all fell between the prefixes"
+            reason = ChannelReason.BURSTS_UNSAMPLED(edge_hz=television_edge_hz())
             return replace(decided(observation, "unknown", reason), blind=True)
-        limit = _limit(observation, case)
-        return decided(
-            observation,
-            "clear",
-            observation.reading.reason + (f", and that is only a lower bound: {limit}" if limit else ""),
-        )
+        reason, limit = observation.reading.reason, _limit(observation, case)
+        return decided(observation, "clear", reason.plus(limit) if limit else reason)
 
     def _case(
         self,
@@ -123,21 +120,21 @@ class OnAirDetector:
     def _measured(self, blank: ChannelObservation, case: _OnAirFrame, standard: Standard) -> ChannelObservation:
         """All but the verdict."""
         reference, prefix, under = self._reference, case.found.prefix, case.under
-        required_cn_for = reference.required_cn_for(standard)
+        required = reference.required_cn_for(standard)
         shown = case.seen
-        assumptions = required_cn_for.assumptions
+        assumptions = required.assumptions
         if standard == "dvb-t2":
             depth_ms = reference.receiver.interleaving_s * 1e3
-            assumptions += (f"the margin is modelled over an assumed time interleaving of {depth_ms:g} ms",)
+            assumptions += (ChannelAssumption.INTERLEAVING_ASSUMED(depth_ms=depth_ms),)
         whole_channel_db = ratio_db(prefix.carrier * case.gain, reference.share(blank.part))
         reading = replace(
             blank.reading,
-            reason=shown.told(str(required_cn_for.mode)),
+            reason=shown.reason(required.mode),
             on_air=True,
             standard=standard,
             signal=case.found.ofdm_mode.label,
-            mode=str(required_cn_for.mode),
-            required_cn_db=required_cn_for.cn_db,
+            mode=required.mode,
+            required_cn_db=required.cn_db,
             worst_cnir_db=shown.worst_db,
             margin_db=shown.margin_db,
             prefix_share=prefix.share,
@@ -178,45 +175,45 @@ def _threatened(
         bursts = observation.spans(steps, step_s)
         duty = float(steps.mean() if timed is not None else max(hit.mean(), (under.missed > 0).mean()))
     reading = replace(observation.reading, duty=duty, interference_db=ratio_db(level * case.gain))
-    reason = reading.reason + (f"; {steady.why}" if steady else "")
+    reason = reading.reason.plus(steady.why) if steady else reading.reason
     state = case.seen.state(case.safe_db)
     if sure.worst_db > case.seen.worst_db + _SPURIOUS_MATTER_DB:
         state = sure.state(case.safe_db)
-        reason += f"; with all that the radio's own images could be left out, it is still {sure.worst_db:.1f} dB"
+        reason = reason.plus(ChannelClause.CNIR_WITHOUT_SPURIOUS(worst_cnir_db=sure.worst_db))
     return decided(replace(observation, reading=reading, threat=True, bursts=bursts), state, reason)
 
 
-def _limit(observation: ChannelObservation, case: _OnAirFrame) -> str | None:
+def _limit(observation: ChannelObservation, case: _OnAirFrame) -> Message | None:
     """What the reading cannot see past, if it is not the air that sets it."""
     excess, level = case.excess, case.under.level
     if case.found.prefix.guard_too_short:
-        return "the guard is too short, or an echo too long, to tell"
+        return ChannelReason.LIMITED_BY_GUARD_INTERVAL()
     if case.own_noise > _DOMINANT * level:
-        return "the radio's own noise dominates"
+        return ChannelReason.LIMITED_BY_RADIO_NOISE()
     if level < CONVERTER_NOISE * excess.measurement.rounding_noise * float(
         excess.grid.cell_weights(observation.part).sum()
     ):
-        return "the radio's own 8 bits limit the reading"
+        return ChannelReason.LIMITED_BY_QUANTISATION()
     return None
 
 
 def _weak_or_unknown(observation: ChannelObservation, case: _OnAirFrame) -> ChannelObservation:
     """The margin is short, and no interference has been shown."""
-    told, level, excess = observation.reading.reason, case.under.level, case.excess
+    cnir, level, excess = observation.reading.reason, case.under.level, case.excess
     weights = excess.grid.cell_weights(observation.part)
     state = case.sure.state(case.safe_db)
     if state == "clear":
-        why = "that could be the radio's own image or alias of a stronger signal; try another centre"
-        return replace(decided(observation, "unknown", f"{told}, but {why}"), possibly_spurious=True)
+        reason = ChannelReason.CNIR_MAY_BE_SPURIOUS(remedy=Remedy.RETUNE()).despite(cnir)
+        return replace(decided(observation, "unknown", reason), possibly_spurious=True)
     if limit := _limit(observation, case):
-        cure = "" if case.found.prefix.guard_too_short else "; raise the gain"
-        return decided(observation, "unknown", f"{told}, but that is only a lower bound: {limit}{cure}")
-    evidence = ["what lies under the multiplex is steady and flat, like noise, and has not been seen to rise"]
+        remedy = None if case.found.prefix.guard_too_short else Remedy.RAISE_GAIN()
+        return decided(observation, "unknown", limit.despite(cnir).with_remedy(remedy))
+    evidence = [ChannelEvidence.RESIDUAL_LIKE_NOISE()]
     if observation.reading.slice:
-        evidence.append("a slice is too narrow to show the slope of steady leakage")
+        evidence.append(ChannelEvidence.SLICE_HIDES_SLOPE())
     if level > 10 * float(excess.noise @ weights):
-        evidence.append("it is well above the floor beside the channel: a second multiplex would look the same")
+        evidence.append(ChannelEvidence.RESIDUAL_ABOVE_FLOOR())
     observation = replace(
         observation, reading=replace(observation.reading, cause="weak_signal", evidence=tuple(evidence))
     )
-    return decided(observation, state, f"{told}: the multiplex is weak here, and no interference was seen")
+    return decided(observation, state, ChannelReason.WEAK_MULTIPLEX(reading=cnir))

@@ -9,7 +9,8 @@ from monitor.analysis.block_activity import BlockActivity
 from monitor.analysis.dtt.observation import ChannelObservation, decided
 from monitor.analysis.dtt.reference_receiver import ReferenceReceiver
 from monitor.records.readings import State, Suspect
-from monitor.units import format_range
+from monitor.text.codes.dtt import ChannelAssumption, ChannelEvidence, ChannelReason
+from monitor.text.codes.remedies import Remedy
 
 
 def with_overload(
@@ -35,14 +36,13 @@ def with_overload(
         return observation
     filter_db = float(math.ceil(max(selectivity_db, overload_db) + safe_db))
     block = uplink.block
-    terminal = f"a terminal in {format_range(block.low_hz, block.high_hz)}"
+    block_hz = block.low_hz, block.high_hz
     if overload_db > 0:
-        assumption = f"a television is assumed to overload from {receiver.overload_dbm:g} dBm"
-        fact = f"{terminal} arrives at {uplink_db:.0f} dBm, enough to overload a poor set or a masthead amplifier"
+        assumption = ChannelAssumption.OVERLOAD_THRESHOLD_ASSUMED(overload_dbm=receiver.overload_dbm)
+        fact = ChannelEvidence.UPLINK_OVERLOADS(block_hz=block_hz, level_dbm=uplink_db)
     else:
-        assumption = f"a television is assumed to reject the uplink by {receiver.selectivity_db:g} dB"
-        above_db = uplink_db - reading.level_db
-        fact = f"{terminal} is {above_db:.0f} dB above the multiplex, which strains a television's selectivity"
+        assumption = ChannelAssumption.SELECTIVITY_ASSUMED(selectivity_db=receiver.selectivity_db)
+        fact = ChannelEvidence.UPLINK_STRAINS_SELECTIVITY(block_hz=block_hz, excess_db=uplink_db - reading.level_db)
     reading = dataclasses.replace(reading, filter_db=filter_db, assumptions=(*reading.assumptions, assumption))
     margin_db = -max(selectivity_db, overload_db)
     if not reading.on_air or (observation.threat and (reading.margin_db or 0) < safe_db):
@@ -60,6 +60,5 @@ def with_overload(
         blind=False,
         bursts=bursts or ((observation.start_s, observation.end_s),),
     )
-    return decided(
-        observation, state, f"as modelled, {fact}; a filter of {filter_db:g} dB at the television would cure it"
-    )
+    reason = ChannelReason.OVERLOAD_MODELLED(finding=fact, remedy=Remedy.FIT_FILTER(filter_db=filter_db))
+    return decided(observation, state, reason)

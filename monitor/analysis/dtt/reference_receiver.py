@@ -8,6 +8,9 @@ from masks.receiver import TvReceiver
 from masks.television import Mode, ProtectedChannel, Standard, default_mode, planning_level_dbuv_m, required_cn
 from monitor.calibration.chain import ReceiveChain
 from monitor.config.television import Television
+from monitor.text.codes.dtt import ChannelAssumption
+from monitor.text.codes.remedies import Remedy
+from monitor.text.message import Message
 from monitor.units import Range, from_db
 
 WHOLE_CHANNEL = 0.95
@@ -18,7 +21,7 @@ WHOLE_CHANNEL = 0.95
 class RequiredCN:
     mode: Mode
     cn_db: float
-    assumptions: tuple[str, ...]
+    assumptions: tuple[Message, ...]
 
 
 class ReferenceReceiver:
@@ -44,11 +47,20 @@ class ReferenceReceiver:
         if self.settings.required_cn_db is not None:
             return RequiredCN(mode, self.settings.required_cn_db, ())
         required = required_cn(mode, self.settings.reception)
-        assumptions = [required.assumption] if required.assumption else []
+        assumptions = []
         if given is None:
-            assumptions.insert(0, f"the mode is assumed to be {mode}; name it with --dtt")
+            assumptions.append(ChannelAssumption.MODE_ASSUMED(mode=str(mode), remedy=Remedy.NAME_MODE()))
         elif given != mode:
-            assumptions.insert(0, f"{given} was named, but the signal is {standard.upper()}, so {mode} is assumed")
+            assumptions.append(
+                ChannelAssumption.GIVEN_MODE_CONTRADICTED(given=str(given), standard=standard.upper(), mode=str(mode))
+            )
+        if (allowance_db := required.fading_allowance_db) is not None:
+            reception = self.settings.reception
+            assumptions.append(
+                ChannelAssumption.FADING_ALLOWANCE_ASSUMED(allowance_db=allowance_db, reception=reception)
+            )
+        if required.assumed:
+            assumptions.append(ChannelAssumption.REQUIRED_CN_ASSUMED(mode=str(mode), required_cn_db=required.cn_db))
         return RequiredCN(mode, required.cn_db, tuple(assumptions))
 
     def field_strength_dbuv_m(self, level_dbm: float) -> float | None:

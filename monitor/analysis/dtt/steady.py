@@ -9,6 +9,8 @@ from monitor.analysis.dtt.margins import ratio_db
 from monitor.analysis.dtt.residual import Residual
 from monitor.analysis.dtt.shape import SpectralShape, is_narrow, slope_db_per_mhz
 from monitor.analysis.noise_floor import FloorEstimate
+from monitor.text.codes.dtt import ChannelClause
+from monitor.text.message import Message
 
 _OVER_CALIBRATED = 2.5
 _LEAST_TILT_DB = 0.7
@@ -17,7 +19,7 @@ _UNEVEN = 1.5
 
 @dataclass(frozen=True, slots=True, eq=False)
 class SteadyInterference:
-    why: str
+    why: Message
     shape: SpectralShape
 
 
@@ -29,24 +31,18 @@ def steady_interference(
     lump = np.maximum(power - np.median(power), 0)
     if under.tone > under.level / 4 or (lump.sum() > power.sum() / 4 and is_narrow(under.edges_hz, lump)):
         line = (np.arange(power.size) == power.argmax()) * max(under.tone, float(lump.sum()))
-        return SteadyInterference(
-            "a narrow signal lies under the multiplex", SpectralShape(under.edges_hz, line, 0 * line)
-        )
+        return SteadyInterference(ChannelClause.NARROW_UNDER_MULTIPLEX(), SpectralShape(under.edges_hz, line, 0 * line))
     shape = SpectralShape(under.edges_hz, under.quiet, under.steady_spurious)
     if rise := rise or (under.level / under.cleanest if under.cleanest else None):
-        return SteadyInterference(
-            f"the level under the multiplex is {ratio_db(rise):.0f} dB higher than at other times", shape
-        )
+        return SteadyInterference(ChannelClause.ABOVE_BASELINE(rise_db=ratio_db(rise)), shape)
     if own_noise and under.level > _OVER_CALIBRATED * own_noise:
         over_db = ratio_db(under.level, own_noise)
-        return SteadyInterference(
-            f"the level under the multiplex is {over_db:.0f} dB above the calibrated floor", shape
-        )
+        return SteadyInterference(ChannelClause.ABOVE_CALIBRATED_FLOOR(excess_db=over_db), shape)
     # The radio's filter tilts the multiplex and the noise alike, so the slope must also show against the multiplex.
     tilt = np.maximum(integrate(excess.measurement.quiet, excess.grid.cell_edges_hz, under.edges_hz), 1e-300)
     slope = min(slope_db_per_mhz(under.edges_hz, spectrum) for spectrum in (power, power / tilt))
     if min(spectrum.mean() / np.sort(spectrum)[spectrum.size // 4] for spectrum in (power, power / tilt)) > _UNEVEN:
-        return SteadyInterference("what lies under the multiplex is not flat, as noise would be", shape)
+        return SteadyInterference(ChannelClause.UNEVEN_UNDER_MULTIPLEX(), shape)
     if slope * (under.edges_hz[-1] - under.edges_hz[0]) / 1e6 > _LEAST_TILT_DB:
-        return SteadyInterference("what lies under the multiplex slopes, as leakage does", shape)
+        return SteadyInterference(ChannelClause.SLOPED_UNDER_MULTIPLEX(), shape)
     return None

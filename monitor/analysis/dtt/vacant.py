@@ -15,6 +15,8 @@ from monitor.analysis.dtt.reference_receiver import ReferenceReceiver
 from monitor.analysis.dtt.shape import SpectralShape
 from monitor.analysis.noise_floor import FloorEstimate
 from monitor.records.arrays import Flags, Floats
+from monitor.text.codes.dtt import ChannelClause, ChannelReason
+from monitor.text.codes.remedies import Remedy
 from monitor.units import Range, from_db, to_db
 
 _LEAST_RISE = 0.25
@@ -56,7 +58,7 @@ def observe_vacant(
     sampled = SampledSymbols(hits[measured.good], np.tile(np.flatnonzero(measured.good), (2, 1)))
     features = timing_features(sampled, sure[measured.good] / threshold, activities)
     worst = float(sure.max()) if profile else None
-    of_what = "a television's own noise" if reference.calibrated else "the station's floor"
+    noise_reference = "television" if reference.calibrated else "station"
     margin_db = 10 * math.log10(wanted / worst) + ease_db if worst else None
     reading = dataclasses.replace(
         blank.reading,
@@ -70,23 +72,23 @@ def observe_vacant(
     if shape and worst and hits.any():
         add_shape(features, excess, sampled, shape)
         over_db = 10 * math.log10(worst / reference_noise)
-        reason = f"the channel is vacant, and its worst millisecond holds interference {over_db:.1f} dB above {of_what}"
+        reason = ChannelReason.VACANT_INTERFERED(excess_db=over_db, noise_reference=noise_reference)
         return dataclasses.replace(
             decided(observation, "at_risk", reason), threat=True, bursts=observation.spans(hits, grid.layout.step_s)
         )
     if power.max() > threshold:
-        reason = "what is seen there could be the radio's own image or alias of a stronger signal; try another centre"
+        reason = ChannelReason.INTERFERENCE_MAY_BE_SPURIOUS(remedy=Remedy.RETUNE())
         return dataclasses.replace(decided(observation, "unknown", reason), possibly_spurious=True)
     if excess.sloped:
-        reason = "a steady level slopes across all that was seen, so the floor is not known; use a wider span"
+        reason = ChannelReason.NOISE_FLOOR_UNKNOWN(remedy=Remedy.WIDEN_SPAN())
         return decided(observation, "unknown", reason)
     if detectable > wanted * from_db(ease_db) and reference.calibrated:
         hides_db = 10 * math.log10(noise / reference_noise)
-        reason = f"the radio's floor is {hides_db:.0f} dB above {of_what}, and could hide a threat; raise the gain"
+        reason = ChannelReason.NOISE_FLOOR_TOO_HIGH(excess_db=hides_db, remedy=Remedy.RAISE_GAIN())
         return decided(observation, "unknown", reason)
-    reason = f"the channel is vacant, and no millisecond held interference that reaches {of_what}"
+    reason = ChannelReason.VACANT_CLEAR(noise_reference=noise_reference)
     if excess.fills_view:
-        reason += "; a steady, flat level fills all that was seen, and counts as the floor"
+        reason = reason.plus(ChannelClause.FLAT_LEVEL_IS_FLOOR())
     return decided(observation, "clear", reason)
 
 

@@ -8,6 +8,9 @@ from masks.link import EirpMethod, budget, free_space_loss_db, response_uncertai
 from monitor.calibration.chain import ReceiveChain
 from monitor.config.transmitter import Transmitter
 from monitor.records.readings import BudgetPart
+from monitor.text.codes.mask import MaskAssumption, WindowReason
+from monitor.text.codes.remedies import Remedy
+from monitor.text.message import Message
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,7 +30,7 @@ class Conversion:
     """Add to a level for the most EIRP that it can mean."""
     slack_db: float = 0.0
     """How much less it can mean, beyond the stated uncertainty."""
-    no_fail: str | None = None
+    no_fail: Message | None = None
 
 
 class EirpPath:
@@ -70,25 +73,29 @@ class EirpPath:
         away_hz = max(0, self._mask.block_low_hz - center_hz, center_hz - self._mask.block_high_hz)
         return math.hypot(self._uncertainty_db, response_uncertainty_db(away_hz))
 
-    def conversion(self, window: Window, block: BlockLevel | None) -> Conversion | str:
-        """A text says what is missing."""
+    def conversion(self, window: Window, block: BlockLevel | None) -> Conversion | Message:
+        """A message says what is missing."""
         if self.needs_block:
-            return self._from_block(window, block) if block else _NO_BLOCK
+            return (
+                self._from_block(window, block)
+                if block
+                else WindowReason.NO_BLOCK_REFERENCE(remedy=Remedy.INCLUDE_BLOCK())
+            )
         if not self._calibrated:
-            return "no way to EIRP: the radio is not calibrated; give --full-scale-dbm or --calibration"
+            return WindowReason.NOT_CALIBRATED(remedy=Remedy.GIVE_CALIBRATION())
         center_hz = (window.low_hz + window.high_hz) / 2
         cable_db = self._chain.cable_loss_db(center_hz)
         if cable_db is None:
-            return "no way to EIRP: the cable's table does not reach this window"
+            return WindowReason.CABLE_LOSS_UNKNOWN()
         if self._transmitter.path_loss_db is not None:
             gain_dbi = self._transmitter.tx_antenna_gain_dbi
             if gain_dbi is None and self._mask.kind == "base-station":
-                return "no way to EIRP: a conducted reading needs the antenna's gain; give --tx-antenna-gain-dbi"
+                return WindowReason.TX_ANTENNA_GAIN_UNKNOWN(remedy=Remedy.GIVE_TX_ANTENNA_GAIN())
             ports_db = self._antennas_db if window.per == "cell" else 0.0
             return Conversion(self._transmitter.path_loss_db + cable_db + (gain_dbi or 0.0) + ports_db)
         gain_dbi = self._chain.antenna_gain_dbi(center_hz)
         if gain_dbi is None or self._transmitter.distance_m is None:
-            return "no way to EIRP: the gain of the station's antenna is not known here; give --antenna-gain-dbi"
+            return WindowReason.ANTENNA_GAIN_UNKNOWN(remedy=Remedy.GIVE_ANTENNA_GAIN())
         return Conversion(cable_db - gain_dbi + free_space_loss_db(self._transmitter.distance_m, center_hz))
 
     def _from_block(self, window: Window, block: BlockLevel) -> Conversion:
@@ -96,34 +103,32 @@ class EirpPath:
         if stated_dbm is None:
             inside = next(window for window in self._mask.windows if self._mask.in_block(window))
             most_dbm = self.limit_dbm(inside) + inside.tolerance_db
-            return Conversion(most_dbm - block.strongest_window_db, no_fail=_ONLY_ASSUMED)
+            return Conversion(
+                most_dbm - block.strongest_window_db,
+                no_fail=WindowReason.ONLY_IF_BLOCK_AT_LIMIT(remedy=Remedy.GIVE_EIRP_METHOD()),
+            )
         # Where a part of the block is out of view, the part seen is the least that the block can be.
         offset_db = stated_dbm - block.whole_db
         if block.covered < 0.4:
-            return Conversion(offset_db, no_fail=f"only {block.covered:.0%} of the block, its reference, was seen")
+            return Conversion(offset_db, no_fail=WindowReason.BLOCK_PARTLY_SEEN(covered=block.covered))
         return Conversion(offset_db, 10 * math.log10(1 + block.unseen))
 
     @property
-    def assumptions(self) -> tuple[str, ...]:
-        found = [_WAYS[self.way], "EIRP is the mean over the time that the transmitter is on"]
+    def assumptions(self) -> tuple[Message, ...]:
+        found = [_METHOD_ASSUMPTIONS[self.way], MaskAssumption.MEAN_WHILE_ON()]
         if self._transmitter.uncertainty_db is None:
-            found.append("the uncertainty is a default budget, at about 95 % coverage")
-        if self._antennas_db:
-            how = "per-cell readings of one port" if self.conducted else "per-antenna limits"
-            found.append(f"{self._transmitter.antennas} antennas: {how} are raised by {self._antennas_db:.1f} dB")
+            found.append(MaskAssumption.DEFAULT_BUDGET())
+        antennas = self._transmitter.antennas
+        if self._antennas_db and self.conducted:
+            found.append(MaskAssumption.PORTS_SUMMED(antennas=antennas, raise_db=self._antennas_db))
+        elif self._antennas_db:
+            found.append(MaskAssumption.ANTENNA_LIMITS_RAISED(antennas=antennas, raise_db=self._antennas_db))
         return tuple(found)
 
 
-_NO_BLOCK = (
-    "no way to EIRP: the transmitter's block was not seen on air, unclipped, as a reference; "
-    "include it, or calibrate and give --path-loss-db or --distance-m"
-)
-_ONLY_ASSUMED = (
-    "only if the block is at its own limit; to find out, give --in-block-eirp-dbm, --distance-m or --path-loss-db"
-)
-_WAYS = {
-    "path_loss": "the path loss is as stated, and all that is above the radio's floor comes from the transmitter",
-    "distance": "the path is free space with line of sight, in the transmitter's main beam",
-    "in_block_eirp": "the stated in-block EIRP was true for the time measured",
-    "assumed_at_limit": "the block is assumed to be at its limit, which can prove a pass and never a fail",
+_METHOD_ASSUMPTIONS = {
+    "path_loss": MaskAssumption.PATH_LOSS_AS_STATED(),
+    "distance": MaskAssumption.FREE_SPACE_PATH(),
+    "in_block_eirp": MaskAssumption.IN_BLOCK_EIRP_AS_STATED(),
+    "assumed_at_limit": MaskAssumption.BLOCK_AT_LIMIT(),
 }

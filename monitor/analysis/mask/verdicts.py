@@ -12,41 +12,47 @@ from monitor.analysis.block_activity import BlockActivity
 from monitor.analysis.mask.accumulator import MaskLevels
 from monitor.analysis.mask.attribution import MaskFrameStats, MaskRow, attribute, subband_edges_hz
 from monitor.analysis.mask.eirp import BlockLevel, EirpPath
+from monitor.analysis.mask.reasons import Objections, window_reason
 from monitor.analysis.mask.skirt import skirt
 from monitor.analysis.measure.targets import MaskTarget
 from monitor.analysis.noise_floor import FloorEstimate
 from monitor.calibration.chain import ReceiveChain
 from monitor.config.transmitter import Transmitter
 from monitor.records.arrays import Floats
-from monitor.records.readings import MaskReading, WindowReading
-from monitor.units import format_range, from_db, to_db
+from monitor.records.readings import MaskReading, WindowReading, default_transmitter_name
+from monitor.text.codes.mask import MaskAssumption, WindowClause, WindowReason
+from monitor.text.codes.remedies import Remedy
+from monitor.text.message import Message
+from monitor.units import from_db, to_db
 
-UNCONFIRMED = "it has not been confirmed at a second tuning"
-_CLIPPED = "the radio clipped; lower its gain, or add an attenuator or a filter"
-_NOT_ON = "the transmitter was not seen on air at the same time"
-_BLOCK_UNSEEN = "its block was out of view, so the transmitter is taken to have been on"
+_CLIPPED = WindowReason.WINDOW_CLIPPED(remedy=Remedy.LOWER_GAIN_OR_ATTENUATE())
 
 
 class MaskEvaluator:
-    def __init__(self, transmitter: Transmitter, mask: Mask, chain: ReceiveChain) -> None:
+    def __init__(
+        self, transmitter: Transmitter, mask: Mask, chain: ReceiveChain, calibrated: bool | None = None
+    ) -> None:
+        """`calibrated` says whether the levels are in dBm, where they did not come through the chain."""
         self.mask = mask
         self.edges_hz = subband_edges_hz(mask)
-        self.path = EirpPath(transmitter, mask, chain)
+        self.path = EirpPath(transmitter, mask, chain, calibrated)
         self.holder = holder_of(mask.block_low_hz, mask.block_high_hz)
-        block = format_range(mask.block_low_hz, mask.block_high_hz)
-        self.name = transmitter.name or f"the {mask.kind.replace('-', ' ')} in {block}"
+        self.unnamed = not transmitter.name
+        self.name = transmitter.name or str(default_transmitter_name(mask.kind, mask.block_low_hz, mask.block_high_hz))
         windows = (*mask.windows, *mask.slid)
         bounds = np.searchsorted(self.edges_hz, [(window.low_hz, window.high_hz) for window in windows]).tolist()
         self.subbands = {window: slice(*pair) for window, pair in zip(windows, bounds, strict=True)}
         self.block = slice(*np.searchsorted(self.edges_hz, (mask.block_low_hz, mask.block_high_hz)).tolist())
         self._window_subbands = np.array(bounds[: len(mask.windows)], np.int64)
         self._slid_subbands = np.array(bounds[len(mask.windows) :], np.int64).reshape(-1, 2)
-        self._unseen = [self.blank(window, "not_measured", "the capture does not cover it") for window in mask.windows]
+        self._unseen = [
+            self.blank(window, "not_measured", WindowReason.WINDOW_NOT_CAPTURED()) for window in mask.windows
+        ]
 
     def part(self, excess: FloorEstimate, target: MaskTarget, others: list[BlockActivity]) -> MaskFrameStats | None:
         return attribute(excess, target, self.mask, self.edges_hz, others, self.path.conducted)
 
-    def blank(self, window: Window, verdict: Verdict, reason: str) -> WindowReading:
+    def blank(self, window: Window, verdict: Verdict, reason: Message) -> WindowReading:
         limit_dbm = round(self.path.limit_dbm(window), 2)
         return WindowReading(window.low_hz, window.high_hz, limit_dbm, window.table, window.per, verdict, reason)
 
@@ -71,7 +77,7 @@ class MaskEvaluator:
                 _apply_slid(windows, self.mask.slid[at], case)
         assumptions = self.path.assumptions
         if not self.path.needs_block and not case.block_seen:
-            assumptions += (_BLOCK_UNSEEN,)
+            assumptions += (MaskAssumption.TRANSMITTER_TAKEN_AS_ON(),)
         return MaskReading(
             overall(window.verdict for window in windows),
             tuple(windows),
@@ -83,6 +89,7 @@ class MaskEvaluator:
             self.path.way,
             self.path.budget,
             assumptions,
+            self.unnamed,
         )
 
 
@@ -95,9 +102,8 @@ def _apply_slid(windows: list[WindowReading], slid: Window, case: "_AttributedLe
         return
     reading = case.window(slid) if passed else None
     if reading and reading.margin_db is not None and reading.margin_db + slid.tolerance_db < 0:
-        reason = (
-            f"it is under the limit on the raster, but a window slid to {format_range(slid.low_hz, slid.high_hz)} "
-            f"is {-reading.margin_db:.1f} dB over it"
+        reason = WindowReason.SLID_WINDOW_OVER_LIMIT(
+            window_hz=(slid.low_hz, slid.high_hz), excess_db=-reading.margin_db
         )
         for at in passed:
             windows[at] = dataclasses.replace(windows[at], verdict="inconclusive", reason=reason)
@@ -162,37 +168,41 @@ class _AttributedLevels:
         )
         conversion = judge.path.conversion(window, self._block)
         if level_db is None:
-            return dataclasses.replace(reading, reason="the samples there hold no signal at all, not even noise")
+            return dataclasses.replace(reading, reason=WindowReason.WINDOW_SILENT())
         if clipped > 0.5:
             return reading
-        if isinstance(conversion, str):
+        if isinstance(conversion, Message):
             return dataclasses.replace(reading, reason=conversion)
         assumed = judge.path.way == "assumed_at_limit"
         if assumed and judge.mask.in_block(window):
-            return dataclasses.replace(
-                reading, reason="the block is assumed to be at its limit, which proves nothing here"
-            )
+            return dataclasses.replace(reading, reason=WindowReason.BLOCK_IS_ASSUMED_REFERENCE())
 
         own = float(self._own[subbands].sum())
         sure = float(self._own[subbands] @ levels.confirmed[subbands])
         own_db = to_db(own)
+        objections = Objections(
+            to_attribution=conversion.no_fail or self._doubt(subbands, whole - own, floor, spurious),
+            to_pass=_CLIPPED if clipped > 0.01 else self._not_on(subbands, on),
+            to_fail=conversion.no_fail or (WindowReason.EXCESS_UNCONFIRMED() if sure < own / 2 else None),
+        )
         bounds = Bounds(
-            whole_dbm=level_db + conversion.offset_db,
+            total_dbm=level_db + conversion.offset_db,
             own_dbm=None if own_db is None else own_db + conversion.offset_db - conversion.slack_db,
             uncertainty_db=judge.path.uncertainty_db(window),
-            doubt=conversion.no_fail or self._doubt(subbands, whole - own, floor, spurious),
             covered=covered,
-            no_pass=_CLIPPED if clipped > 0.01 else self._not_on(subbands, on),
-            no_fail=conversion.no_fail or (UNCONFIRMED if sure < own / 2 else None),
+            can_pass=objections.to_pass is None,
+            can_fail=objections.to_fail is None,
         )
-        verdict, reason = judge_window(reading.limit_dbm + window.tolerance_db, bounds)
-        eirp_dbm = bounds.whole_dbm
+        limit_dbm = reading.limit_dbm + window.tolerance_db
+        verdict, basis = judge_window(limit_dbm, bounds)
+        reason = window_reason(basis, limit_dbm, bounds, objections)
+        eirp_dbm = bounds.total_dbm
         if verdict == "fail" and own + spurious < whole / 1.4:  # the rest is someone else's
             eirp_dbm = 10 * math.log10(own + spurious) + conversion.offset_db
         if window.tolerance_db:
-            reason += f" (the limit with its tolerance of {window.tolerance_db:g} dB)"
+            reason = reason.plus(WindowClause.LIMIT_HAS_TOLERANCE(tolerance_db=window.tolerance_db))
         if assumed and verdict == "pass":
-            reason += ", on the assumption that the block is at or under its own limit"
+            reason = reason.plus(WindowClause.PASS_ASSUMES_BLOCK_LIMIT())
         return dataclasses.replace(
             reading,
             verdict=verdict,
@@ -204,20 +214,21 @@ class _AttributedLevels:
             limit_level_db=reading.limit_dbm - conversion.offset_db,
         )
 
-    def _not_on(self, subbands: slice, on: bool) -> str | None:
+    def _not_on(self, subbands: slice, on: bool) -> Message | None:
         if on:
             return None
         levels, block = self._levels, self._judge.block
         steady = levels.duty[block].max() > 0.9
-        return _NOT_ON if levels.with_block[subbands].any() or (self.block_seen and not steady) else None
+        in_doubt = levels.with_block[subbands].any() or (self.block_seen and not steady)
+        return WindowReason.TRANSMITTER_NOT_ON() if in_doubt else None
 
-    def _doubt(self, subbands: slice, rest: float, floor: float, spurious: float) -> str:
+    def _doubt(self, subbands: slice, rest: float, floor: float, spurious: float) -> Message:
         if spurious > floor and spurious > rest / 2:
-            return "it could be the radio's own image or alias of a stronger signal; try another centre frequency"
+            return WindowReason.EXCESS_MAY_BE_SPURIOUS(remedy=Remedy.RETUNE())
         if floor > rest / 3:
-            return "it cannot be told from the radio's own floor; get closer, or notch the block and raise the gain"
+            return WindowReason.EXCESS_IN_NOISE_FLOOR(remedy=Remedy.NOTCH_BLOCK())
         if self._judge.path.conducted:
-            return "it lies so close to a stronger signal that it may be the radio's leakage or clock error; give --ppm"
+            return WindowReason.EXCESS_BESIDE_STRONG_SIGNAL(remedy=Remedy.GIVE_PPM())
         if self._foreign[subbands].any():
-            return "a signal that may be licensed shares the window; measure on a coupler, or with that signal off"
-        return "nothing ties it to this transmitter: it neither follows the block in time nor runs unbroken up to it"
+            return WindowReason.WINDOW_SHARED(remedy=Remedy.COUPLER_OR_SIGNAL_OFF())
+        return WindowReason.EXCESS_UNATTRIBUTED()

@@ -104,7 +104,7 @@ class FrequencyGrid:
         """[cell]: where a mobile signal may be, and where one from just outside the span would fold to."""
 
         def marked(frequencies_hz: Floats) -> Flags:
-            inside = [(low <= frequencies_hz) & (frequencies_hz < high) for _, low, high in licensed_ranges()]
+            inside = [(low <= frequencies_hz) & (frequencies_hz < high) for low, high, *_ in licensed_ranges()]
             return np.asarray(np.any(inside, axis=0))
 
         folded_hz = self.cells_hz - np.sign(self.cells_hz - self.center_hz) * self.tuning.rate_hz

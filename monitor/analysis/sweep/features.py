@@ -18,7 +18,7 @@ _FLOOR_REACH = 40
 """In cells, each way: wide enough to find gaps among the downlinks, narrow enough to follow a tuner's gain."""
 _FLOOR_RANK, _FLOOR_RANK_SIGMAS = 0.1, 1.28
 LOW_HZ = channel_edges(channels()[0])[0] - _FLOOR_REACH * CELL_HZ
-HIGH_HZ = max(high_hz for _, _, high_hz in licensed_ranges()) + _FLOOR_REACH * CELL_HZ
+HIGH_HZ = max(licensed.high_hz for licensed in licensed_ranges()) + _FLOOR_REACH * CELL_HZ
 _FILLED_DB = 1.5
 _BUSY_SHARE = 0.4
 _MOST = 0.75

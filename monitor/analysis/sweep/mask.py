@@ -12,7 +12,6 @@ from masks.bandplan import channel_edges, channels, licensed_ranges, television_
 from masks.compliance import overall
 from monitor.analysis.mask.accumulator import MaskLevels
 from monitor.analysis.mask.attribution import MaskRow
-from monitor.analysis.mask.eirp import EirpPath
 from monitor.analysis.mask.verdicts import MaskEvaluator
 from monitor.analysis.sweep.accumulator import GRID_HZ, Range, SweepAccumulator
 from monitor.analysis.sweep.features import CELL_HZ, SweepFeatures
@@ -21,17 +20,18 @@ from monitor.calibration.chain import ReceiveChain
 from monitor.config.transmitter import Transmitter
 from monitor.records.arrays import Floats
 from monitor.records.readings import MaskReading, WindowReading
+from monitor.text.codes.mask import MaskAssumption, WindowClause, WindowReason
+from monitor.text.codes.remedies import Remedy
+from monitor.text.message import Message
 from monitor.units import from_db
 
 _STEADY_DB = 3.0
-_ASSUMPTION = "a sweep sees each frequency at another moment, so the transmitter is taken to be steady"
 
 
 class SweptTransmitter:
     def __init__(self, transmitter: Transmitter, chain: ReceiveChain, calibrated: bool) -> None:
         mask = transmitter.load_mask()
-        self._judge = MaskEvaluator(transmitter, mask, chain)
-        self._judge.path = EirpPath(transmitter, mask, chain, calibrated)
+        self._judge = MaskEvaluator(transmitter, mask, chain, calibrated)
         self._block = LicensedBlock("", "uplink" if mask.kind == "terminal" else "downlink", *block_of(transmitter))
         self._while_on: SweepAccumulator | None = None
         self._spans = self._spans_on = 0
@@ -66,7 +66,12 @@ class SweptTransmitter:
         reading = self._judge.reading(MaskLevels(rows, on, ones * on, with_block, 0 * ones, ones))
         windows = tuple(self._limited(window, accumulator, duty) for window in reading.windows)
         verdict = overall(window.verdict for window in windows)
-        return replace(reading, verdict=verdict, windows=windows, assumptions=(*reading.assumptions, _ASSUMPTION))
+        return replace(
+            reading,
+            verdict=verdict,
+            windows=windows,
+            assumptions=(*reading.assumptions, MaskAssumption.TRANSMITTER_TAKEN_AS_STEADY()),
+        )
 
     def _rows(self, accumulator: SweepAccumulator, features: SweepFeatures) -> Floats:
         """What the judge needs for each of the mask's atoms, from the 100 kHz cells."""
@@ -106,7 +111,8 @@ class SweptTransmitter:
 
     def _limited(self, window: WindowReading, accumulator: SweepAccumulator, duty: float | None) -> WindowReading:
         if window.verdict == "not_measured":
-            return replace(window, reason=window.reason.replace("the capture", "the sweep"), duty=None)
+            unseen = window.reason.code == WindowReason.WINDOW_NOT_CAPTURED
+            return replace(window, reason=WindowReason.WINDOW_NOT_SWEPT() if unseen else window.reason, duty=None)
         mean_db, peak_db, _ = accumulator.level(self._block.low_hz, self._block.high_hz)
         steady = (
             accumulator.sweeps > 1 and mean_db is not None and peak_db is not None and peak_db - mean_db < _STEADY_DB
@@ -116,25 +122,25 @@ class SweptTransmitter:
         if accumulator.instrument.doubt and not relative:
             why = accumulator.instrument.doubt
         elif window.verdict == "fail" and (lawful := self._lawful_user(window)):
-            why = f"over the air a sweep cannot tell that from {lawful}; measure on a coupler, or record IQ"
+            why = WindowReason.SWEEP_WINDOW_SHARED(licensee=lawful, remedy=Remedy.COUPLER_OR_IQ())
         elif terminal and window.verdict == "pass":
-            why = "a terminal sends in bursts, which a sweep can miss; record IQ to prove a pass"
+            why = WindowReason.SWEEP_MISSES_TERMINAL(remedy=Remedy.RECORD_IQ_FOR_PASS())
         elif terminal and relative and not steady:
-            why = "the block and this window were swept at different moments, and the block is not shown to be steady"
+            why = WindowReason.SWEEP_BLOCK_NOT_STEADY()
         if why and window.verdict != "inconclusive":
-            window = replace(window, verdict="inconclusive", reason=f"{window.reason}, but {why}")
+            window = replace(window, verdict="inconclusive", reason=why.despite(window.reason))
         return replace(window, duty=duty)
 
-    def _lawful_user(self, window: WindowReading) -> str | None:
+    def _lawful_user(self, window: WindowReading) -> Message | None:
         """Who else may be on air in a window outside the block."""
         if self._judge.path.conducted or (
             self._block.low_hz <= window.low_hz and window.high_hz <= self._block.high_hz
         ):
             return None
-        sharing = (
-            name for name, low_hz, high_hz in licensed_ranges() if low_hz < window.high_hz and window.low_hz < high_hz
-        )
-        return next(sharing, None)
+        for low_hz, high_hz, use, holder in licensed_ranges():
+            if low_hz < window.high_hz and window.low_hz < high_hz:
+                return WindowClause.LICENSED_USER(use=use, holder=holder)
+        return None
 
 
 def block_of(transmitter: Transmitter) -> Range:

@@ -87,7 +87,7 @@ def _described(stored: StoredAlert) -> str:
     marks = [f"id {alert.id}", "pinned" * stored.pinned, "acknowledged" * bool(stored.acknowledged)]
     lines = [
         "  ".join(filter(None, head)),
-        alert.message,
+        str(alert.message),
         ", ".join(filter(None, marks)),
         stored.note and f"note: {stored.note}",
         stored.evidence and f"evidence: {stored.evidence.meta}",

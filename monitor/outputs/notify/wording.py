@@ -37,7 +37,12 @@ def alert_message(alert: Alert) -> Notification:
         "Origin": alert.origin,
         "Alert": alert.id,
     }
-    lines = [alert.message, *alert.evidence, "", *(f"{name}: {value}" for name, value in facts.items() if value)]
+    lines = [
+        str(alert.message),
+        *map(str, alert.evidence),
+        "",
+        *(f"{name}: {value}" for name, value in facts.items() if value),
+    ]
     title = _title([alert], f"{subject(alert)} {_event(alert)}")
     if alert.state == "closed":
         return Notification(title, "\n".join(lines), "info" if alert.interrupted else "success")
@@ -69,7 +74,7 @@ def _event(alert: Alert) -> str:
 
 def _line(alert: Alert) -> str:
     start = format_time(alert.start) if alert.start else ""
-    words = (origin_mark(alert.origin), start, subject(alert), f"{_event(alert)}:", alert.message, f"[{alert.id}]")
+    words = (origin_mark(alert.origin), start, subject(alert), f"{_event(alert)}:", str(alert.message), f"[{alert.id}]")
     return " ".join(filter(None, words))
 
 

@@ -63,7 +63,11 @@ class Journal:
 def _states(result: Result) -> Iterator[tuple[str, str, str]]:
     """(subject, state, detail)"""
     for channel in result.dtt:
-        yield f"channel {channel.channel}{' (slice)' * channel.slice}", wording.spaced(channel.state), channel.reason
+        yield (
+            f"channel {channel.channel}{' (slice)' * channel.slice}",
+            wording.spaced(channel.state),
+            str(channel.reason),
+        )
     for mask in result.masks:
         yield f"mask of {wording.transmitter_words(mask)}", wording.spaced(mask.verdict), wording.window_counts(mask)
     for radio in result.radios:

@@ -56,7 +56,7 @@ def _channel_rows(channel: ChannelReading) -> Rows:
     watched = f"watched {percent(channel.watched)}"
     label = f"Channel {channel.channel}"
     if not channel.watched:
-        yield label, _short(state_text(channel.state), channel.reason)
+        yield label, _short(state_text(channel.state), str(channel.reason))
         return
     yield label, _short(state_text(channel.state), *figures)
     yield "", _short(wording.signal_words(channel), watched)
@@ -65,7 +65,7 @@ def _channel_rows(channel: ChannelReading) -> Rows:
         named = f"suspect {suspect.holder}, {megahertz(suspect.low_hz, suspect.high_hz)} MHz" if suspect else ""
         yield "", _short(wording.cause_words(channel.cause), named)
     elif channel.state != "clear":
-        yield "", channel.reason
+        yield "", str(channel.reason)
 
 
 def masks(result: Result) -> list[RenderableType]:
@@ -115,14 +115,14 @@ def radios(result: Result, not_shown: int) -> list[RenderableType]:
 
 def alerts(opened: Sequence[Alert]) -> list[RenderableType]:
     return _rows(
-        ("Open alert", Text.assemble((alert.kind, "bold red"), f" since {_clock(alert)}: ", text(alert.message)))
+        ("Open alert", Text.assemble((alert.kind, "bold red"), f" since {_clock(alert)}: ", text(str(alert.message))))
         for alert in opened
     )
 
 
 def recent(closed: Iterable[Alert]) -> list[RenderableType]:
     return _rows(
-        ("Closed", _short(f"{_clock(alert)} to {_clock(alert, end=True)}", alert.kind, alert.message))
+        ("Closed", _short(f"{_clock(alert)} to {_clock(alert, end=True)}", alert.kind, str(alert.message)))
         for alert in closed
     )
 

@@ -47,7 +47,7 @@ class Screen:
         if isinstance(record, Result):
             self._result, self._result_at_s = record, now_s
             self._opened = {alert.id: alert for alert in record.alerts if alert.state == "open"}
-            self._warnings.extend(warning for warning in record.warnings if warning not in self._warnings)
+            self._warnings.extend(warning for warning in map(str, record.warnings) if warning not in self._warnings)
         elif not isinstance(record, Alert):
             self._summary = wording.summary_line(record, self._result)
         elif record.state == "open":

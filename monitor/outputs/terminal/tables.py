@@ -14,6 +14,7 @@ from monitor.outputs.terminal.drawing import Painter, encoded, labelled, size_of
 from monitor.outputs.wording import figure, megahertz, percent
 from monitor.records.readings import ChannelReading, EirpMethod, MaskReading, WindowReading
 from monitor.records.results import Alert, Result
+from monitor.text.message import Message
 from monitor.units import format_range
 
 _WIDEST = 110
@@ -94,8 +95,8 @@ def _figures(*named: tuple[str, float | None, str]) -> str:
     return ", ".join(f"{name} {figure(value, unit)}".strip() for name, value, unit in named if value is not None)
 
 
-def _listed(sentences: Sequence[str]) -> Table | str:
-    return labelled(("-", sentence) for sentence in sentences) if sentences else ""
+def _listed(sentences: Sequence[Message | str]) -> Table | str:
+    return labelled(("-", str(sentence)) for sentence in sentences) if sentences else ""
 
 
 def _channel(channel: ChannelReading, result: Result) -> Parts:
@@ -106,10 +107,10 @@ def _channel(channel: ChannelReading, result: Result) -> Parts:
         ("worst", channel.worst_cnir_db, "dB"),
         ("required", channel.required_cn_db, "dB"),
     )
-    viewer = ", ".join(filter(None, [channel.mode, channel.reception]))
+    viewer = ", ".join(filter(None, [str(channel.mode or ""), channel.reception]))
     measured = channel.cnir_db is not None or channel.worst_cnir_db is not None
     rows = [
-        ("Why", channel.reason),
+        ("Why", str(channel.reason)),
         ("Signal", wording.signal_words(channel)),
         ("C/(N+I)", f"{ratios} ({viewer})" if ratios and viewer else ratios) if measured else ("", ""),
         (
@@ -147,7 +148,8 @@ def _remedy(filter_db: float | None) -> str:
 
 def _mask(mask: MaskReading, result: Result) -> Parts:
     yield Text.assemble(text(f"Mask of {wording.transmitter_words(mask)}", "bold"), "  ", state_text(mask.verdict))
-    notes = {reason: f"[{n}]" for n, reason in enumerate(dict.fromkeys(it.reason for it in mask.windows), start=1)}
+    reasons = dict.fromkeys(str(window.reason) for window in mask.windows)
+    notes = {reason: f"[{n}]" for n, reason in enumerate(reasons, start=1)}
     headings = ["Window\nMHz", "Table\n", ">Limit\ndBm", f">Level\n{result.level_unit}", ">Duty\n", ">EIRP\ndBm"]
     yield table([*headings, ">Margin\ndB", ">U\ndB", "Verdict\n"], _window_rows(mask, notes))
     budget = _figures(*((part.name, part.uncertainty_db, "dB") for part in mask.budget))
@@ -172,7 +174,7 @@ def _window_rows(mask: MaskReading, notes: dict[str, str]) -> Iterator[list[str 
     """A run of windows that were not measured, for one reason, takes one row."""
     for _, group in groupby(mask.windows, lambda it: it.reason if it.verdict == "not_measured" else id(it)):
         first, *rest = group
-        verdict = Text.assemble(state_text(first.verdict), f" {notes[first.reason]}" if first.reason else "")
+        verdict = Text.assemble(state_text(first.verdict), f" {notes[str(first.reason)]}")
         if rest:
             yield [megahertz(first.low_hz, rest[-1].high_hz), *[""] * 7, verdict + f" x{len(rest) + 1}"]
             continue
@@ -214,7 +216,7 @@ def _alert(alert: Alert) -> Parts:
     when = f"from {start}" if end == wording.UNKNOWN else f"from {start} to {end}"
     worst = _figures(("level", alert.worst_db, alert.level_unit), ("margin", alert.margin_db, "dB"))
     rows = [
-        ("What", alert.message),
+        ("What", str(alert.message)),
         ("When", when + (", and it had not ended by then" if alert.interrupted else "")),
         ("Worst", worst),
         ("Duty", "" if alert.duty is None else percent(alert.duty)),

@@ -9,6 +9,7 @@ from monitor.records.samples import SourceWarning
 from monitor.sources.radio import discovery, models
 from monitor.sources.radio.device import RadioDevice
 from monitor.sources.radio.worker_handle import DriverError, RadioAwayError, WorkerHandle
+from monitor.text.message import verbatim
 
 
 def every_radio() -> tuple[list[Radio], list[SourceWarning]]:
@@ -21,7 +22,9 @@ def every_radio() -> tuple[list[Radio], list[SourceWarning]]:
     names = [discovery.name_of(device) for device in devices]
     shared = [
         SourceWarning(
-            f"several radios are called {name}, so only one is used; give each its own serial with `rtl_eeprom -s`"
+            verbatim(
+                f"several radios are called {name}, so only one is used; give each its own serial with `rtl_eeprom -s`"
+            )
         )
         for name in dict.fromkeys(names)
         if names.count(name) > 1

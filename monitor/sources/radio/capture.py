@@ -69,7 +69,9 @@ class OpenRadio:
         left = max(1, round(seconds * self.info.rate_hz)) if math.isfinite(seconds) else math.inf
         for item in self._items:
             if isinstance(item, Fault) and item.active:
-                raise GuardbandError(item.message.partition(". ")[0] + "\nCheck its cable and power, and try again.")
+                raise GuardbandError(
+                    str(item.message).partition(". ")[0] + "\nCheck its cable and power, and try again."
+                )
             if isinstance(item, SourceWarning) or (isinstance(item, Loss) and begun):
                 yield item
             if not isinstance(item, SampleBuffer) or item.start_s < asked_s:

@@ -10,6 +10,7 @@ from monitor.records.samples import Loss, SampleBuffer, SourceWarning, Tuning
 from monitor.records.steering import RadioInfo, Steering
 from monitor.sources.radio import discovery, models
 from monitor.sources.radio.worker_handle import DriverError, WorkerHandle
+from monitor.text.message import verbatim
 from monitor.units import format_rate
 
 _STARTING_S = 5.0
@@ -45,7 +46,7 @@ class RadioDevice:
         self._stages = dict(gains)
         ladder_db = tuple(sorted(self._stages))
         self.info = RadioInfo(name, index, driver, rate_hz, flat, usable, *model.frequencies_hz, ladder_db)
-        self.remarks = [SourceWarning(f"{name}: {text}") for text in self._cautions(described["hardware"])]
+        self.remarks = [SourceWarning(verbatim(f"{name}: {text}")) for text in self._cautions(described["hardware"])]
 
     def _cautions(self, hardware: str) -> Iterator[str]:
         info, gain = self.info, self._radio.gain
@@ -87,7 +88,9 @@ class RadioDevice:
             elif "dropped" in body:
                 yield Loss(body["dropped"], body["overflows"])
             elif "unlocked" in body:
-                yield SourceWarning(f"{self.info.name}: the tuner did not lock at {body['unlocked'] / 1e6:.0f} MHz")
+                yield SourceWarning(
+                    verbatim(f"{self.info.name}: the tuner did not lock at {body['unlocked'] / 1e6:.0f} MHz")
+                )
 
     def _order(self, steering: Steering, ordered: deque[Tuning]) -> dict[str, object]:
         dwell = steering.next_dwell(self.info)

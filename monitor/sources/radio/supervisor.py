@@ -11,6 +11,7 @@ from monitor.sources.radio.assignment import RadioAssignment
 from monitor.sources.radio.device import RadioDevice
 from monitor.sources.radio.sample_queue import SampleQueue
 from monitor.sources.radio.worker_handle import DriverError, RadioAwayError, StoppedError
+from monitor.text.message import verbatim
 
 _FIRST_RETRY_S = 0.25
 _LAST_RETRY_S = 3.0
@@ -89,7 +90,7 @@ class Supervisor(threading.Thread):
     def _report_lost(self, message: str) -> None:
         if not self._lost and not self._outbox.stopped:
             self._lost = True
-            self._outbox.put(Fault("radio_lost", True, message.replace("\n", ". "), self._subject))
+            self._outbox.put(Fault("radio_lost", True, verbatim(message.replace("\n", ". ")), self._subject))
 
     def _remark(self, remark: SourceWarning) -> None:
         if remark not in self._remarks:
@@ -107,7 +108,7 @@ class Supervisor(threading.Thread):
         block = self._stamp(block)
         if self._lost:
             self._lost, self._retry_s = False, _FIRST_RETRY_S
-            self._outbox.put(Fault("radio_lost", False, f"The radio {block.tuning.radio} is back.", self._subject))
+            self._outbox.put(Fault("radio_lost", False, subject=self._subject))
         if self.loss != Loss():
             self._outbox.put(self.loss)
             self.loss = Loss()

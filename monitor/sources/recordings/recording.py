@@ -10,6 +10,7 @@ from monitor.sources.recordings.content import Content, ContentReader
 from monitor.sources.recordings.encoding import convert
 from monitor.sources.recordings.layout import RecordingLayout
 from monitor.sources.recordings.timeline import Run, place
+from monitor.text.message import verbatim
 
 BLOCK_SAMPLES = 1 << 20
 MAX_VERIFIED_BYTES = 16_000_000
@@ -32,7 +33,7 @@ class Recording:
         self.info = SourceInfo(name, origin, path, samples, rereadable=not content.pipe, settings=layout.settings)
 
     def __iter__(self) -> Iterator[SampleBuffer | SourceWarning]:
-        yield from map(SourceWarning, self._remarks)
+        yield from map(SourceWarning, map(verbatim, self._remarks))
         cut = self._content.size is not None and self._content.size < self._layout.expected_bytes
         read_s = 0.0
         with self._content.open() as stream:
@@ -42,10 +43,10 @@ class Recording:
                 read_s += size // self._encoding.frame_bytes / run.tuning.rate_hz
                 cut |= size < (self._size(run) or 0) or size % self._encoding.frame_bytes > 0 or self._ragged(run)
         if cut or reader.damaged:
-            yield SourceWarning(_CUT_SHORT.format(read_s))
+            yield SourceWarning(verbatim(_CUT_SHORT.format(read_s)))
         elif self._altered():
             yield SourceWarning(
-                "its samples do not match the checksum in its metadata: it was cut short, damaged or altered"
+                verbatim("its samples do not match the checksum in its metadata: it was cut short, damaged or altered")
             )
 
     def _stated_size(self, run: Run) -> int | None:

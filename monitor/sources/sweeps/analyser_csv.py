@@ -16,6 +16,7 @@ from monitor.records.arrays import Floats
 from monitor.sources.sweeps.detect import HEAD_ROWS, is_number, is_point, named_columns, pick
 from monitor.sources.sweeps.sweep import MAX_BINS, Instrument, Sweep, is_cut, read_levels
 from monitor.sources.sweeps.warnings import SweepWarnings
+from monitor.text.codes.mask import WindowReason
 from monitor.units import HIGHEST_HZ, from_db, parse_number
 
 _UNITS_HZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
@@ -46,7 +47,7 @@ def read_trace(path: Path, rows: Iterator[TableRow], notes: SweepWarnings) -> Sw
     rbw_hz = 1.0 if level_unit.endswith("/hz") else _rbw_hz(lines)
     doubt = None
     if not rbw_hz:
-        doubt = "the file does not state its resolution bandwidth"
+        doubt = WindowReason.RBW_UNKNOWN()
         notes.add(
             f"{doubt}, so each level is taken as the power in one step of {step_hz / 1e3:.6g} kHz. "
             "A line such as `RBW, 100 kHz` above the table states it."

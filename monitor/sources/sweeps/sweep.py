@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from monitor.records.arrays import Floats
 from monitor.sources.sweeps.detect import is_missing
+from monitor.text.message import Message
 from monitor.units import parse_number
 
 MAX_BINS = 5_000_000
@@ -22,7 +23,7 @@ class Instrument:
     spurious_dbc: float
     dbm: bool = False
     """Its levels are stated to be dBm."""
-    doubt: str | None = None
+    doubt: Message | None = None
     """Why its levels cannot be summed to a true power."""
 
 

@@ -31,7 +31,7 @@ def examine(station: Station, seconds: float) -> Diagnosis:
     else:
         checks += _check_radios(station, seconds, masks, chain, reaches)
     checks.append(host.check_clock(datetime.now(UTC), host.clock_is_synchronised()))
-    checks += [DoctorCheck("calibration", "warning", warning) for warning in chain.warnings]
+    checks += [DoctorCheck("calibration", "warning", str(warning)) for warning in chain.warnings]
     if not reaches:
         return Diagnosis(
             (*checks, DoctorCheck("mask_windows", "skipped", "what can be decided depends on a working radio"))
@@ -49,7 +49,7 @@ def _check_radios(
         radios, remarks = (named_radios(station.radios), []) if station.radios else every_radio()
     except GuardbandError as error:
         radios, remarks = [error], []
-    yield from (DoctorCheck("radio", "warning", remark.message) for remark in remarks)
+    yield from (DoctorCheck("radio", "warning", str(remark.message)) for remark in remarks)
     for settings in radios:
         if isinstance(settings, GuardbandError):
             yield DoctorCheck.failed("radio", settings)

@@ -10,6 +10,7 @@ from monitor.calibration.chain import ReceiveChain
 from monitor.config.transmitter import Transmitter
 from monitor.station.doctor.findings import MaskFeasibility, WindowFeasibility
 from monitor.station.doctor.reach import Reach
+from monitor.text.message import Message
 from monitor.units import format_range
 
 _RANGE_DB = 33.0
@@ -39,7 +40,7 @@ def mask_outlook(
         )
         for window in mask.windows
     )
-    notes = [path.assumptions[0]]
+    notes = [str(path.assumptions[0])]
     if not any(mask in reach.blocks_db_hz for reach in reaches):
         unknown = (
             "so only the radio's range is weighed, not its noise" if path.needs_block else "and is taken at full power"
@@ -80,8 +81,8 @@ class _Prospect:
         block_covered = reach.covered(mask.block_low_hz, mask.block_high_hz)
         block = BlockLevel(block_db, block_db - self._tiles_db, block_covered, unseen=0.0) if block_covered else None
         conversion = path.conversion(window, block)
-        if isinstance(conversion, str):
-            return False, False, conversion, None
+        if isinstance(conversion, Message):
+            return False, False, str(conversion), None
         width_db = _db(window.high_hz - window.low_hz)
         noise_dbm = range_dbm = -math.inf
         if weighed := on_air or not path.needs_block:
@@ -119,7 +120,7 @@ class _Prospect:
             return "nothing stands in the way"
         if window.low_hz < television_edge_hz():
             return "unless a television multiplex is on air there"
-        if any(low_hz < window.high_hz and window.low_hz < high_hz for _, low_hz, high_hz in licensed_ranges()):
+        if any(low_hz < window.high_hz and window.low_hz < high_hz for low_hz, high_hz, *_ in licensed_ranges()):
             return "unless another licensed signal is on air there"
         return "nothing stands in the way"
 

@@ -69,7 +69,7 @@ def _details(alert: Alert, setup: Setup) -> dict[str, Any]:
         "settings": setup.settings,
         "extra": {
             "guardband:alert": to_json_dict(alert),
-            "guardband:calibration": alert.calibration or "none: levels are in dBFS",
+            "guardband:calibration": str(alert.calibration or "none: levels are in dBFS"),
             "guardband:calibration_files": setup.calibrations or None,
         },
     }
@@ -80,7 +80,7 @@ def _annotations(alert: Alert, clip: TriggerBuffer) -> Iterator[Annotation]:
     edges = alert.low_hz, alert.high_hz
     trigger = min(_sample_at(clip, clip.trigger_s), total - 1)
     late_s = clip.blocks[0].start_s - clip.trigger_s
-    comment = alert.message + (f" This recording starts {late_s:.3f} s after the trigger." if late_s > 1e-3 else "")
+    comment = str(alert.message) + f" This recording starts {late_s:.3f} s after the trigger." * (late_s > 1e-3)
     yield Annotation(trigger, total - trigger, alert.kind, comment, *edges)
     for after_s, duration_s in alert.bursts:
         first, end = (_sample_at(clip, clip.trigger_s + after_s + time_s) for time_s in (0, duration_s))

@@ -7,8 +7,9 @@ from typing import Any, cast
 from monitor.formats.sanitize import storable
 from monitor.records.readings import STATES_WORST_FIRST, Cause, ChannelReading, State, Suspect
 from monitor.records.results import Result
-from monitor.store.codec import encode
+from monitor.store.codec import encode, encode_message
 from monitor.store.topics.topic import COARSE_TIERS, Point, Tier, Topic
+from monitor.text.message import Message
 
 _AVERAGED = ("margin_db", "cnir_db", "level_db")
 _LOWEST = ("margin_db", "worst_cnir_db")
@@ -23,7 +24,7 @@ class TimedReading(Point):
     """A channel in one result, as it was judged, without the detail fields."""
 
     reading: ChannelReading
-    calibration: str | None
+    calibration: Message | None
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -61,7 +62,7 @@ def _extract(result: Result) -> dict[str, Any] | None:
         return None
     return {
         "duration_s": round(float(result.duration_s), 6),
-        "calibration": result.calibration and storable(result.calibration),
+        **encode_message("calibration", result.calibration),
         "readings": [encode(reading, detail=False) for reading in seen],
     }
 

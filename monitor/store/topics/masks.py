@@ -5,26 +5,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from monitor.formats.sanitize import storable
 from monitor.records.readings import VERDICTS_WORST_FIRST, MaskReading
 from monitor.records.results import Result
 from monitor.store.clock import DAY_S, to_ms
-from monitor.store.codec import encode
+from monitor.store.codec import encode, encode_message
 from monitor.store.topics.topic import COARSE_TIERS, HOUR_S, Point, Tier, Topic, known, rounded
+from monitor.text.message import Message
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class TimedMask(Point):
     mask: MaskReading
-    calibration: str | None
+    calibration: Message | None
 
 
 def _extract(result: Result) -> list[dict[str, Any]]:
     assert result.start
     start_ms = to_ms(result.start)
     when = {"start_ms": start_ms, "end_ms": start_ms + round(1000 * result.duration_s)}
-    calibration = result.calibration and storable(result.calibration)
-    return [when | {"rank": _rank(mask), "calibration": calibration, "mask": encode(mask)} for mask in result.masks]
+    calibration = encode_message("calibration", result.calibration)
+    return [when | calibration | {"rank": _rank(mask), "mask": encode(mask)} for mask in result.masks]
 
 
 def _rank(mask: MaskReading) -> list[float]:

@@ -4,15 +4,17 @@ from datetime import timedelta
 
 import pytest
 
+from masks.television import parse_mode
 from monitor.complaints.complaint import Complaint, Position
 from monitor.complaints.inquiry import investigate
 from monitor.reports.finding_json import findings_json
 from monitor.store.stations import Setup
 from monitor.store.store import open_store
+from monitor.text.message import verbatim
 from tests.support.records import SUSPECT, at, clear, harmed, mask, result, window
 
 BRUSSELS, LEUVEN, LIEGE = Position(50.8467, 4.3525), Position(50.8798, 4.7005), Position(50.6326, 5.5797)
-UNKNOWN = clear(state="unknown", margin_db=None, reason="The radio clipped.")
+UNKNOWN = clear(state="unknown", margin_db=None, reason=verbatim("The radio clipped."))
 WEAK = clear(state="at_risk", margin_db=1.0, cause="weak_signal")
 OVERLOAD = harmed(cause="overload", filter_db=17.2)
 MICROPHONE = harmed(cause="other_interference", suspect=None)
@@ -136,7 +138,7 @@ def test_a_rooftop_verdict_is_weighed_again_for_a_portable_viewer(store):
 
 
 def test_a_portable_verdict_is_eased_for_a_rooftop_viewer(store):
-    keep(store, [replace(WEAK, margin_db=2.0, reception="portable-indoor", mode="DVB-T2 256QAM 2/3")] * 100)
+    keep(store, [replace(WEAK, margin_db=2.0, reception="portable-indoor", mode=parse_mode("DVB-T2 256QAM 2/3"))] * 100)
     assert ask(store)["conclusion"] == "weak_signal"
     assert ask(store, reception="rooftop")["conclusion"] == "no_disturbance"
 

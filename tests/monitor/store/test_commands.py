@@ -9,11 +9,15 @@ import pytest
 from monitor.records.json_form import json_line
 from monitor.records.readings import Spectrum
 from monitor.store.store import open_store
+from monitor.text.message import verbatim
 from tests.support.command import call
 from tests.support.records import alert, clear, closed, harmed, mask, result
 
 GAPPED = Spectrum(700e6, 1e5, np.float32([-60, -61, np.nan, -63]), np.float32([-50, -51, np.nan, -53]))
-ALERTS = [closed(alert(0)), alert(3600, kind="mask_breach", channel=None, origin="simulated", message="a\x1b[2J\nb")]
+ALERTS = [
+    closed(alert(0)),
+    alert(3600, kind="mask_breach", channel=None, origin="simulated", message=verbatim("a\x1b[2J\nb")),
+]
 
 
 @pytest.fixture(scope="module")

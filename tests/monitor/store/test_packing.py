@@ -12,6 +12,7 @@ from monitor.records.json_form import json_line
 from monitor.records.readings import Coverage, Trace
 from monitor.store.arrays import levels_from_bytes, levels_to_bytes
 from monitor.store.packing import MAX_PACKED_BYTES, NewerPackError, OversizedPackError, PackError, pack, unpack
+from monitor.text.message import verbatim
 from tests.support import records
 
 
@@ -48,7 +49,7 @@ def test_numpy_scalars_and_nan_are_taken():
 
 
 def test_text_that_no_database_holds_is_replaced():
-    assert unpack(pack(records.alert(message="a\0b\udc80é"))).message == "a\ufffdb?é"
+    assert unpack(pack(records.alert(message=verbatim("a\0b\udc80é")))).message == verbatim("a\ufffdb?é")
 
 
 def test_a_field_from_a_later_release_is_ignored():
@@ -91,10 +92,10 @@ def test_a_newer_version_is_told_apart():
 
 
 def test_sizes_past_the_limits_are_refused():
-    long = replace(records.alert(), message="x" * 9_000_000)
+    long = replace(records.alert(), message=verbatim("x" * 9_000_000))
     with pytest.raises(OversizedPackError):
         pack(long)
     with pytest.raises(OversizedPackError):
-        unpack(edited(records.alert(), message=long.message))
+        unpack(edited(records.alert(), message=str(long.message)))
     with pytest.raises(OversizedPackError):
         unpack(pack(records.alert()) + bytes(MAX_PACKED_BYTES))

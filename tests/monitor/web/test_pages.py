@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from monitor.store.stations import Setup
+from monitor.text.message import verbatim
 from monitor.web import feeds
 from tests.support import records
 from tests.support.browser import PHONE, open_page
@@ -76,7 +77,7 @@ def test_an_old_store_looks_stale_and_its_history_shows_the_gaps(serve, store, b
 
 def test_on_a_phone_an_alert_is_found_handled_and_users_text_stays_text(serve, store, browser):
     store.write([records.result(station=MARKUP), records.alert(5, station=MARKUP, channel=42)])
-    attach_evidence(store, records.closed(records.alert(station=MARKUP, message=MARKUP)))
+    attach_evidence(store, records.closed(records.alert(station=MARKUP, message=verbatim(MARKUP))))
     with open_page(browser, f"{serve().url}#/alerts", viewport=PHONE) as page:
         expect(page.locator("tbody tr")).to_have_count(2)
         page.get_by_text("Filter").click()

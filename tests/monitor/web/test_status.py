@@ -5,10 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from monitor.records.readings import ChannelReading, RadioHealth
+from monitor.text.message import verbatim
 from monitor.web.status import TimedResult, outlook
 from tests.support.records import alert, clear, harmed, mask, result, window
 
-AWAY = ChannelReading(48, "unknown", "not watched in this second")
+AWAY = ChannelReading(48, "unknown", verbatim("not watched in this second"))
 
 
 def after(*results):
@@ -52,7 +53,7 @@ def test_a_quiet_second_within_an_open_alert_is_not_shown_as_clear():
 
 @pytest.mark.parametrize("fault", ["radio_lost", "antenna_lost"])
 def test_a_blind_station_shows_nothing_as_clear(fault):
-    gone = alert(kind="station_fault", fault=fault, channel=None, message="It is gone.")
+    gone = alert(kind="station_fault", fault=fault, channel=None, message=verbatim("It is gone."))
     seen = after(result(alerts=(gone,), radios=(RadioHealth("hackrf:0001", ok=False),)))
     assert (seen.state, seen.explanation) == ("unknown", "It is gone.")
     assert {channel.state for channel in seen.channels} == {"unknown"}

@@ -12,12 +12,13 @@ from monitor.outputs.terminal.meter import Meter
 from monitor.outputs.terminal.screen import Screen
 from monitor.outputs.terminal.sketch import Sketch
 from monitor.records.readings import ChannelReading, RadioHealth
+from monitor.text.message import verbatim
 from tests.support.command import wait_for
 from tests.support.views import AWKWARD, CLOSED, OPENED, SUMMARY, result, spectrum
 
 URL = "http://127.0.0.1:8694/"
 BAND = (703_000_000, 708_000_000)
-QUIET = result(dtt=(ChannelReading(48, "clear", "Nothing there.", watched=1.0),), alerts=(), mask=None)
+QUIET = result(dtt=(ChannelReading(48, "clear", verbatim("Nothing there."), watched=1.0),), alerts=(), mask=None)
 
 
 @pytest.fixture
@@ -61,7 +62,7 @@ def test_piped_it_prints_each_change_once_and_the_summary_last(capsys):
 
 def test_piped_a_message_stays_on_its_line_and_the_meter_is_a_figure(capsys):
     view = LiveView(None, BAND)
-    view.handle(replace(OPENED, message=f"one\ntwo {AWKWARD}"))
+    view.handle(replace(OPENED, message=verbatim(f"one\ntwo {AWKWARD}")))
     view.show_level(-31.26, "dBm")
     view.close()
     alert, level = sorted(capsys.readouterr().out.splitlines())
@@ -75,7 +76,7 @@ def test_a_stalled_reader_stalls_nothing_and_what_it_missed_is_counted(monkeypat
     with os.fdopen(reading) as reader, os.fdopen(writing, "w") as writer:
         monkeypatch.setattr(sys, "stdout", writer)
         view = LiveView(None, None)
-        view.handle(replace(OPENED, message="more than a pipe holds " * 50_000))
+        view.handle(replace(OPENED, message=verbatim("more than a pipe holds " * 50_000)))
         reader.read(1)
         for _ in range(2999):
             view.handle(OPENED)
@@ -126,7 +127,7 @@ def test_the_panel_cites_a_breach_by_the_transmitters_own_part(tty):
 @pytest.mark.parametrize("meter", [None, BAND])
 def test_the_panel_never_overflows_the_screen(tty, size, meter):
     termios.tcsetwinsize(tty, size)
-    crowded = result(bands=result().bands * 30, station=AWKWARD * 9, warnings=("Long. " * 90,))
+    crowded = result(bands=result().bands * 30, station=AWKWARD * 9, warnings=(verbatim("Long. " * 90),))
     lines = drawn(tty, CLOSED, crowded, meter=meter).splitlines()
     assert 0 < len(lines) < size[0]
     assert max(map(len, lines)) <= size[1]

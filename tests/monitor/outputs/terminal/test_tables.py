@@ -10,6 +10,7 @@ from monitor.outputs.terminal.tables import print_result, print_windows
 from monitor.outputs.wording import percent
 from monitor.records.readings import ChannelReading
 from monitor.records.results import Result
+from monitor.text.message import verbatim
 from tests.support.views import AWKWARD, OPENED, result
 
 
@@ -54,7 +55,9 @@ def test_a_result_says(printed, words):
 
 
 def test_an_uncalibrated_recording_claims_neither_dbm_nor_simulation_nor_an_all_clear(printed):
-    text = printed(Result("roof", "recording", "a.cu8", "dBFS", 10, 0.5, dtt=(ChannelReading(48, "unknown", "Why."),)))
+    text = printed(
+        Result("roof", "recording", "a.cu8", "dBFS", 10, 0.5, dtt=(ChannelReading(48, "unknown", verbatim("Why.")),))
+    )
     assert "UNKNOWN channel 48" in text
     assert not any(word in text for word in ("dBm", "SIMULATED", "CLEAR", "None"))
 
@@ -67,11 +70,11 @@ def test_a_failed_window_gives_the_part_that_is_the_transmitters_own(printed):
 
 
 def test_a_slice_is_called_one_in_the_headline(printed):
-    assert "CLEAR channel 48 (slice)" in printed(result(dtt=(ChannelReading(48, "clear", "", slice=True),)))
+    assert "CLEAR channel 48 (slice)" in printed(result(dtt=(ChannelReading(48, "clear", verbatim(""), slice=True),)))
 
 
 def test_users_text_is_neither_markup_nor_a_control_code(printed):
-    text = printed(result(source=AWKWARD, mask=replace(result().mask, name=AWKWARD), calibration=AWKWARD))
+    text = printed(result(source=AWKWARD, mask=replace(result().mask, name=AWKWARD), calibration=verbatim(AWKWARD)))
     assert squeezed(text).count("[red]x[/bold] :warning:") == 4
     assert not {"\x1b", "\x07"} & set(text)
 

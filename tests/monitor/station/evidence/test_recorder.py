@@ -11,6 +11,7 @@ from monitor.records.samples import SampleBuffer, Tuning
 from monitor.station.evidence import recorder
 from monitor.station.evidence.trigger_buffer import SampleRing, TriggerBuffer
 from monitor.store.schema import alerts
+from monitor.text.message import verbatim
 from tests.support.command import wait_for
 from tests.support.records import T0, alert, closed
 from tests.support.stations import Kept
@@ -44,7 +45,7 @@ def numbers(clip):
 
 def test_evidence_is_valid_sigmf_from_before_and_after_the_trigger(tmp_path):
     with Kept(tmp_path, location={"latitude": 50.85, "longitude": 4.35}, radio={"full_scale_dbm": -20}) as dispatcher:
-        play(dispatcher, alert(5, id="../a b", calibration="full scale -20 dBm"))
+        play(dispatcher, alert(5, id="../a b", calibration=verbatim("full scale -20 dBm")))
         found = saved(dispatcher, "../a b")
     assert found.meta.parent == tmp_path / "evidence"
     recording = sigmf.fromfile(str(found.meta))
