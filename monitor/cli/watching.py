@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import contextlib
 import math
 import threading
 from collections.abc import Callable
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING
 from monitor.cli import options
 from monitor.errors import GuardbandError
 from monitor.formats.atomic import check_folder_of
-from monitor.text.stderr import print_note, print_warning
+from monitor.text.stderr import print_note
 from monitor.units import parse_number, to_db
 
 if TYPE_CHECKING:
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
     from monitor.records.results import Output
     from monitor.records.samples import Source
     from monitor.scheduler.scheduler import ScanScheduler
+    from monitor.station.service import Display
 
 _METER_FRAME_S = 1 / 16
 
@@ -70,33 +70,27 @@ def watch(
     """`meter` is one of the station's bands."""
     from monitor.analysis.measure.warm_up import warm_up
     from monitor.cli.progress import note_compiling
-    from monitor.pipeline import Pipeline
-    from monitor.sources.limited import Limited
-    from monitor.station.service import Services
+    from monitor.station.service import RunOptions, run_station
 
-    limited = Limited(source, check_outputs(args, station), stop, lambda block: services.dispatcher.tap(block))
-    pipeline = Pipeline(limited, station, chain, scheduler=scheduler, warn=print_warning)
+    run = RunOptions(check_outputs(args, station), args.threads, _METER_FRAME_S if meter else None)
     with note_compiling():
         warm_up()
-    with contextlib.closing(Services(station, pipeline.report, print_warning, stop)) as services:
-        views, each = _views(args, services.url, station, chain, meter)
-        services.add(views)
-        for record in pipeline.records(args.threads, _METER_FRAME_S if meter else None, each):
-            services.handle(record)
+    run_station(station, chain, source, scheduler, run, lambda url: _display(args, url, station, chain, meter), stop)
     return 0
 
 
-def _views(
+def _display(
     args: argparse.Namespace, url: str | None, station: Station, chain: ReceiveChain, meter: tuple[int, int] | None
-) -> tuple[list[Output], Callable[[FrameAnalysis], None]]:
+) -> Display:
     from monitor.outputs.jsonl import JsonLines
     from monitor.outputs.plots.worst import WorstPlot
+    from monitor.station.service import Display
 
     plots: list[Output] = [WorstPlot(args.plot)] if args.plot else []
     if args.json:
         if url:
             print_note(f"the dashboard is at {url}")
-        return [*plots, JsonLines()], lambda _: None
+        return Display([*plots, JsonLines()])
     from monitor.outputs.terminal.live import LiveView
 
     view = LiveView(url, meter)
@@ -106,4 +100,4 @@ def _views(
         if part and (level_db := to_db(float(part.at_peak.sum()))) is not None:
             view.show_level(level_db, chain.level_unit)
 
-    return [*plots, view], show_level
+    return Display([*plots, view], show_level)

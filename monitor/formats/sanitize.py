@@ -1,29 +1,36 @@
-"""Users' text, made harmless for where it is going: a file's name or a note must not be able to run anything."""
+"""Users' text is made harmless here for where it is going, since a file's name or a note must never run anything."""
 
 import re
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_REPLACEMENT = "\N{REPLACEMENT CHARACTER}"
+_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+"""The C0 and C1 control codes, Unicode's line breaks, and the lone surrogates that stand for a name's stray bytes."""
 # A spreadsheet that expects another separator starts a new cell inside ours.
 _FORMULA = re.compile(r"""(^|[;,\t\r\n])(?=[\s"]*[=+\-@])""")
 
 
+def without_controls(text: str, replacement: str = " ") -> str:
+    """Replace every control code and line break, for a header, a cell, a page or the name of a member of a ZIP."""
+    return _UNSAFE.sub(replacement, text)
+
+
 def printable(text: str) -> str:
-    """With no code that drives a terminal."""
-    return _CONTROL.sub("\N{REPLACEMENT CHARACTER}", text)
+    """Replace every code that could drive a terminal, and keep the text's own lines."""
+    return "\n".join(without_controls(line, _REPLACEMENT) for line in text.split("\n"))
 
 
 def one_line(text: str) -> str:
-    """With no control code in it, and none of the stray bytes that a file's name can hold."""
-    return printable(" ".join(text.split())).encode("utf-8", "replace").decode()
+    """Join the text into one printable line, with single spaces."""
+    return printable(storable(" ".join(text.split())))
 
 
 def spreadsheet_cell(text: str) -> str:
-    """With nothing that a spreadsheet would run as a formula."""
+    """Quote whatever a spreadsheet would run as a formula."""
     return _FORMULA.sub(r"\1'", text)
 
 
 def storable(text: str) -> str:
-    """Without what PostgreSQL or UTF-8 cannot hold: NUL and lone surrogates."""
+    """Replace what PostgreSQL or UTF-8 cannot hold: NUL and lone surrogates."""
     if text.isascii() and "\0" not in text:
         return text
-    return text.encode(errors="replace").decode().replace("\0", "\N{REPLACEMENT CHARACTER}")
+    return text.encode(errors="replace").decode().replace("\0", _REPLACEMENT)

@@ -3,7 +3,6 @@
 import hashlib
 import itertools
 import json
-import re
 import shlex
 import zipfile
 from collections.abc import Sequence
@@ -13,6 +12,7 @@ from typing import Any
 from monitor.config.station import Station
 from monitor.errors import GuardbandError
 from monitor.formats.atomic import replacing
+from monitor.formats.sanitize import without_controls
 from monitor.reports.document import Document
 from monitor.reports.files import Exhibits, checksum, parts_of
 from monitor.reports.writing import render
@@ -37,7 +37,7 @@ class Bundle:
 
     def add(self, name: str, content: bytes | Path) -> str:
         """Another file of the same name goes in a folder of its own."""
-        folder, _, own = re.sub(r"[\\\x00-\x1f]", "_", name).rpartition("/")
+        folder, _, own = without_controls(name, "_").replace("\\", "_").rpartition("/")
         names = (str(PurePosixPath(folder, str(number) * (number > 1), own)) for number in itertools.count(1))
         return next(free for free in names if self._members.setdefault(free, content) == content)
 

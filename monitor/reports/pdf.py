@@ -2,7 +2,6 @@
 
 import functools
 import io
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -18,6 +17,7 @@ from reportlab.pdfbase.pdfmetrics import registerFont, registerFontFamily
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
+from monitor.formats.sanitize import without_controls
 from monitor.reports.document import (
     INK,
     WASH,
@@ -37,7 +37,6 @@ _FRAME_PADDING = 6
 _WIDTH = A4[0] - 2 * _MARGIN
 _PLAIN, _BOLD, _ITALIC = "DejaVuSans", "DejaVuSans-Bold", "DejaVuSans-Oblique"
 _NAVY, _GREY, _RULE = "#17324d", "#55606b", "#c9d0d6"
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def _style(font: str, size: float, **more: Any) -> ParagraphStyle:
@@ -68,7 +67,7 @@ def _register_fonts() -> None:
 
 
 def _paragraph(text: str, style: str, bullet: str | None = None) -> platypus.Paragraph:
-    return platypus.Paragraph(escape(_CONTROL.sub(" ", text)), _STYLES[style], bulletText=bullet)
+    return platypus.Paragraph(escape(without_controls(text)), _STYLES[style], bulletText=bullet)
 
 
 def _callout(part: Callout) -> platypus.Table:

@@ -1,22 +1,73 @@
-"""All of a running monitor's outputs, as one: the store first, and then all that announce."""
+"""The second half of the data flow: records -> evidence and store -> notifications, MQTT, dashboard and terminal.
+
+`monitor.pipeline` is the first half, from samples to records. An alert is on the disk before anyone hears of it.
+"""
 
 import contextlib
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+from monitor.analysis.frame import FrameAnalysis
+from monitor.calibration.chain import ReceiveChain
 from monitor.config.services import Web
 from monitor.config.station import Station
 from monitor.errors import GuardbandError
+from monitor.pipeline import Pipeline
 from monitor.records.results import Output, Record, Summary
-from monitor.records.samples import Fault
+from monitor.records.samples import Fault, Source
+from monitor.scheduler.scheduler import ScanScheduler
+from monitor.sources.limited import Limited
 from monitor.station.dispatcher import RecordDispatcher
+from monitor.text.stderr import print_warning
 
 
-class Services:
-    def __init__(
-        self, station: Station, report: Callable[[Fault], None], warn: Callable[[str], None], stop: Callable[[], None]
-    ) -> None:
-        """`stop` is called when whoever reads the output has gone."""
+@dataclass(frozen=True, slots=True)
+class RunOptions:
+    """How long a station runs, and how its samples are measured."""
+
+    duration_s: float = math.inf
+    threads: int = 1
+    frame_s: float | None = None
+    """It is shorter than the pipeline's own for a level meter."""
+
+
+@dataclass(frozen=True, slots=True)
+class Display:
+    """What shows a run to whoever started it."""
+
+    outputs: Sequence[Output] = ()
+    each_frame: Callable[[FrameAnalysis], None] = lambda _: None
+
+
+def run_station(
+    station: Station,
+    chain: ReceiveChain,
+    source: Source,
+    scheduler: ScanScheduler | None,
+    options: RunOptions,
+    open_display: Callable[[str | None], Display],
+    stop: Callable[[], None],
+) -> None:
+    """Run the pipeline on a source until it ends, storing and announcing every record.
+
+    `open_display` is given the dashboard's URL. `stop` ends the source, and is called when the duration is over or
+    when whoever reads the output has gone.
+    """
+    # The dispatcher sees every buffer too, so that it can save the samples around an alert as evidence.
+    tapped = Limited(source, options.duration_s, stop, lambda buffer: services.dispatcher.tap(buffer))
+    pipeline = Pipeline(tapped, station, chain, scheduler=scheduler, warn=print_warning)
+    with contextlib.closing(_Services(station, pipeline.report, stop)) as services:
+        display = open_display(services.url)
+        services.announce_to(display.outputs)
+        for record in pipeline.records(options.threads, options.frame_s, display.each_frame):
+            services.dispatcher.handle(record)
+
+
+class _Services:
+    """The store and all that announces records, opened in the order in which they depend on each other."""
+
+    def __init__(self, station: Station, report: Callable[[Fault], None], stop: Callable[[], None]) -> None:
         self._announcers: list[Output] = []
         self._stop = stop
         self.url: str | None = None
@@ -35,10 +86,10 @@ class Services:
                 stack.callback(publisher.close)
             stack.callback(self._close_announcers)
             if station.web.enabled:
-                self._serve(station.web, warn)
+                self._serve(station.web)
             self._stack = stack.pop_all()
 
-    def _serve(self, settings: Web, warn: Callable[[str], None]) -> None:
+    def _serve(self, settings: Web) -> None:
         from monitor.web.server import Dashboard
 
         try:
@@ -49,15 +100,12 @@ class Services:
             dashboard = Dashboard(
                 settings.model_copy(update={"listen": "127.0.0.1:0"}), self.dispatcher.store, live=True
             )
-            warn(f"{settings.listen} is taken, so the pages are at {dashboard.url}")
+            print_warning(f"{settings.listen} is taken, so the pages are at {dashboard.url}")
         self.url = dashboard.url
         self._announcers.append(dashboard)
 
-    def add(self, outputs: Sequence[Output]) -> None:
+    def announce_to(self, outputs: Sequence[Output]) -> None:
         self._announcers += outputs
-
-    def handle(self, record: Record) -> None:
-        self.dispatcher.handle(record)
 
     def _announce(self, record: Record) -> None:
         if isinstance(record, Summary):

@@ -2,12 +2,11 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from monitor.formats.sanitize import spreadsheet_cell
+from monitor.formats.sanitize import spreadsheet_cell, without_controls
 from monitor.store.history import History, HistoryQuery
 from monitor.store.topics.levels import Level, LevelKind
 from monitor.store.topics.topic import Point, rounded
@@ -27,7 +26,6 @@ _LEVELS: dict[str, tuple[tuple[LevelKind, ...], tuple[str, ...]]] = {
     "bands": (("band",), _RANGE),
     "occupancy": (("television", "uplink", "downlink"), ("kind", "name", *_RANGE, "duty", "occupied")),
 }
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def table_rows(history: History, span: HistoryQuery, table: str, step_s: int, channel: int | None) -> Iterator[Row]:
@@ -52,7 +50,7 @@ def _shown(cell: Cell, decimal_comma: bool) -> str:
     if cell is None:
         return ""
     if isinstance(cell, str):
-        return spreadsheet_cell(_CONTROL.sub(" ", cell))
+        return spreadsheet_cell(without_controls(cell))
     if isinstance(cell, bool):
         return str(cell).lower()
     return f"{float(cell):z.15g}".replace(".", "," if decimal_comma else ".")

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+from monitor.formats.sanitize import without_controls
 from monitor.outputs.wording import cause_words, counted, figure, origin_mark, spaced
 from monitor.records.results import Alert
 from monitor.units import format_range, format_time
@@ -64,7 +65,7 @@ def digest_message(news: Sequence[Alert]) -> Notification:
 
 def trial_message(station: str) -> Notification:
     return Notification(
-        _one_line(f"guardband {station}: test"), f"This is a test. Alerts from {station} come here.", "info"
+        without_controls(f"guardband {station}: test"), f"This is a test. Alerts from {station} come here.", "info"
     )
 
 
@@ -80,9 +81,4 @@ def _line(alert: Alert) -> str:
 
 def _title(alerts: Sequence[Alert], text: str) -> str:
     marks = "".join(f"[{mark}] " for mark in sorted({origin_mark(alert.origin) for alert in alerts}) if mark)
-    return _one_line(f"{marks}guardband {alerts[-1].station}: {text}")
-
-
-def _one_line(title: str) -> str:
-    """A title becomes a header of an e-mail or a request."""
-    return "".join(character if character.isprintable() else " " for character in title)
+    return without_controls(f"{marks}guardband {alerts[-1].station}: {text}")
