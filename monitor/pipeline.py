@@ -125,7 +125,7 @@ class Pipeline:
     def _notice(self, notice: Notice) -> Iterator[Alert]:
         match notice:
             case SourceWarning():
-                self.health.warn(notice.message)
+                self.health.warn(notice.named_message)
             case Loss():
                 self.health.see_loss(notice)
             case Tick():

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
+from monitor.text.codes.sources import RadioWarning
 from monitor.text.message import Message
 
 if TYPE_CHECKING:
@@ -61,9 +62,16 @@ class SampleBuffer:
 
 @dataclass(frozen=True, slots=True)
 class SourceWarning:
-    """A warning for the user."""
+    """Something that the user should know of a recording or a radio, and that does not stop the work."""
 
     message: Message
+    radio: str = ""
+    """The name of the radio that it is about, if it is about one."""
+
+    @property
+    def named_message(self) -> Message:
+        """The message with the radio's name in front, for a list that may hold the warnings of several radios."""
+        return RadioWarning.ABOUT_RADIO(radio=self.radio, warning=self.message) if self.radio else self.message
 
 
 @dataclass(frozen=True, slots=True)

@@ -46,7 +46,7 @@ class RadioDevice:
         self._stages = dict(gains)
         ladder_db = tuple(sorted(self._stages))
         self.info = RadioInfo(name, index, driver, rate_hz, flat, usable, *model.frequencies_hz, ladder_db)
-        self.remarks = [SourceWarning(verbatim(f"{name}: {text}")) for text in self._cautions(described["hardware"])]
+        self.remarks = [SourceWarning(verbatim(text), name) for text in self._cautions(described["hardware"])]
 
     def _cautions(self, hardware: str) -> Iterator[str]:
         info, gain = self.info, self._radio.gain
@@ -83,13 +83,13 @@ class RadioDevice:
                 yield SampleBuffer(body.view(dtype), tuning, header.start_s, None, header.gap, header.last, model.rail)
             elif "want" in body:
                 child.tell(**self._order(steering, ordered))
-            elif "visit" in body:
+            elif "dwell" in body:
                 tuning = ordered.popleft()
             elif "dropped" in body:
                 yield Loss(body["dropped"], body["overflows"])
             elif "unlocked" in body:
                 yield SourceWarning(
-                    verbatim(f"{self.info.name}: the tuner did not lock at {body['unlocked'] / 1e6:.0f} MHz")
+                    verbatim(f"the tuner did not lock at {body['unlocked'] / 1e6:.0f} MHz"), self.info.name
                 )
 
     def _order(self, steering: Steering, ordered: deque[Tuning]) -> dict[str, object]:

@@ -61,7 +61,7 @@ def write_take(
         if isinstance(item, Loss):
             take.dropped_samples += item.dropped_samples
         elif not isinstance(item, SampleBuffer):
-            warn(str(item.message))
+            warn(str(item.named_message))
         elif shutil.disk_usage(writer.data_path.parent).free < _SPARE_BYTES + item.samples.nbytes:
             raise GuardbandError(f"{writer.data_path}: the disk is full")
         else:

@@ -20,7 +20,7 @@ def check_rate(radio: OpenRadio, center_hz: float, seconds: float) -> Iterator[D
         elif isinstance(item, Loss):
             lost, overflows = lost + item.dropped_samples, overflows + item.overflows
         else:
-            yield DoctorCheck("settings", "warning", str(item.message).removeprefix(f"{info.name}: "), radio=info.name)
+            yield DoctorCheck("settings", "warning", str(item.message), radio=info.name)
     rate = format_rate(info.rate_hz)
     if not lost and not overflows:
         yield DoctorCheck("sustained_rate", "ok", f"{rate} for {seconds:g} s, with nothing lost", radio=info.name)
