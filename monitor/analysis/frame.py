@@ -8,8 +8,8 @@ from monitor.analysis.block_activity import BlockActivity, block_activities
 from monitor.analysis.dtt.detector import ChannelDetector
 from monitor.analysis.dtt.observation import ChannelObservation
 from monitor.analysis.dtt.reference_receiver import ReferenceReceiver
-from monitor.analysis.mask.attribution import MaskFrameStats
-from monitor.analysis.mask.verdicts import MaskEvaluator
+from monitor.analysis.mask.evaluator import MaskEvaluator
+from monitor.analysis.mask.frame_stats import MaskFrameStats
 from monitor.analysis.measure.measurement import CLIPPED_SHARE, Measurement
 from monitor.analysis.noise_floor import FloorEstimate, NoiseFloorTracker
 from monitor.analysis.occupancy import filled_channels
@@ -89,7 +89,9 @@ class FrameAnalyser:
             if (band := band_frame_power(measured, series, self._band_edges_hz[at]))
         }
         masks = {
-            at: part for at, target in targets.masks.items() if (part := self.masks[at].part(excess, target, active))
+            at: part
+            for at, target in targets.masks.items()
+            if (part := self.masks[at].frame_stats(excess, target, active))
         }
         self._step_hz = self._step_hz or grid_step_hz(frame.tuning.rate_hz, measured.grid.options.live)
         return replace(

@@ -11,8 +11,8 @@ from monitor.analysis.dtt.cause_features import CauseFeatures
 from monitor.analysis.dtt.coincidence import Coincidence
 from monitor.analysis.frame import FrameAnalysis
 from monitor.analysis.mask.accumulator import StitchedMaskLevels
-from monitor.analysis.mask.attribution import MaskRow
-from monitor.analysis.mask.verdicts import MaskEvaluator
+from monitor.analysis.mask.evaluator import MaskEvaluator
+from monitor.analysis.mask.frame_stats import MaskRow
 from monitor.config.station import Station
 from monitor.records.readings import MaskReading
 from monitor.records.results import Result

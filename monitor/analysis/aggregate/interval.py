@@ -7,7 +7,7 @@ from monitor.analysis.band_power import BandAccumulator
 from monitor.analysis.dtt.accumulator import ChannelAccumulator
 from monitor.analysis.frame import FrameAnalysis
 from monitor.analysis.mask.accumulator import MaskAccumulator
-from monitor.analysis.mask.verdicts import MaskEvaluator
+from monitor.analysis.mask.evaluator import MaskEvaluator
 from monitor.analysis.occupancy import OccupancyAccumulator
 from monitor.analysis.stitch import SpectrumAccumulator
 

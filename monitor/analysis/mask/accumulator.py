@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from monitor.analysis.mask.attribution import MaskFrameStats, MaskRow
+from monitor.analysis.mask.frame_stats import MaskFrameStats, MaskRow
 from monitor.records.arrays import Flags, Floats
 
 _HOLD_S = 180.0

@@ -33,7 +33,7 @@ class Conversion:
     no_fail: Message | None = None
 
 
-class EirpPath:
+class EirpConverter:
     def __init__(
         self, transmitter: Transmitter, mask: Mask, chain: ReceiveChain, calibrated: bool | None = None
     ) -> None:

@@ -11,8 +11,8 @@ from masks import LicensedBlock, blocks
 from masks.bandplan import channel_edges, channels, licensed_ranges, television_edge_hz
 from masks.compliance import overall
 from monitor.analysis.mask.accumulator import MaskLevels
-from monitor.analysis.mask.attribution import MaskRow
-from monitor.analysis.mask.verdicts import MaskEvaluator
+from monitor.analysis.mask.evaluator import MaskEvaluator
+from monitor.analysis.mask.frame_stats import MaskRow
 from monitor.analysis.sweep.accumulator import GRID_HZ, Range, SweepAccumulator
 from monitor.analysis.sweep.features import CELL_HZ, SweepFeatures
 from monitor.analysis.sweep.intervals import SweepInterval
@@ -92,11 +92,11 @@ class SweptTransmitter:
         sure *= (sure > floor * max(1.0, from_db(2 * features.raised_db) - 1)) & ~(
             television & (hz > television_edge_hz())
         )
-        neighbours = outside & _busy_blocks(features, hz) & (not self._judge.path.conducted)
+        neighbours = outside & _busy_blocks(features, hz) & (not self._judge.converter.conducted)
         sure[neighbours] = 0
         seen = np.isfinite(raw)
         powers = {
-            MaskRow.WHOLE: np.maximum(raw, flat),
+            MaskRow.TOTAL: np.maximum(raw, flat),
             MaskRow.FLOOR: floor * seen,
             MaskRow.SPURIOUS: spurious,
             MaskRow.EXCESS: sure,
@@ -117,7 +117,7 @@ class SweptTransmitter:
         steady = (
             accumulator.sweeps > 1 and mean_db is not None and peak_db is not None and peak_db - mean_db < _STEADY_DB
         )
-        terminal, relative = self._block.link == "uplink", self._judge.path.needs_block
+        terminal, relative = self._block.link == "uplink", self._judge.converter.needs_block
         why = None
         if accumulator.instrument.doubt and not relative:
             why = accumulator.instrument.doubt
@@ -133,7 +133,7 @@ class SweptTransmitter:
 
     def _lawful_user(self, window: WindowReading) -> Message | None:
         """Who else may be on air in a window outside the block."""
-        if self._judge.path.conducted or (
+        if self._judge.converter.conducted or (
             self._block.low_hz <= window.low_hz and window.high_hz <= self._block.high_hz
         ):
             return None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from masks import Mask, Window, blocks
 from masks.bandplan import licensed_ranges, television_edge_hz
-from monitor.analysis.mask.eirp import BlockLevel, EirpPath
+from monitor.analysis.mask.eirp import BlockLevel, EirpConverter
 from monitor.calibration.chain import ReceiveChain
 from monitor.config.transmitter import Transmitter
 from monitor.station.doctor.findings import MaskFeasibility, WindowFeasibility
@@ -31,7 +31,7 @@ def mask_outlook(
     transmitter: Transmitter, mask: Mask, chain: ReceiveChain, reaches: Sequence[Reach]
 ) -> MaskFeasibility:
     """Each window as the best of the radios sees it."""
-    path = EirpPath(transmitter, mask, chain)
+    path = EirpConverter(transmitter, mask, chain)
     prospects = [_Prospect(mask, path, chain, reach, transmitter.in_block_eirp_dbm) for reach in reaches]
     windows = tuple(
         max(
@@ -52,7 +52,9 @@ def mask_outlook(
 
 
 class _Prospect:
-    def __init__(self, mask: Mask, path: EirpPath, chain: ReceiveChain, reach: Reach, stated_dbm: float | None) -> None:
+    def __init__(
+        self, mask: Mask, path: EirpConverter, chain: ReceiveChain, reach: Reach, stated_dbm: float | None
+    ) -> None:
         self._mask, self._path, self._chain, self._reach = mask, path, chain, reach
         width_hz = mask.block_high_hz - mask.block_low_hz
         self._inside = next(window for window in mask.windows if mask.in_block(window))

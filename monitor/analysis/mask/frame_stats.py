@@ -26,12 +26,12 @@ class MaskRow(IntEnum):
     """What is kept for each atom. All but TIME are powers or shares, times the time."""
 
     TIME = 0
-    WHOLE = 1
+    TOTAL = 1
     FLOOR = 2
     SPURIOUS = 3
     EXCESS = 4
     """Above the floor, and no ghost."""
-    TIMED = 5
+    CORRELATED = 5
     """The part of the excess that comes and goes with the block."""
     SHARED = 6
     """A multiplex is there."""
@@ -105,14 +105,14 @@ def attribute(
     sure *= _significant(excess, sure, int(use.sum()), stretch)
     _clear_edges(sure, grid, mask)
     rows = {
-        MaskRow.WHOLE: patched if grid.options.live else whole,
+        MaskRow.TOTAL: patched if grid.options.live else whole,
         MaskRow.FLOOR: floor,
         MaskRow.SPURIOUS: spurious,
         MaskRow.EXCESS: sure,
     }
     if timing.on and target.block and timing.off.any():
         rise = np.minimum(without_dc(whole - between) - spurious, sure) * (sure != 0)
-        rows[MaskRow.TIMED] = rise * _moving_with_block(excess, target, target.block, rivals)
+        rows[MaskRow.CORRELATED] = rise * _moving_with_block(excess, target, target.block, rivals)
 
     edges = edges_hz[subbands.start : subbands.stop + 1]
     values = np.zeros((len(MaskRow), edges.size - 1))

@@ -10,8 +10,8 @@ from masks.bandplan import holder_of
 from masks.compliance import Bounds, Verdict, judge_window, overall
 from monitor.analysis.block_activity import BlockActivity
 from monitor.analysis.mask.accumulator import MaskLevels
-from monitor.analysis.mask.attribution import MaskFrameStats, MaskRow, attribute, subband_edges_hz
-from monitor.analysis.mask.eirp import BlockLevel, EirpPath
+from monitor.analysis.mask.eirp import BlockLevel, EirpConverter
+from monitor.analysis.mask.frame_stats import MaskFrameStats, MaskRow, attribute, subband_edges_hz
 from monitor.analysis.mask.reasons import Objections, window_reason
 from monitor.analysis.mask.skirt import skirt
 from monitor.analysis.measure.targets import MaskTarget
@@ -35,7 +35,7 @@ class MaskEvaluator:
         """`calibrated` says whether the levels are in dBm, where they did not come through the chain."""
         self.mask = mask
         self.edges_hz = subband_edges_hz(mask)
-        self.path = EirpPath(transmitter, mask, chain, calibrated)
+        self.converter = EirpConverter(transmitter, mask, chain, calibrated)
         self.holder = holder_of(mask.block_low_hz, mask.block_high_hz)
         self.unnamed = not transmitter.name
         self.name = transmitter.name or str(default_transmitter_name(mask.kind, mask.block_low_hz, mask.block_high_hz))
@@ -49,11 +49,13 @@ class MaskEvaluator:
             self.blank(window, "not_measured", WindowReason.WINDOW_NOT_CAPTURED()) for window in mask.windows
         ]
 
-    def part(self, excess: FloorEstimate, target: MaskTarget, others: list[BlockActivity]) -> MaskFrameStats | None:
-        return attribute(excess, target, self.mask, self.edges_hz, others, self.path.conducted)
+    def frame_stats(
+        self, excess: FloorEstimate, target: MaskTarget, others: list[BlockActivity]
+    ) -> MaskFrameStats | None:
+        return attribute(excess, target, self.mask, self.edges_hz, others, self.converter.conducted)
 
     def blank(self, window: Window, verdict: Verdict, reason: Message) -> WindowReading:
-        limit_dbm = round(self.path.limit_dbm(window), 2)
+        limit_dbm = round(self.converter.limit_dbm(window), 2)
         return WindowReading(window.low_hz, window.high_hz, limit_dbm, window.table, window.per, verdict, reason)
 
     def reading(self, levels: MaskLevels) -> MaskReading:
@@ -69,14 +71,14 @@ class MaskEvaluator:
         lowest_db = min((window.limit_level_db or 0 for window in windows if window.verdict == "pass"), default=None)
         if lowest_db is not None:
             first, stop = self._slid_subbands.T
-            running = np.concatenate([[0], np.cumsum(levels.rows[MaskRow.WHOLE])])
+            running = np.concatenate([[0], np.cumsum(levels.rows[MaskRow.TOTAL])])
             near = (seen[stop] - seen[first] == stop - first) & (
                 running[stop] - running[first] > from_db(lowest_db - 1)
             )
             for at in np.flatnonzero(near).tolist():
                 _apply_slid(windows, self.mask.slid[at], case)
-        assumptions = self.path.assumptions
-        if not self.path.needs_block and not case.block_seen:
+        assumptions = self.converter.assumptions
+        if not self.converter.needs_block and not case.block_seen:
             assumptions += (MaskAssumption.TRANSMITTER_TAKEN_AS_ON(),)
         return MaskReading(
             overall(window.verdict for window in windows),
@@ -86,8 +88,8 @@ class MaskEvaluator:
             self.mask.block_low_hz,
             self.mask.block_high_hz,
             self.holder,
-            self.path.way,
-            self.path.budget,
+            self.converter.way,
+            self.converter.budget,
             assumptions,
             self.unnamed,
         )
@@ -118,7 +120,7 @@ class _AttributedLevels:
         self._seen_hz: Floats = np.diff(judge.edges_hz) * (rows[MaskRow.TIME] > 0)
         self.block_seen = bool(self._seen_hz[judge.block].any())
         self._foreign = rows[MaskRow.SHARED] > 0
-        if judge.path.conducted:
+        if judge.converter.conducted:
             self._own = rows[MaskRow.EXCESS]
         else:
             # What could be a ghost is not counted, but nor does it break the skirt.
@@ -130,12 +132,12 @@ class _AttributedLevels:
             # Where the block comes and goes, so does its skirt: what stays is someone else's.
             steady[self._foreign | (levels.with_block & (levels.duty < 0.5))] = 0
             steady[judge.block] = rows[MaskRow.EXCESS, judge.block]
-            self._own = np.maximum(steady, rows[MaskRow.TIMED])
+            self._own = np.maximum(steady, rows[MaskRow.CORRELATED])
         self._block = self._block_level()
 
     def _block_level(self) -> BlockLevel | None:
         judge, rows = self._judge, self._levels.rows
-        power = np.maximum(rows[MaskRow.WHOLE] - rows[MaskRow.FLOOR] - rows[MaskRow.SPURIOUS], 0) * self._levels.on
+        power = np.maximum(rows[MaskRow.TOTAL] - rows[MaskRow.FLOOR] - rows[MaskRow.SPURIOUS], 0) * self._levels.on
         whole_db = to_db(float(power[judge.block].sum()))
         if (
             whole_db is None
@@ -156,7 +158,7 @@ class _AttributedLevels:
         judge, levels, subbands = self._judge, self._levels, self._judge.subbands[window]
         seen = self._seen_hz[subbands] > 0
         covered = round(float(self._seen_hz[subbands].sum()) / (window.high_hz - window.low_hz), 6)
-        whole, floor, spurious = levels.rows[MaskRow.WHOLE : MaskRow.SPURIOUS + 1, subbands].sum(axis=1).tolist()
+        whole, floor, spurious = levels.rows[MaskRow.TOTAL : MaskRow.SPURIOUS + 1, subbands].sum(axis=1).tolist()
         clipped = float(levels.rows[MaskRow.CLIPPED, subbands].max())
         level_db, on = to_db(whole), bool(levels.on[subbands].any())
         timed = on or bool(levels.with_block[subbands].any())
@@ -166,14 +168,14 @@ class _AttributedLevels:
             duty=float(levels.duty[subbands][seen].mean()) if timed else None,
             age_s=float(levels.age_s[subbands][seen].max()) or None,
         )
-        conversion = judge.path.conversion(window, self._block)
+        conversion = judge.converter.conversion(window, self._block)
         if level_db is None:
             return dataclasses.replace(reading, reason=WindowReason.WINDOW_SILENT())
         if clipped > 0.5:
             return reading
         if isinstance(conversion, Message):
             return dataclasses.replace(reading, reason=conversion)
-        assumed = judge.path.way == "assumed_at_limit"
+        assumed = judge.converter.way == "assumed_at_limit"
         if assumed and judge.mask.in_block(window):
             return dataclasses.replace(reading, reason=WindowReason.BLOCK_IS_ASSUMED_REFERENCE())
 
@@ -188,7 +190,7 @@ class _AttributedLevels:
         bounds = Bounds(
             total_dbm=level_db + conversion.offset_db,
             own_dbm=None if own_db is None else own_db + conversion.offset_db - conversion.slack_db,
-            uncertainty_db=judge.path.uncertainty_db(window),
+            uncertainty_db=judge.converter.uncertainty_db(window),
             covered=covered,
             can_pass=objections.to_pass is None,
             can_fail=objections.to_fail is None,
@@ -227,7 +229,7 @@ class _AttributedLevels:
             return WindowReason.EXCESS_MAY_BE_SPURIOUS(remedy=Remedy.RETUNE())
         if floor > rest / 3:
             return WindowReason.EXCESS_IN_NOISE_FLOOR(remedy=Remedy.NOTCH_BLOCK())
-        if self._judge.path.conducted:
+        if self._judge.converter.conducted:
             return WindowReason.EXCESS_BESIDE_STRONG_SIGNAL(remedy=Remedy.GIVE_PPM())
         if self._foreign[subbands].any():
             return WindowReason.WINDOW_SHARED(remedy=Remedy.COUPLER_OR_SIGNAL_OFF())
