@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _Value = TypeVar("_Value")
 _MOST_THREADS = 64
 _FLAGS = {
-    "": {"name": "name", "band": "bands"},
+    "": {"name": "name", "band": "bands", "language": "language"},
     "radio": {name: name for name in ("device", "center", "rate", "gain", "ppm", "full_scale_dbm", "calibration")},
     "antenna": {"antenna_gain_dbi": "gain_dbi", "cable_loss_db": "cable_loss_db"},
     "television": {"dtt": "channels", "reception": "reception"},
@@ -46,6 +46,10 @@ _FLAGS = {
 
 def add_station(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--station", type=Path, metavar="FILE", help="the station file; a flag overrides it")
+
+
+def add_language(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("--language", metavar="en|fr|nl", help="English, French or Dutch, for all but JSON")
 
 
 def add_radio(parser: argparse.ArgumentParser) -> None:
@@ -107,7 +111,9 @@ def add_threads(parser: argparse.ArgumentParser, default: int) -> None:
 
 
 def add_outputs(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("outputs").add_argument
+    group = parser.add_argument_group("outputs")
+    add_language(group)
+    add = group.add_argument
     add("--duration", metavar="SECONDS", help="stop after this long")
     add("--json", action="store_true", help="print JSON lines")
     add("--plot", type=Path, metavar="FILE.png", help="draw the worst second, at the end")

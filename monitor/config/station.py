@@ -11,7 +11,11 @@ from monitor.config.services import Mqtt, Notify, Storage, Web
 from monitor.config.television import Television
 from monitor.config.transmitter import Transmitter
 from monitor.errors import GuardbandError
+from monitor.text.catalog import LanguageCode
 from monitor.units import parse_number
+
+OUTPUT_SETTINGS = ("language", "store", "notify", "web", "mqtt")
+"""The settings that say where results go and how they are worded. No measurement depends on them."""
 
 
 def _gain(value: Any) -> Any:
@@ -67,6 +71,8 @@ class Station(Settings):
     name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=100)] = Field(
         default_factory=socket.gethostname
     )
+    language: Annotated[LanguageCode, WORD] = "en"
+    """The language of the terminal, plots and notifications. JSON is always in English."""
     bands: Annotated[tuple[RangeSetting, ...], LISTED, Field(max_length=200)] = ()
     location: Location = Field(default_factory=Location)
     antenna: Antenna = Field(default_factory=Antenna)
@@ -87,6 +93,5 @@ class Station(Settings):
             raise GuardbandError("--full-scale-dbm holds at one gain; give that gain with --gain")
 
     def for_the_record(self) -> dict[str, Any]:
-        """The settings that bear on a measurement, without any secret, as JSON that validates again."""
-        services = {"store", "notify", "web", "mqtt"}
-        return self.model_dump(mode="json", by_alias=True, exclude=services, exclude_none=True)
+        """Return the settings that bear on a measurement, without any secret, as JSON that validates again."""
+        return self.model_dump(mode="json", by_alias=True, exclude=set(OUTPUT_SETTINGS), exclude_none=True)

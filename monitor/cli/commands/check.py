@@ -21,7 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_station(parser)
     options.add_recording(parser, tuning=True)
     options.add_judging(parser)
-    add = parser.add_argument_group("outputs").add_argument
+    group = parser.add_argument_group("outputs")
+    options.add_language(group)
+    add = group.add_argument
     add("--json", action="store_true", help="print a JSON line for each file")
     add("--plot", type=Path, metavar="FILE.png", help="draw the result; with several files, number the pictures")
     add("--data-dir", metavar="DIR", help="also store the results there, under the recording's own time")

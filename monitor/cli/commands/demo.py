@@ -29,14 +29,14 @@ def run(args: argparse.Namespace) -> int:
     stop = Stopper()
     with on_signals(stop), tempfile.TemporaryDirectory(prefix="guardband-demo-") as scratch:
         from monitor.calibration.chain import ReceiveChain
-        from monitor.config.station import Station
+        from monitor.config.station import OUTPUT_SETTINGS, Station
         from monitor.sources.replay import Replay
         from monitor.sources.simulator import DEMO_SCENE
         from monitor.sources.simulator.source import SceneSource
 
         args.data_dir = args.data_dir or scratch
         given = options.station_from(args, {"name": "demo"})
-        services = {key: getattr(given, key) for key in ("name", "location", "store", "notify", "web", "mqtt")}
+        services = {key: getattr(given, key) for key in ("name", "location", *OUTPUT_SETTINGS)}
         station = Station.model_validate(_SCENE_SETTINGS | services)
         check_outputs(args, station)
         source = Replay(SceneSource(DEMO_SCENE, loop=True), stop.event)

@@ -7,6 +7,7 @@ import itertools
 import sys
 from typing import TYPE_CHECKING
 
+from monitor.cli.options import add_language
 from monitor.cli.store_options import add_filters, add_store, store_from, times_from, word
 from monitor.errors import GuardbandError
 from monitor.formats.sanitize import printable
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_store(parser)
+    add_language(parser)
     parser.add_argument("--json", action="store_true", help="one JSON line for each alert")
     add = add_filters(parser).add_argument
     add("--kind", type=word, choices=("dtt_threat", "mask_breach", "station_fault"), help="only this kind")

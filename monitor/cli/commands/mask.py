@@ -11,6 +11,7 @@ from monitor.errors import GuardbandError
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_station(parser)
     options.add_transmitter(parser)
+    options.add_language(parser)
     parser.add_argument("--json", action="store_true", help="print JSON")
     parser.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the mask")
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING
 
-from monitor.cli.options import add_station, station_from
+from monitor.cli.options import add_language, add_station, station_from
 from monitor.errors import GuardbandError
 from monitor.text.stderr import print_error
 
@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--test", action="store_true", help="send a test to each URL; the status is 1 if any does not take it")
     add("--notify", action="append", metavar="URL", help="an Apprise URL, in place of the station file's; repeatable")
     add_station(parser)
+    add_language(parser)
     add("--name", metavar="NAME", help="the station's name")
     add("--data-dir", metavar="DIR", help="the station's data folder; by default the platform's")
 
