@@ -1,7 +1,6 @@
 """The report's pictures, with their words in its language."""
 
 import io
-import re
 import threading
 import warnings
 from collections.abc import Callable, Sequence
@@ -11,15 +10,13 @@ from typing import Any
 import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
-from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter
 from matplotlib.transforms import ScaledTranslation
 
 from monitor.complaints.complaint import Complaint
 from monitor.complaints.observation_summary import judged_s
 from monitor.formats.datetimes import BRUSSELS
-from monitor.outputs.plots.canvas import BLUE, COLOURS, INK, dress, legend_below, new_figure
-from monitor.outputs.plots.multiplex import draw_cnir, draw_under
+from monitor.outputs.plots.canvas import BLUE, COLOURS, INK, legend_below, new_figure, style_axes
+from monitor.outputs.plots.multiplex import draw_cnir, draw_residual
 from monitor.outputs.plots.spectrum import draw_spectrum
 from monitor.records.readings import ChannelReading, MaskReading, Spectrum
 from monitor.store.history import HistoryQuery
@@ -38,15 +35,15 @@ _DRAWING = threading.Lock()
 def spectrum_png(
     spectrum: Spectrum, unit: str, channels: Sequence[ChannelReading], masks: Sequence[MaskReading], language: Language
 ) -> bytes:
-    return _png(4.2, 1, language, lambda axes: draw_spectrum(axes, spectrum, unit, channels, masks))
+    return _png(4.2, 1, lambda axes: draw_spectrum(axes, spectrum, unit, channels, masks, language))
 
 
 def multiplex_png(channel: ChannelReading, unit: str, language: Language) -> bytes:
     def draw(left: Axes, right: Axes) -> None:
-        draw_cnir(left, channel)
-        draw_under(right, channel, unit)
+        draw_cnir(left, channel, language)
+        draw_residual(right, channel, unit, language)
 
-    return _png(3.1, 2, language, draw)
+    return _png(3.1, 2, draw)
 
 
 def timeline_png(
@@ -55,7 +52,7 @@ def timeline_png(
     """The lowest margin in each step, over a strip of the states, with the complaints shaded."""
 
     def draw(axes: Axes) -> None:
-        dress(axes, "", language.translate("figure.margin"))
+        style_axes(axes, "", language.translate("figure.margin"), language)
         axes.set_xlim(*_days(span.start, span.end))
         for number, complaint in enumerate(complaints):
             label = None if number else language.translate("figure.complaint")
@@ -77,7 +74,7 @@ def timeline_png(
         axes.set_title(language.period(span.start, span.end), loc="left", fontsize=9)
         legend_below(axes)
 
-    return _png(3.0, 1, language, draw)
+    return _png(3.0, 1, draw)
 
 
 def availability_png(shares: Sequence[float], language: Language) -> bytes:
@@ -86,10 +83,10 @@ def availability_png(shares: Sequence[float], language: Language) -> bytes:
     def draw(axes: Axes) -> None:
         days = np.arange(1, len(shares) + 1)
         axes.bar(days, 100 * np.array(shares), color=BLUE)
-        dress(axes, language.translate("figure.day"), language.translate("figure.share"))
+        style_axes(axes, language.translate("figure.day"), language.translate("figure.share"), language)
         axes.set(xticks=days, ylim=(0, 100), xlim=(0.4, len(shares) + 0.6))
 
-    return _png(2.3, 1, language, draw)
+    return _png(2.3, 1, draw)
 
 
 def _days(start: datetime, end: datetime) -> tuple[float, float]:
@@ -109,15 +106,6 @@ def _draw_state(axes: Axes, points: Sequence[ChannelPoint], state: str, label: s
     axes.hlines(margins_db, edges[:, 0], edges[:, 1], color=COLOURS[state], linewidth=2, capstyle="round")
 
 
-def translated(text: str, language: Language) -> str:
-    """The plots are drawn in English, and then reworded."""
-    words: dict[str, str] = language.phrases["plot"]
-    if words:
-        choices = "|".join(map(re.escape, sorted(words, key=len, reverse=True)))
-        text = re.sub(rf"(?<!\w)({choices})(?!\w)", lambda found: words[found[0]], text)
-    return re.sub(r"(?<=\d)\.(?=\d)", language.translate("format.decimal"), text)
-
-
 def _make_room(axes: Axes, columns: int) -> None:
     """On a page the legend needs a line of its own, below the axis label."""
     axes.set_xlabel(axes.get_xlabel(), loc="center")
@@ -126,7 +114,7 @@ def _make_room(axes: Axes, columns: int) -> None:
     axes.legend(ncols=5 // columns, frameon=False, fontsize=8, borderaxespad=0, **place)
 
 
-def _png(height_inches: float, columns: int, language: Language, draw: Callable[..., Any]) -> bytes:
+def _png(height_inches: float, columns: int, draw: Callable[..., Any]) -> bytes:
     picture = io.BytesIO()
     with _DRAWING, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|AutoDateLocator")
@@ -136,10 +124,5 @@ def _png(height_inches: float, columns: int, language: Language, draw: Callable[
         draw(*figure.subplots(1, columns, squeeze=False).flat)
         for axes in (axes for axes in figure.axes if axes.get_legend()):
             _make_room(axes, columns)
-        for text in figure.findobj(Text):
-            text.set_text(translated(text.get_text(), language))
-        for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
-            if not isinstance(axis.get_major_formatter(), dates.ConciseDateFormatter):
-                axis.set_major_formatter(FuncFormatter(lambda value, _: language.exact(value)))
         figure.savefig(picture, format="png", dpi=_DPI)
     return picture.getvalue()

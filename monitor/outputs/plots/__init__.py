@@ -1,1 +1,1 @@
-"""Results and masks as pictures. Importing a module from here imports matplotlib."""
+"""Results and masks are drawn here. Every module but `worst` imports matplotlib, so callers import them late."""

@@ -1,5 +1,6 @@
-"""The picture that `--plot` makes of a result."""
+"""A result is drawn here, for `--plot`."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -7,67 +8,106 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from masks.bandplan import blocks, channel_edges, channels
-from monitor.outputs import wording
-from monitor.outputs.plots.canvas import COLOURS, new_figure, plain, save
-from monitor.outputs.plots.multiplex import draw_cnir, draw_under
+from monitor.outputs.plots.canvas import COLOURS, literal_text, new_figure, save_figure
+from monitor.outputs.plots.multiplex import draw_cnir, draw_residual
 from monitor.outputs.plots.spectrum import draw_spectrum
-from monitor.records.readings import STATES_WORST_FIRST, ChannelReading, Spectrum
+from monitor.records.readings import STATES_WORST_FIRST, ChannelReading, MaskReading, Spectrum
 from monitor.records.results import Result
+from monitor.text.catalog import ENGLISH, Language
+from monitor.units import format_time
 
 _SPECTRUM_INCHES, _CHANNEL_INCHES = 4.4, 2.2
+"""The heights of a spectrum's row and of a channel's row, chosen by eye."""
 _MOST_CHANNELS = 8
-_BEYOND_HZ = 15e6
+"""Only the worst channels get a row, which keeps the picture to a few screens."""
+_ZOOM_ABOVE_DOWNLINK_HZ = 15e6
+_ZOOM_RATIO = 1.5
+"""The zoom ends this far above the downlink, and is added to a spectrum this many times as wide. Chosen by eye."""
 
 
-def save_plot(result: Result, path: Path) -> None:
-    """The spectrum with its verdicts, and a row for each channel on air. The suffix chooses PNG, SVG or PDF."""
-    save(result_figure(result), path)
+def save_plot(result: Result, path: Path, language: Language = ENGLISH) -> None:
+    """Save a result's figure. The file's suffix chooses PNG, SVG, PDF or JPEG."""
+    save_figure(result_figure(result, language), path)
 
 
-def result_figure(result: Result) -> Figure:
+def result_figure(result: Result, language: Language = ENGLISH) -> Figure:
+    """Draw the spectrum with its verdicts, and under it a row for each channel that is on air."""
     on_air = [channel for channel in result.dtt if channel.on_air and (channel.cnir_trace or channel.under)]
     on_air = sorted(on_air, key=lambda channel: STATES_WORST_FIRST.index(channel.state))[:_MOST_CHANNELS]
-    spectra = [result.spectrum, *_near_the_edge(result.spectrum)]
+    spectra = [result.spectrum, *_zoom_on_band_edge(result.spectrum)]
     heights = [*[_SPECTRUM_INCHES] * len(spectra), *[_CHANNEL_INCHES] * len(on_air)]
     figure = new_figure(sum(height + 0.9 for height in heights) + 0.4)
     grid = figure.add_gridspec(len(heights), 2, height_ratios=heights)
-    mark = wording.origin_mark(result.origin)
-    when = wording.seconds(result.duration_s) + (f" from {wording.result_time(result)}" if result.start else "")
-    figure.suptitle(f"{f'{mark}: ' if mark else ''}{plain(result.source, 60)}, {when}", fontweight="bold")
+    figure.suptitle(_title(result, language), fontweight="bold")
+    unit = result.level_unit
     for row, spectrum in enumerate(spectra):
-        draw_spectrum(figure.add_subplot(grid[row, :]), spectrum, result.level_unit, result.dtt, result.masks)
-    figure.axes[0].set_title(plain(_verdicts(result), 140, lines=3), loc="left", fontsize=10, pad=16)
+        draw_spectrum(figure.add_subplot(grid[row, :]), spectrum, unit, result.dtt, result.masks, language)
+    verdicts = " ".join(_verdict_sentences(result, language))
+    figure.axes[0].set_title(literal_text(verdicts, 140, lines=3), loc="left", fontsize=10, pad=16)
     for row, channel in enumerate(on_air, start=len(spectra)):
-        _draw_channel(figure.add_subplot(grid[row, 0]), figure.add_subplot(grid[row, 1]), channel, result.level_unit)
+        _draw_channel(figure.add_subplot(grid[row, 0]), figure.add_subplot(grid[row, 1]), channel, unit, language)
     return figure
 
 
-def _near_the_edge(spectrum: Spectrum | None) -> list[Spectrum]:
-    """For a wide sweep only: the part from the top channels to the top of the downlink, to be shown again."""
-    low_hz, high_hz = channel_edges(channels()[-2])[0], blocks()[-1].high_hz + _BEYOND_HZ
-    if not spectrum or spectrum.mean_db.size * spectrum.step_hz < 1.5 * (high_hz - low_hz):
+def _zoom_on_band_edge(spectrum: Spectrum | None) -> list[Spectrum]:
+    """Return a wide spectrum's part from the top two channels to above the downlink, and nothing of a narrow one."""
+    low_hz, high_hz = channel_edges(channels()[-2])[0], blocks()[-1].high_hz + _ZOOM_ABOVE_DOWNLINK_HZ
+    if not spectrum or spectrum.mean_db.size * spectrum.step_hz < _ZOOM_RATIO * (high_hz - low_hz):
         return []
     first, end = (max(0, round((hz - spectrum.low_hz) / spectrum.step_hz)) for hz in (low_hz, high_hz))
     mean_db, max_db = spectrum.mean_db[first:end], spectrum.max_db[first:end]
-    part = Spectrum(spectrum.low_hz + first * spectrum.step_hz, spectrum.step_hz, mean_db, max_db)
-    return [part] if np.isfinite(mean_db).any() else []
+    zoom = Spectrum(spectrum.low_hz + first * spectrum.step_hz, spectrum.step_hz, mean_db, max_db)
+    return [zoom] if np.isfinite(mean_db).any() else []
 
 
-def _verdicts(result: Result) -> str:
-    states = wording.channels_by_state(result.dtt)
-    parts = [f"{names.capitalize()}: {wording.spaced(state).upper()}." for state, names in states]
-    parts += [f"Mask of {wording.transmitter_words(it)}: {wording.spaced(it.verdict).upper()}." for it in result.masks]
-    parts += [f"Warning: {warning}" for warning in result.warnings]
-    return " ".join(parts)
+def _title(result: Result, language: Language) -> str:
+    source, duration = literal_text(result.source, 60), language.duration(result.duration_s)
+    if result.start:
+        title = language.translate(
+            "plot.title_timed", source=source, duration=duration, start=format_time(result.start)
+        )
+    else:
+        title = language.translate("plot.title", source=source, duration=duration)
+    if result.origin in ("simulated", "replay"):
+        return language.translate("plot.unreal", origin=result.origin, title=title)
+    return title
 
 
-def _draw_channel(left: Axes, right: Axes, channel: ChannelReading, unit: str) -> None:
-    margin = "" if channel.margin_db is None else f", margin {wording.figure(channel.margin_db, 'dB', '+')}"
-    title = (
-        f"Channel {channel.channel} ({wording.signal_words(channel)}): {wording.spaced(channel.state).upper()}{margin}"
-    )
-    left.set_title(plain(title, 72, lines=2), loc="left", fontsize=10, color=COLOURS[channel.state])
-    cause = f": {wording.cause_words(channel.cause)}" if channel.cause else ""
-    right.set_title(f"Under the multiplex{cause}", loc="left", fontsize=10)
-    draw_cnir(left, channel)
-    draw_under(right, channel, unit)
+def _verdict_sentences(result: Result, language: Language) -> Iterator[str]:
+    for state in STATES_WORST_FIRST:
+        names = [
+            language.translate("plot.slice", channel=reading.channel) if reading.slice else str(reading.channel)
+            for reading in result.dtt
+            if reading.state == state
+        ]
+        if names:
+            word = language.term("state", state).upper()
+            yield language.translate("plot.channel_states", count=len(names), channels=", ".join(names), state=word)
+    for mask in result.masks:
+        word = language.term("verdict", mask.verdict).upper()
+        yield language.translate("plot.mask_verdict", transmitter=_transmitter(mask, language), verdict=word)
+    yield from (language.translate("plot.warning", warning=warning) for warning in result.warnings)
+
+
+def _transmitter(mask: MaskReading, language: Language) -> str:
+    """Name a transmitter, with its kind and its block unless its default name already gives them."""
+    kind, block = language.term("kind", mask.kind), language.mhz(mask.block_low_hz, mask.block_high_hz)
+    details = ", ".join(filter(None, [mask.holder] if mask.unnamed else [kind, block, mask.holder]))
+    return language.render(mask.label) + (f" ({details})" if details else "")
+
+
+def _draw_channel(left: Axes, right: Axes, channel: ChannelReading, unit: str, language: Language) -> None:
+    standard = channel.standard.upper() if channel.standard else language.translate("plot.on_air")
+    extent = language.translate("state.slice") if channel.slice else None
+    signal = ", ".join(filter(None, [standard, channel.signal, extent]))
+    state = language.term("state", channel.state).upper()
+    title = language.translate("plot.channel_title", channel=channel.channel, signal=signal, state=state)
+    if channel.margin_db is not None:
+        title = language.translate("plot.with_margin", title=title, margin_db=channel.margin_db)
+    left.set_title(literal_text(title, 72, lines=2), loc="left", fontsize=10, color=COLOURS[channel.state])
+    title = language.translate("plot.residual")
+    if channel.cause:
+        title = language.translate("format.labelled", label=title, text=language.term("cause", channel.cause))
+    right.set_title(title, loc="left", fontsize=10)
+    draw_cnir(left, channel, language)
+    draw_residual(right, channel, unit, language)

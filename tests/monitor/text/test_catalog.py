@@ -32,7 +32,7 @@ CALLS = [
     for node in ast.walk(ast.parse(path.read_text()))
     if isinstance(node, ast.Call) and isinstance(node.func, ast.Attribute)
 ]
-RECORD_WORDS = ("part", "plot")
+RECORD_WORDS = ("part",)
 """These tables translate words that the records hold in English, so English needs no entry."""
 
 

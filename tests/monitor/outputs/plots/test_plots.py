@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from monitor.outputs.plots.canvas import new_figure
 from monitor.outputs.plots.mask import draw_mask, save_mask_plot
 from monitor.outputs.plots.result import result_figure, save_plot
 from monitor.records.results import Result
+from monitor.text.catalog import load_language
 from tests.support.views import AWKWARD, result, spectrum
 
 EMPTY = Result("roof", "recording", "empty.cu8", "dBFS", 0, 0.0)
@@ -32,12 +34,34 @@ def test_a_result_is_labelled_in_words():
     assert "dBm" not in text
 
 
+@pytest.mark.parametrize(
+    ("code", "wanted"),
+    [
+        ("fr", ["SIMULATION", "canal 48\nDÉGRADÉ", "EXCÈS -9,5 dB", "C/N requis, 20,0 dB", "dBFS dans 100 kHz"]),
+        ("nl", ["GESIMULEERD", "kanaal 48\nGESTOORD", "TE HOOG -9,5 dB", "vereiste C/N, 20,0 dB", "gemiddelde"]),
+    ],
+)
+def test_a_result_is_labelled_in_french_and_dutch_with_decimal_commas(code, wanted):
+    figure = result_figure(result(start=None), load_language(code))
+    figure.draw_without_rendering()
+    text = words_in(figure).replace("\N{NO-BREAK SPACE}", " ")
+    assert [words for words in wanted if words not in text] == []
+    english = ["hannel", "mean", "max-hold", "worst", "required", "level", "limit:", "Mask of", "seconds", "Under"]
+    assert [words for words in english if words in text] == []
+    assert re.findall(r"\d\.\d", text) == []
+
+
+def test_a_users_own_words_are_not_translated():
+    text = words_in(result_figure(result(source="mean channel 1.5.cu8"), load_language("fr")))
+    assert "mean channel 1.5.cu8" in text
+
+
 def test_a_limit_and_a_level_are_spread_over_their_windows_bins():
     # 8 MHz is 80 bins of 100 kHz, which is 19.03 dB.
     assert level_lines(result_figure(result()).axes[0], 686, 694) == pytest.approx([-58.53, -49.03], abs=0.01)
 
 
-def test_no_limit_is_drawn_without_a_way_to_eirp():
+def test_no_limit_is_drawn_without_an_eirp_method():
     mask = result().mask
     mask = replace(mask, windows=tuple(replace(window, limit_level_db=None) for window in mask.windows))
     assert level_lines(result_figure(result(mask=mask)).axes[0], 686, 694) == []
@@ -76,5 +100,5 @@ def test_a_masks_limits_are_drawn_per_megahertz_and_labelled_as_the_rules_state_
     draw_mask(axes, windows)
     assert level_lines(axes, 686, 694) == pytest.approx([-51.03], abs=0.01)
     assert "-42 dBm\nin 8 MHz" in words_in(axes)
-    save_mask_plot(AWKWARD, windows[-6:], tmp_path / "mask.svg")
-    assert "<svg" in (tmp_path / "mask.svg").read_text()
+    save_mask_plot(AWKWARD, windows[-6:], tmp_path / "mask.svg", load_language("fr"))
+    assert "Limite, dBm dans" in (tmp_path / "mask.svg").read_text()
