@@ -25,6 +25,7 @@ from monitor.sources.recordings import Hints
 from monitor.sources.sweeps.reader import read_sweeps
 from monitor.sources.sweeps.warnings import SweepWarnings
 from monitor.text.codes.calibration import CalibrationKind
+from monitor.text.codes.sources import SweepFileWarning
 from monitor.text.message import verbatim
 from monitor.units import format_range
 
@@ -51,10 +52,10 @@ def _heading(
     calibration = None if full_scale_dbm is None else CalibrationKind.FULL_SCALE_FIGURE(full_scale_dbm=full_scale_dbm)
     if first.accumulator.instrument.dbm:
         if calibration:
-            notes.add("its levels are in dBm already, so --full-scale-dbm is not used")
+            notes.add(SweepFileWarning.FULL_SCALE_UNUSED())
         calibration = CalibrationKind.ANALYSER_SCALE()
     if station.antenna.filter_table or any(radio.calibration or radio.ppm for radio in station.radios):
-        notes.add("a radio's calibration file, its ppm and a filter's table are not applied to a sweep")
+        notes.add(SweepFileWarning.RADIO_CORRECTIONS_UNUSED())
     start = _time(first)
     return Result(
         station.name, "recording", str(path), "dBm" if calibration else "dB", 0, 0, 0, start, calibration=calibration
@@ -111,7 +112,7 @@ class _File:
             self._measured(self._accumulator, list(map(self._channel, self._channels)), masks),
             duration_s=self._end_s,
             occupancy=tuple(self._counter.occupancy(self._accumulator)),
-            warnings=tuple(map(verbatim, (*notes.messages(), *self._warnings()))),
+            warnings=(*notes.messages(), *map(verbatim, self._warnings())),
         )
         return replace(result, alerts=tuple(self._alerts(result)))
 

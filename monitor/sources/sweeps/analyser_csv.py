@@ -11,12 +11,14 @@ from pathlib import Path
 import numpy as np
 
 from monitor.errors import GuardbandError
+from monitor.formats.sanitize import one_line
 from monitor.formats.table import TableRow
 from monitor.records.arrays import Floats
 from monitor.sources.sweeps.detect import HEAD_ROWS, is_number, is_point, named_columns, pick
 from monitor.sources.sweeps.sweep import MAX_BINS, Instrument, Sweep, is_cut, read_levels
 from monitor.sources.sweeps.warnings import SweepWarnings
 from monitor.text.codes.mask import WindowReason
+from monitor.text.codes.sources import FileRemedy, SweepFileWarning
 from monitor.units import HIGHEST_HZ, from_db, parse_number
 
 _UNITS_HZ = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
@@ -48,13 +50,10 @@ def read_trace(path: Path, rows: Iterator[TableRow], notes: SweepWarnings) -> Sw
     doubt = None
     if not rbw_hz:
         doubt = WindowReason.RBW_UNKNOWN()
-        notes.add(
-            f"{doubt}, so each level is taken as the power in one step of {step_hz / 1e3:.6g} kHz. "
-            "A line such as `RBW, 100 kHz` above the table states it."
-        )
+        notes.add(SweepFileWarning.RBW_TAKEN_AS_STEP(step_khz=step_hz / 1e3, remedy=FileRemedy.STATE_RBW()))
     if level_unit == "dbuv":
         power *= from_db(_DBUV_TO_DBM)
-        notes.add("its levels are in dBuV, and are turned into dBm at 50 ohms")
+        notes.add(SweepFileWarning.LEVELS_IN_DBUV())
     dbm = level_unit in ("dbm", "dbm/hz", "dbuv")
     instrument = Instrument(max(step_hz, rbw_hz or 0), 2 * (rbw_hz or step_hz), _FILTER_SKIRT_DBC, dbm, doubt)
     halves_hz = np.where(steps_hz > _HOLE_STEPS * step_hz, step_hz, steps_hz) / 2
@@ -78,7 +77,7 @@ def _split(rows: Iterator[TableRow], notes: SweepWarnings) -> tuple[list[TableRo
         if named := named_columns(row.cells):
             columns, header_line, width = named, row.line, len(row.cells)
             if len(row.cells) > 2:
-                notes.add(f"its levels are read from the column {row.cells[named[1]][:40]!r}")
+                notes.add(SweepFileWarning.LEVEL_COLUMN_CHOSEN(column=one_line(row.cells[named[1]][:40])))
         preamble.append(TableRow(row.line, tuple(pick(row.cells, named))))
     return preamble, iter(())
 
@@ -112,7 +111,7 @@ def _check_columns(path: Path, row: TableRow, notes: SweepWarnings) -> None:
             f"{path}, line {row.line}: it has {len(row.cells)} columns, where a frequency and a level are expected. "
             "If commas mark its decimals too, save it with semicolons between the columns."
         )
-    notes.add("its first column is read as the frequency and its second as the level; the others are left out")
+    notes.add(SweepFileWarning.FIRST_TWO_COLUMNS_READ())
 
 
 def _merged(hz: Floats, levels_db: Floats) -> tuple[Floats, Floats]:
@@ -131,9 +130,9 @@ def _frequency_unit(preamble: Sequence[TableRow], lines: Sequence[str], highest:
         if found := _FREQUENCY_UNIT.search(text):
             unit = next(unit for unit in _UNITS_HZ if unit.lower() == found[1])
             if unit != by_size:
-                notes.add(f"its frequencies are read as {unit}, as its header says, though they look like {by_size}")
+                notes.add(SweepFileWarning.FREQUENCY_UNIT_DOUBTFUL(unit=unit, likely_unit=by_size))
             return unit
-    notes.add(f"its frequencies have no unit, and by their size are read as {by_size}")
+    notes.add(SweepFileWarning.FREQUENCY_UNIT_GUESSED(unit=by_size))
     return by_size
 
 

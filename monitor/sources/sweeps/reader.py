@@ -14,6 +14,7 @@ from monitor.sources.sweeps.detect import HEAD_ROWS, is_hop
 from monitor.sources.sweeps.rtl_power import read_hops
 from monitor.sources.sweeps.sweep import Sweep
 from monitor.sources.sweeps.warnings import SweepWarnings
+from monitor.text.codes.sources import SweepFileWarning
 
 
 def read_sweeps(path: Path, hints: Hints, notes: SweepWarnings) -> Iterator[Sweep]:
@@ -26,7 +27,7 @@ def read_sweeps(path: Path, hints: Hints, notes: SweepWarnings) -> Iterator[Swee
     else:
         sweeps = read_hops(path, chain(head[first_hop:], rows), hints, notes)
     if hints.format or hints.rate_hz or hints.center_hz or hints.swap_iq:
-        notes.add("--format, --rate, --center and --swap-iq are for IQ, and are not used on a sweep")
+        notes.add(SweepFileWarning.IQ_OPTIONS_UNUSED())
     found = False
     for sweep in _started(sweeps, hints, notes):
         if not sweep.empty:
@@ -40,7 +41,7 @@ def _until_cut(rows: Iterator[TableRow], notes: SweepWarnings) -> Iterator[Table
     try:
         yield from rows
     except CutShortError:
-        notes.add("it is cut short or damaged, and was read as far as it goes")
+        notes.add(SweepFileWarning.SWEEP_FILE_CUT_SHORT())
 
 
 def _started(sweeps: Iterator[Sweep], hints: Hints, notes: SweepWarnings) -> Iterator[Sweep]:
@@ -51,6 +52,6 @@ def _started(sweeps: Iterator[Sweep], hints: Hints, notes: SweepWarnings) -> Ite
                 start = start if start.tzinfo else start.replace(tzinfo=hints.zone or local_zone())
                 shift_s = start.timestamp() - (sweep.utc_s or 0)
                 if sweep.utc_s and abs(shift_s) > 1:
-                    notes.add("--start overrides the times in the file, which are all moved with it")
+                    notes.add(SweepFileWarning.START_OVERRIDES_SWEEP_TIMES())
             sweep.utc_s = (sweep.utc_s or 0) + shift_s
         yield sweep

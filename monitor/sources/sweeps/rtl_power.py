@@ -20,14 +20,15 @@ from monitor.sources.recordings import Hints
 from monitor.sources.sweeps.detect import HOP_COLUMNS
 from monitor.sources.sweeps.sweep import MAX_BINS, Instrument, Sweep, is_cut, read_levels
 from monitor.sources.sweeps.warnings import SweepWarnings
+from monitor.text.codes.sources import FileRemedy, SweepFileWarning
+from monitor.text.message import Message
 from monitor.units import HIGHEST_HZ, parse_number
 
 
 @dataclass(frozen=True, slots=True)
 class _Tool:
-    name: str
-    scale: str
-    """What is done to its levels, for the user."""
+    read_as: Message
+    """The warning that names the tool, and says how its levels are taken."""
     shift_bins: float
     """How far its first bin starts below the row's low frequency."""
     spurious_dbc: float = -25.0
@@ -37,15 +38,16 @@ class _Tool:
 
 
 _HANN_LOSS_DB = -10 * math.log10(3 / 8)
-_RTL_POWER = _Tool("rtl_power", "its levels are relative", 0.5, spurious_dbc=-6.0)
+_RTL_POWER = _Tool(SweepFileWarning.READ_AS_RTL_POWER(), 0.5, spurious_dbc=-6.0)
 """Uncropped, a hop's aliases come back hardly weakened."""
-_HACKRF_SWEEP = _Tool("hackrf_sweep", f"{_HANN_LOSS_DB:.2f} dB is added for its window", 0.0, offset_db=_HANN_LOSS_DB)
-_SOAPY_POWER = _Tool("soapy_power", "its levels are per Hz", 0.5, per_hz=True, utc=True)
+_HACKRF_SWEEP = _Tool(SweepFileWarning.READ_AS_HACKRF_SWEEP(window_loss_db=_HANN_LOSS_DB), 0.0, offset_db=_HANN_LOSS_DB)
+_SOAPY_POWER = _Tool(SweepFileWarning.READ_AS_SOAPY_POWER(), 0.5, per_hz=True, utc=True)
 _HACKRF_ROW_HZ = 5e6
 _HACKRF_IMAGE_REACH_HZ = 15e6
 _MOST_SPARE_LEVELS = 3
 """rtl_power repeats its last level, and rounds twice when it crops."""
 _FEWEST_HOPS_FOR_RIPPLE = 10
+_GIVE_START_IF_WRONG = FileRemedy.GIVE_OPTION_IF_WRONG(option="--start")
 
 
 class _Hop(NamedTuple):
@@ -69,9 +71,11 @@ def read_hops(path: Path, rows: Iterator[TableRow], hints: Hints, notes: SweepWa
             "It is cut short, or commas separate both its columns and its decimals."
         )
     tool = _identify(first)
-    notes.add(f"read as a sweep by {tool.name}: {tool.scale}")
+    notes.add(tool.read_as)
     if not (tool.utc or hints.zone or hints.start):
-        notes.add(f"its times have no zone and are read in {local_zone()}; --zone names another")
+        notes.add(
+            SweepFileWarning.SWEEP_TIMES_IN_LOCAL_ZONE(zone=str(local_zone()), remedy=FileRemedy.NAME_OTHER_ZONE())
+        )
     clock = _Clock(path, UTC if tool.utc else hints.zone or local_zone(), notes)
     for group in _passes(path, chain([first], hops)):
         yield _assemble(group, tool, clock.read(group[0].row), notes)
@@ -178,14 +182,16 @@ class _Clock:
         except TimeError as error:
             raise GuardbandError(f"{self._path}, line {row.line}: {error}") from None
         if moment.day <= 12 and moment.day != moment.month and re.match(r"\d\d?[-/.]\d", row.cells[0]):
-            self._notes.add("its dates are read with the day before the month; give --start if that is wrong")
+            self._notes.add(SweepFileWarning.SWEEP_DATES_DAY_FIRST(remedy=_GIVE_START_IF_WRONG))
         first_s, second_s = (moment.replace(tzinfo=moment.tzinfo or self._zone, fold=n).timestamp() for n in (0, 1))
         if first_s < second_s and self._latest_s == -math.inf:
-            self._notes.add("it starts in the hour that the clock change repeats, taken as the first; see --start")
+            self._notes.add(SweepFileWarning.SWEEP_STARTS_IN_REPEATED_HOUR(remedy=_GIVE_START_IF_WRONG))
         elif first_s > second_s:
-            self._notes.add(f"some of its times do not exist in {self._zone}; is --zone right?")
+            self._notes.add(
+                SweepFileWarning.SWEEP_TIMES_NOT_IN_ZONE(zone=str(self._zone), remedy=FileRemedy.CHECK_ZONE())
+            )
         utc_s = second_s if first_s < self._latest_s - 1 <= second_s else first_s
         if utc_s < self._latest_s - 1:
-            self._notes.add("its times run backwards in places")
+            self._notes.add(SweepFileWarning.SWEEP_TIMES_RUN_BACKWARDS())
         self._latest_s = utc_s
         return utc_s

@@ -1,29 +1,35 @@
 """The warnings that reading one sweep file gives rise to."""
 
+from monitor.text.codes.sources import SweepFileWarning
+from monitor.text.message import Message
+
 
 class SweepWarnings:
+    """Collects each warning once, and counts the lines and levels that were left out."""
+
     def __init__(self) -> None:
-        self._said: dict[str, None] = {}
-        self._skipped = 0
-        self._first_skipped = 0
+        self._messages: dict[Message, None] = {}
+        self._skipped_lines = 0
+        self._first_skipped_line = 0
         self.missing_levels = 0
 
-    def add(self, message: str) -> None:
-        self._said[message] = None
+    def add(self, message: Message) -> None:
+        self._messages[message] = None
 
     def skip(self, line: int) -> None:
-        self._skipped += 1
-        self._first_skipped = self._first_skipped or line
+        """Count a line of the file that is left out."""
+        self._skipped_lines += 1
+        self._first_skipped_line = self._first_skipped_line or line
 
-    def messages(self) -> list[str]:
-        messages = list(self._said)
-        if self._skipped == 1:
-            messages.append(f"line {self._first_skipped} is cut short or cannot be read, and is left out")
-        elif self._skipped:
+    def messages(self) -> list[Message]:
+        """Return the warnings in the order in which they arose, and then the counts."""
+        messages = list(self._messages)
+        if self._skipped_lines == 1:
+            messages.append(SweepFileWarning.LINE_SKIPPED(line=self._first_skipped_line))
+        elif self._skipped_lines:
             messages.append(
-                f"{self._skipped:,} lines, from line {self._first_skipped}, are cut short or cannot be read, "
-                "and are left out"
+                SweepFileWarning.LINES_SKIPPED(lines=self._skipped_lines, first_line=self._first_skipped_line)
             )
         if self.missing_levels:
-            messages.append(f"levels that are missing (nan) and left out: {self.missing_levels:,}")
+            messages.append(SweepFileWarning.LEVELS_MISSING(levels=self.missing_levels))
         return messages
