@@ -13,7 +13,7 @@ from monitor.errors import GuardbandError
 from monitor.units import format_time, parse_number
 
 if TYPE_CHECKING:
-    from monitor.store.opening import Mode
+    from monitor.store.opening import OpenMode
     from monitor.store.store import Store
 
 _UNITS_S = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
@@ -36,7 +36,7 @@ def store_place(args: argparse.Namespace) -> Path | str:
     return url or data_folder(station_from(args).store.data_dir)
 
 
-def store_from(args: argparse.Namespace, mode: Mode = "read") -> Store:
+def store_from(args: argparse.Namespace, mode: OpenMode = "read") -> Store:
     from monitor.store.store import open_store
 
     return open_store(store_place(args), mode)

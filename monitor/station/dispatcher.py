@@ -12,7 +12,7 @@ from monitor.outputs.notify.destination import destinations
 from monitor.outputs.notify.notifier import Notifier
 from monitor.records.results import Alert, Record, Result, Summary
 from monitor.records.samples import Fault, SampleBuffer
-from monitor.station.evidence.recorder import EvidenceRecorder, EvidenceRoom
+from monitor.station.evidence.recorder import EvidenceBudget, EvidenceRecorder
 from monitor.station.evidence.sigmf import salvage_evidence
 from monitor.station.health.antenna import AntennaCheck
 from monitor.station.health.clock import ClockCheck
@@ -26,7 +26,7 @@ from monitor.store.folder import data_folder
 from monitor.store.outbox import OutboxMessage
 from monitor.store.snapshot import setup_of
 from monitor.store.store import open_store
-from monitor.store.writer import Job, StoreWriter
+from monitor.store.writer import StoreWriter, WriteJob
 from monitor.text.stderr import print_warning
 
 QUEUED_RESULTS = 60
@@ -77,7 +77,7 @@ class RecordDispatcher:
         self._retention_thread = RetentionThread(
             self.store, station.store, self._clock.cautious_time_s, self._faults, warn
         )
-        room = EvidenceRoom(self._folder, self._retention_thread.clip_bytes, self._retention_thread.quota_left)
+        room = EvidenceBudget(self._folder, self._retention_thread.clip_bytes, self._retention_thread.quota_left)
         self._evidence = EvidenceRecorder(room, self.setup, self._attach, warn)
         self._records: queue.SimpleQueue[Record | None] = queue.SimpleQueue()
         self._result_places = threading.Semaphore(QUEUED_RESULTS)
@@ -124,8 +124,8 @@ class RecordDispatcher:
 
     def _resume(self, name: str, left_open: Sequence[Alert]) -> None:
         for alert in left_open:
-            self._writer.submit(Job(alert, self._letters(alert), functools.partial(self._salvage, alert)))
-        self._writer.wait(self._writer.submit(Job(change=lambda: self.store.stations.describe(name, self.setup))))
+            self._writer.submit(WriteJob(alert, self._letters(alert), functools.partial(self._salvage, alert)))
+        self._writer.wait(self._writer.submit(WriteJob(change=lambda: self.store.stations.describe(name, self.setup))))
 
     def _salvage(self, alert: Alert) -> None:
         stored = self.store.alerts.get(alert.id, alert.station)
@@ -138,7 +138,7 @@ class RecordDispatcher:
             self.store.alerts.attach(alert, evidence)
             self._retention_thread.wake()
 
-        self._writer.submit(Job(alert, change=attach))
+        self._writer.submit(WriteJob(alert, change=attach))
 
     def _run(self) -> None:
         while True:
@@ -161,12 +161,12 @@ class RecordDispatcher:
         outbox_messages = self._letters(record)
         if isinstance(record, Result):
             self._result_places.release()
-            self._writer.submit(Job(record if record.start else None, outbox_messages))
+            self._writer.submit(WriteJob(record if record.start else None, outbox_messages))
             self._faults.set("antenna_lost", self._antenna_check(record).problem(record))
             tell_systemd("WATCHDOG=1")
         elif isinstance(record, Summary):
-            self._writer.submit(Job(outbox_messages=outbox_messages))
-        elif not self._writer.wait(self._writer.submit(Job(record, outbox_messages))):
+            self._writer.submit(WriteJob(outbox_messages=outbox_messages))
+        elif not self._writer.wait(self._writer.submit(WriteJob(record, outbox_messages))):
             self._notifier.send_unstored(outbox_messages)
 
     def _letters(self, record: Record) -> list[OutboxMessage]:

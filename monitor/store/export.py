@@ -12,8 +12,8 @@ from monitor.store.topics.levels import Level, LevelKind
 from monitor.store.topics.topic import Point, rounded
 from monitor.units import format_range, format_time
 
-Cell = str | float | None
-Row = Sequence[Cell]
+CsvValue = str | float | None
+CsvRow = Sequence[CsvValue]
 
 _COMMON = ("start", "end", "station", "origin", "recording", "level_unit")
 _CHANNEL = (
@@ -28,14 +28,14 @@ _LEVELS: dict[str, tuple[tuple[LevelKind, ...], tuple[str, ...]]] = {
 }
 
 
-def table_rows(history: History, span: HistoryQuery, table: str, step_s: int, channel: int | None) -> Iterator[Row]:
+def table_rows(history: History, span: HistoryQuery, table: str, step_s: int, channel: int | None) -> Iterator[CsvRow]:
     """The headings, then the rows, of `readings`, `windows`, `bands`, `occupancy` or `spectra`."""
     if table == "readings":
         return _channel_rows(history, span, step_s, channel)
     return _spectrum_rows(history, span, step_s) if table == "spectra" else _level_rows(history, span, step_s, table)
 
 
-def csv_lines(rows: Iterable[Row], decimal_comma: bool) -> Iterator[str]:
+def csv_lines(rows: Iterable[CsvRow], decimal_comma: bool) -> Iterator[str]:
     line = io.StringIO()
     writer = csv.writer(line, delimiter=";" if decimal_comma else ",", lineterminator="\n")
     if decimal_comma:
@@ -46,7 +46,7 @@ def csv_lines(rows: Iterable[Row], decimal_comma: bool) -> Iterator[str]:
         line.truncate(line.seek(0))
 
 
-def _shown(cell: Cell, decimal_comma: bool) -> str:
+def _shown(cell: CsvValue, decimal_comma: bool) -> str:
     if cell is None:
         return ""
     if isinstance(cell, str):
@@ -56,12 +56,12 @@ def _shown(cell: Cell, decimal_comma: bool) -> str:
     return f"{float(cell):z.15g}".replace(".", "," if decimal_comma else ".")
 
 
-def _common(span: HistoryQuery, point: Point) -> Row:
+def _common(span: HistoryQuery, point: Point) -> CsvRow:
     data = point.provenance
     return format_time(point.start), format_time(point.end), span.station, data.origin, data.source, data.level_unit
 
 
-def _channel_rows(history: History, span: HistoryQuery, step_s: int, channel: int | None) -> Iterator[Row]:
+def _channel_rows(history: History, span: HistoryQuery, step_s: int, channel: int | None) -> Iterator[CsvRow]:
     yield (*_COMMON, *_CHANNEL, "cause", "suspect")
     for point in history.channels(span, step_s, channel):
         suspect = next((f"{it.holder} {format_range(it.low_hz, it.high_hz)}" for it in point.suspect_s), None)
@@ -73,7 +73,7 @@ def _channel_rows(history: History, span: HistoryQuery, step_s: int, channel: in
         )
 
 
-def _level_rows(history: History, span: HistoryQuery, step_s: int, table: str) -> Iterator[Row]:
+def _level_rows(history: History, span: HistoryQuery, step_s: int, table: str) -> Iterator[CsvRow]:
     kinds, names = _LEVELS[table]
     yield (*_COMMON, *names)
     places = [Level._fields.index(name) for name in names]
@@ -82,7 +82,7 @@ def _level_rows(history: History, span: HistoryQuery, step_s: int, table: str) -
         yield from ((*common, *(level[place] for place in places)) for level in point.levels)
 
 
-def _spectrum_rows(history: History, span: HistoryQuery, step_s: int) -> Iterator[Row]:
+def _spectrum_rows(history: History, span: HistoryQuery, step_s: int) -> Iterator[CsvRow]:
     yield (*_COMMON, "low_hz", "high_hz", "mean_db", "max_db")
     for point in history.spectra(span, step_s):
         common, spectrum = _common(span, point), point.spectrum

@@ -17,7 +17,7 @@ from monitor.store.tree import NO_PARENT
 _ROWS_AT_ONCE = 500
 
 
-class NotedHistory(History):
+class TrackedHistory(History):
     """Put in the place of a store's `history`, it remembers what was asked of it."""
 
     def __init__(self, database: Database) -> None:
@@ -29,14 +29,14 @@ class NotedHistory(History):
         return super()._points(topic, span, step_s, **options)
 
 
-def write_extract(store: Store, noted: NotedHistory, folder: Path) -> None:
+def write_extract(store: Store, tracked: TrackedHistory, folder: Path) -> None:
     """The same reads give the same answers there. Any other may find less than the store holds."""
     with open_store(folder, "write") as copy, store.database.reading() as source, copy.database.writing() as target:
         rows: set[int] = set()
         alerts: set[int] = set()
         receipts: set[tuple[int, int]] = set()
         names: set[str] = set()
-        for topic, span, step_s in noted.reads:
+        for topic, span, step_s in tracked.reads:
             rows.update(_rows_read(source, topic, span, step_s))
             alerts.update(_alerts_in(source, span))
             receipts.update(_first_receipts(source, span))

@@ -35,7 +35,7 @@ class _Timed(NamedTuple):
     end_ms: int
 
 
-def take_in(
+def ingest_batch(
     database: Database, records: Iterable[Result | Alert], outbox_messages: Iterable[OutboxMessage], recording: str
 ) -> dict[int, int]:
     """One transaction. Returns, for each stream that grew, the start of its newest result."""

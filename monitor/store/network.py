@@ -16,7 +16,7 @@ from monitor.store.schema import streams
 from monitor.store.stations import StationInfo
 from monitor.store.store import Store
 
-State = Literal["silent", "harmed", "at_risk", "breach", "fault", "no_results", "no_alert"]
+NetworkState = Literal["silent", "harmed", "at_risk", "breach", "fault", "no_results", "no_alert"]
 """The worst first. `no_results` is heard, but with no recent result: it is catching up, or it measures nothing."""
 
 RECENT = timedelta(minutes=2)
@@ -28,7 +28,7 @@ _REPORTED_EVERY = timedelta(seconds=30)
 @dataclass(frozen=True, slots=True)
 class StationState:
     name: str
-    state: State
+    state: NetworkState
     latitude: float | None
     longitude: float | None
     place: str | None
@@ -75,7 +75,7 @@ def stations(store: Store, now: datetime) -> list[StationState]:
         )
         for info in store.stations.all()
     ]
-    return sorted(states, key=lambda station: (get_args(State).index(station.state), station.name))
+    return sorted(states, key=lambda station: (get_args(NetworkState).index(station.state), station.name))
 
 
 def incidents(store: Store, start: datetime | None = None, end: datetime | None = None) -> list[Incident]:
@@ -103,7 +103,7 @@ def _origins(store: Store) -> dict[str, Origin]:
     return {station: result.origin if (result := latest.get(station)) else max(every[station]) for station in every}
 
 
-def _state(info: StationInfo, alerts: Sequence[Alert], now: datetime) -> State:
+def _state(info: StationInfo, alerts: Sequence[Alert], now: datetime) -> NetworkState:
     # Its age counts too, for a store that no hub is watching over.
     if not info.last_heard or now - info.last_heard > RECENT or any(a.fault == "station_silent" for a in alerts):
         return "silent"

@@ -13,7 +13,7 @@ from monitor.store.database import Database
 from monitor.store.errors import StoreError, damaged
 from monitor.store.schema import REVISIONS, metadata
 
-Mode = Literal["read", "amend", "write", "monitor"]
+OpenMode = Literal["read", "amend", "write", "monitor"]
 FILE_NAME = "guardband.db"
 _BUSY_S = 20
 _CHECKED_WHOLE_BYTES = 256 << 20
@@ -43,7 +43,7 @@ def locate(place: Path | str) -> Path | URL:
     return url.set(drivername="postgresql+psycopg")
 
 
-def connect(target: Path | URL, mode: Mode) -> Database:
+def connect(target: Path | URL, mode: OpenMode) -> Database:
     creates = mode in ("write", "monitor")
     if isinstance(target, Path) and _inspect_file(target, creates) == REVISIONS[-1]:
         # No writing connection is made yet, so that a monitor can start on a full disk.

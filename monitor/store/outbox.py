@@ -25,7 +25,7 @@ class OutboxMessage:
 
 
 @dataclass(frozen=True, slots=True)
-class Waiting:
+class QueuedMessage:
     """A letter in the outbox. Its `id` is never used again."""
 
     id: int
@@ -50,11 +50,11 @@ class Outbox:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def take(self, queue: str, limit: int = 100) -> list[Waiting]:
+    def take(self, queue: str, limit: int = 100) -> list[QueuedMessage]:
         """The first letters, by priority and then by age. They stay until they are confirmed."""
         query = select(outbox).where(outbox.c.queue == queue).order_by(outbox.c.priority, outbox.c.id).limit(limit)
         with self._database.reading() as connection:
-            return [Waiting(row.id, row.payload, row.priority, row.topic) for row in connection.execute(query)]
+            return [QueuedMessage(row.id, row.payload, row.priority, row.topic) for row in connection.execute(query)]
 
     def confirm(self, ids: Iterable[int]) -> None:
         """They have arrived, so forget them. An unknown id is ignored."""

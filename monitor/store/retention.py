@@ -30,7 +30,7 @@ _REMOVABLE = (alerts.c.state == "closed", alerts.c.pinned.is_(False))
 
 
 @dataclass(frozen=True, slots=True)
-class Retention:
+class RetentionOutcome:
     dropped_letters: int
     """Never delivered."""
     dropped_alerts: int
@@ -41,7 +41,7 @@ class Retention:
 
 def maintain(
     database: Database, now_ms: int, retention_ms: int, quota_bytes: int | None, spare_bytes: int
-) -> Retention:
+) -> RetentionOutcome:
     with database.reading() as connection:
         every = connection.execute(select(streams)).all()
     horizon_ms = now_ms - retention_ms
@@ -61,7 +61,7 @@ def maintain(
         _make_room(database, _detail(database, every, now_ms, quota_bytes - spare_bytes), quota_bytes - spare_bytes)
         over_quota = not _make_room(database, _substance(database, every, dropped), quota_bytes)
     _shrink(database)
-    return Retention(dropped["letters"], dropped["alerts"], over_quota)
+    return RetentionOutcome(dropped["letters"], dropped["alerts"], over_quota)
 
 
 def used_bytes(database: Database) -> int:

@@ -60,7 +60,7 @@ def note_heard(database: Database, connection: Connection, latest: Mapping[str, 
         connection.execute(change.values(seen_ms=bindparam("end_ms"), latest=bindparam("packed")), results)
 
 
-class Stations:
+class StationTable:
     def __init__(self, database: Database) -> None:
         self._database = database
 

@@ -13,12 +13,12 @@ from monitor.store.database import Database
 from monitor.store.errors import StoreError, explain
 from monitor.store.folder import lock_folder, one_at_a_time
 from monitor.store.history import History
-from monitor.store.ingest import take_in
-from monitor.store.opening import Mode, connect, locate
+from monitor.store.ingest import ingest_batch
+from monitor.store.opening import OpenMode, connect, locate
 from monitor.store.outbox import Outbox, OutboxMessage
-from monitor.store.retention import Retention, forget_recording, maintain, used_bytes
+from monitor.store.retention import RetentionOutcome, forget_recording, maintain, used_bytes
 from monitor.store.rollup import roll_up
-from monitor.store.stations import Stations
+from monitor.store.stations import StationTable
 
 _ROLL_UP_EVERY_MS = 60_000
 
@@ -35,7 +35,7 @@ class Store:
         self.folder = database.folder
         """None on PostgreSQL."""
         self.writable = database.writable
-        self.stations = Stations(database)
+        self.stations = StationTable(database)
         self.alerts = AlertTable(database)
         self.history = History(database)
         self.outbox = Outbox(database)
@@ -48,7 +48,7 @@ class Store:
         A result needs its `start`, and is a repeat if its station, `Provenance` and start are those of an earlier one.
         Its `alerts` are kept too. `recording` files the records as one recording's, whose age counts from now.
         """
-        for stream, newest_ms in take_in(self.database, records, outbox_messages, recording).items():
+        for stream, newest_ms in ingest_batch(self.database, records, outbox_messages, recording).items():
             if abs(newest_ms - self._rolled_ms.setdefault(stream, newest_ms)) >= _ROLL_UP_EVERY_MS:
                 self._rolled_ms[stream] = newest_ms
                 # The records are safe and readable already. What fails here, `maintain` does later or reports.
@@ -61,7 +61,7 @@ class Store:
 
     def maintain(
         self, now: datetime, retention: timedelta, quota_bytes: int | None = None, spare_bytes: int = 0
-    ) -> Retention:
+    ) -> RetentionOutcome:
         """Roll up, thin and remove by age, then hold to the quota. Call it every few minutes, beside any writer.
 
         `spare_bytes` more are kept free for new evidence, where old evidence and fine detail can make the room.
@@ -84,7 +84,7 @@ class Store:
         self.close()
 
 
-def open_store(place: Path | str, mode: Mode = "read") -> Store:
+def open_store(place: Path | str, mode: OpenMode = "read") -> Store:
     """The store in a folder (a Path), or at a `postgresql://` or `sqlite:///` URL (a str).
 
     `read` changes nothing. `amend` may write, to a store that exists. `write` also creates it and brings it up to

@@ -22,7 +22,7 @@ _CLOSING_S = 20.0
 
 
 @dataclass(slots=True, eq=False)
-class Job:
+class WriteJob:
     """A record with its letters, or some other change to the store."""
 
     record: Result | Alert | None = None
@@ -43,7 +43,7 @@ class StoreWriter:
         self._store = store
         self._faults = faults
         self._stored = stored
-        self._jobs: list[Job] = []
+        self._jobs: list[WriteJob] = []
         self._failing = False
         self._busy_since_s: float | None = None
         self._closing = False
@@ -51,7 +51,7 @@ class StoreWriter:
         self._thread = threading.Thread(target=self._run, name="store", daemon=True)
         self._thread.start()
 
-    def submit(self, job: Job) -> Job:
+    def submit(self, job: WriteJob) -> WriteJob:
         with self._changed:
             if not job.urgent and sum(not held.urgent for held in self._jobs) >= HELD_RESULTS:
                 self.dropped += 1
@@ -62,7 +62,7 @@ class StoreWriter:
             self._changed.notify_all()
         return job
 
-    def wait(self, job: Job) -> bool:
+    def wait(self, job: WriteJob) -> bool:
         """Whether the job is on the disk. It gives up once the store has failed or hung."""
         with self._changed:
             while not (job.done or self._failing or self._hung()):
@@ -106,7 +106,7 @@ class StoreWriter:
             return self._closing
         return any(job.urgent for job in self._jobs) or (len(self._jobs) >= _BATCH and not self.alerts_only)
 
-    def _write_all(self, jobs: list[Job]) -> Exception | None:
+    def _write_all(self, jobs: list[WriteJob]) -> Exception | None:
         for first in range(0, len(jobs), _BATCH):
             if error := self._write(jobs[first : first + _BATCH]):
                 self._conclude(error)
@@ -114,7 +114,7 @@ class StoreWriter:
                 return error
         return None
 
-    def _rescue(self, jobs: list[Job], error: Exception) -> None:
+    def _rescue(self, jobs: list[WriteJob], error: Exception) -> None:
         """Alerts may fit where readings did not. And a record that cannot be stored must not block the rest."""
         for job in jobs:
             if job.urgent or not isinstance(error, StoreError):
@@ -126,7 +126,7 @@ class StoreWriter:
                         self._jobs.remove(job)
                         self.dropped += 1
 
-    def _write(self, jobs: list[Job]) -> Exception | None:
+    def _write(self, jobs: list[WriteJob]) -> Exception | None:
         self._busy_since_s = time.monotonic()
         try:
             fresh = [job for job in jobs if job.record or job.outbox_messages]

@@ -11,7 +11,7 @@ def station_in(folder, urls=(), store=(), **settings):
     return Station.model_validate({"name": STATION, "store": storage, "notify": {"urls": urls}, **settings})
 
 
-class Kept(RecordDispatcher):
+class ObservedDispatcher(RecordDispatcher):
     def __init__(self, folder, queues=(), **settings):
         self.announced, self.faults, self.warnings = [], [], []
         station = station_in(folder, **settings)

@@ -63,7 +63,7 @@ def _kilometres(text: str) -> float:
 def run(args: argparse.Namespace) -> int:
     from monitor.complaints.inquiry import WITHIN_M, investigate
     from monitor.sources.discover import find_files
-    from monitor.store.extract import NotedHistory, write_extract
+    from monitor.store.extract import TrackedHistory, write_extract
     from monitor.store.store import open_store
 
     asked, rest = _complaints(args)
@@ -72,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
     with tempfile.TemporaryDirectory(prefix="guardband-") as scratch:
         place = _filed(args, recordings, asked, Path(scratch) / "filed") if recordings else store_place(args)
         with open_store(place) as store:
-            store.history = noted = NotedHistory(store.database)
+            store.history = tracked = TrackedHistory(store.database)
             inquiry = investigate(
                 store, asked.complaints, args.name, 1000 * args.within_km if args.within_km else WITHIN_M
             )
@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> int:
             if args.output or args.bundle:
                 document = _report(args, store, inquiry, asked, recordings)
             if args.bundle:
-                write_extract(store, noted, Path(scratch))
+                write_extract(store, tracked, Path(scratch))
                 _bundle(args, store, inquiry, recordings, Path(scratch)).write(args.bundle, document)
                 print_note(f"wrote {args.bundle}")
     return 1 if asked.unread else 0

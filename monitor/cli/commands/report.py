@@ -61,16 +61,16 @@ def _on_check(args: argparse.Namespace) -> None:
 def _on_month(args: argparse.Namespace) -> None:
     from monitor.reports.bundle import Bundle
     from monitor.reports.month import month_report, parse_month, read_month
-    from monitor.store.extract import NotedHistory, write_extract
+    from monitor.store.extract import TrackedHistory, write_extract
 
     start, end = parse_month(args.month)
     with store_from(args) as store, tempfile.TemporaryDirectory(prefix="guardband-") as extract:
-        store.history = noted = NotedHistory(store.database)
+        store.history = tracked = TrackedHistory(store.database)
         month = read_month(store, store.stations.choose(args.name).name, start, end)
         document = month_report(store, month, args.language)
         report_options.write_outputs(args, document)
         if args.bundle:
-            write_extract(store, noted, Path(extract))
+            write_extract(store, tracked, Path(extract))
             bundle = Bundle()
             record = bundle.add_record(Path(extract), month.exhibits)
             bundle.commands.insert(0, ["report", f"--month={args.month}", "--data-dir", record, *_again(args)])

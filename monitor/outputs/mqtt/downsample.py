@@ -9,7 +9,7 @@ from monitor.records.readings import Spectrum
 from monitor.records.results import Alert, Record, Result, Summary
 from monitor.store.outbox import ALERT_PRIORITY, OutboxMessage
 from monitor.store.packing import pack
-from monitor.store.topics.spectra import SPECTRA, TimedSpectrum
+from monitor.store.topics.spectra import SPECTRA, WeightedSpectrum
 
 ALERTS, READINGS, SETUP = "mqtt-alerts", "mqtt-readings", "mqtt-setup"
 WHOLE = "whole"
@@ -31,7 +31,7 @@ class Downsampler:
 
     def __init__(self) -> None:
         self._wait_s = self._period_s = 0.0
-        self._spectra: list[TimedSpectrum] = []
+        self._spectra: list[WeightedSpectrum] = []
         self._failed: set[tuple[str, int]] = set()
 
     def outbox_messages(self, record: Record) -> list[OutboxMessage]:

@@ -11,7 +11,7 @@ from paho.mqtt.client import MQTTMessageInfo
 from monitor.outputs.mqtt import protocol
 from monitor.outputs.mqtt.connection import BrokerConnection
 from monitor.outputs.mqtt.downsample import ALERTS, READINGS, SETUP, WHOLE
-from monitor.store.outbox import Outbox, Waiting
+from monitor.store.outbox import Outbox, QueuedMessage
 
 RESEND_S = 6.0
 HURRIED_RESEND_S = 1.0
@@ -79,10 +79,10 @@ class BatchSender:
     def _tokens(self, queue: str) -> list[str]:
         return [token for token, flight in self._flights.items() if flight.queue == queue]
 
-    def _next(self, queue: str, flush: bool) -> Sequence[Waiting]:
+    def _next(self, queue: str, flush: bool) -> Sequence[QueuedMessage]:
         away = {letter_id for token in self._tokens(queue) for letter_id in self._ids[token]}
         waiting = [letter for letter in self._outbox.take(queue, len(away) + BATCH_LETTERS) if letter.id not in away]
-        outbox_messages: list[Waiting] = []
+        outbox_messages: list[QueuedMessage] = []
         size = 0
         for letter in waiting[:BATCH_LETTERS]:
             size += len(letter.payload)
@@ -97,7 +97,7 @@ class BatchSender:
             return outbox_messages[: wholes[-1] + 1]
         return outbox_messages if time.monotonic() - self._readings_sent_at > LONGEST_HOLD_S else ()
 
-    def _publish(self, queue: str, outbox_messages: Sequence[Waiting]) -> bool:
+    def _publish(self, queue: str, outbox_messages: Sequence[QueuedMessage]) -> bool:
         if not outbox_messages:
             return False
         token = secrets.token_hex(8)

@@ -38,7 +38,7 @@ class _PendingEvidence:
 
 
 @dataclass(frozen=True, slots=True)
-class EvidenceRoom:
+class EvidenceBudget:
     """Where evidence goes, and how much of it may."""
 
     folder: Path
@@ -48,7 +48,7 @@ class EvidenceRoom:
 
 class EvidenceRecorder:
     def __init__(
-        self, room: EvidenceRoom, setup: Setup, saved: Callable[[Alert, Evidence], None], warn: Callable[[str], None]
+        self, room: EvidenceBudget, setup: Setup, saved: Callable[[Alert, Evidence], None], warn: Callable[[str], None]
     ) -> None:
         self._room = room
         self._setup = setup

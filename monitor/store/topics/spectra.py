@@ -27,19 +27,19 @@ class SpectrumPoint(Point):
     spectrum: Spectrum
 
 
-class TimedSpectrum(NamedTuple):
+class WeightedSpectrum(NamedTuple):
     spectrum: Spectrum
     seen_s: NDArray[np.float32]
     """Each bin's weight in a mean: a hopping radio sees some more often than others."""
 
 
-def _extract(result: Result) -> TimedSpectrum | None:
+def _extract(result: Result) -> WeightedSpectrum | None:
     if result.spectrum is None or not (seen := np.isfinite(result.spectrum.mean_db)).any():
         return None
-    return TimedSpectrum(result.spectrum, seen * np.float32(max(result.duration_s, 1e-3)))
+    return WeightedSpectrum(result.spectrum, seen * np.float32(max(result.duration_s, 1e-3)))
 
 
-def _merge(values: Sequence[TimedSpectrum]) -> TimedSpectrum:
+def _merge(values: Sequence[WeightedSpectrum]) -> WeightedSpectrum:
     """Onto the widest bins among them. Narrower bins add up, so the power in a band is kept."""
     if len(values) == 1:
         return values[0]
@@ -59,7 +59,7 @@ def _merge(values: Sequence[TimedSpectrum]) -> TimedSpectrum:
     with np.errstate(divide="ignore", invalid="ignore"):
         mean_db = 10 * np.log10(energy / seen_s)
     merged = Spectrum(low_hz, step_hz, mean_db.astype(np.float32), max_db.astype(np.float32))
-    return TimedSpectrum(merged, seen_s.astype(np.float32))
+    return WeightedSpectrum(merged, seen_s.astype(np.float32))
 
 
 def _power(levels_db: NDArray[np.float32]) -> NDArray[np.float64]:
@@ -67,7 +67,7 @@ def _power(levels_db: NDArray[np.float32]) -> NDArray[np.float64]:
 
 
 def _regrid(
-    value: TimedSpectrum, low_hz: float, step_hz: float, count: int
+    value: WeightedSpectrum, low_hz: float, step_hz: float, count: int
 ) -> tuple[int, NDArray[np.floating], NDArray[np.floating], NDArray[np.floating]]:
     """(first bin, linear mean power, highest level in dB, weight) on the common bins."""
     spectrum, seen = value.spectrum, value.seen_s > 0
@@ -100,7 +100,7 @@ def _load(body: bytes) -> list[Entry]:
     middle = (len(data) + _HEAD.size) // 2
     mean_db, max_db = levels_from_bytes(data[_HEAD.size : middle]).reshape(2, -1)
     seen_s = np.frombuffer(data, np.uint8, offset=middle).reshape(4, -1).T.copy().view("<f4").ravel()
-    return [Entry(start_ms, end_ms, TimedSpectrum(Spectrum(low_hz, step_hz, mean_db, max_db), seen_s))]
+    return [Entry(start_ms, end_ms, WeightedSpectrum(Spectrum(low_hz, step_hz, mean_db, max_db), seen_s))]
 
 
 SPECTRA = Topic(

@@ -19,7 +19,7 @@ from monitor.store.outbox import OutboxMessage
 from monitor.store.store import open_store
 from tests.support.command import wait_for
 from tests.support.records import STATION, alert, at, closed, result
-from tests.support.stations import Kept, station_in
+from tests.support.stations import ObservedDispatcher, station_in
 
 
 @pytest.fixture(autouse=True)
@@ -49,7 +49,7 @@ def test_records_are_announced_in_order_and_an_alert_only_once_it_is_stored(tmp_
 
 def test_the_settings_and_the_calibration_are_kept_without_secrets(tmp_path):
     (table := tmp_path / "cable.csv").write_text("MHz,dB\n700,2.5\n")
-    with Kept(tmp_path, antenna={"cable_loss_table": table}, web={"token": "s3cret"}) as dispatcher:
+    with ObservedDispatcher(tmp_path, antenna={"cable_loss_table": table}, web={"token": "s3cret"}) as dispatcher:
         setup = dispatcher.store.stations.setup(STATION, dispatcher.setup.since)
     assert setup.calibrations == {str(table): "MHz,dB\n700,2.5\n"}
     assert "web" not in setup.settings
@@ -59,10 +59,10 @@ def test_a_queue_gets_every_record_and_the_alerts_closed_as_interrupted(tmp_path
     def feed(record):
         return [OutboxMessage("hub", f"{type(record).__name__} {getattr(record, 'interrupted', '')}".strip().encode())]
 
-    with Kept(tmp_path, [feed]) as dispatcher:
+    with ObservedDispatcher(tmp_path, [feed]) as dispatcher:
         for record in (alert(), result(4, alerts=(alert(margin_db=-20.0),)), Summary(1, 0, 0, 0)):
             dispatcher.handle(record)
-    with Kept(tmp_path, [feed]) as dispatcher:
+    with ObservedDispatcher(tmp_path, [feed]) as dispatcher:
         ended = dispatcher.store.alerts.get("alert-0").alert
         outbox_messages = [letter.payload for letter in dispatcher.store.outbox.take("hub")]
     assert (ended.state, ended.end, ended.margin_db, dispatcher.announced) == ("closed", at(5), -20, [])
@@ -71,7 +71,10 @@ def test_a_queue_gets_every_record_and_the_alerts_closed_as_interrupted(tmp_path
 
 def test_a_hung_store_is_reported_and_announcing_goes_on(tmp_path, monkeypatch):
     monkeypatch.setattr(writer, "HELD_RESULTS", 5)
-    with Kept(tmp_path) as dispatcher, contextlib.closing(sqlite3.connect(dispatcher.store.name, timeout=60)) as other:
+    with (
+        ObservedDispatcher(tmp_path) as dispatcher,
+        contextlib.closing(sqlite3.connect(dispatcher.store.name, timeout=60)) as other,
+    ):
         other.execute("BEGIN IMMEDIATE")
         with monkeypatch.context() as patch:
             patch.setattr(writer, "HUNG_AFTER_S", 0.2)
@@ -86,7 +89,7 @@ def test_a_hung_store_is_reported_and_announcing_goes_on(tmp_path, monkeypatch):
 
 
 def test_a_full_database_is_reported_and_nothing_is_lost(tmp_path):
-    with Kept(tmp_path) as dispatcher:
+    with ObservedDispatcher(tmp_path) as dispatcher:
         dispatcher.handle(alert(0))
         wait_for(lambda: dispatcher.announced)
         write = dispatcher.store.write
@@ -113,7 +116,7 @@ def test_a_full_database_is_reported_and_nothing_is_lost(tmp_path):
 
 def test_files_that_cannot_grow_stop_neither_announcing_nor_recovery(tmp_path):
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    with Kept(tmp_path) as dispatcher:
+    with ObservedDispatcher(tmp_path) as dispatcher:
         resource.setrlimit(resource.RLIMIT_FSIZE, (1, limits[1]))
         try:
             dispatcher.handle(alert())
@@ -125,7 +128,7 @@ def test_files_that_cannot_grow_stop_neither_announcing_nor_recovery(tmp_path):
 
 
 def test_a_disk_that_is_nearly_full_takes_only_alerts(tmp_path, monkeypatch):
-    with Kept(tmp_path) as dispatcher:
+    with ObservedDispatcher(tmp_path) as dispatcher:
         with monkeypatch.context() as patch:
             patch.setattr(os, "statvfs", lambda _: SimpleNamespace(f_blocks=10**6, f_bavail=100, f_frsize=4096))
             wait_for(lambda: dispatcher.faults)
@@ -139,7 +142,7 @@ def test_a_disk_that_is_nearly_full_takes_only_alerts(tmp_path, monkeypatch):
 
 
 def test_a_record_that_cannot_be_stored_blocks_no_other(tmp_path):
-    with Kept(tmp_path) as dispatcher:
+    with ObservedDispatcher(tmp_path) as dispatcher:
         for record in (result(0), result(1, source=None, origin="recording"), result(2), alert()):
             dispatcher.handle(record)
         dispatcher.finish()
@@ -167,7 +170,7 @@ def test_the_watchdog_is_answered_only_while_results_flow(tmp_path, monkeypatch)
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
         systemd.bind(f"\0{name}")
         systemd.settimeout(60)
-        with Kept(tmp_path) as dispatcher:
+        with ObservedDispatcher(tmp_path) as dispatcher:
             for record in (alert(), result(), closed(alert())):
                 dispatcher.handle(record)
             wait_for(lambda: len(dispatcher.announced) == 3)

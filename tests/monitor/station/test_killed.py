@@ -12,7 +12,7 @@ from monitor.station.dispatcher import RecordDispatcher
 from monitor.store.history import WHOLE, HistoryQuery
 from monitor.store.store import open_store
 from tests.support.records import STATION, alert, at, closed, result
-from tests.support.stations import Kept, station_in
+from tests.support.stations import ObservedDispatcher, station_in
 
 
 def run_until_killed(folder, first_s, pipe):
@@ -52,13 +52,13 @@ def kill_at_random(folder, first_s, lines, delay_s):
 
 
 def test_killed_at_100_random_moments_it_has_every_alert_that_it_announced(tmp_path):
-    Kept(tmp_path / "imports").close()
+    ObservedDispatcher(tmp_path / "imports").close()
     folder, chance, announced = tmp_path / "station", random.Random(694), {}
     for run in range(100):
         # With no line awaited, the kill falls within the start, which at first is the making of the tables.
         lines = 0 if run < 8 else chance.choice([0, 1, 2, 3, 5, 9])
         announced |= kill_at_random(folder, 10_000 * run, lines, chance.uniform(0, 0.01 if lines else 0.08))
-    with Kept(folder):
+    with ObservedDispatcher(folder):
         pass
     with contextlib.closing(sqlite3.connect(folder / "guardband.db")) as connection:
         assert connection.execute("PRAGMA integrity_check").fetchall() == [("ok",)]

@@ -5,7 +5,7 @@ from monitor.store.history import WHOLE, HistoryQuery
 from monitor.store.import_results import import_results
 from monitor.store.store import open_store
 from tests.support.records import STATION, alert, at, clear, closed, harmed, result
-from tests.support.stations import Kept, station_in
+from tests.support.stations import ObservedDispatcher, station_in
 
 
 def file(folder, name, content, reading, alerts=(), **settings):
@@ -20,7 +20,7 @@ def filed(folder):
 
 
 def test_a_recording_is_filed_once_under_any_name_beside_a_running_monitor(tmp_path):
-    with Kept(tmp_path) as dispatcher:
+    with ObservedDispatcher(tmp_path) as dispatcher:
         file(tmp_path, "a.cu8", b"same", harmed(), [closed(alert())])
         dispatcher.store.alerts.mark("alert-0", note="seen")
         file(tmp_path, "copy.cu8", b"same", harmed(), [closed(alert())])

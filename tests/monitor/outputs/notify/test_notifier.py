@@ -8,7 +8,7 @@ from monitor.store.errors import StoreError
 from tests.support.command import call, wait_for
 from tests.support.notification_servers import Webhook, mail_server
 from tests.support.records import alert, closed
-from tests.support.stations import Kept
+from tests.support.stations import ObservedDispatcher
 
 OPENED, CLOSED = (f"guardband roof: dtt_threat (channel 48) {event}" for event in ("opened", "closed"))
 
@@ -26,7 +26,7 @@ def hook():
 
 
 def test_opening_and_closing_reach_a_mail_server_and_a_webhook(tmp_path, hook):
-    with mail_server() as mailbox, Kept(tmp_path, urls=[mailbox.url, hook.url]) as dispatcher:
+    with mail_server() as mailbox, ObservedDispatcher(tmp_path, urls=[mailbox.url, hook.url]) as dispatcher:
         dispatcher.handle(alert())
         dispatcher.handle(closed(alert()))
     assert [mail["Subject"] for mail in mailbox.mails] == hook.titles == [OPENED, CLOSED]
@@ -35,7 +35,7 @@ def test_opening_and_closing_reach_a_mail_server_and_a_webhook(tmp_path, hook):
 
 
 def test_a_name_stays_text_in_a_mail_and_simulation_is_marked(tmp_path):
-    with mail_server() as mailbox, Kept(tmp_path, urls=[mailbox.url]) as dispatcher:
+    with mail_server() as mailbox, ObservedDispatcher(tmp_path, urls=[mailbox.url]) as dispatcher:
         dispatcher.handle(alert(station="<b>é\r\nBcc: x@example.org", origin="simulated"))
     (mail,) = mailbox.mails
     assert mail["Subject"].split()[:5] == ["[SIMULATED]", "guardband", "<b>é", "Bcc:", "x@example.org:"]
@@ -45,7 +45,7 @@ def test_a_name_stays_text_in_a_mail_and_simulation_is_marked(tmp_path):
 
 def test_a_dead_link_is_tried_again_in_order_and_holds_up_no_other(tmp_path, hook):
     hook.status = 503
-    with Webhook() as other, Kept(tmp_path, urls=[hook.url, other.url]) as dispatcher:
+    with Webhook() as other, ObservedDispatcher(tmp_path, urls=[hook.url, other.url]) as dispatcher:
         dispatcher.handle(alert())
         dispatcher.handle(closed(alert()))
         wait_for(lambda: hook.refused >= 2 and other.titles == [OPENED, CLOSED])
@@ -57,17 +57,17 @@ def test_a_dead_link_is_tried_again_in_order_and_holds_up_no_other(tmp_path, hoo
 
 def test_what_waited_is_sent_at_the_next_start_even_with_a_new_password(tmp_path, hook):
     hook.status = 401
-    with Kept(tmp_path, urls=[hook.url]) as dispatcher:
+    with ObservedDispatcher(tmp_path, urls=[hook.url]) as dispatcher:
         dispatcher.handle(alert())
     assert call("notify", "--notify", hook.url, "--data-dir", tmp_path).stdout.endswith(": 1 waiting\n")
     hook.status = 200
-    with Kept(tmp_path, urls=[hook.url.replace("s3cret", "right")]):
+    with ObservedDispatcher(tmp_path, urls=[hook.url.replace("s3cret", "right")]):
         wait_for(lambda: len(hook.posts) == 2)
     assert hook.titles == [OPENED, f"{CLOSED} as interrupted"]
 
 
 def test_a_storm_becomes_a_digest_that_leaves_nothing_out(tmp_path, hook):
-    with Kept(tmp_path, urls=[hook.url]) as dispatcher:
+    with ObservedDispatcher(tmp_path, urls=[hook.url]) as dispatcher:
         for second in range(40):
             dispatcher.handle(closed(alert(second)))
     digests = [int(title.split("digest of ")[1].split()[0]) for title in hook.titles if "digest" in title]
@@ -86,7 +86,7 @@ def test_an_alert_that_the_store_refuses_is_sent_all_the_same_and_only_once(tmp_
     def refuse(*_):
         raise StoreError("no")
 
-    with Kept(tmp_path, urls=[hook.url]) as dispatcher:
+    with ObservedDispatcher(tmp_path, urls=[hook.url]) as dispatcher:
         with monkeypatch.context() as patch:
             patch.setattr(dispatcher.store, "write", refuse)
             dispatcher.handle(alert())
@@ -98,7 +98,7 @@ def test_an_alert_that_the_store_refuses_is_sent_all_the_same_and_only_once(tmp_
 @pytest.mark.parametrize("url", ["nothing://user:s3cret@127.0.0.1", "s3cret", "mailto://:s3cret@", ""])
 def test_a_bad_url_is_refused_at_the_start_without_its_secret(tmp_path, url, capfd):
     with pytest.raises(GuardbandError, match="notification URL 1") as refusal:
-        Kept(tmp_path, urls=[url])
+        ObservedDispatcher(tmp_path, urls=[url])
     assert "s3cret" not in str(refusal.value) + "".join(capfd.readouterr())
 
 

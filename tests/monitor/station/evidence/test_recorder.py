@@ -14,7 +14,7 @@ from monitor.store.schema import alerts
 from monitor.text.message import verbatim
 from tests.support.command import wait_for
 from tests.support.records import T0, alert, closed
-from tests.support.stations import Kept
+from tests.support.stations import ObservedDispatcher
 
 CHANNEL = [(686_000_000, 694_000_000)]
 
@@ -44,7 +44,9 @@ def numbers(clip):
 
 
 def test_evidence_is_valid_sigmf_from_before_and_after_the_trigger(tmp_path):
-    with Kept(tmp_path, location={"latitude": 50.85, "longitude": 4.35}, radio={"full_scale_dbm": -20}) as dispatcher:
+    with ObservedDispatcher(
+        tmp_path, location={"latitude": 50.85, "longitude": 4.35}, radio={"full_scale_dbm": -20}
+    ) as dispatcher:
         play(dispatcher, alert(5, id="../a b", calibration=verbatim("full scale -20 dBm")))
         found = saved(dispatcher, "../a b")
     assert found.meta.parent == tmp_path / "evidence"
@@ -89,14 +91,14 @@ def test_the_ring_holds_references_and_lets_old_ones_go():
 
 @pytest.mark.parametrize("stop", [saved, lambda dispatcher, _: dispatcher.finish()])
 def test_evidence_is_saved_when_the_samples_or_the_monitor_stop(tmp_path, stop):
-    with Kept(tmp_path) as dispatcher:
+    with ObservedDispatcher(tmp_path) as dispatcher:
         play(dispatcher, alert(5), last=56)
         stop(dispatcher, "alert-5")
         assert dispatcher.store.alerts.get("alert-5").evidence.size_bytes == 16 * 2000
 
 
 def test_evidence_is_rate_limited_for_each_subject(tmp_path):
-    with Kept(tmp_path) as dispatcher:
+    with ObservedDispatcher(tmp_path) as dispatcher:
         for block in blocks():
             dispatcher.tap(block)
         for number in range(recorder.BURST + 2):
@@ -110,25 +112,25 @@ def test_evidence_is_rate_limited_for_each_subject(tmp_path):
 def test_no_evidence_is_saved_past_the_quota(tmp_path):
     (tmp_path / "evidence").mkdir()
     (tmp_path / "evidence" / "the user's own").write_bytes(bytes(1_000_000))
-    with Kept(tmp_path, store={"quota_gb": 0.001}) as dispatcher:
+    with ObservedDispatcher(tmp_path, store={"quota_gb": 0.001}) as dispatcher:
         play(dispatcher, alert(5))
     assert "at its quota" in dispatcher.warnings[0]
     assert len(list((tmp_path / "evidence").iterdir())) == 1
 
 
 def test_evidence_that_a_kill_left_untied_is_found_at_the_next_start(tmp_path):
-    with Kept(tmp_path) as dispatcher:
+    with ObservedDispatcher(tmp_path) as dispatcher:
         play(dispatcher, alert(5))
         found = saved(dispatcher, "alert-5")
         with dispatcher.store.database.writing() as connection:
             connection.execute(alerts.update().values(evidence_name=None))
-    with Kept(tmp_path) as dispatcher:
+    with ObservedDispatcher(tmp_path) as dispatcher:
         assert dispatcher.store.alerts.get("alert-5").evidence == found
 
 
 def test_clipping_has_evidence_and_a_full_disk_has_none(tmp_path):
     fault = alert(5, kind="station_fault", channel=None, low_hz=None, high_hz=None, suspect=None)
-    with Kept(tmp_path) as dispatcher:
+    with ObservedDispatcher(tmp_path) as dispatcher:
         play(dispatcher, replace(fault, id="clipping", fault="clipping"))
         dispatcher.handle(replace(fault, id="disk", fault="disk_full"))
         dispatcher.handle(closed(alert(6)))

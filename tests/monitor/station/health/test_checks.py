@@ -9,7 +9,7 @@ from monitor.station.health.clock import ClockCheck
 from monitor.store.store import open_store
 from tests.support.command import wait_for
 from tests.support.records import clear, result
-from tests.support.stations import Kept
+from tests.support.stations import ObservedDispatcher
 
 
 def air(second=0, gone=(), level_db=-60.0, **fields):
@@ -42,7 +42,7 @@ def test_a_station_that_never_saw_a_multiplex_misses_none():
 def test_a_restart_does_not_hide_a_lost_antenna(tmp_path):
     with open_store(tmp_path, "write") as store:
         store.write([result(0, duration_s=100.0)])
-    with Kept(tmp_path) as dispatcher:
+    with ObservedDispatcher(tmp_path) as dispatcher:
         for second in range(200, 206):
             dispatcher.handle(air(second, gone=(42, 48)))
     assert dispatcher.changes == [("antenna_lost", True)]
@@ -53,7 +53,7 @@ def test_a_restart_does_not_hide_a_lost_antenna(tmp_path):
 def test_a_stepped_clock_is_a_fault_for_a_while(tmp_path, monkeypatch, step_s, told):
     true_time = time.time
     monkeypatch.setattr(clock, "_SHOWN_S", 0.5)
-    with Kept(tmp_path) as dispatcher:
+    with ObservedDispatcher(tmp_path) as dispatcher:
         monkeypatch.setattr(time, "time", lambda: true_time() + step_s)
         wait_for(lambda: dispatcher.handle(air()) or len(dispatcher.faults) == 2)
     assert dispatcher.changes == [("clock_stepped", True), ("clock_stepped", False)]
