@@ -12,12 +12,11 @@ from monitor.analysis.aggregate.builder import ResultBuilder
 from monitor.analysis.aggregate.capture_health import CaptureHealth
 from monitor.analysis.aggregate.stream_time import StreamTime
 from monitor.analysis.alerts.tracker import AlertTracker
-from monitor.analysis.frame import FrameAnalyser, FrameAnalysis
+from monitor.analysis.frame import Baselines, FrameAnalyser, FrameAnalysis
 from monitor.analysis.measure.frames import FRAME_S, STEERING_FRAME_S, frames
 from monitor.analysis.measure.grid import TuningOptions
 from monitor.analysis.measure.measurement import Measurement
 from monitor.analysis.measure.measurer import Measurer
-from monitor.analysis.noise_floor import NoiseFloorTracker
 from monitor.calibration.chain import ReceiveChain
 from monitor.config.station import Station
 from monitor.records.results import Alert, Record, Result, Summary
@@ -37,14 +36,14 @@ class Pipeline:
         chain: ReceiveChain,
         *,
         scheduler: ScanScheduler | None = None,
-        floors: NoiseFloorTracker | None = None,
+        baselines: Baselines | None = None,
         warn: Callable[[Message], None] = lambda _: None,
         alert_seed: str | None = None,
     ) -> None:
         """`planner` steers live radios. `alert_seed` is for a file: its alerts then have the same ids every time."""
         self._source, self._scheduler, self._is_file = source, scheduler, alert_seed is not None
         self.clock, self.health = StreamTime(), CaptureHealth(warn)
-        self.judge = FrameAnalyser(station, chain, floors or NoiseFloorTracker())
+        self.judge = FrameAnalyser(station, chain, baselines)
         masks = [judge.mask for judge in self.judge.masks]
         self._measurer = Measurer(
             station.bands, masks, chain, scheduler.tuning_options if scheduler else _recorded_options(station)
@@ -114,10 +113,12 @@ class Pipeline:
             self.health.see_bands(self._bands, [measured.grid.usable], [measured.grid.span])
         self._samples += frame.count
 
-        found = self.judge.findings(measured, self._alerts.alerting_channels)
+        found = self.judge.analyse(measured, self._alerts.alerting_channels)
         observations = list(found.observations)
         if self._scheduler:
-            found, observations = self._scheduler.review(found, self.judge.floors, self._alerts.alerting_channels)
+            found, observations = self._scheduler.review(
+                found, self.judge.baselines.floors, self._alerts.alerting_channels
+            )
         self._results.add(found)
         each(found)
         yield from self._alerts.see_observations(observations, found.segment)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from monitor.analysis.band_power import BandFramePower, band_edges_hz, band_frame_power
 from monitor.analysis.block_activity import BlockActivity, block_activities
+from monitor.analysis.dtt.baseline import ResidualBaseline
 from monitor.analysis.dtt.detector import ChannelDetector
 from monitor.analysis.dtt.observation import ChannelObservation
 from monitor.analysis.dtt.reference_receiver import ReferenceReceiver
@@ -54,20 +55,36 @@ class FrameAnalysis:
         return replace(self, bands={}, masks={}, segment=None)
 
 
+@dataclass(frozen=True, slots=True)
+class Baselines:
+    """The lowest levels seen so far, against which each frame is judged."""
+
+    floors: NoiseFloorTracker = field(default_factory=NoiseFloorTracker)
+    residuals: ResidualBaseline = field(default_factory=ResidualBaseline)
+
+    def dropped(self) -> bool:
+        """Return whether early frames were judged against a level that later proved 3 dB too high."""
+        return self.floors.dropped() or self.residuals.dropped()
+
+    def for_second_pass(self) -> "Baselines":
+        """Return baselines for reading the same recording again, with its lowest levels known from the start."""
+        return Baselines(self.floors.for_second_pass(), self.residuals.for_second_pass())
+
+
 class FrameAnalyser:
-    def __init__(self, station: Station, chain: ReceiveChain, floors: NoiseFloorTracker) -> None:
-        self.floors = floors
+    def __init__(self, station: Station, chain: ReceiveChain, baselines: Baselines | None = None) -> None:
+        self.baselines = baselines = baselines or Baselines()
         self.masks = [
             MaskEvaluator(transmitter, transmitter.load_mask(), chain) for transmitter in station.transmitters
         ]
         self._channels = {
-            channel.number: ChannelDetector(ReferenceReceiver(channel, station.television, chain), floors.residuals)
+            channel.number: ChannelDetector(ReferenceReceiver(channel, station.television, chain), baselines.residuals)
             for channel in station.television.channels
         }
         self._band_edges_hz = [band_edges_hz(band) for band in station.bands]
         self._step_hz = 0.0
 
-    def findings(self, measured: Measurement, alerting: Collection[int]) -> FrameAnalysis:
+    def analyse(self, measured: Measurement, alerting: Collection[int]) -> FrameAnalysis:
         """`alerting` lists the channels with an open alert."""
         targets, frame = measured.targets, measured.frame
         clipped_steps = int((measured.steps.clipped > CLIPPED_SHARE).sum())
@@ -75,7 +92,7 @@ class FrameAnalyser:
         found = FrameAnalysis(*where, frame.count, measured.good.size, clipped_steps)
         if not measured.good.size:
             return found
-        excess = self.floors.excess(measured)
+        excess = self.baselines.floors.estimate(measured)
         active = block_activities(excess)
         for channel in self._channels.values():
             channel.note_uplinks(excess, active)

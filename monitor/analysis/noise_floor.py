@@ -6,7 +6,6 @@ import numpy as np
 
 from dsp.floor import RIPPLE, floor_levels, plateau
 from dsp.spurious import iq_image_bound, possible_aliases, spread_bound
-from monitor.analysis.dtt.baseline import ResidualBaseline, forgetting
 from monitor.analysis.measure.grid import FrequencyGrid
 from monitor.analysis.measure.measurement import Measurement
 from monitor.records.arrays import Flags, Floats
@@ -20,6 +19,7 @@ CONVERTER_NOISE = 4.5
 """An 8-bit radio's own noise at low gain, over what rounding alone adds."""
 _STEPS_TO_REMEMBER = 8
 _MOST_TUNINGS = 4000
+_FORGETTING_DB_S = 1 / 3600
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -66,9 +66,8 @@ class NoiseFloorTracker:
         self._first: dict[Tuning, float] = {}
         self._spurs: dict[tuple[str, float], set[float]] = {}
         self._rounding_noise = 0.0
-        self.residuals = ResidualBaseline()
 
-    def excess(self, measurement: Measurement) -> FloorEstimate:
+    def estimate(self, measurement: Measurement) -> FloorEstimate:
         grid, quiet, now_s = measurement.grid, measurement.quiet, measurement.frame.start_s
         spurs = grid.spurs
         for spur_hz in self._spurs.get((grid.tuning.radio, grid.tuning.center_hz), ()):
@@ -94,13 +93,12 @@ class NoiseFloorTracker:
     def dropped(self) -> bool:
         """Whether early frames were judged against a floor that later proved 3 dB too high."""
         fell = (2 * min(self._lowest[at][0], self._bound(at, 0)) < first for at, first in self._first.items())
-        return any(fell) or self.residuals.dropped()
+        return any(fell)
 
     def for_second_pass(self) -> "NoiseFloorTracker":
         """For going over a recording again, knowing its floor from the start."""
         memory = NoiseFloorTracker()
         memory._lowest = {tuning: (level, 0.0) for tuning, (level, _) in self._lowest.items()}
-        memory.residuals = self.residuals.for_second_pass()
         return memory
 
     def _remember(self, tuning: Tuning, level: float, now_s: float) -> None:
@@ -142,3 +140,8 @@ def _at_other_gain(level: float, change_db: float, rounding_noise: float) -> flo
 
 def _aged(seen: tuple[float, float] | None, now_s: float) -> float:
     return np.inf if seen is None else seen[0] * forgetting(now_s - seen[1])
+
+
+def forgetting(elapsed_s: float) -> float:
+    """Return the factor by which a remembered minimum has crept up, so that one odd reading does not hold for ever."""
+    return from_db(min(60.0, max(0.0, elapsed_s) * _FORGETTING_DB_S))

@@ -9,8 +9,7 @@ from typing import Any
 
 from masks.compliance import overall
 from monitor.analysis.aggregate.builder import ResultBuilder
-from monitor.analysis.frame import FrameAnalysis
-from monitor.analysis.noise_floor import NoiseFloorTracker
+from monitor.analysis.frame import Baselines, FrameAnalysis
 from monitor.calibration.chain import ReceiveChain
 from monitor.config.station import Station
 from monitor.errors import GuardbandError
@@ -45,10 +44,10 @@ def check_path(path: Path, station_for: StationFor, hints: Hints, check_options:
         return
     for source in open_recordings(path, hints):
         station = station_for(source.info.settings)
-        check = _RecordingCheck(source, station, check_options, NoiseFloorTracker())
+        check = _RecordingCheck(source, station, check_options, Baselines())
         check.run()
-        if check.pipeline.judge.floors.dropped() and source.info.rereadable:
-            check = _RecordingCheck(source, station, check_options, check.pipeline.judge.floors.for_second_pass())
+        if check.baselines.dropped() and source.info.rereadable:
+            check = _RecordingCheck(source, station, check_options, check.baselines.for_second_pass())
             check.run()
         yield check.result()
 
@@ -88,7 +87,7 @@ class _RecordingCheck:
     source: Source
     station: Station
     check_options: CheckOptions
-    floors: NoiseFloorTracker
+    baselines: Baselines
     pipeline: Pipeline = field(init=False)
     _whole: ResultBuilder = field(init=False)
     _alerts: list[Alert] = field(default_factory=list)
@@ -100,7 +99,7 @@ class _RecordingCheck:
         info, station = self.source.info, self.station
         chain = ReceiveChain(station.antenna, station.radios)
         seed = f"{station.name}/{Path(info.name).name}/{info.samples}"
-        self.pipeline = pipeline = Pipeline(self.source, station, chain, floors=self.floors, alert_seed=seed)
+        self.pipeline = pipeline = Pipeline(self.source, station, chain, baselines=self.baselines, alert_seed=seed)
         self._whole = ResultBuilder(
             pipeline.blank, station, pipeline.judge.masks, pipeline.clock, pipeline.health, hops=False
         )

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass, replace
 
+from monitor.analysis.noise_floor import forgetting
 from monitor.records.samples import Tuning
-from monitor.units import from_db
 
 HYSTERESIS_DB = 1.5
 """While an alert is open, its threshold is this much lower."""
-_FORGETTING_DB_S = 1 / 3600
 _RISEN = 2.0
 
 
@@ -44,8 +43,3 @@ class ResidualBaseline:
         history = ResidualBaseline()
         history._best = {key: replace(best, at_s=0.0) for key, best in self._best.items()}
         return history
-
-
-def forgetting(elapsed_s: float) -> float:
-    """A remembered low creeps up by this factor, so that one odd reading does not hold for ever."""
-    return from_db(min(60.0, max(0.0, elapsed_s) * _FORGETTING_DB_S))
