@@ -13,7 +13,7 @@ from monitor.analysis.aggregate.capture_health import CaptureHealth
 from monitor.analysis.aggregate.stream_time import StreamTime
 from monitor.analysis.alerts.tracker import AlertTracker
 from monitor.analysis.frame import Baselines, FrameAnalyser, FrameAnalysis
-from monitor.analysis.measure.frames import FRAME_S, STEERING_FRAME_S, frames
+from monitor.analysis.measure.frames import FRAME_S, LIVE_FRAME_S, frames
 from monitor.analysis.measure.grid import TuningOptions
 from monitor.analysis.measure.measurement import Measurement
 from monitor.analysis.measure.measurer import Measurer
@@ -82,7 +82,7 @@ class Pipeline:
         """A Result about every second, each Alert as it opens and closes, and a Summary."""
         if not self._is_file:  # a fault can come before the first sample
             self.clock.anchor(0.0, time.time())
-        frame_s = frame_s or (STEERING_FRAME_S if self._scheduler else FRAME_S)
+        frame_s = frame_s or (LIVE_FRAME_S if self._scheduler else FRAME_S)
         for item in self._measurer(frames(self._source, frame_s), threads):
             if isinstance(item, Measurement):
                 yield from self._frame(item, each)

@@ -95,7 +95,7 @@ def _reading(frame: ChannelSamples, ofdm_mode: OfdmMode, lock: Lock) -> PrefixRe
         disturbed=residual > quiet.ceiling(),
         dof=quiet.dof,
         cell_edges_hz=edges_hz,
-        under=under,
+        residual_spectrum=under,
         share=2 * window.span * residual.size / frame.count,
         p1_seen=p1_seen(frame, ofdm_mode, lock.symbols),
         ppm=_ppm(frame, ofdm_mode, lock),

@@ -33,7 +33,7 @@ class PrefixReading:
     """Independent complex values in one symbol's quiet residual: it varies by one part in the root of this."""
     cell_edges_hz: Floats
     """[cells + 1]: offsets from the tuning centre, from `low_hz` to `high_hz`, evenly spaced."""
-    under: Floats
+    residual_spectrum: Floats
     """[symbols, cells]: the residual's spectrum. Each row adds up to that symbol's residual."""
     share: float
     """The share of the frame's time that was sampled."""

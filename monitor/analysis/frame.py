@@ -25,7 +25,7 @@ from monitor.units import Range, to_db
 class AdcLevels:
     """Of one frame, as read."""
 
-    loudest_dbfs: float
+    peak_dbfs: float
     floor_dbfs: float | None
     """None where what fills the view is known to be a signal."""
     clipped: float
@@ -125,8 +125,8 @@ class FrameAnalyser:
 
 def _adc_levels(excess: FloorEstimate, clipped: bool) -> AdcLevels | None:
     measured = excess.measurement
-    loudest_dbfs = to_db(float(measured.reduced.total.max()))
-    if loudest_dbfs is None:
+    peak_dbfs = to_db(float(measured.reduced.total.max()))
+    if peak_dbfs is None:
         return None
     floor_dbfs = None if measured.multiplexes else to_db(float(excess.floor.sum()))
-    return AdcLevels(loudest_dbfs, floor_dbfs, float(measured.steps.clipped.max()) * clipped)
+    return AdcLevels(peak_dbfs, floor_dbfs, float(measured.steps.clipped.max()) * clipped)

@@ -68,7 +68,7 @@ def watch(
     meter: tuple[int, int] | None = None,
 ) -> int:
     """`meter` is one of the station's bands."""
-    from monitor.analysis.measure.warm_up import warm_up
+    from monitor.analysis.measure.measurer import warm_up
     from monitor.cli.progress import note_compiling
     from monitor.station.service import RunOptions, run_station
 

@@ -48,14 +48,14 @@ class GainControl:
     def observe(self, center_hz: float, gain_db: float, seen: AdcLevels, now_s: float, staring: bool) -> bool:
         """Whether the frame should be taken again, at the gain that this tuning now has."""
         setting = self._settings.setdefault(center_hz, _Setting(gain_db))
-        allowed_db = gain_db + _LOUDEST_DBFS - seen.loudest_dbfs
+        allowed_db = gain_db + _LOUDEST_DBFS - seen.peak_dbfs
         if seen.clipped > 0.3:  # the level that is read then says little of the true one
             allowed_db -= 8
         # A burst that came once may come again, so the ceiling that it set holds for a while. A quiet frame sets
         # none, since the converter's own noise does not grow with the gain.
         if now_s - setting.ceiling_s > _HOLD_S:
             setting.ceiling_db = math.inf
-        if seen.loudest_dbfs > _FLOOR_DBFS - _WORTH_A_CHANGE_DB and allowed_db < setting.ceiling_db + 1:
+        if seen.peak_dbfs > _FLOOR_DBFS - _WORTH_A_CHANGE_DB and allowed_db < setting.ceiling_db + 1:
             setting.ceiling_db, setting.ceiling_s = allowed_db, now_s
         floor_dbfs = _STARING_FLOOR_DBFS if staring else _FLOOR_DBFS
         useful_db = gain_db + floor_dbfs - seen.floor_dbfs if self._sees_floor and seen.floor_dbfs else math.inf

@@ -68,7 +68,7 @@ def residual(excess: FloorEstimate, prefix: PrefixReading, part: Range) -> Resid
     if not good.any():
         return None
     sampled = SampledSymbols(prefix.disturbed[good], steps[:, good])
-    edges_hz, under = grid.center_hz + prefix.cell_edges_hz.astype(np.float64), prefix.under[good]
+    edges_hz, under = grid.center_hz + prefix.cell_edges_hz.astype(np.float64), prefix.residual_spectrum[good]
     calm = ~sampled.disturbed if not sampled.disturbed.all() else sampled.disturbed
     quiet = under[calm].mean(axis=0)
     flat = float(np.sort(quiet)[quiet.size // 4])

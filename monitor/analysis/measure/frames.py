@@ -13,7 +13,7 @@ from monitor.records.samples import Notice, SampleBuffer, Tuning
 
 FRAME_S = 0.5
 """Each frame has a fixed cost in Python, which this makes small beside its FFTs."""
-STEERING_FRAME_S = 0.25
+LIVE_FRAME_S = 0.25
 """For a live radio, whose gain must follow what it sees."""
 _SHORTEST_TAIL_S = 0.06
 

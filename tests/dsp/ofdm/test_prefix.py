@@ -169,11 +169,11 @@ def test_the_spectrum_under_the_multiplex_shows_where_interference_lies():
     air = on_air("dvb-t2", "20M")
     interference = dvb.band_noise(air.signal.size, air.rate_hz, -15, -2e6, -1e6, seed=4)
     reading = air.measure(air.signal + air.noise(30) + interference)
-    edges_hz, under = reading.cell_edges_hz, reading.under.mean(axis=0) / reading.carrier
+    edges_hz, under = reading.cell_edges_hz, reading.residual_spectrum.mean(axis=0) / reading.carrier
     assert (edges_hz[0], edges_hz[-1]) == (air.low_hz, air.high_hz)
     assert under[(edges_hz[1:] > -2.1e6) & (edges_hz[:-1] < -0.9e6)].sum() == pytest.approx(10**-1.5, rel=0.1)
     assert under[edges_hz[1:] < -2.3e6].max() < 1.5e-3 / under.size
-    np.testing.assert_allclose(reading.under.sum(axis=1), reading.residual, rtol=1e-5)
+    np.testing.assert_allclose(reading.residual_spectrum.sum(axis=1), reading.residual, rtol=1e-5)
 
 
 @whole_and_slice
@@ -269,7 +269,7 @@ def test_a_noiseless_signal_gives_finite_numbers():
     samples = dvb.quantise(dvb.dvb_t()[:500_000], dtype=np.float32)
     reading = measure_prefix(samples, dvb.RATE_HZ, -3.8e6, 3.8e6, OfdmMode(8192, Fraction(1, 4)))
     assert 50 < reading.worst_cnir_db < 100
-    assert np.isfinite(reading.under).all()
+    assert np.isfinite(reading.residual_spectrum).all()
 
 
 def test_threads_give_the_same_answer():
