@@ -1,4 +1,4 @@
-"""Who may be on air where: the holders' blocks, their neighbours, and the television raster."""
+"""The band plan says who may be on air where: the operators, their neighbours, and television on its raster."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -12,7 +12,10 @@ _LINKS: tuple[Link, ...] = ("uplink", "downlink")
 
 @dataclass(frozen=True, slots=True)
 class LicensedBlock:
+    """One operator's uplink or downlink block."""
+
     holder: str
+    """The operator that holds the licence."""
     link: Link
     low_hz: int
     high_hz: int
@@ -20,7 +23,7 @@ class LicensedBlock:
 
 @cache
 def blocks() -> tuple[LicensedBlock, ...]:
-    """Every holder's uplink and downlink block, from low to high."""
+    """Return every operator's uplink and downlink block, from low to high."""
     return tuple(
         LicensedBlock(row["name"], link, *map(hz, row[f"{link}_mhz"]))
         for link in _LINKS
@@ -29,16 +32,17 @@ def blocks() -> tuple[LicensedBlock, ...]:
 
 
 def block_of(holder: str, link: Link) -> LicensedBlock:
-    """The block of a holder, named in any letter case. Raises ValueError."""
+    """Return the block of an operator, named in any letter case, or raise ValueError."""
     wanted = {part.strip() for part in holder.lower().split("/")}
     for block in blocks():
         if block.link == link and wanted <= {part.strip() for part in block.holder.lower().split("/")}:
             return block
     names = ", ".join(row["name"] for row in table("band-plan")["holder"])
-    raise ValueError(f"{holder!r} is neither a range in MHz nor a holder ({names})")
+    raise ValueError(f"{holder!r} is neither a range in MHz nor an operator ({names})")
 
 
 def holder_of(low_hz: float, high_hz: float) -> str | None:
+    """Name the operator whose block holds the whole of this range, if there is one."""
     return next((block.holder for block in blocks() if block.low_hz <= low_hz and high_hz <= block.high_hz), None)
 
 
@@ -63,30 +67,33 @@ def licensed_ranges() -> tuple[LicensedRange, ...]:
 
 
 def channels() -> range:
+    """Return the numbers of today's UHF television channels."""
     raster = table("band-plan")["television"]
     return range(raster["first"], raster["last"] + 1)
 
 
 def channel_edges(channel: int) -> tuple[int, int]:
-    """Also for a channel beyond today's band."""
-    return _around(channel, "width_mhz")
+    """Return a channel's edges in Hz. The raster runs on beyond today's band."""
+    return _centered_range(channel, "width_mhz")
 
 
 def occupied_edges(channel: int) -> tuple[int, int]:
-    """The part of a channel that a multiplex fills."""
-    return _around(channel, "occupied_mhz")
+    """Return the edges, in Hz, of the part of a channel that a multiplex occupies."""
+    return _centered_range(channel, "occupied_mhz")
 
 
 def channel_at(frequency_hz: float) -> int:
+    """Return the number of the channel that holds this frequency, which may lie outside today's band."""
     raster = table("band-plan")["television"]
     return int((frequency_hz / 1e6 - raster["origin_mhz"]) / raster["width_mhz"] + 0.5)
 
 
 def television_edge_hz() -> int:
+    """Return the upper edge of the highest television channel."""
     return channel_edges(channels()[-1])[1]
 
 
-def _around(channel: int, width: str) -> tuple[int, int]:
+def _centered_range(channel: int, width_key: str) -> tuple[int, int]:
     raster = table("band-plan")["television"]
     center_mhz = raster["origin_mhz"] + raster["width_mhz"] * channel
-    return hz(center_mhz - raster[width] / 2), hz(center_mhz + raster[width] / 2)
+    return hz(center_mhz - raster[width_key] / 2), hz(center_mhz + raster[width_key] / 2)

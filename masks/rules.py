@@ -1,4 +1,4 @@
-"""The rules in a mask file, checked. The built-in masks are such files too."""
+"""A mask file's rules are read and checked here. The built-in masks are such files too."""
 
 import difflib
 import math
@@ -12,17 +12,21 @@ from masks.tables import hz, table
 Kind = Literal["base-station", "terminal"]
 KINDS: tuple[Kind, ...] = ("base-station", "terminal")
 _VERSION = 1
+"""The version of the mask file's format, which docs/masks.md describes."""
 _MOST_RULES = 200
+"""This bounds the work that a user's file can ask for. The decision's longest list has 14 rules."""
 _LIMIT_KEYS = ("table", "limit_dbm", "width_mhz", "per", "tolerance_db")
 
 
 @dataclass(frozen=True, slots=True)
 class Limit:
+    """A limit on the mean power in a measurement bandwidth."""
+
     table: str
     limit_dbm: float
     per: str
     width_hz: int | None
-    """The measurement bandwidth. None for the whole range."""
+    """The measurement bandwidth, or None where the whole range is one window."""
     tolerance_db: float
 
 
@@ -38,6 +42,8 @@ class EdgeRule:
 
 @dataclass(frozen=True, slots=True)
 class RangeRule:
+    """A limit in a fixed range of frequencies."""
+
     low_hz: int
     high_hz: int
     block_ends_hz: int | None
@@ -47,6 +53,8 @@ class RangeRule:
 
 @dataclass(frozen=True, slots=True)
 class Rules:
+    """The contents of a mask file. A block must lie from `low_hz` to `high_hz`, with its edges on the raster."""
+
     name: str
     kind: Kind
     low_hz: int
@@ -71,6 +79,7 @@ class _RuleRow:
         self.values = values
 
     def number(self, key: str, least: float, most: float) -> float:
+        """Read a number within these bounds. It may be text, with a decimal comma or a typographic minus."""
         if key not in self.values:
             raise ValueError(f"{self.place} lacks {key}")
         try:
@@ -87,13 +96,14 @@ class _RuleRow:
     def optional_frequency(self, key: str) -> int | None:
         return self.frequency(key, 0.01) if key in self.values else None
 
-    def span(self, low_key: str, high_key: str) -> tuple[int, int]:
+    def frequency_range(self, low_key: str, high_key: str) -> tuple[int, int]:
         low_hz, high_hz = self.frequency(low_key), self.frequency(high_key)
         if low_hz >= high_hz:
             raise ValueError(f"{self.place}: {low_key} must be under {high_key}")
         return low_hz, high_hz
 
-    def word(self, key: str, choices: Collection[str], default: str = "") -> Any:
+    def choice(self, key: str, choices: Collection[str], default: str = "") -> Any:
+        """Read one of `choices`, in any letter case, and with spaces or underscores for its hyphens."""
         word = "-".join(str(self.values.get(key, default)).lower().replace("_", " ").split())
         if word not in choices:
             raise ValueError(f"{self.place}: {key} must be {' or '.join(choices)}")
@@ -110,31 +120,33 @@ class _RuleRow:
         return Limit(
             table=str(self.values.get("table", self.place)),
             limit_dbm=self.number("limit_dbm", -200, 200),
-            per=self.word("per", choices, choices[0]),
+            per=self.choice("per", choices, choices[0]),
             width_hz=self.optional_frequency("width_mhz"),
             tolerance_db=self.number("tolerance_db", 0, 20) if "tolerance_db" in self.values else 0.0,
         )
 
 
 def parse_rules(content: Mapping[str, Any]) -> Rules:
-    """From a mask file's parsed TOML. Raises ValueError, naming the place."""
+    """Read the rules from a mask file's parsed TOML, or raise a ValueError that names the place of the fault."""
     if str(content.get("version", _VERSION)) != str(_VERSION):
         raise ValueError(f"this release reads mask files of version {_VERSION}, not {content['version']}")
     top = _RuleRow("the file", content, ("version", "name", "kind", "band", "in_block", "edge", "range"))
-    kind: Kind = top.word("kind", KINDS)
+    kind: Kind = top.choice("kind", KINDS)
     band = _RuleRow("band", content.get("band"), ("low_mhz", "high_mhz", "raster_mhz"))
     edges = [
-        EdgeRule(*row.span("from_mhz", "to_mhz"), row.optional_frequency("not_above_mhz"), row.limit(kind))
+        EdgeRule(*row.frequency_range("from_mhz", "to_mhz"), row.optional_frequency("not_above_mhz"), row.limit(kind))
         for row in top.rows("edge", ("from_mhz", "to_mhz", "not_above_mhz"))
     ]
     ranges = [
-        RangeRule(*row.span("low_mhz", "high_mhz"), row.optional_frequency("block_ends_mhz"), row.limit(kind))
+        RangeRule(
+            *row.frequency_range("low_mhz", "high_mhz"), row.optional_frequency("block_ends_mhz"), row.limit(kind)
+        )
         for row in top.rows("range", ("low_mhz", "high_mhz", "block_ends_mhz"))
     ]
     return Rules(
         str(content.get("name", "a mask file")),
         kind,
-        *band.span("low_mhz", "high_mhz"),
+        *band.frequency_range("low_mhz", "high_mhz"),
         raster_hz=band.frequency("raster_mhz", 0.001),
         in_block=_RuleRow("in_block", content.get("in_block"), _LIMIT_KEYS).limit(kind),
         edges=tuple(edges),

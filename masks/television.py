@@ -1,4 +1,4 @@
-"""What a television needs: protected channels, their modes, and the required C/N."""
+"""This module holds the protected television channels, their DVB modes, and the C/N that each mode requires."""
 
 import re
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ _STANDARDS: dict[str, Standard] = {"dvbt": "dvb-t", "t": "dvb-t", "dvbt2": "dvb-
 
 @dataclass(frozen=True, slots=True)
 class Mode:
+    """The parameters of a multiplex that set its required C/N."""
+
     standard: Standard
     modulation: str
     code_rate: str
@@ -24,6 +26,8 @@ class Mode:
 
 @dataclass(frozen=True, slots=True)
 class ProtectedChannel:
+    """A UHF channel to protect, with as much as the user said of its multiplex."""
+
     number: int
     standard: Standard | None = None
     mode: Mode | None = None
@@ -37,7 +41,7 @@ class ProtectedChannel:
         return channel_edges(self.number)[1]
 
     def __str__(self) -> str:
-        """As `parse_channel` reads it."""
+        """Write the channel as `parse_channel` reads it."""
         mode = (self.mode.modulation, self.mode.code_rate) if self.mode else ()
         return ":".join(str(part) for part in (self.number, self.standard, *mode) if part)
 
@@ -54,11 +58,11 @@ class Requirement:
 
 
 def parse_channel(text: str) -> ProtectedChannel:
-    """From `48`, `48:dvb-t2` or `48:dvb-t:16qam:3/4`. Raises ValueError."""
+    """Read a channel written as `48`, `48:dvb-t2` or `48:dvb-t:16qam:3/4`, or raise ValueError."""
     number, *rest = re.sub(r"(?<=\w)[\s_-]+|\s", "", text.lower()).split(":")
     if not number.isdecimal() or int(number) not in channels() or len(rest) not in (0, 1, 3):
-        span = f"{channels()[0]} to {channels()[-1]}"
-        raise ValueError(f"{text!r} is not a channel from {span}, written like 48 or 48:dvb-t:16qam:3/4")
+        numbers = f"{channels()[0]} to {channels()[-1]}"
+        raise ValueError(f"{text!r} is not a channel from {numbers}, written like 48 or 48:dvb-t:16qam:3/4")
     if not rest:
         return ProtectedChannel(int(number))
     if rest[0] not in _STANDARDS:
@@ -84,10 +88,16 @@ def parse_mode(text: str) -> Mode:
 
 
 def default_mode(standard: Standard) -> Mode:
+    """Return the mode that is assumed where the user names none."""
     return Mode(standard, *table("television")["default_mode"][standard])
 
 
 def required_cn(mode: Mode, reception: Reception) -> Requirement:
+    """Look up the C/N that a mode requires.
+
+    For DVB-T it is the Gaussian figure of EN 300 744, plus allowances for the receiver and for fading. For DVB-T2 it
+    is the Rice (rooftop) or Rayleigh (portable) figure of ITU-R BT.2033, or one assumed beside those.
+    """
     rows = table("television")[mode.standard]
     portable = reception != "rooftop"
     if mode.standard == "dvb-t":
@@ -100,10 +110,12 @@ def required_cn(mode: Mode, reception: Reception) -> Requirement:
 
 
 def planning_level_dbuv_m(reception: Reception) -> float:
+    """Return the minimum median field strength that is assumed for this kind of reception."""
     return float(table("television")["planning"][reception])
 
 
 def _code_rates(standard: Standard) -> dict[str, list[str]]:
+    """List the code rates that a standard has for each modulation."""
     rows = table("television")[standard]
     if standard == "dvb-t":
         return {modulation: list(rates) for modulation, rates in rows["ideal"].items()}

@@ -48,7 +48,7 @@ def mask_outlook(
         notes.append(f"the block was not seen on air, {unknown}")
     block = format_range(mask.block_low_hz, mask.block_high_hz)
     name = transmitter.name or f"{mask.kind.replace('-', ' ')} in {block}"
-    return MaskFeasibility(name, path.way, tuple(notes), windows)
+    return MaskFeasibility(name, path.eirp_method, tuple(notes), windows)
 
 
 class _Prospect:
@@ -81,7 +81,9 @@ class _Prospect:
         on_air = not math.isnan(self._block_db)
         block_db = self._block_db if on_air else 0.0
         block_covered = reach.covered(mask.block_low_hz, mask.block_high_hz)
-        block = BlockLevel(block_db, block_db - self._tiles_db, block_covered, unseen=0.0) if block_covered else None
+        block = (
+            BlockLevel(block_db, block_db - self._tiles_db, block_covered, unseen_ratio=0.0) if block_covered else None
+        )
         conversion = path.conversion(window, block)
         if isinstance(conversion, Message):
             return False, False, str(conversion), None
@@ -104,7 +106,7 @@ class _Prospect:
             reason = "its limit is lost in the radio's noise; use more gain, a better antenna or a shorter path"
         if not conversion.no_fail and headroom_db <= 0:
             reason += "; only an emission above the floor can fail"
-        elif conversion.no_fail and path.way != "assumed_at_limit":
+        elif conversion.no_fail and path.eirp_method != "assumed_at_limit":
             reason += f"; {conversion.no_fail}"
         known_db = headroom_db if math.isfinite(headroom_db) else None
         return covered >= 1 and headroom_db > 0, not conversion.no_fail, reason, known_db
