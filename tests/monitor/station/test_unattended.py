@@ -11,7 +11,7 @@ import sigmf
 
 from monitor.store.store import open_store
 from tests.support.command import GUARDBAND, call, run, wait_for
-from tests.support.notification_servers import Webhook
+from tests.support.receivers import Webhook
 
 # Narrow and short, to spare the test's time: a terminal whose skirt is over its limit, on a bench.
 BREACH = """

@@ -5,7 +5,7 @@ import contextlib
 from tests.releases.kit.release import STATION
 from tests.releases.kit.running import running
 from tests.support.command import wait_for
-from tests.support.notification_servers import Webhook
+from tests.support.receivers import Webhook
 
 _ADDRESS = ("127.0.0.1", 18694)
 NOTIFY = ("--notify", "json://{}:{}/alerts".format(*_ADDRESS))

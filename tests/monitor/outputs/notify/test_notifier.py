@@ -6,7 +6,7 @@ from monitor.outputs.notify import notifier
 from monitor.outputs.notify.wording import digest_message
 from monitor.store.errors import StoreError
 from tests.support.command import call, wait_for
-from tests.support.notification_servers import Webhook, mail_server
+from tests.support.receivers import Webhook, mail_server
 from tests.support.records import alert, closed
 from tests.support.stations import ObservedDispatcher
 

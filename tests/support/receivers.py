@@ -1,4 +1,7 @@
-"""A webhook and a mail server on loopback, which keep what they are sent."""
+"""A webhook and a mail server on loopback, which keep the notifications that they are sent.
+
+The kit in tests/releases imports this module from the checkout of a release, so its name must stay.
+"""
 
 import contextlib
 import email
