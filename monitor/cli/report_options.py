@@ -1,4 +1,4 @@
-"""What `investigate` and `report` share: the options for a report, and those for judging recordings."""
+"""`investigate` and `report` share these options, for the report itself and for checking recordings."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from monitor.cli import options
 from monitor.errors import GuardbandError
+from monitor.text.catalog import LANGUAGES
 from monitor.text.stderr import print_note, print_warning
 
 if TYPE_CHECKING:
@@ -20,21 +21,30 @@ if TYPE_CHECKING:
 
 
 def add_report(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """Add the options that say what to write, and return their group."""
     group = parser.add_argument_group("the report")
     add = group.add_argument
     add("-o", "--output", type=Path, action="append", default=[], metavar="FILE", help="a .pdf or an .html; repeatable")
-    add("--language", type=str.lower, choices=("en", "fr", "nl"), default="en", help="English, French or Dutch")
+    add("--language", type=str.lower, choices=LANGUAGES, help="English, French or Dutch; by default the station's")
     add("--bundle", type=Path, metavar="FILE.zip", help="the report, its evidence, and commands that reproduce it")
     return group
 
 
+def language_from(args: argparse.Namespace) -> str:
+    """Return the code in --language, or else the station file's, or else that of English."""
+    from monitor.config.loading import load_station
+
+    return str(args.language or load_station(args.station, []).language)
+
+
 def add_checking(parser: argparse.ArgumentParser) -> None:
+    """Add those of `check`'s options that say how to read and judge a recording."""
     options.add_recording(parser, tuning=True)
     options.add_judging(parser)
 
 
 def checking_flags(args: argparse.Namespace) -> list[tuple[str, str | bool]]:
-    """The options of `add_checking` that were given, each with its value."""
+    """Return the options of `add_checking` that were given, each with its value."""
     parser = argparse.ArgumentParser()
     add_checking(parser)
     given = ((name, getattr(args, name)) for name in vars(parser.parse_args([])))
@@ -46,8 +56,11 @@ def checking_flags(args: argparse.Namespace) -> list[tuple[str, str | bool]]:
     ]
 
 
-def check_places(args: argparse.Namespace, recordings: Sequence[Path], also: Sequence[str] = ()) -> None:
-    """Refuses before the work is done. `also` are the checking options that have a meaning without recordings."""
+def validate(args: argparse.Namespace, recordings: Sequence[Path], also: Sequence[str] = ()) -> None:
+    """Refuse a wrong output path, or an option that would have no effect, before any work is done.
+
+    `also` are the checking options that have a meaning without recordings.
+    """
     from monitor.reports.writing import check_bundle_path, kind_of
 
     for path in args.output:
@@ -55,15 +68,17 @@ def check_places(args: argparse.Namespace, recordings: Sequence[Path], also: Seq
     if args.bundle:
         check_bundle_path(args.bundle)
     if recordings and (args.data_dir or args.database):
-        raise GuardbandError("give recordings or a store, not both; `check --data-dir` files a recording in a store")
+        raise GuardbandError(
+            "give recordings or a store, not both; `check --data-dir` imports a recording into a store"
+        )
     if not recordings and (unused := [flag for flag, _ in checking_flags(args) if flag not in also]):
         raise GuardbandError(f"{unused[0]} applies to recordings only; what a store holds has been judged already")
 
 
 def check_recordings(
-    args: argparse.Namespace, paths: Sequence[Path], filed_by: Callable[[Station], Station] | None = None
+    args: argparse.Namespace, paths: Sequence[Path], import_settings: Callable[[Station], Station] | None = None
 ) -> Iterator[CheckedFile]:
-    """As `check` does. `filed_by` gives the settings under which each second is also stored."""
+    """Check each recording as `check` does. With `import_settings`, also store each second under its settings."""
     from monitor.check.recording import CheckOptions, check_path
     from monitor.cli.progress import note_compiling, progress_bar
     from monitor.reports.transmitter import CheckedFile
@@ -72,12 +87,14 @@ def check_recordings(
 
     def station_for(carried: Mapping[str, Any] | None) -> Station:
         station = options.station_from(args, carried)
-        stations.append(filed_by(station) if filed_by else station)
+        stations.append(import_settings(station) if import_settings else station)
         return stations[-1]
 
     for path in paths:
         with note_compiling(), progress_bar(path.name) as progress:
-            results = check_path(path, station_for, options.hints_from(args), CheckOptions(2, progress, bool(filed_by)))
+            results = check_path(
+                path, station_for, options.hints_from(args), CheckOptions(2, progress, bool(import_settings))
+            )
             checks = [CheckedFile(result, stations[-1], path) for result in results]
         for warning in (warning for check in checks for warning in check.result.warnings):
             print_warning(f"{path}: {warning}")
@@ -85,19 +102,19 @@ def check_recordings(
 
 
 def bundled_check(bundle: Bundle, args: argparse.Namespace, recordings: Sequence[Path]) -> list[str]:
-    """The words that judge the recordings in the same way from inside the bundle."""
+    """Add the recordings and settings to a bundle, and return the arguments that check them the same way there."""
     from monitor.config.loading import load_station
     from monitor.config.mask_files import locate_mask
 
-    words = [bundle.add_recording(path) for path in recordings]
+    arguments = [bundle.add_recording(path) for path in recordings]
     if args.station:
-        words += ["--station", bundle.add_station(load_station(args.station, []))]
+        arguments += ["--station", bundle.add_station(load_station(args.station, []))]
     for flag, value in checking_flags(args):
         if flag == "--calibration" or (flag == "--mask" and Path(locate_mask(str(value))).is_absolute()):
             path = Path(str(value)).expanduser()
             value = bundle.add(f"settings/{path.name}", path)
-        words.append(flag if value is True else f"{flag}={value}")
-    return words
+        arguments.append(flag if value is True else f"{flag}={value}")
+    return arguments
 
 
 def write_outputs(args: argparse.Namespace, document: Document) -> None:

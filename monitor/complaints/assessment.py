@@ -1,4 +1,7 @@
-"""From what a station saw to one conclusion. Each rule errs towards "cannot tell"."""
+"""What a station observed is reduced to one conclusion here.
+
+Each rule errs towards "cannot tell". The thresholds are chosen, and were not fitted on real complaints.
+"""
 
 from typing import Literal
 
@@ -11,56 +14,78 @@ Doubt = Literal["sliver", "unjudged", "coarse", "cause_unknown", "mixed", "backg
 """Why a complaint is `undetermined`."""
 
 LEAST_JUDGED = 0.25
-LEAST_WATCHED = 0.02
-"""Shares of the span that an all-clear needs: with a verdict, and with a radio really on the channel."""
+"""The share of the period that must have a verdict for an all-clear. More would leave more complaints open."""
+_LEAST_WATCHED = 0.02
+"""The share of the period that a radio must dwell on the channel for an all-clear. It is low for a scanning radio."""
 _MOST_UNKNOWN = 0.05
-_SETTLING_S = 2.0
-"""A station may need this long to lock on to a multiplex."""
-_RARE = 0.01
+"""The share of the observed time that may be `unknown` in an all-clear, since a disturbance can hide in it."""
+_LOCK_TIME_S = 2.0
+"""The `unknown` time that is allowed in any case, for the station to lock on to a multiplex."""
+_NEGLIGIBLE = 0.01
+"""A smaller share of the time counts as stray seconds."""
+_DOMINANCE = 2
+"""A cause or a suspect is named only if it has this many times the seconds of its rival."""
+_LEAST_CAUSE_SHARE = 0.5
+"""A cause is named only if it explains this share of the disturbed time."""
+_SUSPECT_ONE_IN = 5
+"""A block is named only if it was the suspect in one of this many seconds of the cause, or more."""
+_USUAL_RATIO = 2
+"""Stray seconds are background if the period has at most this many times the share that other hours have."""
 
 
-def conclude(seen: ObservationSummary, span_s: float, chance: ShiftTest | None) -> tuple[Conclusion, Doubt | None]:
-    if not seen.covered_s:
+def conclude(
+    observed: ObservationSummary, duration_s: float, chance: ShiftTest | None
+) -> tuple[Conclusion, Doubt | None]:
+    """Return the conclusion on a period of `duration_s`, with the doubt that leaves it `undetermined`, if any."""
+    if not observed.covered_s:
         return "no_data", None
-    if not seen.disturbed_s:
-        doubt = against_all_clear(seen, span_s)
+    if not observed.disturbed_s:
+        doubt = doubt_about_all_clear(observed, duration_s)
         return "undetermined" if doubt else "no_disturbance", doubt
-    if not seen.placed_s:
+    if not observed.placed_s:
         return "undetermined", "coarse"
-    if _background(seen, chance):
+    if _is_background(observed, chance):
         return "undetermined", "background"
     # What broke the picture outweighs what only wore down its margin.
-    ranked = seen.harmed_by if seen.harmed_s >= _RARE * seen.disturbed_s else seen.disturbed_by
+    ranked = observed.harmed_by if observed.harmed_s >= _NEGLIGIBLE * observed.disturbed_s else observed.disturbed_by
     named = [(cause, seconds) for cause, seconds in ranked if cause != "undetermined"]
-    if len(named) > 1 and named[0][1] < 2 * named[1][1]:
+    if len(named) > 1 and named[0][1] < _DOMINANCE * named[1][1]:
         return "undetermined", "mixed"
-    if not named or named[0][1] < sum(seconds for _, seconds in ranked) / 2:
+    if not named or named[0][1] < _LEAST_CAUSE_SHARE * sum(seconds for _, seconds in ranked):
         return "undetermined", "cause_unknown"
     return named[0][0], None
 
 
-def against_all_clear(seen: ObservationSummary, span_s: float) -> Doubt | None:
+def doubt_about_all_clear(observed: ObservationSummary, duration_s: float) -> Doubt | None:
+    """Return why an undisturbed record is too thin for an all-clear, or None if it is enough."""
     # A burst that clips the radio, or that could not be confirmed, is stored as unknown.
-    unknown_s = seen.covered_s - seen.judged_s
-    if unknown_s > max(_MOST_UNKNOWN * seen.covered_s, min(_SETTLING_S, seen.judged_s / 2)):
+    unknown_s = observed.covered_s - observed.judged_s
+    if unknown_s > max(_MOST_UNKNOWN * observed.covered_s, min(_LOCK_TIME_S, observed.judged_s / 2)):
         return "unjudged"
-    return "sliver" if seen.judged_s < LEAST_JUDGED * span_s or seen.watched_s < LEAST_WATCHED * span_s else None
+    return (
+        "sliver"
+        if observed.judged_s < LEAST_JUDGED * duration_s or observed.watched_s < _LEAST_WATCHED * duration_s
+        else None
+    )
 
 
-def _background(seen: ObservationSummary, chance: ShiftTest | None) -> bool:
-    """A few stray seconds, such as the station sees at any hour, explain no complaint."""
+def _is_background(observed: ObservationSummary, chance: ShiftTest | None) -> bool:
+    """Tell whether the disturbance is a few stray seconds, such as the station sees at any hour."""
     if not chance or chance.outcome != "not_more_than_chance":
         return False
-    return seen.disturbed_s < _RARE * seen.judged_s and chance.share_reported <= 2 * (chance.share_other or 0)
+    return observed.disturbed_s < _NEGLIGIBLE * observed.judged_s and chance.share_reported <= _USUAL_RATIO * (
+        chance.share_other or 0
+    )
 
 
-def suspect_of(seen: ObservationSummary, conclusion: Conclusion) -> Suspect | None:
-    """The one block that goes with the disturbance: twice as often as all others, and for a fifth of its time."""
-    if conclusion not in ("out_of_block", "overload") or not seen.suspects:
+def suspect_of(observed: ObservationSummary, conclusion: Conclusion) -> Suspect | None:
+    """Return the one uplink block that coincides with the disturbance, or None if none stands out from all others."""
+    if conclusion not in ("out_of_block", "overload") or not observed.suspects:
         return None
     by_block: dict[int, float] = {}
-    for suspect, seconds in seen.suspects:
+    for suspect, seconds in observed.suspects:
         by_block[suspect.low_hz] = by_block.get(suspect.low_hz, 0.0) + seconds
-    suspect = seen.suspects[0][0]
-    its_s = by_block.pop(suspect.low_hz)
-    return suspect if its_s >= max(2 * sum(by_block.values()), dict(seen.disturbed_by)[conclusion] / 5) else None
+    suspect = observed.suspects[0][0]
+    suspect_s = by_block.pop(suspect.low_hz)
+    needed_s = max(_DOMINANCE * sum(by_block.values()), dict(observed.disturbed_by)[conclusion] / _SUSPECT_ONE_IN)
+    return suspect if suspect_s >= needed_s else None

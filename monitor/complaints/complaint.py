@@ -1,4 +1,4 @@
-"""A complaint, and its parts as people write them."""
+"""A viewer's complaint is defined here, with parsers for its fields as people write them."""
 
 import functools
 import re
@@ -16,28 +16,33 @@ from monitor.formats.datetimes import BRUSSELS, parse_time
 from monitor.units import parse_frequency, parse_number
 
 _CHANNEL = re.compile(r"(?:(?:uhf|channel|canal|kanaal|ch|[cek])\.? ?)*(\d\d?)(?:[.,]0+)?(?: ?\((.*)\))?")
+"""A channel's number, as in `42`, `UHF 42`, `C42`, a spreadsheet's `42,0`, or `canal 42 (642 MHz)`."""
 
 
 @dataclass(frozen=True, slots=True)
 class Position:
+    """A place, in degrees north and east."""
+
     latitude: float
     longitude: float
 
 
 @dataclass(frozen=True, slots=True)
 class Complaint:
+    """A report that a channel was disturbed from `start` to `end`."""
+
     channel: int
     start: datetime
     end: datetime
     reception: Reception | None = None
-    """Without it, the kind that the station judged for."""
+    """The viewer's kind of reception. None stands for the kind that the station judged for."""
     position: Position | None = None
     reference: str = ""
     municipality: str = ""
     station: str = ""
     """The station to consult, in place of the nearest."""
-    span_assumed: bool = False
-    """Only one moment was reported, and the span was laid round it."""
+    period_assumed: bool = False
+    """Only one moment was reported, and the period was centred on it."""
     name: str = ""
     address: str = ""
     remark: str = ""
@@ -48,13 +53,13 @@ class Complaint:
             raise GuardbandError("the end of the complaint must come after its start")
 
     @property
-    def span(self) -> tuple[float, float]:
-        """In POSIX time."""
+    def period_s(self) -> tuple[float, float]:
+        """The start and the end in POSIX time."""
         return self.start.timestamp(), self.end.timestamp()
 
 
 def parse_complaint(channel: str, start: str, end: str, reception: str = "", position: str = "") -> Complaint:
-    """From typed text. A time without a zone is Brussels time."""
+    """Make a complaint from typed text, or raise GuardbandError. A time without a zone is Brussels time."""
     return Complaint(
         parse_channel(channel),
         parse_time(start, BRUSSELS),
@@ -66,19 +71,20 @@ def parse_complaint(channel: str, start: str, end: str, reception: str = "", pos
 
 @functools.cache
 def vocabulary() -> dict[str, Any]:
+    """Return the patterns in `headings.toml`, by table."""
     return tomllib.loads(Path(__file__).with_name("headings.toml").read_text(encoding="utf-8"))
 
 
-def fold(text: str) -> str:
-    """Lower case, without accents or punctuation."""
+def normalise(text: str) -> str:
+    """Return the text's words in lower case, without accents or punctuation."""
     letters = "".join(c for c in unicodedata.normalize("NFKD", text.lower()) if not unicodedata.combining(c))
     return " ".join(re.findall(r"[a-z0-9]+", letters))
 
 
 def parse_channel(text: str) -> int:
-    """From its number (`42`, `canal 42`) or a frequency in it (`642 MHz`)."""
-    if found := _CHANNEL.fullmatch(" ".join(text.lower().split())):
-        channel = int(found[1])
+    """Read a channel from its number (`42`, `canal 42`) or a frequency in it (`642 MHz`)."""
+    if match := _CHANNEL.fullmatch(" ".join(text.lower().split())):
+        channel = int(match[1])
     else:
         try:
             frequency_hz = parse_frequency(text)
@@ -95,7 +101,8 @@ def parse_channel(text: str) -> int:
 
 
 def parse_reception(text: str) -> Reception | None:
-    words = fold(text)
+    """Read a kind of reception in English, French or Dutch. Return None for a blank or for "unknown"."""
+    words = normalise(text)
     if not any(map(str.isalnum, text)) or words in ("unknown", "inconnu", "inconnue", "onbekend", "n a", "nvt"):
         return None
     for kind, pattern in (*vocabulary()["reception"].items(), *vocabulary()["reception_otherwise"].items()):
@@ -105,13 +112,13 @@ def parse_reception(text: str) -> Reception | None:
 
 
 def parse_position(text: str) -> Position | None:
-    """From `50.85, 4.35` or `50,85 4,35`: degrees north, then east."""
+    """Read `50.85, 4.35` or `50,85 4,35` as degrees north, then east. Return None for a blank."""
     if not text.strip():
         return None
     number = r"([-+]?\d+(?:[.,]\d+)?(?:E[-+]?\d+)?)°?"
-    found = re.fullmatch(rf"\(?{number} ?N?[,;/ ] ?{number} ?E?\)?", " ".join(text.upper().split()))
-    if found and re.search(r"[.; ]|,.*,", text.strip()):
-        latitude, longitude = parse_number(found[1]), parse_number(found[2])
+    match = re.fullmatch(rf"\(?{number} ?N?[,;/ ] ?{number} ?E?\)?", " ".join(text.upper().split()))
+    if match and re.search(r"[.; ]|,.*,", text.strip()):
+        latitude, longitude = parse_number(match[1]), parse_number(match[2])
         if abs(latitude) <= 90 and abs(longitude) <= 180:
             return Position(latitude, longitude)
     raise GuardbandError(f"{text!r} is not a latitude and a longitude in degrees, like 50.85, 4.35")

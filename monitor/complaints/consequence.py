@@ -1,4 +1,4 @@
-"""What follows from a finding under the IBPT decision of 28 May 2018, and what would settle an open one.
+"""This module says who must act under the IBPT decision of 28 May 2018, and what would settle an open complaint.
 
 The decision keeps one remedy for a terminal inside its mask: a filter at the television. It rejects lower terminal
 power, narrower terminal bandwidth and any restriction on broadcasting, so there is no code for those.
@@ -7,12 +7,46 @@ power, narrower terminal bandwidth and any restriction on broadcasting, so there
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Literal
 
 from masks.bandplan import channel_edges
+from monitor.complaints.assessment import Conclusion, Doubt
 from monitor.complaints.outcome import Breach, ComplaintOutcome
 from monitor.records.readings import MaskReading
 
-_SETTLED_BY = {
+Action = Literal[
+    "end_breach",
+    "fit_filter",
+    "compliant",
+    "may_be_compliant",
+    "case_by_case",
+    "compliant_leak",
+    "trace_leak",
+    "filter_no_cure",
+    "other_interference",
+    "weak_signal",
+    "no_disturbance",
+    "undetermined",
+    "no_data",
+    "bears_cost",
+    "separate_breach",
+    "arrangement",
+]
+"""What someone must do, or why no one need. Each is a key of the catalogue's `action` table."""
+NextMeasurement = Literal[
+    "measure_eirp",
+    "try_filter",
+    "find_source",
+    "measure_field",
+    "measure_at_home",
+    "watch",
+    "mend_station",
+    "wide_capture",
+    "give_position",
+]
+"""What would settle a complaint. Each is a key of the catalogue's `measurement` table."""
+
+_SETTLED_BY: dict[Conclusion | Doubt, NextMeasurement] = {
     "out_of_block": "measure_eirp",
     "overload": "try_filter",
     "other_interference": "find_source",
@@ -32,66 +66,72 @@ _SETTLED_BY = {
 
 @dataclass(frozen=True, slots=True)
 class Consequence:
-    steps: tuple[str, ...]
-    """Codes, which are keys of the `step` table in the language files. The first says who must act."""
-    measurement: str | None
-    """The code of the measurement that would settle what is still open."""
+    """What follows from one complaint's outcome."""
+
+    actions: tuple[Action, ...]
+    """The first says who must act."""
+    measurement: NextMeasurement | None
+    """It is None where a measured breach explains the disturbance, which leaves nothing open."""
     breaches: tuple[Breach, ...]
+    """Those that explain the disturbance come first."""
     filter_db: float | None
+    """The attenuation of the uplink that a filter at the television needs."""
 
 
 def breaches_of(masks: Iterable[tuple[MaskReading, datetime | None]]) -> tuple[Breach, ...]:
-    """The worst first."""
+    """Return the failed windows of mask readings, each given with its time, the lowest margin first."""
     failed = [Breach(mask, window, at) for mask, at in masks for window in mask.windows if window.verdict == "fail"]
     return tuple(sorted(failed, key=lambda breach: breach.window.cited_margin_db or 0))
 
 
-def consequence_of(finding: ComplaintOutcome) -> Consequence:
-    conclusion = finding.conclusion
-    found = breaches_of((timed.mask, timed.start) for timed in finding.masks)
-    causing = tuple(breach for breach in found if _explains(breach, finding))
-    filter_db = finding.seen.filter_db if conclusion in ("overload", "out_of_block") else None
+def consequence_of(outcome: ComplaintOutcome) -> Consequence:
+    """Return the actions, the breaches and the next measurement that an outcome calls for."""
+    conclusion = outcome.conclusion
+    breaches = breaches_of((timed.mask, timed.start) for timed in outcome.masks)
+    causing = tuple(breach for breach in breaches if _explains(breach, outcome))
+    filter_db = outcome.observed.filter_db if conclusion in ("overload", "out_of_block") else None
     filter_db = filter_db if filter_db and filter_db > 0 else None
     terminals = [
-        timed.mask for timed in finding.masks if timed.mask.kind == "terminal" and _may_be(timed.mask, finding)
+        timed.mask for timed in outcome.masks if timed.mask.kind == "terminal" and _may_be_source(timed.mask, outcome)
     ]
-    compliant = bool(terminals) and all(_kept(mask, finding.complaint.channel) for mask in terminals)
+    compliant = bool(terminals) and all(_is_compliant(mask, outcome.complaint.channel) for mask in terminals)
+    actions: list[Action]
     if causing:
-        steps = ["end_breach", "fit_filter"] if filter_db else ["end_breach"]
+        actions = ["end_breach", "fit_filter"] if filter_db else ["end_breach"]
     elif conclusion == "overload":
-        steps = ["fit_filter", "compliant" if compliant else "may_be_compliant", "case_by_case"]
+        actions = ["fit_filter", "compliant" if compliant else "may_be_compliant", "case_by_case"]
     elif conclusion == "out_of_block":
-        steps = ["compliant_leak" if compliant else "trace_leak"]
-        steps += ["fit_filter", "case_by_case", "filter_no_cure"] if filter_db else ["filter_no_cure"]
+        actions = ["compliant_leak" if compliant else "trace_leak"]
+        actions += ["fit_filter", "case_by_case", "filter_no_cure"] if filter_db else ["filter_no_cure"]
     else:
-        steps = [conclusion]
+        actions = [conclusion]
     if conclusion in ("out_of_block", "overload", "other_interference"):
-        steps.append("bears_cost")
-    if found:
-        steps += ["arrangement"] if causing else ["separate_breach", "arrangement"]
-    measurement = "measure_at_home" if conclusion == "out_of_block" and compliant else None
-    measurement = None if causing else measurement or _SETTLED_BY[finding.doubt or conclusion]
-    others = (breach for breach in found if breach not in causing)
-    return Consequence(tuple(steps), measurement, (*causing, *others), filter_db)
+        actions.append("bears_cost")
+    if breaches:
+        actions += ["arrangement"] if causing else ["separate_breach", "arrangement"]
+    compliant_leak = conclusion == "out_of_block" and compliant
+    measurement: NextMeasurement = "measure_at_home" if compliant_leak else _SETTLED_BY[outcome.doubt or conclusion]
+    others = (breach for breach in breaches if breach not in causing)
+    return Consequence(tuple(actions), None if causing else measurement, (*causing, *others), filter_db)
 
 
-def _kept(mask: MaskReading, channel: int) -> bool:
-    """No recording holds a whole mask, so this asks for a pass in the channel and no fail anywhere."""
+def _is_compliant(mask: MaskReading, channel: int) -> bool:
+    """Tell whether a transmitter passes in the channel and fails nowhere. No recording holds a whole mask."""
     passed = (window for window in mask.windows if window.verdict == "pass")
     return mask.verdict != "fail" and any((it.low_hz, it.high_hz) == channel_edges(channel) for it in passed)
 
 
-def _may_be(mask: MaskReading, finding: ComplaintOutcome) -> bool:
-    """Whether a transmitter can be the source, given the suspect."""
-    suspect = finding.suspect
+def _may_be_source(mask: MaskReading, outcome: ComplaintOutcome) -> bool:
+    """Tell whether a transmitter's block overlaps the suspect's. Without a suspect, any may be the source."""
+    suspect = outcome.suspect
     return not suspect or (mask.block_low_hz < suspect.high_hz and suspect.low_hz < mask.block_high_hz)
 
 
-def _explains(breach: Breach, finding: ComplaintOutcome) -> bool:
-    """Leakage is explained by a breach in the channel itself, and overload by one in the block."""
+def _explains(breach: Breach, outcome: ComplaintOutcome) -> bool:
+    """Tell whether a breach explains the conclusion: leakage by one in the channel, overload by one in the block."""
     ranges = {
-        "out_of_block": channel_edges(finding.complaint.channel),
+        "out_of_block": channel_edges(outcome.complaint.channel),
         "overload": (breach.mask.block_low_hz, breach.mask.block_high_hz),
     }
-    low_hz, high_hz = ranges.get(finding.conclusion, (0, 0))
-    return breach.window.low_hz < high_hz and low_hz < breach.window.high_hz and _may_be(breach.mask, finding)
+    low_hz, high_hz = ranges.get(outcome.conclusion, (0, 0))
+    return breach.window.low_hz < high_hz and low_hz < breach.window.high_hz and _may_be_source(breach.mask, outcome)

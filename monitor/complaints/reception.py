@@ -1,23 +1,37 @@
-"""A station's verdicts, weighed again for another kind of reception from the C/(N+I) that it measured."""
+"""A station's verdicts are adjusted here to another kind of reception, by the difference in required C/N."""
 
 from dataclasses import replace
+from typing import cast, get_args
 
 from masks.television import Reception, required_cn
 from monitor.records.readings import ChannelReading, State
 from monitor.store.topics.channels import ChannelPoint
 
 
-def extra_required_cn_db(reading: ChannelReading, reception: Reception | None) -> float:
-    """How much more C/N this reception needs than the one that was judged. Nothing on a vacant channel."""
-    mode = reading.mode
-    if not (mode and reception and reading.on_air):
+def extra_required_cn_db(reading: ChannelReading, reception: Reception | None) -> float | None:
+    """Return how much more C/N this reception needs than the kind that the reading was judged for.
+
+    It is 0 dB on a vacant channel, which has no C/N. It is None where the difference is not known: the reading has no
+    mode, or a later release stored a mode or a kind of reception that the tables lack.
+    """
+    judged_for = reading.reception or "rooftop"
+    if not (reception and reading.on_air) or reception == judged_for:
         return 0.0
-    judged: Reception = "rooftop" if reading.reception in (None, "rooftop") else "portable-indoor"
-    return round(required_cn(mode, reception).cn_db - required_cn(mode, judged).cn_db, 3)
+    if not reading.mode or judged_for not in get_args(Reception):
+        return None
+    try:
+        wanted, judged = (required_cn(reading.mode, kind) for kind in (reception, cast(Reception, judged_for)))
+    except KeyError:
+        return None
+    return round(wanted.cn_db - judged.cn_db, 3)
 
 
 def adjust_for_reception(point: ChannelPoint, extra_db: float, at_risk_margin_db: float) -> ChannelPoint:
-    """Exact for a single result. Of several rolled into one, only the mean and the worst margin are known."""
+    """Lower a point's margins by `extra_db`, and share its time among the states again.
+
+    This is exact for a single result. Of several rolled into one, only the mean and the worst margin are known: all
+    the time is under a threshold if the mean is, and at least one second if the worst is.
+    """
     if not extra_db or not point.on_air or point.margin_db is None or point.worst_margin_db is None:
         return point
     mean_db, worst_db = point.margin_db - extra_db, point.worst_margin_db - extra_db

@@ -1,1 +1,1 @@
-"""Reports, as PDF or HTML, in English, French or Dutch."""
+"""Reports are built here, as PDF or HTML, in English, French or Dutch."""

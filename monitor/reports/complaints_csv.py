@@ -1,4 +1,4 @@
-"""The complaints as a bundle holds them."""
+"""The complaints are written back to CSV here, for a bundle."""
 
 import csv
 import io
@@ -15,32 +15,35 @@ _COLUMNS = ("Reference", "From", "To", "Channel", "Reception", "Municipality", "
 _PERSONAL = ("Name", "Address", "Remark")
 
 
-def complaints_csv(findings: Sequence[ComplaintOutcome], stations: Sequence[StationInfo], *, personal: bool) -> bytes:
-    """The complaints as they were understood, in a file that reads back the same."""
+def complaints_csv(outcomes: Sequence[ComplaintOutcome], stations: Sequence[StationInfo], *, personal: bool) -> bytes:
+    """Write the complaints as they were understood, in a file that reads back to the same outcomes."""
     by_name = {station.name: station for station in stations}
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";")
     writer.writerow((*_COLUMNS, *(_PERSONAL if personal else ())))
-    for finding in findings:
-        complaint = finding.complaint
+    for outcome in outcomes:
+        complaint = outcome.complaint
         times = [format_time(complaint.start), format_time(complaint.end)]
-        if complaint.span_assumed:
+        if complaint.period_assumed:
             times = [format_time(complaint.start + (complaint.end - complaint.start) / 2), ""]
         cells = [complaint.reference, *times, str(complaint.channel), complaint.reception or "", complaint.municipality]
-        where = _whereabouts(finding, by_name.get(finding.station or ""), personal)
+        station, coordinates = _place_cells(outcome, by_name.get(outcome.station or ""), personal)
         person = (complaint.name, complaint.address, complaint.remark) if personal else ()
         writer.writerow(
-            [*map(spreadsheet_cell, cells), spreadsheet_cell(where[0]), where[1], *map(spreadsheet_cell, person)]
+            [*map(spreadsheet_cell, cells), spreadsheet_cell(station), coordinates, *map(spreadsheet_cell, person)]
         )
     return text.getvalue().encode("utf-8-sig", "replace")
 
 
-def _whereabouts(finding: ComplaintOutcome, station: StationInfo | None, personal: bool) -> tuple[str, str]:
-    """(station, coordinates). A point due north of the station keeps the distance, and gives no home away."""
-    position = finding.complaint.position
+def _place_cells(outcome: ComplaintOutcome, station: StationInfo | None, personal: bool) -> tuple[str, str]:
+    """Return the cells for the station and the coordinates.
+
+    Without `personal`, a point due north of the station stands for the home: it keeps the distance and hides the place.
+    """
+    position = outcome.complaint.position
     if personal and position:
-        return finding.complaint.station, f"{position.latitude} {position.longitude}"
-    if not station or station.latitude is None or finding.distance_m is None:
-        return "" if finding.neighbours else finding.station or "", ""
-    north = math.degrees(finding.distance_m / EARTH_RADIUS_M)
-    return station.name, f"{min(90.0, station.latitude + north):.7f} {station.longitude}"
+        return outcome.complaint.station, f"{position.latitude} {position.longitude}"
+    if not station or station.latitude is None or outcome.distance_m is None:
+        return "" if outcome.other_stations else outcome.station or "", ""
+    north_deg = math.degrees(outcome.distance_m / EARTH_RADIUS_M)
+    return station.name, f"{min(90.0, station.latitude + north_deg):.7f} {station.longitude}"

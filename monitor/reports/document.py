@@ -1,4 +1,4 @@
-"""A report as plain text, tables and pictures. The PDF and the HTML are both drawn from it.
+"""A document is a report as plain text, tables and pictures. The PDF and the HTML are both drawn from it.
 
 Every string is literal text: only the renderers make markup, and they escape all that they are given.
 """
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Tone = Literal["good", "bad", "open"]
+"""How a part is coloured: as a good result, as a bad one, or as a question that is still open."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,17 +44,18 @@ class Quotation:
     label: str
     lines: tuple[str, ...]
     language: str = ""
+    """The code of the language that the lines are in, or empty where that is not known."""
 
 
 @dataclass(frozen=True, slots=True)
 class Table:
-    """Without a header, the first column names what the second holds. `widths` are relative."""
+    """A table, whose `widths` are relative. Without a header, the first column names what the second holds."""
 
     header: tuple[str, ...]
     rows: tuple[tuple[str, ...], ...]
     widths: tuple[float, ...]
     tones: tuple[Tone | None, ...] = ()
-    """One for each row, or none at all."""
+    """There is one for each row, or none at all."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,10 +73,12 @@ class Document:
     title: str
     subtitle: str
     mark: str
-    """Shown on every page, where the data are simulated or replayed."""
+    """The warning on every page that the data are simulated or replayed, if they are."""
     footer: str
     parts: tuple[Part, ...]
 
 
 INK: dict[Tone, str] = {"good": "#1b6e3c", "bad": "#b3261e", "open": "#8a5a00"}
+"""Each tone's colour for borders and banners."""
 WASH: dict[Tone, str] = {"good": "#e9f5ee", "bad": "#fcebea", "open": "#fdf4e0"}
+"""Each tone's colour for backgrounds."""

@@ -1,4 +1,4 @@
-"""A document as a PDF, in the DejaVu fonts that matplotlib ships."""
+"""A document is laid out here as a PDF on A4, in the DejaVu fonts that matplotlib ships. Sizes are chosen by eye."""
 
 import functools
 import io
@@ -33,7 +33,9 @@ from monitor.reports.document import (
 )
 
 _MARGIN = 18 * mm
+"""The margin at the sides and the top."""
 _FRAME_PADDING = 6
+"""The points of padding that ReportLab's `Frame` adds inside the margins by default."""
 _WIDTH = A4[0] - 2 * _MARGIN
 _PLAIN, _BOLD, _ITALIC = "DejaVuSans", "DejaVuSans-Bold", "DejaVuSans-Oblique"
 _NAVY, _GREY, _RULE = "#17324d", "#55606b", "#c9d0d6"
@@ -129,6 +131,7 @@ def _flowables(part: Part, following: Part | None) -> Iterator[platypus.Flowable
 
 
 def _frame_page(document: Document, canvas: Canvas, _: object) -> None:
+    """Draw what every page has: the footer, the page's number, and any warning that the data are not real."""
     canvas.saveState()
     canvas.setFont(_PLAIN, 7.5)
     canvas.setFillColor(_GREY)

@@ -1,4 +1,4 @@
-"""The sections that every kind of report shares."""
+"""The sections that every kind of report shares are built here."""
 
 import math
 from collections import defaultdict
@@ -9,49 +9,71 @@ from importlib.metadata import version
 from monitor.config.television import Television
 from monitor.records.readings import ChannelReading, MaskReading, WindowReading
 from monitor.records.samples import Origin
-from monitor.reports.answer import origin_mark, transmitter_name
 from monitor.reports.document import Bullets, Document, Heading, Part, Quotation, Table, Text, Tone
-from monitor.text.catalog import Language
+from monitor.reports.sentences import origin_mark, transmitter_name
+from monitor.text.catalog import ENGLISH, Language
 from monitor.text.message import Message
-from monitor.units import format_range
 
 TONES: dict[str, Tone] = {"fail": "bad", "harmed": "bad", "pass": "good", "clear": "good"}
-"""Any other verdict or state is open."""
+"""Every other verdict or state is `open`."""
 
 
 def assemble(title: str, origins: Iterable[Origin], parts: Iterable[Part], language: Language) -> Document:
+    """Make a document of the parts, with today's date, the footer and any warning that the data are not real."""
     subtitle = language.translate("page.subtitle", now=language.moment(datetime.now(UTC), seconds=False))
     footer = language.translate("page.footer", version=version("guardband"))
     return Document(language.code, title, subtitle, origin_mark(origins, language), footer, tuple(parts))
 
 
 def listed(heading: str, items: Iterable[str | None], language: Language) -> Iterator[Part]:
-    """A small heading over its items, each once. Nothing where there are none."""
+    """Yield a small heading over its items, each of them once, or nothing if there are none."""
     if kept := tuple(dict.fromkeys(filter(None, items))):
         yield Heading(language.translate(f"heading.{heading}"), 2)
         yield Bullets(kept)
 
 
-def quoted(sentences: Iterable[str | Message], language: Language) -> Iterator[Part]:
-    """The records hold their reasons in English only."""
-    if kept := tuple(dict.fromkeys(filter(None, map(str, sentences)))):
-        yield Quotation(language.translate("page.instrument"), kept, "en")
+def language_for(messages: Iterable[Message], language: Language) -> Language:
+    """Return the language in which these messages can be shown: this one, or English if any exists only in English.
+
+    A row that the first release stored has a sentence and no code, and a later release may store a code that is new.
+    """
+    known = language.phrases["message"]
+    return language if all(message.public_code in known for message in messages) else ENGLISH
+
+
+def quotations(lines: Iterable[tuple[Language, str]], language: Language) -> Iterator[Part]:
+    """Quote the instrument's lines, each given with its language, once each. Those left in English are marked so."""
+    by_language: dict[Language, dict[str, None]] = defaultdict(dict)
+    for written_in, line in lines:
+        by_language[written_in][line] = None
+    for written_in, kept in by_language.items():
+        label = language.translate("page.instrument" if written_in is language else "page.instrument_in_english")
+        yield Quotation(label, tuple(kept), written_in.code)
+
+
+def quoted(messages: Iterable[Message], language: Language) -> Iterator[Part]:
+    """Quote the instrument's reasons, evidence, assumptions or warnings, a line to each."""
+    languages = ((language_for([message], language), message) for message in messages)
+    yield from quotations(((shown_in, shown_in.render(message)) for shown_in, message in languages), language)
 
 
 def facts(rows: Iterable[tuple[str, str | None]], language: Language) -> Table:
-    """Each row is a key of the `label` table and its value. Those without a value are left out."""
+    """Make a table of two columns from keys of the `label` table and their values. Empty values are left out."""
     return Table((), tuple((language.translate(f"label.{label}"), value) for label, value in rows if value), (1, 2.6))
 
 
 def windows_section(masks: Sequence[tuple[MaskReading, str, datetime | None]], language: Language) -> Iterator[Part]:
-    """Each mask comes with its unit of levels and, where it is the worst of many readings, its time."""
+    """Yield a table of each transmitter's measured windows, with the reason for every one that does not pass.
+
+    Each mask reading comes with its unit of levels and, where it is the worst of many, its time.
+    """
     yield Heading(language.translate("heading.windows"))
     if not masks:
         yield Text(language.translate("section.no_windows"))
     for mask, unit, at in masks:
-        verdict, way = language.translate(f"verdict.{mask.verdict}"), language.translate(f"way.{mask.way}")
+        verdict, method = language.translate(f"verdict.{mask.verdict}"), language.translate(f"way.{mask.way}")
         lead = language.translate(
-            "section.windows", transmitter=transmitter_name(mask, language), verdict=verdict, way=way
+            "section.windows", transmitter=transmitter_name(mask, language), verdict=verdict, method=method
         )
         yield Text(f"{lead} {language.translate('section.windows_at', at=language.moment(at))}" if at else lead)
         measured = [window for window in mask.windows if window.verdict != "not_measured"]
@@ -63,10 +85,17 @@ def windows_section(masks: Sequence[tuple[MaskReading, str, datetime | None]], l
                 tuple(TONES.get(window.verdict) for window in measured),
             )
         yield Text(language.translate("section.windows_note", count=len(mask.windows) - len(measured)), "note")
-        ranges = defaultdict(list)
-        for window in (window for window in measured if window.verdict != "pass"):
-            ranges[str(window.reason)].append(format_range(window.low_hz, window.high_hz))
-        yield from quoted((f"{', '.join(names)}: {reason}" for reason, names in ranges.items()), language)
+        yield from quotations(_reason_lines([it for it in measured if it.verdict != "pass"], language), language)
+
+
+def _reason_lines(windows: Iterable[WindowReading], language: Language) -> Iterator[tuple[Language, str]]:
+    """Yield each reason after the windows that have it. Reasons whose figures round alike share a line."""
+    ranges = defaultdict(list)
+    for window in windows:
+        shown_in = language_for([window.reason], language)
+        ranges[shown_in, shown_in.render(window.reason)].append(shown_in.mhz(window.low_hz, window.high_hz))
+    for (shown_in, reason), names in ranges.items():
+        yield shown_in, shown_in.translate("format.labelled", label=", ".join(names), text=reason)
 
 
 def _window_row(window: WindowReading, language: Language) -> tuple[str, ...]:
@@ -82,6 +111,7 @@ def _window_row(window: WindowReading, language: Language) -> tuple[str, ...]:
 
 
 def budget_section(masks: Iterable[MaskReading], language: Language) -> Iterator[Part]:
+    """Yield each transmitter's uncertainty budget, whose total is the root sum of squares of its parts."""
     yield Heading(language.translate("heading.budget"))
     budgets = dict.fromkeys((transmitter_name(mask, language), mask.budget) for mask in masks if mask.budget)
     for name, budget in budgets:
@@ -104,10 +134,11 @@ def budget_section(masks: Iterable[MaskReading], language: Language) -> Iterator
 def assumptions_section(
     readings: Sequence[ChannelReading],
     masks: Sequence[MaskReading],
-    viewers: Iterable[Television],
+    televisions: Iterable[Television],
     language: Language,
     more: Iterable[str] = (),
 ) -> Iterator[Part]:
+    """Yield the assumptions in the settings and the method, then `more`, then those that the readings state."""
     items = [
         language.translate(
             "assumption.required",
@@ -119,10 +150,10 @@ def assumptions_section(
         for reading in readings
         if reading.mode and reading.required_cn_db is not None
     ]
-    for viewer in viewers:
-        receiver = viewer.receiver
+    for television in televisions:
+        receiver = television.receiver
         items += [
-            language.translate("assumption.margin", margin=language.exact(viewer.at_risk_margin_db, "dB")),
+            language.translate("assumption.margin", margin=language.exact(television.at_risk_margin_db, "dB")),
             language.translate(
                 "assumption.receiver",
                 noise=language.exact(receiver.noise_figure_db, "dB"),
@@ -137,4 +168,4 @@ def assumptions_section(
     yield Heading(language.translate("heading.assumptions"))
     yield Bullets(tuple(dict.fromkeys([*items, *more])))
     stated = [*(reading.assumptions for reading in readings), *(mask.assumptions for mask in masks)]
-    yield from quoted((sentence for sentences in stated for sentence in sentences), language)
+    yield from quoted((message for messages in stated for message in messages), language)

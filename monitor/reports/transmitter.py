@@ -1,4 +1,4 @@
-"""The report on one check of a recording."""
+"""The report on a check of one or more recordings is built here."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -10,51 +10,56 @@ from monitor.config.station import Station
 from monitor.records.readings import ChannelReading, MaskReading
 from monitor.records.results import Result
 from monitor.reports import figures
-from monitor.reports.answer import breach_sentence, filter_sentence, suspect_sentence, transmitter_name
 from monitor.reports.document import Bullets, Callout, Document, Heading, Part, Picture, Table, Text
 from monitor.reports.equipment import Equipment, equipment_section
-from monitor.reports.files import Exhibits, files_section
+from monitor.reports.files import EvidenceFiles, files_section
 from monitor.reports.sections import (
     TONES,
     assemble,
     assumptions_section,
     budget_section,
     facts,
+    language_for,
     listed,
+    quotations,
     quoted,
     windows_section,
 )
+from monitor.reports.sentences import breach_sentence, filter_sentence, suspect_sentence, transmitter_name
 from monitor.text.catalog import UNKNOWN, Language, load_language
 
 _BREACHES_ON_PAGE_ONE = 3
+"""Only the worst breaches are cited under "Who must act", to keep it on one page. The windows' table has them all."""
 
 
 class CheckedFile(NamedTuple):
+    """A recording's result, with the settings that it was checked under."""
+
     result: Result
     station: Station
     recording: Path
 
 
 def check_report(checks: Sequence[CheckedFile], code: str) -> Document:
-    """Several recordings of a transmitter are summed up first, and then follow one another."""
+    """Build the report in the language with this code. Several recordings are summed up first, then follow in turn."""
     language = load_language(code)
     parts: list[Part] = []
     if len(checks) > 1:
-        rows = tuple((PurePath(it.result.source).name, _in_short(it.result, language)) for it in checks)
+        rows = tuple((PurePath(it.result.source).name, _summary_line(it.result, language)) for it in checks)
         parts.append(Table((), rows, (1, 2.6)))
     for check in checks:
         if len(checks) > 1:
             parts.append(Heading(PurePath(check.result.source).name, new_page=check is not checks[0]))
-        parts += _parts(check, language)
+        parts += _check_parts(check, language)
     return assemble(language.translate("page.transmitter"), (check.result.origin for check in checks), parts, language)
 
 
-def _in_short(result: Result, language: Language) -> str:
-    verdicts = (f"{_verdict(mask, language).title}." for mask in result.masks)
+def _summary_line(result: Result, language: Language) -> str:
+    verdicts = (f"{_verdict_callout(mask, language).title}." for mask in result.masks)
     return " ".join([*verdicts, *(_channel_sentence(reading, language) for reading in result.dtt)])
 
 
-def _parts(check: CheckedFile, language: Language) -> list[Part]:
+def _check_parts(check: CheckedFile, language: Language) -> list[Part]:
     result, station = check.result, check.station
     radios = tuple(radio.name for radio in result.radios if radio.name)
     used = Equipment(result.station, station.for_the_record(), result.level_unit, result.calibration, radios)
@@ -72,12 +77,12 @@ def _parts(check: CheckedFile, language: Language) -> list[Part]:
         *equipment_section([used], language),
         *budget_section(result.masks, language),
         *assumptions_section(result.dtt, result.masks, [station.television], language),
-        *files_section(Exhibits(recordings=(check.recording,)), language),
+        *files_section(EvidenceFiles(recordings=(check.recording,)), language),
     ]
 
 
 def _first_page(result: Result, language: Language) -> Iterator[Part]:
-    yield from (_verdict(mask, language) for mask in result.masks)
+    yield from (_verdict_callout(mask, language) for mask in result.masks)
     if not result.masks:
         yield Callout(language.translate("check.no_mask"), language.translate("check.no_mask_text"), "open")
     rows = [
@@ -88,7 +93,7 @@ def _first_page(result: Result, language: Language) -> Iterator[Part]:
     ]
     yield facts(rows, language)
     yield from listed("television", (_channel_sentence(reading, language) for reading in result.dtt), language)
-    yield from listed("act", _steps(result, language), language)
+    yield from listed("act", _actions(result, language), language)
     verdicts = {window.verdict for mask in result.masks if mask.verdict != "fail" for window in mask.windows}
     unsettled = sorted(verdicts & {"inconclusive", "not_measured"})
     yield from listed("settle", (language.translate(f"check.settle_{verdict}") for verdict in unsettled), language)
@@ -97,7 +102,7 @@ def _first_page(result: Result, language: Language) -> Iterator[Part]:
     yield from listed("limits", (language.translate(f"check.{name}") for name in limits if limits[name]), language)
 
 
-def _verdict(mask: MaskReading, language: Language) -> Callout:
+def _verdict_callout(mask: MaskReading, language: Language) -> Callout:
     counts = Counter[str](window.verdict for window in mask.windows)
     others = {verdict: counts[verdict] for verdict in ("fail", "inconclusive", "not_measured")}
     text = language.translate(
@@ -117,20 +122,20 @@ def _channel_sentence(reading: ChannelReading, language: Language) -> str:
     return language.translate("check.channel", channel=reading.channel, state=state) + cause
 
 
-def _steps(result: Result, language: Language) -> Iterator[str]:
+def _actions(result: Result, language: Language) -> Iterator[str]:
     breaches = breaches_of((mask, None) for mask in result.masks)
     if result.masks:
-        yield language.translate("step.end_breach" if breaches else "check.no_action")
+        yield language.translate("action.end_breach" if breaches else "check.no_action")
     yield from (breach_sentence(breach, language) for breach in breaches[:_BREACHES_ON_PAGE_ONE])
     disturbed = [reading for reading in result.dtt if reading.state in ("harmed", "at_risk")]
     for reading in disturbed:
         if reading.cause == "overload":
             yield filter_sentence(reading.channel, reading.filter_db, language)
-            yield language.translate("step.case_by_case")
+            yield language.translate("action.case_by_case")
     if breaches or any(reading.cause in ("out_of_block", "overload", "other_interference") for reading in disturbed):
-        yield language.translate("step.bears_cost")
+        yield language.translate("action.bears_cost")
     if breaches:
-        yield language.translate("step.arrangement")
+        yield language.translate("action.arrangement")
 
 
 def _pictures(result: Result, language: Language) -> Iterator[Part]:
@@ -164,4 +169,12 @@ def _television(readings: Sequence[ChannelReading], language: Language) -> Itera
     yield Table(language.each("columns.television"), rows, (1, 2.4, 1.3, 1.6, 1.2, 3.4), tones)
     if suspects := dict.fromkeys(suspect_sentence(it.suspect, language) for it in readings if it.suspect):
         yield Bullets(tuple(suspects))
-    yield from quoted((f"{it.channel}: {'; '.join(map(str, (it.reason, *it.evidence)))}" for it in readings), language)
+    yield from quotations((_reason_line(reading, language) for reading in readings), language)
+
+
+def _reason_line(reading: ChannelReading, language: Language) -> tuple[Language, str]:
+    """Return a channel's reason and evidence as one line, with the language that it is in."""
+    messages = (reading.reason, *reading.evidence)
+    shown_in = language_for(messages, language)
+    text = shown_in.translate("format.between_clauses").join(map(shown_in.render, messages))
+    return shown_in, shown_in.translate("format.labelled", label=reading.channel, text=text)

@@ -1,4 +1,4 @@
-"""Weigh a complaint, or a file of them, against a station's record or recordings.
+"""Assess a complaint, or a file of them, against a station's record or recordings.
 
 Times without a zone are Brussels time. The exit status is 0, or 1 if a row of the file could not be read.
 """
@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from monitor.store.store import Store
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+"""The suffixes by which the file of complaints is told from the recordings."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,89 +67,94 @@ def run(args: argparse.Namespace) -> int:
     from monitor.store.extract import TrackedHistory, write_extract
     from monitor.store.store import open_store
 
-    asked, rest = _complaints(args)
+    given, rest = _complaints(args)
     recordings = find_files(rest) if rest else []
-    report_options.check_places(args, recordings, also=["--reception"])
+    report_options.validate(args, recordings, also=["--reception"])
+    args.language = report_options.language_from(args)
     with tempfile.TemporaryDirectory(prefix="guardband-") as scratch:
-        place = _filed(args, recordings, asked, Path(scratch) / "filed") if recordings else store_place(args)
+        place = (
+            _import_recordings(args, recordings, given, Path(scratch) / "imported") if recordings else store_place(args)
+        )
         with open_store(place) as store:
             store.history = tracked = TrackedHistory(store.database)
             inquiry = investigate(
-                store, asked.complaints, args.name, 1000 * args.within_km if args.within_km else WITHIN_M
+                store, given.complaints, args.name, 1000 * args.within_km if args.within_km else WITHIN_M
             )
             _show(args, inquiry)
             if args.output or args.bundle:
-                document = _report(args, store, inquiry, asked, recordings)
+                document = _report(args, store, inquiry, given, recordings)
             if args.bundle:
                 write_extract(store, tracked, Path(scratch))
                 _bundle(args, store, inquiry, recordings, Path(scratch)).write(args.bundle, document)
                 print_note(f"wrote {args.bundle}")
-    return 1 if asked.unread else 0
+    return 1 if given.unread else 0
 
 
 def _complaints(args: argparse.Namespace) -> tuple[ComplaintFile, list[Path]]:
-    """The complaints, and the other files that were named."""
+    """Return the complaints, and the other files that were named."""
     from monitor.complaints.complaint import parse_complaint, parse_reception
     from monitor.complaints.help_desk import ComplaintFile, read_complaints
 
     args.reception = parse_reception(args.reception or "")
-    typed = {"--from": args.since, "--to": args.until, "--channel": args.channel}
-    if not args.files or args.at or any(typed.values()):
-        if missing := [flag for flag in typed if not typed[flag]]:
+    flags = {"--from": args.since, "--to": args.until, "--channel": args.channel}
+    if not args.files or args.at or any(flags.values()):
+        if missing := [flag for flag in flags if not flags[flag]]:
             raise GuardbandError(
                 f"a complaint needs {' and '.join(missing)}\nGive --from, --to and --channel, or a file of complaints."
             )
         complaint = parse_complaint(args.channel, args.since, args.until, args.reception or "", args.at or "")
         return ComplaintFile((complaint,), (), ()), args.files
     path = next((path for path in args.files if path.suffix.lower() in _TABLES), args.files[0])
-    found = read_complaints(path)
-    for row in found.unread:
-        print_warning(f"{row.message.rstrip('.')}. The row was not weighed.")
-    if found.ignored:
-        print_note(f"{path}: these columns were not used: {', '.join(found.ignored)}")
-    complaints = tuple(dataclasses.replace(it, reception=it.reception or args.reception) for it in found.complaints)
-    return dataclasses.replace(found, complaints=complaints), [other for other in args.files if other != path]
+    read = read_complaints(path)
+    for row in read.unread:
+        print_warning(f"{row.message.rstrip('.')}. The row was not assessed.")
+    if read.ignored:
+        print_note(f"{path}: these columns were not used: {', '.join(read.ignored)}")
+    complaints = tuple(dataclasses.replace(it, reception=it.reception or args.reception) for it in read.complaints)
+    return dataclasses.replace(read, complaints=complaints), [other for other in args.files if other != path]
 
 
-def _filed(args: argparse.Namespace, recordings: Sequence[Path], asked: ComplaintFile, folder: Path) -> Path:
-    """A store of the recordings, judged on the channels complained of."""
+def _import_recordings(
+    args: argparse.Namespace, recordings: Sequence[Path], given: ComplaintFile, folder: Path
+) -> Path:
+    """Import the recordings into a store in this folder, judged on the channels complained of."""
     from masks.television import ProtectedChannel
     from monitor.formats.datetimes import BRUSSELS
 
-    def filed_by(station: Station) -> Station:
+    def import_settings(station: Station) -> Station:
         protected = {channel.number: channel for channel in station.television.channels}
-        numbers = sorted({complaint.channel for complaint in asked.complaints})
+        numbers = sorted({complaint.channel for complaint in given.complaints})
         channels = tuple(protected.get(number, ProtectedChannel(number)) for number in numbers)
         television = station.television.model_copy(update={"channels": channels})
         store = station.store.model_copy(update={"data_dir": folder})
         return station.model_copy(update={"television": television, "store": store})
 
     args.zone = args.zone or BRUSSELS.key
-    list(report_options.check_recordings(args, recordings, filed_by))
+    list(report_options.check_recordings(args, recordings, import_settings))
     return folder
 
 
 def _show(args: argparse.Namespace, inquiry: Inquiry) -> None:
-    from monitor.reports.finding_json import findings_json
-    from monitor.reports.finding_text import finding_text
+    from monitor.reports.finding_json import finding_text, findings_json
 
     if args.json:
         lines = map(json.dumps, findings_json(inquiry, args.language, personal=args.personal_data))
         print(*lines, sep="\n")
         return
     encoding = sys.stdout.encoding or "utf-8"
-    for finding in inquiry.findings:
-        text = finding_text(finding, inquiry, args.language, personal=args.personal_data)
+    for outcome in inquiry.outcomes:
+        text = finding_text(outcome, inquiry, args.language, personal=args.personal_data)
         print(printable(text).encode(encoding, "replace").decode(encoding))
 
 
 def _report(
-    args: argparse.Namespace, store: Store, inquiry: Inquiry, asked: ComplaintFile, recordings: Sequence[Path]
+    args: argparse.Namespace, store: Store, inquiry: Inquiry, given: ComplaintFile, recordings: Sequence[Path]
 ) -> Document:
+    """Build the report, write it to each path given with -o, and return it."""
     from monitor.reports.complaints import complaints_report
 
     document = complaints_report(
-        store, inquiry, args.language, personal=args.personal_data, unread=asked.unread, recordings=recordings
+        store, inquiry, args.language, personal=args.personal_data, unread=given.unread, recordings=recordings
     )
     report_options.write_outputs(args, document)
     return document
@@ -157,8 +163,9 @@ def _report(
 def _bundle(
     args: argparse.Namespace, store: Store, inquiry: Inquiry, recordings: Sequence[Path], extract: Path
 ) -> Bundle:
+    """Gather the findings, the complaints and their evidence, with the command that assesses them again."""
     from monitor.reports.bundle import Bundle
-    from monitor.reports.complaints import complaint_exhibits
+    from monitor.reports.complaints import complaint_evidence_files
     from monitor.reports.complaints_csv import complaints_csv
     from monitor.reports.finding_json import findings_json
 
@@ -166,15 +173,15 @@ def _bundle(
     findings = findings_json(inquiry, args.language, personal=args.personal_data)
     bundle.add("findings.jsonl", "".join(f"{json.dumps(finding)}\n" for finding in findings).encode())
     stations = store.stations.all()
-    table = complaints_csv(inquiry.findings, stations, personal=args.personal_data)
-    words = ["investigate", bundle.add("complaints.csv", table)]
+    table = complaints_csv(inquiry.outcomes, stations, personal=args.personal_data)
+    arguments = ["investigate", bundle.add("complaints.csv", table)]
     if recordings:
-        words += report_options.bundled_check(bundle, args, recordings)
+        arguments += report_options.bundled_check(bundle, args, recordings)
     else:
-        words += ["--data-dir", bundle.add_record(extract, complaint_exhibits(store, inquiry, ()))]
-    # A recording that names no station is filed under this machine's name, which another machine must be told.
+        arguments += ["--data-dir", bundle.add_record(extract, complaint_evidence_files(store, inquiry, ()))]
+    # A recording that names no station is imported under this machine's name, which another machine must be told.
     name = stations[0].name if recordings and len(stations) == 1 else args.name
-    words += [f"--name={name}"] * bool(name) + ["--personal-data"] * args.personal_data
-    words += [f"--within-km={inquiry.within_m / 1000:g}", f"--language={args.language}", "-o", "reproduced.pdf"]
-    bundle.commands.insert(0, words)
+    arguments += [f"--name={name}"] * bool(name) + ["--personal-data"] * args.personal_data
+    arguments += [f"--within-km={inquiry.within_m / 1000:g}", f"--language={args.language}", "-o", "reproduced.pdf"]
+    bundle.commands.insert(0, arguments)
     return bundle

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import tempfile
+from datetime import UTC, datetime
 from pathlib import Path
 
 from monitor.cli import report_options
@@ -26,7 +27,8 @@ def run(args: argparse.Namespace) -> int:
         raise GuardbandError("name either recordings to check, or a month such as --month 2026-03")
     if not (args.output or args.bundle):
         raise GuardbandError("name the report with -o, such as -o report.pdf or -o report.html")
-    report_options.check_places(args, args.files)
+    report_options.validate(args, args.files)
+    args.language = report_options.language_from(args)
     if args.month:
         _on_month(args)
     else:
@@ -36,7 +38,8 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _again(args: argparse.Namespace) -> list[str]:
+def _reproducing(args: argparse.Namespace) -> list[str]:
+    """Return the arguments with which a bundle's script writes this report again."""
     return [*[f"--name={args.name}"] * bool(args.name), f"--language={args.language}", "-o", "reproduced.pdf"]
 
 
@@ -53,8 +56,8 @@ def _on_check(args: argparse.Namespace) -> None:
     if args.bundle:
         bundle = Bundle()
         bundle.add("results.jsonl", "".join(f"{json_line(check.result)}\n" for check in checks).encode())
-        words = report_options.bundled_check(bundle, args, recordings)
-        bundle.commands += [["check", *words], ["report", *words, *_again(args)]]
+        arguments = report_options.bundled_check(bundle, args, recordings)
+        bundle.commands += [["check", *arguments], ["report", *arguments, *_reproducing(args)]]
         bundle.write(args.bundle, document)
 
 
@@ -66,12 +69,12 @@ def _on_month(args: argparse.Namespace) -> None:
     start, end = parse_month(args.month)
     with store_from(args) as store, tempfile.TemporaryDirectory(prefix="guardband-") as extract:
         store.history = tracked = TrackedHistory(store.database)
-        month = read_month(store, store.stations.choose(args.name).name, start, end)
+        month = read_month(store, store.stations.choose(args.name).name, start, end, datetime.now(UTC))
         document = month_report(store, month, args.language)
         report_options.write_outputs(args, document)
         if args.bundle:
             write_extract(store, tracked, Path(extract))
             bundle = Bundle()
-            record = bundle.add_record(Path(extract), month.exhibits)
-            bundle.commands.insert(0, ["report", f"--month={args.month}", "--data-dir", record, *_again(args)])
+            record = bundle.add_record(Path(extract), month.evidence_files)
+            bundle.commands.insert(0, ["report", f"--month={args.month}", "--data-dir", record, *_reproducing(args)])
             bundle.write(args.bundle, document)

@@ -34,7 +34,7 @@ def test_hours_not_watched_are_no_comparison():
     assert (found.outcome, found.comparisons, found.p_value) == ("too_little_other_time", 9, None)
 
 
-def test_a_span_that_was_not_judged_is_not_tested():
+def test_a_period_that_was_not_judged_is_not_tested():
     assert chance_test(minutes(np.ones(600)), [(20 * HOUR, 21 * HOUR)]) is None
 
 

@@ -38,8 +38,8 @@ def assess(tmp_path):
         scene = RADIO.format(multiplex_dbm=multiplex_dbm, full_scale_dbm=full_scale_dbm) + signals
         (tmp_path / "scene.toml").write_text(scene)
         assert call("simulate", tmp_path / "scene.toml", "-o", tmp_path / "iq").status == 0
-        filing = ("--data-dir", tmp_path / "data", "--start", START, "--zone", "Europe/Brussels")
-        checked = call("check", tmp_path / "iq.sigmf-meta", *filing, *options)
+        importing = ("--data-dir", tmp_path / "data", "--start", START, "--zone", "Europe/Brussels")
+        checked = call("check", tmp_path / "iq.sigmf-meta", *importing, *options)
         assert checked.status in (0, 1), checked.stderr
         complaint = ("--from", start, "--to", end, "--channel", 48, "--reception", "portable-indoor")
         (finding,) = call("investigate", "--data-dir", tmp_path / "data", *complaint, "--json").lines("finding")
@@ -78,6 +78,7 @@ def test_a_multiplex_near_the_noise_is_a_weak_signal(assess):
 def test_a_strong_multiplex_alone_is_no_disturbance(assess):
     found = assess()
     assert (found["conclusion"], found["watched"]) == ("no_disturbance", pytest.approx(1, abs=0.02))
+    assert found["margin_db"] > 3
 
 
 def test_bursts_with_no_telling_mark_are_undetermined(assess):

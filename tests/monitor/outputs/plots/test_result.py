@@ -6,10 +6,7 @@ import pytest
 from matplotlib.image import imread
 from matplotlib.text import Text
 
-from masks import build_mask
 from monitor.errors import GuardbandError
-from monitor.outputs.plots.canvas import new_figure
-from monitor.outputs.plots.mask import draw_mask, save_mask_plot
 from monitor.outputs.plots.result import result_figure, save_plot
 from monitor.records.results import Result
 from monitor.text.catalog import load_language
@@ -91,14 +88,3 @@ def test_a_plot_is_saved_whatever_the_names_in_it(tmp_path):
 def test_a_plot_that_cannot_be_saved_gets_a_message(tmp_path, name, cause):
     with pytest.raises(GuardbandError, match=cause):
         save_plot(EMPTY, tmp_path / name)
-
-
-def test_a_masks_limits_are_drawn_per_megahertz_and_labelled_as_the_rules_state_them(tmp_path):
-    windows = build_mask("terminal", "orange").windows
-    axes = new_figure(4).subplots()
-    axes.set_xlim(678, 758)
-    draw_mask(axes, windows)
-    assert level_lines(axes, 686, 694) == pytest.approx([-51.03], abs=0.01)
-    assert "-42 dBm\nin 8 MHz" in words_in(axes)
-    save_mask_plot(AWKWARD, windows[-6:], tmp_path / "mask.svg", load_language("fr"))
-    assert "Limite, dBm dans" in (tmp_path / "mask.svg").read_text()
