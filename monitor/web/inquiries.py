@@ -42,7 +42,7 @@ def answer(store: Store, question: Question) -> bytes:
     """The findings as JSON, or the report."""
     from monitor.complaints.help_desk import ComplaintFile, read_complaints
     from monitor.complaints.inquiry import investigate
-    from monitor.reports.finding_json import findings_json
+    from monitor.reports.findings import findings_json
 
     if isinstance(question.asked, Upload):
         with tempfile.TemporaryDirectory() as folder:

@@ -135,7 +135,7 @@ def _import_recordings(
 
 
 def _show(args: argparse.Namespace, inquiry: Inquiry) -> None:
-    from monitor.reports.finding_json import finding_text, findings_json
+    from monitor.reports.findings import finding_text, findings_json
 
     if args.json:
         lines = map(json.dumps, findings_json(inquiry, args.language, personal=args.personal_data))
@@ -167,7 +167,7 @@ def _bundle(
     from monitor.reports.bundle import Bundle
     from monitor.reports.complaints import complaint_evidence_files
     from monitor.reports.complaints_csv import complaints_csv
-    from monitor.reports.finding_json import findings_json
+    from monitor.reports.findings import findings_json
 
     bundle = Bundle()
     findings = findings_json(inquiry, args.language, personal=args.personal_data)

@@ -8,7 +8,7 @@ from masks.television import Mode, parse_mode
 from monitor.complaints.complaint import Complaint, Position
 from monitor.complaints.consequence import consequence_of
 from monitor.complaints.inquiry import investigate
-from monitor.reports.finding_json import findings_json
+from monitor.reports.findings import findings_json
 from monitor.store.stations import Setup
 from monitor.store.store import open_store
 from monitor.text.catalog import ENGLISH
