@@ -34,7 +34,7 @@ class ObservationSummary:
     disturbed_s: float = 0.0
     harmed_s: float = 0.0
     placed_s: float = 0.0
-    """The disturbed seconds that are sure to lie in the period: old history may be too coarse to tell."""
+    """The disturbed seconds that certainly lie in the period: old history may be too coarse to tell."""
     disturbed_by: tuple[tuple[Cause, float], ...] = ()
     harmed_by: tuple[tuple[Cause, float], ...] = ()
     suspects: tuple[tuple[Suspect, float], ...] = ()

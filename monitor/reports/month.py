@@ -25,7 +25,7 @@ from monitor.text.catalog import UNKNOWN, Language, load_language
 
 _HOUR_S = 3600
 _MOST_ALERTS = 200
-"""The most rows in the table of alerts, chosen to keep it to about five pages."""
+"""The most rows in the table of alerts, chosen to keep it to a few pages."""
 
 
 @dataclass(frozen=True, slots=True)
