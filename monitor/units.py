@@ -71,6 +71,11 @@ def format_time(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
+def overlaps(first: Range, second: Range) -> bool:
+    """Tell whether two ranges share more than an edge."""
+    return first[0] < second[1] and second[0] < first[1]
+
+
 def json_digits(name: str) -> int:
     """Return the decimals that JSON keeps of the figure with this name: a thousandth of a dB, or else a millionth."""
     return 3 if "_db" in name else 6

@@ -1,6 +1,6 @@
 """The judging stage: what one measured frame shows."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from monitor.analysis.band_power import BandFramePower, band_edges_hz, band_frame_power
@@ -84,8 +84,8 @@ class FrameAnalyser:
         self._band_edges_hz = [band_edges_hz(band) for band in station.bands]
         self._step_hz = 0.0
 
-    def analyse(self, measured: Measurement, alerting: Collection[int]) -> FrameAnalysis:
-        """`alerting` lists the channels with an open alert."""
+    def analyse(self, measured: Measurement, hysteresis_db: Mapping[int, float]) -> FrameAnalysis:
+        """Analyse one frame. `hysteresis_db` lowers the threshold of each channel that has an open alert."""
         targets, frame = measured.targets, measured.frame
         clipped_steps = int((measured.steps.clipped > CLIPPED_SHARE).sum())
         where = (frame.tuning, measured.grid.usable, measured.grid.span, frame.start_s, frame.end_s)
@@ -97,7 +97,7 @@ class FrameAnalyser:
         for channel in self._channels.values():
             channel.note_uplinks(excess, active)
         observations = [
-            self._channels[number].observation(excess, part, active, number in alerting)
+            self._channels[number].observation(excess, part, active, hysteresis_db.get(number, 0.0))
             for number, part in targets.channels.items()
         ]
         bands = {

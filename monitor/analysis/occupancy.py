@@ -1,66 +1,74 @@
-"""Which television channels and holders' blocks are in use."""
+"""Occupancy says which television channels and operators' blocks are in use, from IQ frames or from sweeps."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 from masks import LicensedBlock
 from masks.bandplan import channel_at, channel_edges, channels, occupied_edges
-from monitor.analysis.block_activity import BlockActivity
 from monitor.analysis.noise_floor import FloorEstimate
-from monitor.analysis.stitch import SpectrumAccumulator
 from monitor.records.readings import Occupancy
-from monitor.units import to_db
+
+Subject = int | LicensedBlock
+"""A television channel's number, or an operator's block."""
 
 _FEWEST_CELLS = 8
+"""A sliver of a channel at the edge of a tuning says too little of it. Eight cells are about 0.6 MHz."""
+_RAISED = 2.0
+_FILLED_SHARE = 0.8
+"""A channel is filled when this share of it stands 3 dB above the noise floor. A fade may notch out the rest."""
 
 
-def filled_channels(excess: FloorEstimate) -> dict[int, bool]:
-    """For each channel in view: whether a steady level fills it, or a multiplex was recognised there."""
-    grid, found = excess.grid, {}
+def filled_channels(floor: FloorEstimate) -> dict[int, bool]:
+    """Tell for each channel in view whether a steady level fills it, or a multiplex was recognised there."""
+    grid, measurement, filled = floor.grid, floor.measurement, {}
     raised = None
     for number in range(channel_at(grid.usable[0]), channel_at(grid.usable[1]) + 1):
         part = grid.part_of(*occupied_edges(number))
         if number in channels() and part and part[1] - part[0] >= _FEWEST_CELLS * grid.cell_hz:
-            raised = excess.measurement.quiet > 2 * excess.noise if raised is None else raised
+            raised = measurement.quiet > _RAISED * floor.noise if raised is None else raised
             weights = grid.cell_weights(part)
-            found[number] = bool(raised @ weights > 0.8 * weights.sum()) or number in excess.measurement.multiplexes
-    return found
+            filled[number] = bool(raised @ weights > _FILLED_SHARE * weights.sum()) or number in measurement.multiplexes
+    return filled
 
 
-class OccupancyAccumulator:
-    def __init__(self) -> None:
-        self._channels: dict[int, bool] = {}
-        self._steps: Counter[LicensedBlock] = Counter()
-        self._on_steps: Counter[LicensedBlock] = Counter()
-        self._peaks: dict[LicensedBlock, float] = {}
+def edges_hz(subject: Subject) -> tuple[int, int]:
+    return channel_edges(subject) if isinstance(subject, int) else (subject.low_hz, subject.high_hz)
 
-    def add(self, filled: dict[int, bool], activities: Sequence[BlockActivity]) -> None:
-        for number, occupied in filled.items():
-            self._channels[number] = occupied or self._channels.get(number, False)
-        for activity in activities:
-            block = activity.block
-            self._steps[block] += activity.steps
-            self._on_steps[block] += int(activity.on.sum()) * activity.carrier
-            if activity.carrier and activity.part[1] - activity.part[0] > 0.9 * (block.high_hz - block.low_hz):
-                self._peaks[block] = max(activity.peak, self._peaks.get(block, 0.0))
 
-    def active(self) -> dict[LicensedBlock, bool]:
-        return {block: self._on_steps[block] > 0 for block in self._steps}
+class OccupancyCounter:
+    """How often each channel and block was observed, and how often it was then in use.
 
-    def readings(self, spectrum: SpectrumAccumulator) -> tuple[Occupancy, ...]:
-        def mean_db(low_hz: int, high_hz: int) -> float | None:
-            return to_db(spectrum.power(low_hz, high_hz) or 0.0)
+    A block is occupied if it was ever in use. A channel is occupied if it was in use in more than `channel_share`
+    of its observations.
+    """
 
-        found = [
-            Occupancy(
-                "television", f"channel {number}", *channel_edges(number), occupied, mean_db(*channel_edges(number))
-            )
-            for number, occupied in self._channels.items()
-        ]
-        for block, steps in self._steps.items():
-            edges, on = (block.low_hz, block.high_hz), self._on_steps[block]
-            peak_db = to_db(self._peaks.get(block, 0.0))
-            found.append(
-                Occupancy(block.link, block.holder, *edges, on > 0, mean_db(*edges), peak_db, on / max(1, steps))
-            )
-        return tuple(sorted(found, key=lambda reading: reading.low_hz))
+    def __init__(self, channel_share: float = 0.0) -> None:
+        self._channel_share = channel_share
+        self._observed: Counter[Subject] = Counter()
+        self._used: Counter[Subject] = Counter()
+
+    @property
+    def subjects(self) -> list[Subject]:
+        """All that has been counted, in the order in which it first was."""
+        return list(self._observed)
+
+    def count(self, subject: Subject, used: int, observed: int = 1) -> None:
+        self._observed[subject] += observed
+        self._used[subject] += used
+
+    def merge(self, other: "OccupancyCounter") -> None:
+        self._observed.update(other._observed)
+        self._used.update(other._used)
+
+    def occupied(self, subject: Subject) -> bool | None:
+        """Tell whether a channel or block is in use, or return None if it was never counted."""
+        if subject not in self._observed:
+            return None
+        return self._used[subject] > (self._channel_share * self._observed[subject] if isinstance(subject, int) else 0)
+
+    def reading(self, subject: Subject, mean_db: float | None, peak_db: float | None) -> Occupancy:
+        """Make the record of one channel or block, with the levels that were measured in it."""
+        occupied = bool(self.occupied(subject))
+        if isinstance(subject, int):
+            return Occupancy("television", f"channel {subject}", *edges_hz(subject), occupied, mean_db, peak_db)
+        duty = self._used[subject] / max(1, self._observed[subject])
+        return Occupancy(subject.link, subject.holder, *edges_hz(subject), occupied, mean_db, peak_db, duty)

@@ -19,7 +19,7 @@ def check_file(
     `station` is a station file, or its content as a mapping. The rest override what the file says of itself.
     Raises GuardbandError for a file or a setting that cannot be used.
     """
-    from monitor.check.recording import CheckOptions, check_path
+    from monitor.check.files import CheckOptions, check_path
     from monitor.config.loading import load_station
     from monitor.records.json_form import to_json_dict
     from monitor.sources.recordings import Hints

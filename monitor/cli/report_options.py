@@ -79,7 +79,7 @@ def check_recordings(
     args: argparse.Namespace, paths: Sequence[Path], import_settings: Callable[[Station], Station] | None = None
 ) -> Iterator[CheckedFile]:
     """Check each recording as `check` does. With `import_settings`, also store each second under its settings."""
-    from monitor.check.recording import CheckOptions, check_path
+    from monitor.check.files import CheckOptions, check_path
     from monitor.cli.progress import note_compiling, progress_bar
     from monitor.reports.transmitter import CheckedFile
 

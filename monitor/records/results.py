@@ -1,6 +1,7 @@
 """The three records that reach the outputs."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import ClassVar, Literal, Protocol
 
@@ -21,6 +22,7 @@ from monitor.records.samples import FaultKind, Origin
 from monitor.text.message import Message
 
 AlertKind = Literal["dtt_threat", "mask_breach", "station_fault"]
+AlertState = Literal["open", "closed"]
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +32,7 @@ class Alert:
     id: str
     station: str
     kind: AlertKind
-    state: Literal["open", "closed"]
+    state: AlertState
     message: Message
     """One plain sentence that says what is wrong."""
     origin: Origin
@@ -107,6 +109,10 @@ class Result:
     @property
     def masks(self) -> tuple[MaskReading, ...]:
         return (self.mask, *self.more_masks) if self.mask else ()
+
+    def with_masks(self, masks: Sequence[MaskReading]) -> "Result":
+        """Return this result with these transmitters' verdicts, the first as `mask` and the rest as `more_masks`."""
+        return replace(self, mask=masks[0] if masks else None, more_masks=tuple(masks[1:]))
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,8 +1,11 @@
-"""A live finding stands only once a second tuning has seen it at the same frequency and level."""
+"""A live threat is confirmed only once a second tuning has seen it at the same frequency and level.
 
-import dataclasses
+A signal on the air stays where it is. The radio's IQ images, aliases and spurs move with the tuning, and its
+distortion changes with the gain.
+"""
+
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,118 +13,132 @@ from dsp.bands import integrate
 from monitor.analysis.dtt.observation import ChannelObservation, InterferenceSpectrum, decided
 from monitor.analysis.dtt.shape import is_narrow
 from monitor.text.codes.dtt import ChannelReason
+from monitor.units import overlaps
 
 _SAME_LEVEL = 2.5
-_TRUSTED_S = 20.0
-_PENDING_S = 30.0
+"""Two levels within 4 dB agree. That allows for a gain step's error and for a burst that only partly fills a step."""
+_COMPARED_HZ = 400e3
+_LEAST_IN_COMMON, _STRONG, _LEAST_MATCHED = 1 / 5, 1 / 4, 0.6
+"""Two spectra are compared in sub-bands of that width, where both saw a fifth of the threat's power at least. The
+sub-bands within 6 dB of its strongest must agree, and 60 % of its power be matched. All are chosen, not fitted."""
+_SAME_LINE_HZ = 0.5e6
+"""A narrow threat within this of a confirmed one is the same signal. A wireless microphone is 0.2 MHz wide."""
+_TRUSTED_S, _PENDING_S = 20.0, 30.0
+"""A confirmed threat vouches for others like it for the first time, and an unconfirmed one waits for the second. Both
+are chosen to span several rounds of a narrow radio's slices."""
 _OBSERVATIONS_KEPT = 24
-_TIMES_REFUTED = 3
+"""These are six seconds of long dwells."""
+_TIMES_REFUTED, _RECENT_S = 3, 3.0
+"""A steady threat that was there this recently, and that another tuning has missed three times, is the radio's own."""
 _APART = 0.05
-"""Of the rate: closer tunings have their ghosts in the same place."""
+"""Tunings that are closer than this share of the rate have their spurious responses in about the same place."""
 
 
 @dataclass(frozen=True, slots=True)
 class ConfirmationOutcome:
     observation: ChannelObservation
-    """As it may be reported: unknown, if it is a finding still in doubt."""
+    """The observation as it may be reported: `unknown`, if it is a threat that is still unconfirmed."""
     confirmed: tuple[ChannelObservation, ...] = ()
-    """The findings that now stand, oldest first."""
+    """The threats that it confirms, oldest first."""
     refuted: ChannelObservation | None = None
-    """A steady finding that another tuning has failed to see, several times."""
+    """A steady threat that another tuning has failed to see, several times."""
 
 
 class Confirmation:
-    """For one channel."""
+    """The pending and the confirmed threats of one channel."""
 
     def __init__(self) -> None:
         self._pending: deque[ChannelObservation] = deque(maxlen=_OBSERVATIONS_KEPT)
-        self._sightings: deque[ChannelObservation] = deque(maxlen=_OBSERVATIONS_KEPT)
+        self._with_signal: deque[ChannelObservation] = deque(maxlen=_OBSERVATIONS_KEPT)
+        """The observations that showed any signal, threat or not, while a threat was pending."""
         self._trusted: ChannelObservation | None = None
         self._trusted_s = -np.inf
         self._refutations = 0
 
-    def in_doubt(self, now_s: float) -> bool:
+    def is_pending(self, now_s: float) -> bool:
+        """Tell whether a threat still waits to be confirmed."""
         return bool(self._pending) and now_s - self._pending[-1].end_s < _PENDING_S
 
-    def stands(self, now_s: float) -> bool:
+    def is_trusted(self, now_s: float) -> bool:
+        """Tell whether a threat was confirmed so lately that more of the same needs no second tuning."""
         return now_s - self._trusted_s < _TRUSTED_S
 
-    def review(self, observation: ChannelObservation) -> ConfirmationOutcome:
-        if observation.threat and (observation.reading.cause == "overload" or self._is_more_of_the_same(observation)):
-            self._trusted_s = observation.end_s
-            return ConfirmationOutcome(observation, (observation,))
-        while self._pending and observation.start_s - self._pending[0].end_s > _PENDING_S:
+    def review(self, latest: ChannelObservation) -> ConfirmationOutcome:
+        """Compare an observation with those of other tunings. An overload is modelled, and needs no confirming."""
+        if latest.threat and (latest.reading.cause == "overload" or self._is_more_of_the_same(latest)):
+            self._trusted_s = latest.end_s
+            return ConfirmationOutcome(latest, (latest,))
+        while self._pending and latest.start_s - self._pending[0].end_s > _PENDING_S:
             self._pending.popleft()
-        if observation.threat:
-            self._pending.append(observation)
-        if observation.profile and self._pending:
-            self._sightings.append(observation)
-            pairs = [(observation, other) for other in self._sightings] if observation.threat else []
-            matched = [
-                found
-                for found, other in (*pairs, *((found, observation) for found in self._pending))
-                if _match(found, other)
-            ]
-            if matched:
-                confirmed = tuple(found for found in self._pending if _overlap(found, matched[0]))
-                self._trusted, self._trusted_s, self._refutations = matched[0], observation.end_s, 0
-                self._pending.clear()
-                self._sightings.clear()
-                return ConfirmationOutcome(observation, confirmed)
-        if not observation.threat:
-            return ConfirmationOutcome(observation, refuted=self._refuted_by(observation))
-        reading = dataclasses.replace(observation.reading, margin_db=None, duty=None)
-        doubted = dataclasses.replace(observation, reading=reading, threat=False, bursts=(), features=None)
-        return ConfirmationOutcome(decided(doubted, "unknown", ChannelReason.THREAT_UNCONFIRMED()))
+        if latest.threat:
+            self._pending.append(latest)
+        if latest.profile and self._pending and (confirmed := self._confirm(latest)):
+            return ConfirmationOutcome(latest, confirmed)
+        if not latest.threat:
+            return ConfirmationOutcome(latest, refuted=self._refuted_by(latest))
+        reading = replace(latest.reading, margin_db=None, duty=None)
+        held_back = replace(latest, reading=reading, threat=False, bursts=(), features=None)
+        return ConfirmationOutcome(decided(held_back, "unknown", ChannelReason.THREAT_UNCONFIRMED()))
 
-    def _is_more_of_the_same(self, observation: ChannelObservation) -> bool:
+    def _confirm(self, latest: ChannelObservation) -> tuple[ChannelObservation, ...]:
+        """Return the pending threats that are confirmed by this observation, or with it by an earlier one."""
+        self._with_signal.append(latest)
+        pairs = [(latest, earlier) for earlier in self._with_signal] if latest.threat else []
+        pairs += [(threat, latest) for threat in self._pending]
+        matched = next((threat for threat, other in pairs if _agree(threat, other)), None)
+        if matched is None:
+            return ()
+        confirmed = tuple(threat for threat in self._pending if overlaps(threat.part, matched.part))
+        self._trusted, self._trusted_s, self._refutations = matched, latest.end_s, 0
+        self._pending.clear()
+        self._with_signal.clear()
+        return confirmed
+
+    def _is_more_of_the_same(self, latest: ChannelObservation) -> bool:
         known = self._trusted
-        if not known or not self.stands(observation.start_s) or not observation.profile or not known.profile:
+        if not known or not self.is_trusted(latest.start_s) or not latest.profile or not known.profile:
             return False
-        wide = not any(is_narrow(profile.edges_hz, profile.power) for profile in (observation.profile, known.profile))
-        return wide or abs(center_of(observation.profile) - center_of(known.profile)) < 0.5e6
+        wide = not any(is_narrow(profile.edges_hz, profile.power) for profile in (latest.profile, known.profile))
+        return wide or abs(median_hz(latest.profile) - median_hz(known.profile)) < _SAME_LINE_HZ
 
-    def _refuted_by(self, observation: ChannelObservation) -> ChannelObservation | None:
-        found = self._pending[-1] if self._pending else None
-        if not found or not found.profile or not _apart(found, observation) or observation.reading.state != "clear":
+    def _refuted_by(self, calm: ChannelObservation) -> ChannelObservation | None:
+        """Count a clear view of where the latest steady threat lies, and return that threat once it is refuted."""
+        threat = self._pending[-1] if self._pending else None
+        if not threat or not threat.profile or not _apart(threat, calm) or calm.reading.state != "clear":
             return None
-        if not found.profile.steady or not observation.part[0] < center_of(found.profile) < observation.part[1]:
+        if not threat.profile.steady or not calm.part[0] < median_hz(threat.profile) < calm.part[1]:
             return None
         self._refutations += 1
-        if self._refutations < _TIMES_REFUTED or found.end_s < observation.start_s - 3:
+        if self._refutations < _TIMES_REFUTED or threat.end_s < calm.start_s - _RECENT_S:
             return None
         self._refutations = 0
         self._pending.clear()
-        return found
+        return threat
 
 
-def center_of(profile: InterferenceSpectrum) -> float:
-    """Where most of its power lies."""
-    running = np.cumsum(profile.power)
-    at = min(int(np.searchsorted(running, running[-1] / 2)), profile.power.size - 1)
-    return float(profile.edges_hz[at : at + 2].mean())
+def median_hz(spectrum: InterferenceSpectrum) -> float:
+    """Return the frequency that has half of the power on each side of it."""
+    running = np.cumsum(spectrum.power)
+    index = min(int(np.searchsorted(running, running[-1] / 2)), spectrum.power.size - 1)
+    return float(spectrum.edges_hz[index : index + 2].mean())
 
 
 def _apart(first: ChannelObservation, second: ChannelObservation) -> bool:
+    """Tell whether two observations have their spurious responses in different places."""
     other_radio = first.tuning.radio != second.tuning.radio
     return other_radio or abs(first.tuning.center_hz - second.tuning.center_hz) > _APART * first.tuning.rate_hz
 
 
-def _overlap(first: ChannelObservation, second: ChannelObservation) -> bool:
-    return first.part[0] < second.part[1] and second.part[0] < first.part[1]
-
-
-def _match(found: ChannelObservation, other: ChannelObservation) -> bool:
-    """Where both looked, the other holds about the same power, in the same places."""
-    if not found.profile or not other.profile or not _apart(found, other) or not _overlap(found, other):
+def _agree(threat: ChannelObservation, other: ChannelObservation) -> bool:
+    """Tell whether another tuning holds about the threat's power, in the same places, where both could see it."""
+    if not threat.profile or not other.profile or not _apart(threat, other) or not overlaps(threat.part, other.part):
         return False
-    low_hz, high_hz = max(found.part[0], other.part[0]), min(found.part[1], other.part[1])
-    edges_hz = np.linspace(low_hz, high_hz, max(2, round((high_hz - low_hz) / 400e3)) + 1)
-    first, second = (integrate(each.power, each.edges_hz, edges_hz) for each in (found.profile, other.profile))
-    if first.sum() < found.profile.power.sum() / 5:
+    low_hz, high_hz = max(threat.part[0], other.part[0]), min(threat.part[1], other.part[1])
+    edges_hz = np.linspace(low_hz, high_hz, max(2, round((high_hz - low_hz) / _COMPARED_HZ)) + 1)
+    first, second = (integrate(each.power, each.edges_hz, edges_hz) for each in (threat.profile, other.profile))
+    if first.sum() < threat.profile.power.sum() * _LEAST_IN_COMMON:
         return False
-    strong = first >= first.max() / 4
+    strong = first >= first.max() * _STRONG
     ratio = second[strong].sum() / first[strong].sum()
-    return bool(
-        1 / _SAME_LEVEL < ratio < _SAME_LEVEL and np.minimum(first, second * _SAME_LEVEL).sum() > 0.6 * first.sum()
-    )
+    matched = np.minimum(first, second * _SAME_LEVEL).sum()
+    return bool(1 / _SAME_LEVEL < ratio < _SAME_LEVEL and matched > _LEAST_MATCHED * first.sum())

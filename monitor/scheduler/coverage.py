@@ -1,4 +1,4 @@
-"""How much of the time each range has lately been watched, and how long it waits between looks."""
+"""Coverage is the share of the time for which each range has lately been observed, and its revisit time."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,9 @@ from monitor.records.readings import Coverage
 from monitor.units import Range
 
 _SUBBAND_HZ = 250e3
+"""Time is counted in sub-bands of this width, a sixth of the narrowest radio's hop."""
 _MEMORY_S = 120.0
+"""The past fades with this time constant, which is longer than an RTL-SDR takes for one sweep."""
 
 
 class CoverageAccumulator:
@@ -24,6 +26,7 @@ class CoverageAccumulator:
         return slice(*(max(0, round((edge_hz - self._low_hz) / _SUBBAND_HZ)) for edge_hz in (low_hz, high_hz)))
 
     def add(self, seen: Range, start_s: float, end_s: float) -> None:
+        """Count one dwell on the range that it saw."""
         subbands = self._subbands(*seen)
         wait_s = np.nan_to_num(start_s - self._last_s[subbands])
         # One quick return says little, so a long wait is forgotten only by halves.
@@ -32,16 +35,17 @@ class CoverageAccumulator:
         self._last_s[subbands] = end_s
 
     def readings(self, now_s: float) -> tuple[Coverage, ...]:
+        """Return each range's coverage, and let the past fade by the time since the last call."""
         passed_s, self._now_s = now_s - self._now_s, now_s
         self._elapsed_s += passed_s
-        found = []
+        coverage = []
         for name, low_hz, high_hz in self._ranges:
             # The gap between two multiplexes need not be seen.
             subbands = self._subbands(low_hz + _SUBBAND_HZ, high_hz - _SUBBAND_HZ)
             wait_s = float(np.maximum(self._wait_s[subbands], now_s - self._last_s[subbands]).max())
             watched = min(1.0, float(self._seen_s[subbands].mean()) / max(self._elapsed_s, 1e-9))
-            found.append(Coverage(name, low_hz, high_hz, watched, None if math.isnan(wait_s) else max(0.0, wait_s)))
+            coverage.append(Coverage(name, low_hz, high_hz, watched, None if math.isnan(wait_s) else max(0.0, wait_s)))
         fading = math.exp(-passed_s / _MEMORY_S)
         self._seen_s *= fading
         self._elapsed_s *= fading
-        return tuple(found)
+        return tuple(coverage)

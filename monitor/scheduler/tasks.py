@@ -1,7 +1,8 @@
-"""What there is to watch, as tunings for one radio, and the share of its time that each deserves."""
+"""What there is to watch is listed here as tasks: tunings for one radio, with the share of its time that each gets."""
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from masks import blocks
 from masks.bandplan import channel_edges, channels, licensed_ranges, occupied_edges, television_edge_hz
@@ -9,21 +10,41 @@ from monitor.config.station import Station
 from monitor.records.steering import RadioInfo
 
 LONG_DWELL_S = 0.25
-"""Long enough for a DVB-T2 frame, and to catch a burst that comes five times a second."""
+"""This is long enough for a DVB-T2 frame, and to catch a burst that comes five times a second."""
 _SHORT_DWELL_S = 0.012
-_BANDS_PASS_S = 2.0
-_OVERLAP = 0.95
+"""This holds one 10 ms LTE frame in whole steps."""
+_EDGE_SLICE_DWELL_S = 0.05
+"""A narrow radio crosses the band's edge in about the time of one long dwell."""
+_BAND_PASS_S, _ALL_BANDS_PASS_S = 1.0, 2.0
+"""One pass over a user's band lasts a result at most, and one over all of them two."""
+_UPLINK_PASS_S, _DOWNLINK_PASS_S = 0.3, 0.05
+"""Terminals send in bursts and take a while to be caught. Base stations are always on."""
+_CHANNELS_WEIGHT, _BANDS_WEIGHT, _EDGE_WEIGHT, _SLICED_EDGE_WEIGHT = 50, 25, 15, 10
+_UPLINK_WEIGHT, _DOWNLINK_WEIGHT, _SWEEP_WEIGHT = 9, 3, 18
+"""The weights are chosen so that the channels and the edge get over half the time, however many bands there are."""
+_HOP_FILL = 0.95
+"""Hops overlap by the rest of their flat parts, so that the offset below leaves no gap between them."""
 _OFF_RASTER = 0.0113
-"""Of the rate. Carriers sit on round frequencies, so the DC spike is kept off them."""
+"""Centres are moved by this odd share of the rate. Carriers sit on round frequencies, so the DC spike misses them."""
 _CLEAR_OF_NEIGHBOURS_HZ = 1.5e6
-"""Above a channel's centre, so that the images in it come from above 694 MHz and not from the channel below."""
-_EDGE_FROM_EDGE_HZ = 3.5e6
-"""Sees the top of channel 48 and the lowest uplink together, with the uplink's image below what is judged."""
+"""A wide radio tunes this far above a channel's centre, so that its IQ image comes from above and not from the
+channel below."""
+_ABOVE_EDGE_HZ = 3.5e6
+"""A wide radio tuned this far above 694 MHz sees the top of channel 48 and the lowest uplink together, with the
+uplink's IQ image below what is judged."""
+
+
+class WatchedRange(NamedTuple):
+    name: str
+    """It is the `name` of its `coverage` in JSON."""
+    low_hz: int
+    high_hz: int
 
 
 @dataclass(frozen=True, slots=True)
 class ScanTask:
-    name: str
+    """One range to watch, as the centres that a radio takes in turn."""
+
     low_hz: int
     high_hz: int
     centers_hz: tuple[float, ...]
@@ -31,84 +52,97 @@ class ScanTask:
     weight: float
     channel: int | None = None
     band: int | None = None
-    """Its place among the station's bands."""
-    stares: bool = False
-    """With several radios, it goes to the one that stares."""
-    telling: bool = False
-    """It can tell where a disturbance comes from."""
-    for_evidence: tuple[int, ...] = ()
-    """Channels that it sees a little of: enough to gather evidence, not to find or to clear."""
+    """Its index among the station's bands."""
+    primary: bool = False
+    """It watches a channel or the band's edge. With several radios, the widest does these and nothing else."""
+    shows_cause: bool = False
+    """It can show where a disturbance comes from."""
+    evidence_channels: tuple[int, ...] = ()
+    """It sees a little of these channels: enough to add evidence, but not to find a threat or to clear one."""
 
 
-def watched_ranges(station: Station) -> list[tuple[str, int, int]]:
+def watched_ranges(station: Station) -> list[WatchedRange]:
+    """List the protected channels, and then the band's edge, the uplink, the downlink and all that a mask covers."""
     uplink, downlink = ([block for block in blocks() if block.link == link] for link in ("uplink", "downlink"))
+    top_hz = max(licensed.high_hz for licensed in licensed_ranges())
     return [
-        *((f"channel {channel.number}", channel.low_hz, channel.high_hz) for channel in station.television.channels),
-        ("band edge", television_edge_hz(), uplink[0].low_hz),
-        ("uplink", uplink[0].low_hz, uplink[-1].high_hz),
-        ("downlink", downlink[0].low_hz, downlink[-1].high_hz),
-        ("mask range", channel_edges(channels()[0])[0], max(licensed.high_hz for licensed in licensed_ranges())),
+        *(WatchedRange(f"channel {each.number}", each.low_hz, each.high_hz) for each in station.television.channels),
+        WatchedRange("band edge", television_edge_hz(), uplink[0].low_hz),
+        WatchedRange("uplink", uplink[0].low_hz, uplink[-1].high_hz),
+        WatchedRange("downlink", downlink[0].low_hz, downlink[-1].high_hz),
+        WatchedRange("mask range", channel_edges(channels()[0])[0], top_hz),
     ]
 
 
 def tasks_for(radio: RadioInfo, station: Station) -> list[ScanTask]:
-    """In the order in which they first run. Channels and edge weigh over half, however many bands there are."""
+    """List a radio's tasks in the order in which they first run. The last is the sweep of the whole range."""
     *_, edge, uplink, downlink, whole = watched_ranges(station)
     numbers = sorted((channel.number for channel in station.television.channels), reverse=True)
-    tasks = [_channel_task(radio, number, 50 / len(numbers)) for number in numbers]
-    for at, (low_hz, high_hz) in enumerate(station.bands):
-        centers_hz = hops(radio, low_hz, high_hz)
-        dwell_s = min(
-            LONG_DWELL_S, max(_SHORT_DWELL_S, min(1.0, _BANDS_PASS_S / len(station.bands)) / max(1, len(centers_hz)))
-        )
-        tasks.append(ScanTask("band", low_hz, high_hz, centers_hz, dwell_s, 25 / len(station.bands), band=at))
-    if _width_hz(radio) >= edge[2] - edge[1]:
-        center_hz = television_edge_hz() + _EDGE_FROM_EDGE_HZ + _OFF_RASTER * radio.rate_hz
-        top = tuple(number for number in numbers if number == channels()[-1])
-        tasks.append(ScanTask(*edge, (center_hz,), LONG_DWELL_S, 15, stares=True, telling=True, for_evidence=top))
-    else:
-        tasks.append(ScanTask(*edge, hops(radio, *edge[1:]), 0.05, 10, stares=True))
-    for (name, low_hz, high_hz), pass_s, weight in ((uplink, 0.3, 9), (downlink, 0.05, 3), (whole, 0.0, 18)):
-        centers_hz = hops(radio, low_hz, high_hz)
-        dwell_s = max(_SHORT_DWELL_S, pass_s / max(1, len(centers_hz)))
-        tasks.append(ScanTask(name, low_hz, high_hz, centers_hz, dwell_s, weight, telling=name == uplink[0]))
+    tasks = [_channel_task(radio, number, _CHANNELS_WEIGHT / len(numbers)) for number in numbers]
+    for index, (low_hz, high_hz) in enumerate(station.bands):
+        centers_hz = hop_centers_hz(radio, low_hz, high_hz)
+        pass_s = min(_BAND_PASS_S, _ALL_BANDS_PASS_S / len(station.bands))
+        dwell_s = min(LONG_DWELL_S, _dwell_s(pass_s, centers_hz))
+        tasks.append(ScanTask(low_hz, high_hz, centers_hz, dwell_s, _BANDS_WEIGHT / len(station.bands), band=index))
+    tasks.append(_edge_task(radio, edge, numbers))
+    sweeps = (uplink, _UPLINK_PASS_S, _UPLINK_WEIGHT), (downlink, _DOWNLINK_PASS_S, _DOWNLINK_WEIGHT)
+    for swept, pass_s, weight in (*sweeps, (whole, 0.0, _SWEEP_WEIGHT)):
+        centers_hz = hop_centers_hz(radio, swept.low_hz, swept.high_hz)
+        dwell_s = _dwell_s(pass_s, centers_hz)
+        tasks.append(ScanTask(swept.low_hz, swept.high_hz, centers_hz, dwell_s, weight, shows_cause=swept is uplink))
     return [task for task in tasks if task.centers_hz]
 
 
-def hops(radio: RadioInfo, low_hz: float, high_hz: float) -> tuple[float, ...]:
-    """Centres whose flat parts cover a range. One that is narrow enough lies wholly to one side of the DC spike."""
-    width_hz, nudge_hz = _width_hz(radio), _OFF_RASTER * radio.rate_hz
-    if high_hz - low_hz <= width_hz / 2 - nudge_hz:
-        centers_hz = [high_hz + nudge_hz]
+def hop_centers_hz(radio: RadioInfo, low_hz: float, high_hz: float) -> tuple[float, ...]:
+    """Return centres whose flat parts cover a range. A narrow range is put wholly to one side of the DC spike."""
+    width_hz, offset_hz = _hop_width_hz(radio), _OFF_RASTER * radio.rate_hz
+    if high_hz - low_hz <= width_hz / 2 - offset_hz:
+        centers_hz = [high_hz + offset_hz]
     else:
         count = math.ceil((high_hz - low_hz) / width_hz)
-        centers_hz = [low_hz + (high_hz - low_hz) * (at + 0.5) / count + nudge_hz for at in range(count)]
+        centers_hz = [low_hz + (high_hz - low_hz) * (index + 0.5) / count + offset_hz for index in range(count)]
     return tuple(float(round(hz, -3)) for hz in centers_hz if radio.low_hz <= hz <= radio.high_hz)
 
 
 def second_center_hz(radio: RadioInfo, center_hz: float, towards_hz: float) -> float:
-    """Another tuning that still sees `towards_hz`, but with its images, aliases and DC spike elsewhere."""
+    """Return another centre that still sees `towards_hz`, but has its IQ images, aliases and DC spike elsewhere."""
     second_hz = center_hz + math.copysign(radio.flat * radio.rate_hz / 4, towards_hz - center_hz)
-    if abs(second_hz - towards_hz) < radio.rate_hz / 40:
+    if abs(second_hz - towards_hz) < radio.rate_hz / 40:  # The DC spike would fall on it, so go on past it.
         second_hz += math.copysign(radio.rate_hz / 16, towards_hz - center_hz)
     return float(round(second_hz, -3))
 
 
-def _width_hz(radio: RadioInfo) -> float:
-    return radio.flat * radio.rate_hz * _OVERLAP
+def _hop_width_hz(radio: RadioInfo) -> float:
+    return radio.flat * radio.rate_hz * _HOP_FILL
+
+
+def _dwell_s(pass_s: float, centers_hz: tuple[float, ...]) -> float:
+    return max(_SHORT_DWELL_S, pass_s / max(1, len(centers_hz)))
 
 
 def _channel_task(radio: RadioInfo, number: int, weight: float) -> ScanTask:
+    """Watch a channel in one tuning if the radio is wide enough, and otherwise in slices."""
     low_hz, high_hz = occupied_edges(number)
-    spare_hz = (_width_hz(radio) - (high_hz - low_hz)) / 2
+    spare_hz = (_hop_width_hz(radio) - (high_hz - low_hz)) / 2
     if spare_hz > 0:
         offset_hz = min(spare_hz, _CLEAR_OF_NEIGHBOURS_HZ + _OFF_RASTER * radio.rate_hz)
         centers_hz: tuple[float, ...] = (float(round((low_hz + high_hz) / 2 + offset_hz, -3)),)
     else:
         # Leakage is strongest at the top, so that slice comes up twice as often.
-        slices = hops(radio, low_hz, high_hz)[::-1]
+        slices = hop_centers_hz(radio, low_hz, high_hz)[::-1]
         middle = (len(slices) + 1) // 2
         centers_hz = (*slices[:middle], *slices[:1], *slices[middle:]) if len(slices) > 2 else slices
+    return ScanTask(*channel_edges(number), centers_hz, LONG_DWELL_S, weight, channel=number, primary=True)
+
+
+def _edge_task(radio: RadioInfo, edge: WatchedRange, protected: list[int]) -> ScanTask:
+    """Watch the gap between television and the uplink. A wide radio sees a part of both with it."""
+    _, low_hz, high_hz = edge
+    if _hop_width_hz(radio) < high_hz - low_hz:
+        centers_hz = hop_centers_hz(radio, low_hz, high_hz)
+        return ScanTask(low_hz, high_hz, centers_hz, _EDGE_SLICE_DWELL_S, _SLICED_EDGE_WEIGHT, primary=True)
+    center_hz = low_hz + _ABOVE_EDGE_HZ + _OFF_RASTER * radio.rate_hz
+    top = tuple(number for number in protected if number == channels()[-1])
     return ScanTask(
-        f"channel {number}", *channel_edges(number), centers_hz, LONG_DWELL_S, weight, channel=number, stares=True
+        low_hz, high_hz, (center_hz,), LONG_DWELL_S, _EDGE_WEIGHT, primary=True, shows_cause=True, evidence_channels=top
     )

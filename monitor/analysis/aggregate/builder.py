@@ -1,4 +1,4 @@
-"""From the findings of a span of time to its Result."""
+"""The builder turns each interval's accumulated analyses into its Result."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -20,71 +20,74 @@ from monitor.text.codes.mask import WindowReason
 
 
 class ResultBuilder:
-    """One span after another. `hops` is for radios that see a part of the spectrum at a time."""
+    """It accumulates one interval after another, and keeps what must outlast an interval."""
 
     def __init__(
         self,
         template: Result,
         station: Station,
         masks: Sequence[MaskEvaluator],
-        clock: StreamTime,
+        time: StreamTime,
         health: CaptureHealth,
         hops: bool,
     ) -> None:
-        self._template, self._masks, self._clock, self._health = template, masks, clock, health
-        self._numbers = [channel.number for channel in station.television.channels]
+        """`template` holds what all the results share. With `hops`, the radios see a part of the spectrum at a time."""
+        self._template, self._masks, self._time, self._health = template, masks, time, health
+        self._channels = [channel.number for channel in station.television.channels]
         self._bands = [BandAccumulator(band) for band in station.bands]
-        self._swept = [StitchedMaskLevels(judge.edges_hz.size - 1) for judge in masks] if hops else []
-        self.coincidences = {number: Coincidence() for number in self._numbers}
-        self.doubts_hz: list[float] = []
-        """Where the last result has a breach that a second tuning should look at."""
-        self.span = IntervalAccumulator(0.0, self._numbers, masks, self._bands)
+        self._stitched = [StitchedMaskLevels(evaluator.edges_hz.size - 1) for evaluator in masks] if hops else []
+        self.coincidences = {number: Coincidence() for number in self._channels}
+        self.unconfirmed_hz: list[float] = []
+        """Where the last result has an excess over a mask that a second tuning has yet to confirm."""
+        self.interval = IntervalAccumulator(0.0, self._channels, masks, self._bands)
 
-    def add(self, found: FrameAnalysis) -> None:
-        self.span.add(found)
-        for at, part in found.masks.items() if self._swept else ():
-            self._swept[at].add(part)
+    def add(self, analysis: FrameAnalysis) -> None:
+        self.interval.add(analysis)
+        if self._stitched:
+            for index, stats in analysis.masks.items():
+                self._stitched[index].add(stats)
 
     def start(self, start_s: float) -> None:
-        self.span = IntervalAccumulator(start_s, self._numbers, self._masks, self._bands)
+        """Begin the next interval."""
+        self.interval = IntervalAccumulator(start_s, self._channels, self._masks, self._bands)
 
-    def result(self, duration_s: float, earlier_features: Callable[[int], CauseFeatures | None]) -> Result:
-        span, health = self.span, self._health
-        for number, accumulator in span.channels.items():
-            if accumulator.worst and accumulator.worst.reading.state != "unknown":
-                self.coincidences[number].add(accumulator.worst.threat, span.occupancy.active())
-        self.doubts_hz = []
-        masks = [self._mask(at) for at in range(len(self._masks))]
+    def result(self, duration_s: float, alert_features: Callable[[int], CauseFeatures | None]) -> Result:
+        """Judge the interval. `alert_features` gives all the evidence that a channel's open alert has gathered."""
+        interval, health = self.interval, self._health
+        for number, channel in interval.channels.items():
+            if channel.worst and channel.worst.reading.state != "unknown":
+                self.coincidences[number].add(channel.worst.threat, interval.blocks_in_use())
+        self.unconfirmed_hz = []
+        masks = [self._mask(index) for index in range(len(self._masks))]
         return replace(
-            self._template,
-            samples=span.samples,
+            self._template.with_masks(masks),
+            samples=interval.samples,
             duration_s=duration_s,
-            start_s=span.start_s,
-            start=self._clock.at(span.start_s),
-            bands=tuple(band.reading(duration_s, self._clock.now_s) for band in self._bands),
-            mask=masks[0] if masks else None,
-            more_masks=tuple(masks[1:]),
+            start_s=interval.start_s,
+            start=self._time.at(interval.start_s),
+            bands=tuple(band.reading(duration_s, self._time.now_s) for band in self._bands),
             dtt=tuple(
-                accumulator.reading(duration_s, earlier_features(number), self.coincidences[number].suspect())
-                for number, accumulator in span.channels.items()
+                channel.reading(duration_s, alert_features(number), self.coincidences[number].suspect())
+                for number, channel in interval.channels.items()
             ),
-            warnings=health.warnings(span),
-            occupancy=span.occupancy.readings(span.spectrum),
-            radios=health.radios(span),
+            warnings=health.warnings(interval),
+            occupancy=interval.occupancy(),
+            radios=health.radios(interval),
             dropped_samples=health.dropped_samples,
             overflows=health.overflows,
-            spectrum=span.spectrum.spectrum(),
+            spectrum=interval.spectrum.spectrum(),
         )
 
-    def _mask(self, at: int) -> MaskReading:
-        judge, levels = self._masks[at], self.span.masks[at].levels()
-        if not self._swept:
-            return judge.reading(levels)
-        levels = self._swept[at].update(levels, self._clock.now_s, self.span.samples > 0)
-        reading = judge.reading(levels)
-        for window, read in zip(judge.mask.windows, reading.windows, strict=True):
-            if read.reason.code == WindowReason.EXCESS_UNCONFIRMED:
-                subbands = judge.subbands[window]
-                unproven = levels.rows[MaskRow.EXCESS, subbands] * (1 - levels.confirmed[subbands])
-                self.doubts_hz.append(float(judge.edges_hz[subbands][unproven.argmax()]))
+    def _mask(self, index: int) -> MaskReading:
+        """Judge one transmitter, and note the strongest sub-band of each window that awaits confirmation."""
+        evaluator, levels = self._masks[index], self.interval.masks[index].levels()
+        if not self._stitched:
+            return evaluator.reading(levels)
+        levels = self._stitched[index].update(levels, self._time.now_s, self.interval.samples > 0)
+        reading = evaluator.reading(levels)
+        for window, judged in zip(evaluator.mask.windows, reading.windows, strict=True):
+            if judged.reason.code == WindowReason.EXCESS_UNCONFIRMED:
+                subbands = evaluator.subbands[window]
+                unconfirmed = levels.rows[MaskRow.EXCESS, subbands] * (1 - levels.confirmed[subbands])
+                self.unconfirmed_hz.append(float(evaluator.edges_hz[subbands][unconfirmed.argmax()]))
         return reading

@@ -1,45 +1,79 @@
-"""The findings of a span of time, added up: a second, or a whole recording."""
+"""The analyses of the frames in one interval are added up here. An interval is a second, or a whole recording."""
 
 from collections import Counter
 from collections.abc import Sequence
 
+from masks import LicensedBlock
 from monitor.analysis.band_power import BandAccumulator
+from monitor.analysis.block_activity import BlockActivity
 from monitor.analysis.dtt.accumulator import ChannelAccumulator
 from monitor.analysis.frame import FrameAnalysis
 from monitor.analysis.mask.accumulator import MaskAccumulator
 from monitor.analysis.mask.evaluator import MaskEvaluator
-from monitor.analysis.occupancy import OccupancyAccumulator
+from monitor.analysis.occupancy import OccupancyCounter, Subject, edges_hz
 from monitor.analysis.stitch import SpectrumAccumulator
+from monitor.records.readings import Occupancy
+from monitor.units import to_db
+
+_WHOLE_BLOCK = 0.9
+"""A block's peak is given only where this share of its width was in view, since a part of it would read low."""
 
 
 class IntervalAccumulator:
+    """One accumulator for each channel, band and mask, with the spectrum, the occupancy and each radio's clipping."""
+
     def __init__(
         self, start_s: float, channels: Sequence[int], masks: Sequence[MaskEvaluator], bands: Sequence[BandAccumulator]
     ) -> None:
-        """`bands` may go on from the span before."""
+        """Start an interval. `bands` go on from the one before, since a hopping radio holds their levels."""
         self.bands = bands
         self.start_s = start_s
         self.samples = 0
         self.channels = {number: ChannelAccumulator(number) for number in channels}
-        self.masks = [MaskAccumulator(judge.edges_hz.size - 1) for judge in masks]
+        self.masks = [MaskAccumulator(evaluator.edges_hz.size - 1) for evaluator in masks]
         self.spectrum = SpectrumAccumulator()
-        self.occupancy = OccupancyAccumulator()
         self.steps: Counter[str] = Counter()
         self.clipped_steps: Counter[str] = Counter()
         self.gains_db: dict[str, float | None] = {}
-        """The last three are by radio."""
+        """These last three are kept by the radio's name."""
+        self._occupancy = OccupancyCounter()
+        self._block_peaks: dict[Subject, float] = {}
 
-    def add(self, found: FrameAnalysis) -> None:
-        self.samples += found.samples
-        self.steps[found.tuning.radio] += found.steps
-        self.clipped_steps[found.tuning.radio] += found.clipped_steps
-        self.gains_db[found.tuning.radio] = found.tuning.gain_db
-        for observation in found.observations:
+    def add(self, analysis: FrameAnalysis) -> None:
+        radio = analysis.tuning.radio
+        self.samples += analysis.samples
+        self.steps[radio] += analysis.steps
+        self.clipped_steps[radio] += analysis.clipped_steps
+        self.gains_db[radio] = analysis.tuning.gain_db
+        for observation in analysis.observations:
             self.channels[observation.reading.channel].add(observation)
-        for at, band in found.bands.items():
-            self.bands[at].add(band)
-        for at, part in found.masks.items():
-            self.masks[at].add(part)
-        if found.segment:
-            self.spectrum.add(found.segment)
-        self.occupancy.add(found.filled_channels, found.activities)
+        for index, power in analysis.bands.items():
+            self.bands[index].add(power)
+        for index, stats in analysis.masks.items():
+            self.masks[index].add(stats)
+        if analysis.segment:
+            self.spectrum.add(analysis.segment)
+        for number, filled in analysis.filled_channels.items():
+            self._occupancy.count(number, filled)
+        for activity in analysis.activities:
+            self._add_activity(activity)
+
+    def _add_activity(self, activity: BlockActivity) -> None:
+        block = activity.block
+        self._occupancy.count(block, int(activity.on.sum()) * activity.carrier, activity.steps)
+        if activity.carrier and activity.part[1] - activity.part[0] > _WHOLE_BLOCK * (block.high_hz - block.low_hz):
+            self._block_peaks[block] = max(activity.peak, self._block_peaks.get(block, 0.0))
+
+    def blocks_in_use(self) -> dict[LicensedBlock, bool]:
+        """Tell for each block that was in view whether it had a carrier."""
+        blocks = (subject for subject in self._occupancy.subjects if isinstance(subject, LicensedBlock))
+        return {block: bool(self._occupancy.occupied(block)) for block in blocks}
+
+    def occupancy(self) -> tuple[Occupancy, ...]:
+        """List the channels and blocks that were in view, from the lowest frequency up."""
+        return tuple(
+            self._occupancy.reading(
+                subject, to_db(self.spectrum.power(*edges_hz(subject)) or 0.0), to_db(self._block_peaks.get(subject, 0))
+            )
+            for subject in sorted(self._occupancy.subjects, key=edges_hz)
+        )

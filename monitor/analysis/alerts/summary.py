@@ -1,14 +1,12 @@
 """Each kind of alert gets its one sentence here."""
 
-from typing import Literal
-
 from masks.bandplan import television_edge_hz
 from monitor.records.readings import ChannelReading, MaskReading, WindowReading
+from monitor.records.results import AlertState
 from monitor.text.codes.alerts import AlertPart, AlertSummary
 from monitor.text.codes.remedies import Remedy
 from monitor.text.message import Message
 
-AlertState = Literal["open", "closed"]
 _ALL_THE_TIME = 0.99
 """A higher duty would be shown as 100 %."""
 
@@ -19,8 +17,7 @@ def threat_summary(reading: ChannelReading, state: AlertState) -> Message:
     if reading.cause == "overload":
         remedy = Remedy.FIT_FILTER(filter_db=reading.filter_db or 0.0)
         return AlertSummary.TELEVISION_OVERLOADED(state=state, channel=channel, source=source, remedy=remedy)
-    duty = reading.duty or 0.0
-    when = AlertPart.ALL_THE_TIME() if duty > _ALL_THE_TIME else AlertPart.PART_OF_THE_TIME(duty_percent=100 * duty)
+    when = _when(reading.duty)
     if not reading.on_air or reading.worst_cnir_db is None or reading.required_cn_db is None:
         excess_db = max(0.0, -(reading.margin_db or 0.0))
         return AlertSummary.VACANT_CHANNEL_DISTURBED(
@@ -35,6 +32,13 @@ def threat_summary(reading: ChannelReading, state: AlertState) -> Message:
         worst_cnir_db=reading.worst_cnir_db,
         required_cn_db=reading.required_cn_db,
     )
+
+
+def _when(duty: float | None) -> Message:
+    """Say for how much of the time a channel is disturbed. Only sweeps leave the duty unknown."""
+    if duty is None:
+        return AlertPart.AS_SWEEPS_SHOW()
+    return AlertPart.ALL_THE_TIME() if duty > _ALL_THE_TIME else AlertPart.PART_OF_THE_TIME(duty_percent=100 * duty)
 
 
 def _source(reading: ChannelReading) -> Message:

@@ -1,59 +1,79 @@
-"""Opening, merging and closing alerts."""
+"""The tracker opens, extends and closes every alert: from IQ, from sweeps, and for faults of the station."""
 
-import hashlib
-import uuid
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from masks import LicensedBlock
 from monitor.analysis.aggregate.stream_time import StreamTime
-from monitor.analysis.alerts.episodes import BreachEpisode, Episode, FaultEpisode, ThreatEpisode
-from monitor.analysis.alerts.summary import AlertState
-from monitor.analysis.dtt.baseline import HYSTERESIS_DB
+from monitor.analysis.alerts.episodes import (
+    BreachEpisode,
+    Ending,
+    Episode,
+    FaultEpisode,
+    SweptThreatEpisode,
+    ThreatEpisode,
+)
+from monitor.analysis.alerts.ids import IdScheme, random_id
 from monitor.analysis.dtt.cause_features import CauseFeatures
 from monitor.analysis.dtt.observation import ChannelObservation
 from monitor.analysis.stitch import SpectrumSegment
-from monitor.records.readings import MaskReading, Spectrum
-from monitor.records.results import Alert
+from monitor.records.readings import ChannelReading, MaskReading, Spectrum
+from monitor.records.results import Alert, Result
 from monitor.records.samples import Fault
+from monitor.text.message import verbatim
 
-_UNWATCHED_S = 60.0
-"""An alert whose subject goes unseen for this long is closed as interrupted."""
+HYSTERESIS_DB = 1.5
+"""An open alert's threshold is this much lower. It is about a reading's accuracy, so that noise does not flap it."""
 _LONE_BURST_S = 1.0
+"""An episode that is shorter than one result counts as a lone burst."""
+_HOLD_GAPS = 3
 _LONGEST_HOLD_S = 60.0
+"""After two lone bursts the hold is three times their gap, up to the time after which an unseen subject is given up."""
+_HOLD_INTERVALS = 2.5
+"""In a slow log of sweeps, two sweeps without the threat do not end its alert, and a third does."""
 
 
 @dataclass(slots=True)
-class _Open:
+class _OpenAlert:
     episode: Episode
     opened: Alert
 
+    def as_it_stands(self, alert: Alert | None = None) -> Alert:
+        return self.episode.describe(replace(alert or self.opened, spectrum=self.episode.spectrum))
+
 
 class AlertTracker:
-    """Each method yields the alerts that it opens or closes."""
+    """At most one alert is open for each channel, transmitter and fault. Methods yield what they open or close."""
 
-    def __init__(self, template: Alert, clock: StreamTime, hold_s: float, seed: str | None) -> None:
-        """`template` holds what all its alerts share. With a `seed`, the same findings get the same ids again."""
-        self._template, self._clock, self._hold_s, self._seed = template, clock, hold_s, seed
-        self._open: dict[Hashable, _Open] = {}
+    def __init__(self, result: Result, time: StreamTime, hold_s: float, ids: IdScheme = random_id) -> None:
+        """Every alert takes its station, origin, level unit and calibration from `result`."""
+        blank = Alert("", result.station, "station_fault", "open", verbatim(""), result.origin)
+        self._blank = replace(blank, level_unit=result.level_unit, calibration=result.calibration)
+        self._time, self._hold_s, self._ids = time, hold_s, ids
+        self._open: dict[Hashable, _OpenAlert] = {}
         self._lone_burst_s: dict[Hashable, float] = {}
         self.count = 0
+        """How many alerts have been opened."""
 
     @property
-    def alerting_channels(self) -> set[int]:
-        return {held.opened.channel for held in self._open.values() if held.opened.channel}
+    def hysteresis_db(self) -> dict[int, float]:
+        """For each channel with an open alert, how much lower its threshold now is."""
+        return {held.opened.channel: HYSTERESIS_DB for held in self._open.values() if held.opened.channel}
 
     def features(self, channel: int) -> CauseFeatures | None:
+        """Return the evidence on the cause that a channel's open alert has gathered."""
         episode = self._episode(channel)
         return episode.accumulator.features if isinstance(episode, ThreatEpisode) else None
 
-    def note_suspect(self, channel: int, block: LicensedBlock | None) -> None:
+    def note_coincidence(self, channel: int, block: LicensedBlock | None) -> None:
+        """Tell a channel's open alert which uplink, if any, has coincided with it over many dwells."""
         if isinstance(episode := self._episode(channel), ThreatEpisode):
-            episode.over_visits = block
+            episode.coinciding_block = block
 
     def see_observations(
-        self, observations: list[ChannelObservation], segment: SpectrumSegment | None
+        self, observations: Sequence[ChannelObservation], segment: SpectrumSegment | None
     ) -> Iterator[Alert]:
+        """Take in what one frame shows of the channels. `segment` is that frame's spectrum."""
         for channel in dict.fromkeys(observation.reading.channel for observation in observations):
             own = [observation for observation in observations if observation.reading.channel == channel]
             threats = [observation for observation in own if observation.threat]
@@ -67,8 +87,24 @@ class AlertTracker:
                     episode.spectrum = segment.spectrum()
                 yield from self._announce(channel, episode)
 
+    def see_sweeps(
+        self, threats: Sequence[ChannelReading], start_s: float, duration_s: float, spectrum: Spectrum | None
+    ) -> Iterator[Alert]:
+        """Take in one interval of a sweep log, with the channels on which it shows a confirmed threat."""
+        hold_s = max(self._hold_s, _HOLD_INTERVALS * duration_s)
+        for held in self._open.values():
+            held.episode.hold_s = hold_s
+        yield from self.expire(start_s)
+        for reading in threats:
+            episode = self._episode(reading.channel)
+            if not isinstance(episode, SweptThreatEpisode):
+                episode = SweptThreatEpisode(reading, start_s, hold_s)
+            if episode.add(reading, start_s + duration_s):
+                episode.spectrum = spectrum
+            yield from self._announce(reading.channel, episode)
+
     def see_mask(self, mask: MaskReading, start_s: float, end_s: float, spectrum: Spectrum | None) -> Iterator[Alert]:
-        """`start_s` and `end_s` bound the time that the reading rests on."""
+        """Take in a transmitter's verdicts. `start_s` and `end_s` bound the time on which they rest."""
         key = ("mask", mask.name, mask.block_low_hz)
         episode = self._episode(key)
         failed = [window for window in mask.windows if window.verdict == "fail"]
@@ -82,64 +118,61 @@ class AlertTracker:
         elif isinstance(episode, BreachEpisode):
             same = next(window for window in mask.windows if window.low_hz == episode.window.low_hz)
             if same.level_db is not None:
-                episode.calm_s = self._clock.now_s
+                episode.calm_s = self._time.now_s
             # A reading that has only just sunk into the uncertainty has not recovered.
             if same.margin_db is not None and 0 <= same.margin_db + (same.uncertainty_db or 0) < HYSTERESIS_DB:
                 episode.end_s = max(episode.end_s, end_s)
 
     def see_fault(self, fault: Fault) -> Iterator[Alert]:
+        """Take in the start or the end of a fault. One that is reported again changes nothing."""
         key = (fault.kind, fault.subject)
-        if fault.active and key not in self._open:
-            yield from self._announce(key, FaultEpisode(fault, self._clock.now_s))
-        elif not fault.active and key in self._open:
-            yield self._close(key, interrupted=False)
+        if fault.active:
+            yield from self._announce(key, FaultEpisode(fault, self._time.now_s))
+        elif key in self._open:
+            yield self._close(key, Ending.RECOVERED)
 
-    def expire(self) -> Iterator[Alert]:
+    def expire(self, now_s: float) -> Iterator[Alert]:
+        """Close the alerts that are over at this stream time."""
         for key, held in list(self._open.items()):
-            episode = held.episode
-            if isinstance(episode, FaultEpisode):
-                continue
-            if episode.calm_s - episode.end_s >= episode.hold_s:
-                yield self._close(key, interrupted=False)
-            elif self._clock.now_s - max(episode.end_s, episode.calm_s) > max(_UNWATCHED_S, episode.hold_s):
-                yield self._close(key, interrupted=episode.calm_s <= episode.end_s + 1)
+            if ending := held.episode.ending(now_s):
+                yield self._close(key, ending)
 
     def close_all(self, interrupted: bool) -> Iterator[Alert]:
+        """Close every alert, because the source has ended. A file's are complete, and a live run's are interrupted."""
         for key in list(self._open):
-            yield self._close(key, interrupted)
+            yield self._close(key, Ending.INTERRUPTED if interrupted else Ending.RECOVERED)
 
-    def standing(self) -> tuple[Alert, ...]:
-        return tuple(_updated(held) for held in self._open.values())
+    def open_alerts(self) -> tuple[Alert, ...]:
+        """Return the open alerts, with all that has been found since they were announced."""
+        return tuple(held.as_it_stands() for held in self._open.values())
 
     def _episode(self, key: Hashable) -> Episode | None:
         return self._open[key].episode if key in self._open else None
 
     def _hold_after(self, key: Hashable, start_s: float) -> float:
-        """Lone bursts that come further apart than the hold would each be an alert, so wait longer for the third."""
-        gap_s = start_s - self._lone_burst_s.get(key, -1e9)
-        return max(self._hold_s, min(_LONGEST_HOLD_S, 3 * gap_s)) if gap_s < _LONGEST_HOLD_S / 2 else self._hold_s
+        """Choose a new alert's hold time, so that lone bursts further apart than usual are not each an alert."""
+        gap_s = start_s - self._lone_burst_s.get(key, -float("inf"))
+        if gap_s >= _LONGEST_HOLD_S / 2:
+            return self._hold_s
+        return max(self._hold_s, min(_LONGEST_HOLD_S, _HOLD_GAPS * gap_s))
 
     def _announce(self, key: Hashable, episode: Episode) -> Iterator[Alert]:
+        """Open an alert for the episode, unless one is open under its key."""
         if key in self._open:
             return
-        digest = hashlib.sha256(f"{self._seed}/{self._clock.at(0)}/{key}/{episode.start_s:.3f}".encode())
-        identity = uuid.uuid4().hex if self._seed is None else digest.hexdigest()[:32]
-        opened = replace(self._template, id=identity, start_s=episode.start_s, start=self._clock.at(episode.start_s))
-        self._open[key] = _Open(episode, opened)
-        self._open[key].opened = _updated(self._open[key])
+        held = _OpenAlert(episode, replace(self._blank, start_s=episode.start_s, start=self._time.at(episode.start_s)))
+        alert = held.as_it_stands()
+        held.opened = replace(alert, id=self._ids(key, alert))
+        self._open[key] = held
         self.count += 1
-        yield self._open[key].opened
+        yield held.opened
 
-    def _close(self, key: Hashable, interrupted: bool) -> Alert:
+    def _close(self, key: Hashable, ending: Ending) -> Alert:
         held = self._open.pop(key)
-        episode = held.episode
-        end_s = max(episode.start_s, self._clock.now_s) if isinstance(episode, FaultEpisode) else episode.end_s
-        if end_s - episode.start_s < _LONE_BURST_S:
+        end_s = held.episode.closing_s(self._time.now_s)
+        if end_s - held.episode.start_s < _LONE_BURST_S:
             self._lone_burst_s[key] = end_s
-        start, end = held.opened.start, self._clock.at(end_s)
-        end = max(start, end) if start and end else end  # the system's clock may have been set back
-        return replace(_updated(held, "closed"), state="closed", end_s=end_s, end=end, interrupted=interrupted)
-
-
-def _updated(held: _Open, state: AlertState = "open") -> Alert:
-    return replace(held.opened, spectrum=held.episode.spectrum, **held.episode.details(state))
+        start, end = held.opened.start, self._time.at(end_s)
+        end = max(start, end) if start and end else end  # The system's clock may have been set back.
+        interrupted = ending is Ending.INTERRUPTED
+        return held.as_it_stands(replace(held.opened, state="closed", end_s=end_s, end=end, interrupted=interrupted))

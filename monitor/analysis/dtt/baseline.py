@@ -5,8 +5,6 @@ from dataclasses import dataclass, replace
 from monitor.analysis.noise_floor import forgetting
 from monitor.records.samples import Tuning
 
-HYSTERESIS_DB = 1.5
-"""While an alert is open, its threshold is this much lower."""
 _RISEN = 2.0
 
 

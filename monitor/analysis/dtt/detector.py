@@ -7,7 +7,7 @@ import numpy as np
 from dsp.spurious import iq_image_bound
 from masks.television import Standard
 from monitor.analysis.block_activity import BlockActivity
-from monitor.analysis.dtt.baseline import HYSTERESIS_DB, ResidualBaseline
+from monitor.analysis.dtt.baseline import ResidualBaseline
 from monitor.analysis.dtt.observation import ChannelObservation, decided
 from monitor.analysis.dtt.on_air import OnAirDetector
 from monitor.analysis.dtt.overload import with_overload
@@ -44,7 +44,7 @@ class ChannelDetector:
                     self._uplink = activity, frame.start_s, frame.tuning.radio
 
     def observation(
-        self, excess: FloorEstimate, part: Range, activities: list[BlockActivity], alerting: bool
+        self, excess: FloorEstimate, part: Range, activities: list[BlockActivity], hysteresis_db: float
     ) -> ChannelObservation:
         measured, grid, frame = excess.measurement, excess.grid, excess.measurement.frame
         number = self.reference.channel.number
@@ -60,7 +60,7 @@ class ChannelDetector:
             reception=self.reference.settings.reception,
         )
         blank = ChannelObservation(reading, frame.tuning, frame.start_s, frame.duration_s, part)
-        observation = self._judged(blank, excess, activities, HYSTERESIS_DB if alerting else 0.0)
+        observation = self._judged(blank, excess, activities, hysteresis_db)
         if measured.clipped.any() and not observation.threat:
             observation = dataclasses.replace(
                 decided(observation, "unknown", ChannelReason.CHANNEL_CLIPPED(remedy=Remedy.LOWER_GAIN())), blind=False

@@ -1,50 +1,43 @@
-"""Which television channels and holders' blocks some sweeps show in use."""
+"""The occupancy that sweeps show, which also covers the channels that television had before the band was cleared."""
 
-from collections import Counter
-from collections.abc import Iterator
-
-from masks import LicensedBlock, blocks
-from masks.bandplan import channel_edges, channels
-from monitor.analysis.sweep.accumulator import Range, SweepAccumulator
+from masks import blocks
+from masks.bandplan import channels
+from monitor.analysis.occupancy import OccupancyCounter, Subject, edges_hz
+from monitor.analysis.sweep.accumulator import SweepAccumulator
 from monitor.analysis.sweep.features import SweepFeatures, former_channels
 from monitor.records.readings import Occupancy
 
-
-def occupancy_ranges() -> list[Range]:
-    television = [channel_edges(channel) for channel in (*channels(), *former_channels())]
-    return television + [(block.low_hz, block.high_hz) for block in blocks()]
+_MOST_SWEEPS = 0.5
+"""A multiplex is steady, so a channel is occupied only if most sweeps show it."""
 
 
-class OccupancyCounter:
-    """A multiplex is steady, so most sweeps must show it. A block is live if any sweep shows it."""
+def occupancy_ranges() -> list[tuple[int, int]]:
+    """List the ranges whose levels `occupancy` needs."""
+    subjects: list[Subject] = [*channels(), *former_channels(), *blocks()]
+    return list(map(edges_hz, subjects))
 
-    def __init__(self, features: SweepFeatures | None = None) -> None:
-        self._seen: Counter[int | LicensedBlock] = Counter()
-        self._used: Counter[int | LicensedBlock] = Counter()
-        if features:
-            states: dict[int | LicensedBlock, bool | None] = {block: features.busy(block) for block in blocks()}
-            states |= {channel: features.on_air(channel) for channel in (*channels(), *former_channels())}
-            self._seen.update(key for key, used in states.items() if used is not None)
-            self._used.update(filter(states.get, states))
 
-    def add(self, other: "OccupancyCounter") -> None:
-        self._seen += other._seen
-        self._used += other._used
+def count_occupancy(features: SweepFeatures) -> OccupancyCounter:
+    """Count one observation of each channel and block of which these sweeps show enough."""
+    in_use: dict[Subject, bool | None] = {block: features.busy(block) for block in blocks()}
+    in_use |= {channel: features.on_air(channel) for channel in (*channels(), *former_channels())}
+    counter = OccupancyCounter(_MOST_SWEEPS)
+    for subject, used in in_use.items():
+        if used is not None:
+            counter.count(subject, used)
+    return counter
 
-    def on_air(self, channel: int) -> bool | None:
-        return 2 * self._used[channel] > self._seen[channel] if self._seen[channel] else None
 
-    def old_television(self) -> list[int]:
-        return list(filter(self.on_air, former_channels()))
+def former_multiplexes(counter: OccupancyCounter) -> list[int]:
+    """List the channels above 694 MHz that hold television, as sweeps from before the band was cleared do."""
+    return [channel for channel in former_channels() if counter.occupied(channel)]
 
-    def occupancy(self, accumulator: SweepAccumulator) -> Iterator[Occupancy]:
-        for channel in (*channels(), *self.old_television()):
-            if (on_air := self.on_air(channel)) is not None:
-                edges_hz = channel_edges(channel)
-                yield Occupancy(
-                    "television", f"channel {channel}", *edges_hz, on_air, *accumulator.level(*edges_hz)[:2]
-                )
-        for block in filter(self._seen.get, blocks()):
-            mean_db, peak_db, _ = accumulator.level(block.low_hz, block.high_hz)
-            duty = self._used[block] / self._seen[block]
-            yield Occupancy(block.link, block.holder, block.low_hz, block.high_hz, duty > 0, mean_db, peak_db, duty)
+
+def occupancy(counter: OccupancyCounter, sweeps: SweepAccumulator) -> tuple[Occupancy, ...]:
+    """List the channels, and then the blocks, that were seen."""
+    subjects: list[Subject] = [*channels(), *former_multiplexes(counter), *blocks()]
+    return tuple(
+        counter.reading(subject, *sweeps.level(*edges_hz(subject))[:2])
+        for subject in subjects
+        if counter.occupied(subject) is not None
+    )

@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     options.station_from(args)  # a wrong setting is told before the slow imports, and once for all files
 
-    from monitor.check.recording import CheckOptions, check_path, has_finding, left_undecided
+    from monitor.check.files import CheckOptions, check_path, has_finding, left_undecided
     from monitor.cli.progress import note_compiling, progress_bar
     from monitor.cli.results import show_result
     from monitor.sources.discover import find_files

@@ -12,7 +12,6 @@ class AlertSummary(Code):
     TELEVISION_OVERLOADED = auto()
     VACANT_CHANNEL_DISTURBED = auto()
     LIMIT_EXCEEDED = auto()
-    SKIRT_IN_SWEEPS = auto()
 
 
 class AlertPart(Code):
@@ -27,3 +26,4 @@ class AlertPart(Code):
     SOURCE_WITH_SUSPECT = auto()
     ALL_THE_TIME = auto()
     PART_OF_THE_TIME = auto()
+    AS_SWEEPS_SHOW = auto()

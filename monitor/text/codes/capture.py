@@ -23,3 +23,11 @@ class ClippingFault(Code):
 
     RADIO_KEEPS_CLIPPING = auto()
     UNNAMED_RADIO_KEEPS_CLIPPING = auto()
+
+
+class SweepCheckWarning(Code):
+    """What the user must know of what a sweep file covers."""
+
+    BAND_PARTLY_SWEPT = auto()
+    BAND_NOT_SWEPT = auto()
+    FORMER_MULTIPLEX = auto()
