@@ -1,1 +1,1 @@
-"""From what a radio reads to the level at the antenna port: calibration files, makers' tables, and measuring."""
+"""This package turns what a radio reads into the level at the antenna port, with calibrations and makers' tables."""

@@ -1,10 +1,10 @@
-"""The receiving chain, from the antenna to the samples: what to add to a reading, and how far to trust it."""
+"""The receive chain runs from the antenna to the samples. It says what to add to a reading, and how far to trust it."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -13,9 +13,8 @@ from monitor.calibration import lookup
 from monitor.calibration.radios import CalibratedRadio, load_radio, pick_radio
 from monitor.config.station import Antenna, Radio
 from monitor.errors import GuardbandError
-from monitor.text.codes.calibration import CalibrationKind
-from monitor.text.message import Message, verbatim
-from monitor.units import format_rate
+from monitor.text.codes.calibration import CalibrationKind, CalibrationRemedy, CalibrationWarning
+from monitor.text.message import Message
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
@@ -26,79 +25,99 @@ if TYPE_CHECKING:
     from monitor.calibration.tables import Quantity
     from monitor.records.arrays import Floats
     from monitor.records.samples import Tuning
+    from monitor.units import Range
 
 OLD_DAYS = 365
+"""A calibration is warned of after a year, which is the customary interval for test equipment."""
 UNKNOWN_PASSBAND_DB = 1.5
-"""Assumed for the droop across a tuning, where no terminated input has measured it."""
+"""The assumed uncertainty from droop across a tuning, where no terminated input has measured it."""
 _FACTOR_OF_ISOTROPE_DB = -29.78
-"""The antenna factor of a 0 dBi antenna at 1 MHz, into 50 ohms."""
+"""The antenna factor of a 0 dBi antenna at 1 MHz into 50 ohms, from AF = 9.73 / (wavelength x sqrt(gain))."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Correction:
+    """What is known of the chain at one tuning. Each array has one value for each FFT bin."""
+
     gain_db: Floats
-    """Add to each bin's dBFS, for the level ahead of the external filter. NaN where that is not known."""
+    """Add this to a bin's dBFS for the level ahead of the external filter. It is NaN where that is not known."""
     floor_dbfs_hz: Floats | None = None
     """The noise density on a terminated input, as read at this gain."""
     spurs_hz: tuple[float, ...] = ()
+    """The frequencies at which the radio makes a signal of its own."""
     image_dbc: float | None = None
+    """The IQ image relative to its signal, where that was measured."""
     warnings: tuple[Message, ...] = ()
 
 
 class ReceiveChain:
-    def __init__(self, antenna: Antenna, radios: Sequence[Radio]) -> None:
+    """The station's antenna, cable, filter and radios. Levels are in dBm only if every radio has a dBm scale."""
+
+    def __init__(self, antenna: Antenna, radios: Sequence[Radio], today: date | None = None) -> None:
+        """Read the tables and calibration files. Their age is counted up to `today`, by default the date in UTC."""
         if antenna.gain_table and antenna.factor_table:
             raise GuardbandError("[antenna] has both gain_table and factor_table, which say the same; keep one")
         self._antenna = antenna
-        self._gain = _table(antenna.gain_table, "antenna gain")
-        self._factor = _table(antenna.factor_table, "antenna factor")
-        self._cable = _table(antenna.cable_loss_table, "loss")
-        self._filter = _table(antenna.filter_table, "loss")
-        self._receivers = [load_radio(radio) for radio in radios or [Radio()]]
-        self._absolute = all(receiver.absolute for receiver in self._receivers)
-        self.level_unit: Literal["dBm", "dBFS"] = "dBm" if self._absolute else "dBFS"
+        self._gain = _read_table(antenna.gain_table, "antenna gain")
+        self._factor = _read_table(antenna.factor_table, "antenna factor")
+        self._cable = _read_table(antenna.cable_loss_table, "loss")
+        self._filter = _read_table(antenna.filter_table, "loss")
+        self._radios = [load_radio(radio) for radio in radios or [Radio()]]
+        self._in_dbm = all(radio.gives_dbm for radio in self._radios)
+        self.level_unit: Literal["dBm", "dBFS"] = "dBm" if self._in_dbm else "dBFS"
         names = list(dict.fromkeys(self._names()))
         self.name: Message | None = names[0].plus(*names[1:]) if names else None
-        self.uncertainty_db: float | None = self._uncertainty_db()
-        """Of the dBm scale, at about 95 % coverage. Not known for a bare full-scale figure."""
-        self.warnings: tuple[Message, ...] = tuple(map(verbatim, self._warnings()))
+        self.uncertainty_db: float | None = self._largest_uncertainty_db()
+        """The uncertainty of the dBm scale, at about 95 % coverage. It is not known for a bare full-scale figure."""
+        self.warnings: tuple[Message, ...] = tuple(self._warnings(today or datetime.now(UTC).date()))
 
     def correction(self, tuning: Tuning, offsets_hz: Floats, reference_gain_db: float | None) -> Correction:
-        """For FFT bins at these offsets from the centre. It takes milliseconds: keep it for the next visit."""
-        receiver = pick_radio(self._receivers, tuning.radio)
-        calibration = receiver.calibration
-        gain_db = receiver.fixed_gain_db if tuning.gain_db is None else tuning.gain_db
+        """Return the correction for FFT bins at these offsets from the centre. It takes milliseconds, so cache it.
+
+        Without a calibrated scale, levels are referred to `reference_gain_db` by the radio's nominal gain.
+        """
+        radio = pick_radio(self._radios, tuning.radio)
+        calibration = radio.calibration
+        gain_db = radio.fixed_gain_db if tuning.gain_db is None else tuning.gain_db
         offsets_hz = np.asarray(offsets_hz, float)
         hz = tuning.center_hz + offsets_hz
-        step = lookup.terminated_at(calibration, tuning.rate_hz) if calibration else None
-        add_db = 0.0 - lookup.passband_db(step, offsets_hz)
-        curves = [self._filter] if self._filter else []
-        if self._absolute and calibration and calibration.scale:
-            curves.append(_scale(calibration, step, tuning, gain_db))
+        terminated = lookup.terminated_at(calibration, tuning.rate_hz) if calibration else None
+        add_db = 0.0 - lookup.passband_db(terminated, offsets_hz)
+        scale = None
+        if self._in_dbm and calibration and calibration.scale:
+            scale = _full_scale_curve(calibration, terminated, tuning, gain_db)
         else:
-            add_db += (receiver.settings.full_scale_dbm or 0.0) if self._absolute else 0.0
+            add_db += (radio.settings.full_scale_dbm or 0.0) if self._in_dbm else 0.0
             if reference_gain_db is not None and gain_db is not None:
                 add_db += reference_gain_db - gain_db
+        usable = np.abs(offsets_hz) <= tuning.usable * tuning.rate_hz / 2
         warnings = []
-        for curve in curves:
-            values_db = curve.at(hz)
-            add_db += values_db
-            if np.isnan(values_db[np.abs(offsets_hz) <= tuning.usable * tuning.rate_hz / 2]).any():
-                warnings.append(_out_of_reach(curve, gain_db))
+        if self._filter:
+            add_db += (loss_db := self._filter.at(hz))
+            if np.isnan(loss_db[usable]).any():
+                path, range_hz = self._filter.name, _range_hz(self._filter)
+                warnings.append(CalibrationWarning.FREQUENCY_BEYOND_FILTER_TABLE(path=path, range_hz=range_hz))
+        if scale:
+            add_db += (full_scale_dbm := scale.at(hz))
+            if np.isnan(full_scale_dbm[usable]).any():
+                warnings.append(_beyond_scale(scale, gain_db))
         if calibration is None:
-            return Correction(add_db, warnings=tuple(map(verbatim, warnings)))
+            return Correction(add_db, warnings=tuple(warnings))
         floor = None
-        if step and gain_db is not None:
-            floor = lookup.floor_dbfs_hz(step, tuning.center_hz, gain_db, offsets_hz)
-        warnings += _doubts(calibration, step, tuning, floor is not None)
-        spurs_hz = lookup.spurs_hz(step, tuning.center_hz) if step else ()
+        if terminated and gain_db is not None:
+            floor = lookup.floor_dbfs_hz(terminated, tuning.center_hz, gain_db, offsets_hz)
+        warnings += _tuning_warnings(calibration, terminated, tuning, floor is not None)
+        spurs_hz = lookup.spurs_hz(terminated, tuning.center_hz) if terminated else ()
         image_dbc = lookup.image_dbc(lookup.scale_at(calibration, tuning.rate_hz), tuning.center_hz)
-        return Correction(add_db, floor, spurs_hz, image_dbc, tuple(map(verbatim, warnings)))
+        return Correction(add_db, floor, spurs_hz, image_dbc, tuple(warnings))
 
     def gain_range_db(self, radio: str, rate_hz: float) -> tuple[float, float] | None:
-        """The gains within which this radio's dBm are known at every calibrated frequency. None for no limit."""
-        calibration = pick_radio(self._receivers, radio).calibration
-        points = lookup.scale_at(calibration, rate_hz) if calibration and self._absolute else []
+        """Return the gains between which this radio has dBm at every calibrated frequency, or None for no limit.
+
+        If no gain was calibrated at them all, return the range of those that were calibrated at any.
+        """
+        calibration = pick_radio(self._radios, radio).calibration
+        points = lookup.scale_at(calibration, rate_hz) if calibration and self._in_dbm else []
         gains = [[point.gain_db for point in points if point.hz == hz] for hz in {point.hz for point in points}]
         if not gains:
             return None
@@ -106,35 +125,38 @@ class ReceiveChain:
         return (low_db, high_db) if low_db <= high_db else (min(map(min, gains)), max(map(max, gains)))
 
     def antenna_gain_dbi(self, hz: float) -> float | None:
+        """Return the station antenna's gain at this frequency, or None if it is not known there."""
         if self._gain:
-            return _known(self._gain.at(hz))
+            return _none_if_nan(self._gain.at(hz))
         if self._factor:
-            return _known(20 * math.log10(hz / 1e6) + _FACTOR_OF_ISOTROPE_DB - self._factor.at(hz))
+            return _none_if_nan(20 * math.log10(hz / 1e6) + _FACTOR_OF_ISOTROPE_DB - self._factor.at(hz))
         return self._antenna.gain_dbi
 
     def cable_loss_db(self, hz: float) -> float | None:
-        return _known(self._cable.at(hz)) if self._cable else self._antenna.cable_loss_db or 0.0
+        """Return the cable's loss at this frequency: 0 if none was given, and None beyond its table."""
+        return _none_if_nan(self._cable.at(hz)) if self._cable else self._antenna.cable_loss_db or 0.0
 
     def _names(self) -> Iterator[Message]:
-        for receiver in self._receivers:
-            if receiver.calibration:
-                yield receiver.calibration.name
-            if self._absolute and not receiver.has_scale:
-                yield CalibrationKind.FULL_SCALE_FIGURE(full_scale_dbm=receiver.settings.full_scale_dbm or 0.0)
+        """Yield what each radio's levels rest on: its calibration file, its full-scale figure, or both."""
+        for radio in self._radios:
+            if radio.calibration:
+                yield radio.calibration.name
+            if self._in_dbm and not radio.has_scale:
+                yield CalibrationKind.FULL_SCALE_FIGURE(full_scale_dbm=radio.settings.full_scale_dbm or 0.0)
 
-    def _uncertainty_db(self) -> float | None:
-        if not all(receiver.has_scale for receiver in self._receivers):
+    def _largest_uncertainty_db(self) -> float | None:
+        if not all(radio.has_scale for radio in self._radios):
             return None
-        return max(_uncertainty_db(receiver.calibration) for receiver in self._receivers if receiver.calibration)
+        return max(_uncertainty_db(radio.calibration) for radio in self._radios if radio.calibration)
 
-    def _warnings(self) -> Iterator[str]:
-        if not self._absolute and any(receiver.absolute for receiver in self._receivers):
-            yield "levels stay in dBFS, because only some of the radios have a dBm calibration"
-        for receiver in self._receivers:
-            yield from _receiver_warnings(receiver)
+    def _warnings(self, today: date) -> Iterator[Message]:
+        if not self._in_dbm and any(radio.gives_dbm for radio in self._radios):
+            yield CalibrationWarning.SOME_RADIOS_UNCALIBRATED()
+        for radio in self._radios:
+            yield from _radio_warnings(radio, today)
 
 
-def _table(path: Path | None, quantity: Quantity) -> Curve | None:
+def _read_table(path: Path | None, quantity: Quantity) -> Curve | None:
     if path is None:
         return None
     from monitor.calibration.tables import read_curve
@@ -142,11 +164,14 @@ def _table(path: Path | None, quantity: Quantity) -> Curve | None:
     return read_curve(path, quantity)
 
 
-def _known(value: Floats) -> float | None:
+def _none_if_nan(value: Floats) -> float | None:
     return None if np.isnan(value) else float(value)
 
 
-def _scale(calibration: Calibration, step: Terminated | None, tuning: Tuning, gain_db: float | None) -> Curve:
+def _full_scale_curve(
+    calibration: Calibration, terminated: Terminated | None, tuning: Tuning, gain_db: float | None
+) -> Curve:
+    """Return the dBm scale for this tuning, or raise GuardbandError if its rate or gain rules that out."""
     points = lookup.scale_at(calibration, tuning.rate_hz)
     if not points:
         rates = " and ".join(f"{rate / 1e6:g}" for rate in sorted({point.rate_hz for point in calibration.scale}))
@@ -156,45 +181,52 @@ def _scale(calibration: Calibration, step: Terminated | None, tuning: Tuning, ga
         )
     if gain_db is None:
         raise GuardbandError("the calibration depends on the gain, which the recording does not state; give --gain")
-    return lookup.full_scale_dbm(points, step, gain_db)
+    return lookup.full_scale_dbm(points, terminated, gain_db)
 
 
-def _out_of_reach(curve: Curve, gain_db: float | None) -> str:
-    if np.isnan(curve.values_db).any():
-        return f"{curve.name} does not reach a gain of {gain_db:g} dB everywhere; nothing is measured where it does not"
-    return f"{curve.name} covers only {curve.span}; nothing is measured outside that"
+def _range_hz(curve: Curve) -> Range:
+    return float(curve.hz[0]), float(curve.hz[-1])
 
 
-def _doubts(calibration: Calibration, step: Terminated | None, tuning: Tuning, has_floor: bool) -> Iterator[str]:
+def _beyond_scale(scale: Curve, gain_db: float | None) -> Message:
+    """Say why the dBm scale has no value in a part of a tuning."""
+    if gain_db is not None and np.isnan(scale.values_db).any():
+        return CalibrationWarning.GAIN_BEYOND_CALIBRATION(gain_db=gain_db)
+    return CalibrationWarning.FREQUENCY_BEYOND_CALIBRATION(range_hz=_range_hz(scale))
+
+
+def _tuning_warnings(
+    calibration: Calibration, terminated: Terminated | None, tuning: Tuning, has_floor: bool
+) -> Iterator[Message]:
+    """Yield what is assumed, or left out, in applying a calibration to this tuning."""
     if not tuning.radio:
-        yield f"the recording does not name its radio, which is taken to be {calibration.radio}, as calibrated"
-    if calibration.terminated and step is None:
-        yield f"the floor, spurs and passband were not calibrated at {format_rate(tuning.rate_hz)}, and are not used"
-    elif step and not has_floor:
-        yield "the calibrated floor does not reach every frequency and gain in use; there it is estimated"
+        yield CalibrationWarning.CALIBRATED_RADIO_ASSUMED(radio=calibration.radio)
+    if calibration.terminated and terminated is None:
+        yield CalibrationWarning.RATE_NOT_CALIBRATED(rate_msps=tuning.rate_hz / 1e6)
+    elif terminated and not has_floor:
+        yield CalibrationWarning.NOISE_FLOOR_NOT_CALIBRATED()
 
 
 def _uncertainty_db(calibration: Calibration) -> float:
-    flattened = [step.rate_hz for step in calibration.terminated if step.passband_db]
-    return max(
-        math.hypot(
-            point.uncertainty_db,
-            0.0 if any(lookup.same_rate(point.rate_hz, rate_hz) for rate_hz in flattened) else UNKNOWN_PASSBAND_DB,
-        )
-        for point in calibration.scale
-    )
+    """Return the largest uncertainty of any point of the scale, with that of the passband where it is not known."""
+    passband_rates_hz = [terminated.rate_hz for terminated in calibration.terminated if terminated.passband_db]
+
+    def passband_db(rate_hz: float) -> float:
+        return 0.0 if any(lookup.same_rate(rate_hz, known) for known in passband_rates_hz) else UNKNOWN_PASSBAND_DB
+
+    return max(math.hypot(point.uncertainty_db, passband_db(point.rate_hz)) for point in calibration.scale)
 
 
-def _receiver_warnings(receiver: CalibratedRadio) -> Iterator[str]:
-    calibration, settings = receiver.calibration, receiver.settings
+def _radio_warnings(radio: CalibratedRadio, today: date) -> Iterator[Message]:
+    """Yield the doubts about one radio's calibration file that hold for every tuning."""
+    calibration, path = radio.calibration, str(radio.settings.calibration)
     if calibration is None:
         return
-    if (datetime.now(UTC).date() - calibration.dates[0]).days > OLD_DAYS:
-        yield f"{settings.calibration} holds measurements of {calibration.dates[0]}, over a year old; calibrate again"
-    if receiver.has_scale and settings.full_scale_dbm is not None:
-        yield f"full_scale_dbm is not used, because {settings.calibration} gives the scale"
-    if calibration.stages != receiver.stages and len(calibration.stages or receiver.stages or ()) > 1:
-        yield (
-            f"{settings.calibration} may not have been measured with the gain shared among the stages as it is now, "
-            "so the floor and the scale may be off; calibrate with the same --gain"
+    if (today - calibration.dates[0]).days > OLD_DAYS:
+        yield CalibrationWarning.CALIBRATION_OLD(
+            path=path, date=str(calibration.dates[0]), remedy=CalibrationRemedy.RECALIBRATE()
         )
+    if radio.has_scale and radio.settings.full_scale_dbm is not None:
+        yield CalibrationWarning.FULL_SCALE_FIGURE_UNUSED(path=path)
+    if calibration.stages != radio.stages and len(calibration.stages or radio.stages or ()) > 1:
+        yield CalibrationWarning.GAIN_STAGES_DIFFER(path=path, remedy=CalibrationRemedy.RECALIBRATE_AT_THIS_GAIN())

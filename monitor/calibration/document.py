@@ -1,4 +1,4 @@
-"""The calibration file: what was measured of one radio, and when."""
+"""The calibration file holds what was measured of one radio, and when."""
 
 import hashlib
 import json
@@ -15,7 +15,9 @@ from monitor.text.codes.calibration import CalibrationKind
 from monitor.text.message import Message
 
 VERSION = 1
+"""The newest version of the file's format that this release reads."""
 LARGEST_BYTES = 16 << 20
+"""This bounds the memory that a wrong file takes. Ten frequencies at 30 gains take well under 1 MB."""
 
 Db = Annotated[float, Field(ge=-400, le=400)]
 Hz = Annotated[float, Field(gt=0, le=1e11)]
@@ -24,6 +26,8 @@ Shape = Annotated[tuple[Db, ...], Field(min_length=2)]
 
 
 class Floor(Settings):
+    """The noise floor on a terminated input, at one tuning and gain."""
+
     date: date
     center_hz: Hz
     gain_db: Db
@@ -31,13 +35,16 @@ class Floor(Settings):
 
 
 class Terminated(Settings):
-    """The radio by itself, at one sample rate."""
+    """What the radio shows with a terminator on its input, at one sample rate."""
 
     rate_hz: Hz
     floors: Annotated[tuple[Floor, ...], Field(min_length=1)]
     passband_db: Shape | None = None
+    """The response across the rate, relative to its middle."""
     spurs_hz: tuple[Hz, ...] = ()
+    """The spurs that keep their frequency when the radio is retuned."""
     spur_offsets_hz: tuple[Annotated[float, Field(allow_inf_nan=False)], ...] = ()
+    """The spurs that follow the tuning, as offsets from its centre."""
 
     @model_validator(mode="after")
     def _one_grid(self) -> Self:
@@ -54,19 +61,22 @@ class ScalePoint(Settings):
     rate_hz: Hz
     hz: Hz
     offset_hz: Annotated[float, Field(allow_inf_nan=False)]
-    """Where in the passband it was read."""
+    """Where in the passband it was read, as an offset from the centre."""
     gain_db: Db
     full_scale_dbm: Db
     uncertainty_db: Annotated[float, Field(ge=0, le=100)]
     image_dbc: Db | None = None
+    """The IQ image relative to the tone, where it stood clear of the noise."""
     noise_figure_db: Db | None = None
 
 
 class Calibration(Settings):
+    """The contents of a calibration file."""
+
     format: Literal["guardband-calibration"] = "guardband-calibration"
     version: Literal[1] = 1
     radio: Annotated[str, Field(min_length=1, max_length=200)]
-    """`driver:serial`."""
+    """The radio, as `driver:serial`."""
     stages: dict[str, Db] | None = None
     """The gain of each stage, where the user set them one by one. The whole file then holds for these alone."""
     terminated: tuple[Terminated, ...] = ()
@@ -74,16 +84,19 @@ class Calibration(Settings):
 
     @property
     def dates(self) -> list[date]:
-        floors = [floor.date for step in self.terminated for floor in step.floors]
+        """The date of every measurement, from the oldest to the newest."""
+        floors = [floor.date for terminated in self.terminated for floor in terminated.floors]
         return sorted(floors + [point.date for point in self.scale])
 
     @property
     def name(self) -> Message:
+        """What results call this calibration: its radio, its latest date and a checksum of its contents."""
         checksum = hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:8]
         return CalibrationKind.CALIBRATION_FILE(radio=self.radio, date=str(self.dates[-1]), checksum=checksum)
 
 
 def read_calibration(path: Path) -> Calibration:
+    """Read and check a calibration file, or raise a GuardbandError that says what is wrong with it."""
     if not path.is_file():
         raise GuardbandError(f"{path}: there is no such calibration file; `guardband calibrate` writes one")
     foreign = f"{path} is not a calibration file that `guardband calibrate` wrote"
@@ -113,5 +126,6 @@ def read_calibration(path: Path) -> Calibration:
 
 
 def write_calibration(path: Path, calibration: Calibration) -> None:
+    """Replace the file atomically, so that a crash leaves the old calibration whole."""
     with replacing(path) as draft:
         draft.write_text(calibration.model_dump_json(exclude_none=True, indent=1) + "\n", encoding="utf-8")

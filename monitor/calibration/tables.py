@@ -1,4 +1,4 @@
-"""Makers' tables of antenna gain, antenna factor, loss and excess noise, as curves."""
+"""Makers' tables of antenna gain, antenna factor, loss and excess noise ratio are read here, as curves."""
 
 import re
 from collections.abc import Sequence
@@ -18,25 +18,37 @@ from monitor.units import parse_number
 Quantity = Literal["antenna gain", "antenna factor", "loss", "ENR"]
 
 DIPOLE_DBI = 2.15
+"""The gain of a half-wave dipole, 10 log10(1.64), which is the reference of dBd."""
 _UHF_HZ = (300e6, 999e6)
+"""A table that states no unit must reach into this part of UHF, which holds every mask and channel."""
 _HIGHEST_HZ = 120e9
+"""No maker's table for this use goes higher, so a higher frequency is in another unit."""
+_LARGEST_DB = 200
+"""No gain or loss is larger, so such a figure is in another unit or another column."""
+_LOSS_RIPPLE_DB = 0.5
+"""A passive part may be measured with this much gain, through error alone. It was chosen."""
 _UNIT = re.compile(r"(?<![a-z])([kmg]?hz)(?![a-z])")
 _FIGURE = re.compile(r"(.*?\d\.?)\s*([kmg]?hz|db[a-z/]*)?", re.IGNORECASE)
+"""A number, and perhaps its unit."""
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?A]$)|[!;*]|//")
-"""But not a spreadsheet's #DIV/0! or #N/A."""
+"""The start of a comment line, but not of a spreadsheet's #DIV/0! or #N/A."""
 _TRANSMISSION = r"s21|s12|transmission|gain"
+"""The headings under which a loss is negative."""
 _HEADINGS: dict[Quantity, str] = {
     "antenna factor": r"factor|fact?eur|faktor|\bac?fe?\b|db ?[/(] ?(1/)?m\b",
     "antenna gain": r"gain|gewinn|winst|db[id]\b",
     "loss": rf"loss|att[eé]n|perte|verlies|demping|dämpfung|\bil\b|{_TRANSMISSION}",
     "ENR": r"enr|excess",
 }
-_NEVER = re.compile(r"return|swr|phase|deg|uncert|toler|s11|s22|numeric|linear|ratio\b(?!.*db)")
+"""The headings of each quantity, in English, French, Dutch and German."""
+_OTHER_COLUMNS = re.compile(r"return|swr|phase|deg|uncert|toler|s11|s22|numeric|linear|ratio\b(?!.*db)")
+"""The headings of columns that never hold the quantity in dB."""
 _PER_LENGTH = re.compile(r"(/|\bper) ?(\d+ ?)?(m|km|ft|feet|foot|met(er|re)s?)\b")
+"""A unit such as dB/100 m."""
 
 
 def read_curve(path: Path, quantity: Quantity) -> Curve:
-    """Gain in dBi, antenna factor in dB/m, loss and ENR in dB."""
+    """Read a CSV, .xlsx or Touchstone file. Gain is in dBi, antenna factor in dB/m, and loss and ENR in dB."""
     if is_touchstone(path):
         if quantity != "loss":
             raise GuardbandError(
@@ -49,7 +61,7 @@ def read_curve(path: Path, quantity: Quantity) -> Curve:
     column = _value_column(path, quantity, headings, frequency, rows)
     hz = _frequencies_hz(path, rows, frequency, headings[frequency], above)
     values_db = np.array([_number(path, row, column) for row in rows])
-    if np.abs(values_db).max() > 200:
+    if np.abs(values_db).max() > _LARGEST_DB:
         row = rows[np.abs(values_db).argmax()]
         raise GuardbandError(f"{path}, line {row.line}: {row.cells[column]} is too large for {quantity} in dB")
     heading = f"{headings[column]} {rows[0].cells[column].lower()}"
@@ -62,15 +74,16 @@ def read_curve(path: Path, quantity: Quantity) -> Curve:
 
 
 def _figure(cell: str) -> float | None:
-    found = _FIGURE.fullmatch(cell)
+    """Return the number in a cell without its unit, or None if the cell holds anything else."""
+    match = _FIGURE.fullmatch(cell)
     try:
-        return parse_number(found[1]) if found else None
+        return parse_number(match[1]) if match else None
     except ValueError:
         return None
 
 
 def _split(path: Path) -> tuple[list[TableRow], list[TableRow]]:
-    """The rows above the figures, and the figures, without the comments among them and the notes below."""
+    """Return the rows above the figures, and the rows of figures without comments or the notes below them."""
     rows = list(islice(read_table(path, titles=True), MOST_POINTS + 1))
     if len(rows) > MOST_POINTS:
         raise GuardbandError(f"{path} has over {MOST_POINTS} rows, which is too many for a table of gain or loss")
@@ -85,14 +98,14 @@ def _split(path: Path) -> tuple[list[TableRow], list[TableRow]]:
 
 
 def _is_data(row: TableRow) -> bool:
-    """A mistyped row counts too, so that it is refused and not passed over."""
+    """Tell whether a row holds figures. A mistyped one counts too, so that it is refused and not passed over."""
     if _COMMENT.match(row.cells[0]):
         return False
     return any(_figure(cell) is not None for cell in row.cells) and not row.cells[0].endswith(":")
 
 
 def _headings(above: Sequence[TableRow], width: int) -> list[str]:
-    """Each column's name, with its unit, which may stand in a row of its own."""
+    """Return each column's name in lower case, with its unit, which may stand in a row of its own."""
     rows = [row.cells for row in above[-2:] if len(row.cells) > 1]
     if len(rows) == 2 and not all(re.fullmatch(r"[\[(]?([kmg]?hz|db\S*|-)?[\])]?", cell.lower()) for cell in rows[1]):
         del rows[0]
@@ -100,6 +113,7 @@ def _headings(above: Sequence[TableRow], width: int) -> list[str]:
 
 
 def _frequency_column(headings: Sequence[str], rows: Sequence[TableRow]) -> int:
+    """Return the first column that is headed as a frequency, or else the first that is filled."""
     named = [i for i, heading in enumerate(headings) if re.search(r"fr[eé]q", heading) or _UNIT.search(heading)]
     return named[0] if named else next(i for i, cell in enumerate(rows[0].cells) if cell)
 
@@ -107,8 +121,9 @@ def _frequency_column(headings: Sequence[str], rows: Sequence[TableRow]) -> int:
 def _value_column(
     path: Path, quantity: Quantity, headings: Sequence[str], frequency: int, rows: Sequence[TableRow]
 ) -> int:
+    """Return the one column that can hold the quantity, or raise GuardbandError if there is any doubt."""
     filled = {i for row in rows[:20] for i, cell in enumerate(row.cells) if _figure(cell) is not None}
-    columns = [i for i in sorted(filled - {frequency}) if not _NEVER.search(headings[i])]
+    columns = [i for i in sorted(filled - {frequency}) if not _OTHER_COLUMNS.search(headings[i])]
     named = [i for i in columns if re.search(_HEADINGS[quantity], headings[i])]
     if quantity == "loss" and (per_length := [i for i in named or columns if _PER_LENGTH.search(headings[i])]):
         raise GuardbandError(f"{path}: {headings[per_length[0]]!r} is per length; give the loss of the whole cable")
@@ -138,6 +153,7 @@ def _number(path: Path, row: TableRow, column: int) -> float:
 def _frequencies_hz(
     path: Path, rows: Sequence[TableRow], column: int, heading: str, above: Sequence[TableRow]
 ) -> Floats:
+    """Return each row's frequency in Hz, from its own unit or the table's."""
     numbers = np.array([_number(path, row, column) for row in rows])
     cells = [row.cells[column].lower() for row in rows]
     own = [_UNIT.search(cell) for cell in cells]
@@ -155,7 +171,7 @@ def _frequencies_hz(
 
 
 def _unit_hz(path: Path, heading: str, above: Sequence[TableRow], numbers: Floats) -> float:
-    """As the heading says; failing that, the only unit that makes this a table for UHF."""
+    """Return the unit of frequency that the heading or a note states, or else the only one that reaches UHF."""
     if stated := _UNIT.search(heading):
         return UNITS_HZ[stated[1]]
     notes = " ".join(cell for row in above for cell in row.cells).lower()
@@ -169,10 +185,10 @@ def _unit_hz(path: Path, heading: str, above: Sequence[TableRow], numbers: Float
 
 
 def _as_loss(path: Path, heading: str, values_db: Floats) -> Floats:
-    """Makers write a loss of 3 dB as 3 or as -3. Only a column headed as a transmission can hold a gain."""
+    """Make losses positive. Makers write 3 dB as 3 or as -3, and only a transmission column can hold a gain."""
     if re.search(_TRANSMISSION, heading):
         return -values_db
     loss_db = values_db if values_db.sum() >= 0 else -values_db
-    if loss_db.min() < -0.5:
+    if loss_db.min() < -_LOSS_RIPPLE_DB:
         raise GuardbandError(f"{path} mixes positive and negative losses; if it amplifies, head the column 'S21 (dB)'")
     return loss_db

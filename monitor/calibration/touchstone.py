@@ -1,4 +1,4 @@
-"""The insertion loss in a two-port Touchstone file, of version 1 or 2."""
+"""This module reads the insertion loss from a two-port Touchstone file, of version 1 or 2."""
 
 import math
 import re
@@ -14,23 +14,28 @@ from monitor.formats.encoding import read_lines
 from monitor.units import parse_number
 
 _NUMBERS_A_POINT = 9
+"""A two-port point is a frequency and four complex S-parameters."""
 _NUMBERS_OF_NOISE = 5
+"""A line of noise parameters has five numbers. In version 1 they follow the S-parameters with no keyword."""
 
 
 @dataclass(slots=True)
 class _TouchstoneFormat:
-    """Starts from the format's defaults."""
+    """How a file writes its points. The defaults are those of the format: GHz, magnitude and angle, S21 second."""
 
     unit_hz: float = 1e9
     form: str = "ma"
     s21_at: int = 3
+    """The place of S21's first number within a point."""
 
 
 def is_touchstone(path: Path) -> bool:
+    """Tell from its name whether a file is Touchstone."""
     return bool(re.search(r"\.(s\d+p|ts)(\.txt|\.gz)?$", path.name, re.IGNORECASE))
 
 
 def read_loss(path: Path) -> Curve:
+    """Return the insertion loss, -20 log10 |S21|, by frequency."""
     if re.search(r"\.s(?!2p)\d+p", path.name, re.IGNORECASE):
         raise GuardbandError(f"{path}: the loss is S21 of a two-port measurement; save that as .s2p")
     layout = _TouchstoneFormat()
@@ -61,10 +66,10 @@ def read_loss(path: Path) -> Curve:
 
 
 def _number_lines(path: Path, layout: _TouchstoneFormat) -> Iterator[tuple[int, list[float]]]:
-    """The lines of data. The lines that describe them change `layout` on the way."""
+    """Yield the number and the figures of each line of data. Option and keyword lines change `layout` on the way."""
     in_data = True
-    for line, whole in enumerate(read_lines(path), 1):
-        text = whole.partition("!")[0].strip().lower()
+    for line, raw in enumerate(read_lines(path), 1):
+        text = raw.partition("!")[0].strip().lower()
         if text.startswith("#"):
             _take_options(path, text[1:].split(), layout)
         elif text.startswith("["):
@@ -82,6 +87,7 @@ def _number_lines(path: Path, layout: _TouchstoneFormat) -> Iterator[tuple[int, 
 
 
 def _take_options(path: Path, words: list[str], layout: _TouchstoneFormat) -> None:
+    """Apply the words of the option line, which starts with #, to `layout`."""
     for word in words:
         if word in UNITS_HZ:
             layout.unit_hz = UNITS_HZ[word]
@@ -92,6 +98,7 @@ def _take_options(path: Path, words: list[str], layout: _TouchstoneFormat) -> No
 
 
 def _loss_db(path: Path, line: int, form: str, first: float, second: float) -> float:
+    """Return the loss for S21 given as dB and angle (db), magnitude and angle (ma), or real and imaginary (ri)."""
     if form == "db":
         return -first
     size = math.hypot(first, second) if form == "ri" else first

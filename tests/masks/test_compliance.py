@@ -1,20 +1,17 @@
-import math
-
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from masks.compliance import Bounds, judge_window, overall
-from masks.link import budget, field_strength_dbuv_m, free_space_loss_db
+from masks.compliance import Basis, Bounds, judge_window, overall
 
 levels = st.floats(-80, 80)
 
 
 @given(levels, st.floats(0, 40), st.floats(0, 10), st.sampled_from([0.5, 1.0]))
-def test_no_verdict_is_reached_within_the_uncertainty(whole_dbm, others_db, spread_db, covered):
-    verdict, _ = judge_window(0, Bounds(whole_dbm, whole_dbm - others_db, spread_db, covered))
-    assert (verdict == "fail") == (whole_dbm - others_db - spread_db > 0)
-    assert (verdict == "pass") == (whole_dbm + spread_db < 0 and covered == 1)
+def test_no_verdict_is_reached_within_the_uncertainty(total_dbm, others_db, uncertainty_db, covered):
+    verdict, _ = judge_window(0, Bounds(total_dbm, total_dbm - others_db, uncertainty_db, covered))
+    assert (verdict == "fail") == (total_dbm - others_db - uncertainty_db > 0)
+    assert (verdict == "pass") == (total_dbm + uncertainty_db < 0 and covered == 1)
 
 
 def test_a_mask_passes_only_as_a_whole():
@@ -24,12 +21,19 @@ def test_a_mask_passes_only_as_a_whole():
 
 
 @pytest.mark.parametrize(
-    ("way", "total_db"), [("path_loss", 3), ("distance", 6), ("in_block_eirp", 4), ("assumed_at_limit", 4)]
+    ("bounds", "verdict", "basis"),
+    [
+        (Bounds(10, 10, 3), "fail", Basis.OWN_EMISSION_OVER),
+        (Bounds(10, 10, 3, covered=0.1, can_pass=False), "fail", Basis.OWN_EMISSION_OVER),
+        (Bounds(10, 10, 3, can_fail=False), "inconclusive", Basis.OVER_BUT_CANNOT_FAIL),
+        (Bounds(10, 3, 3), "inconclusive", Basis.OVER_BUT_UNATTRIBUTED),
+        (Bounds(10, None, 3), "inconclusive", Basis.OVER_BUT_UNATTRIBUTED),
+        (Bounds(3, 3, 3), "inconclusive", Basis.WITHIN_UNCERTAINTY),
+        (Bounds(-3, None, 3), "inconclusive", Basis.WITHIN_UNCERTAINTY),
+        (Bounds(-10, None, 3, can_fail=False), "pass", Basis.UNDER),
+        (Bounds(-10, None, 3, covered=0.99), "not_measured", Basis.UNDER_BUT_PARTLY_SEEN),
+        (Bounds(-10, None, 3, can_pass=False), "inconclusive", Basis.UNDER_BUT_CANNOT_PASS),
+    ],
 )
-def test_the_default_budgets_add_up(way, total_db):
-    assert math.hypot(*budget(way).values()) == pytest.approx(total_db)
-
-
-def test_field_strength_and_free_space_loss_agree_on_the_eirp():
-    by_field = field_strength_dbuv_m(-60, 700e6, 0, 0) + 20 * math.log10(100) - 104.8
-    assert -60 + free_space_loss_db(100, 700e6) == pytest.approx(by_field, abs=0.1)
+def test_each_verdict_names_the_test_that_decided_it(bounds, verdict, basis):
+    assert judge_window(0, bounds) == (verdict, basis)

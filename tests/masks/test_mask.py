@@ -49,14 +49,14 @@ def test_every_terminal_block(low, high):
     ("holder", "uplink", "downlink"),
     [("Digi", 703, 758), ("citymesh", 703, 758), ("TELENET", 708, 763), ("orange", 713, 768), ("Proximus", 723, 778)],
 )
-def test_a_holder_names_its_block(holder, uplink, downlink):
+def test_an_operator_names_its_block(holder, uplink, downlink):
     assert build_mask("terminal", holder).block_low_hz == uplink * 1e6
     assert build_mask("base-station", holder).block_low_hz == downlink * 1e6
 
 
 @pytest.mark.parametrize(
     ("block", "cause"),
-    [((769e6, 774e6), "raster"), ((703e6, 708e6), "outside"), ((778e6, 768e6), "outside"), ("base", "holder")],
+    [((769e6, 774e6), "raster"), ((703e6, 708e6), "outside"), ((778e6, 768e6), "outside"), ("base", "operator")],
 )
 def test_a_block_that_cannot_be_is_refused(block, cause):
     with pytest.raises(ValueError, match=cause):

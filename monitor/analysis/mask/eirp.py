@@ -61,7 +61,7 @@ class EirpConverter:
     def __init__(
         self, transmitter: Transmitter, mask: Mask, chain: ReceiveChain, calibrated: bool | None = None
     ) -> None:
-        """`calibrated` says whether the levels are in dBm, where they did not come through the chain."""
+        """For levels that did not come through the chain, such as a sweep's, `calibrated` says if they are in dBm."""
         self._transmitter, self._mask, self._chain = transmitter, mask, chain
         self._calibrated = chain.level_unit == "dBm" if calibrated is None else calibrated
         self._antennas_db = 10 * math.log10(transmitter.antennas) if mask.kind == "base-station" else 0.0

@@ -36,7 +36,7 @@ class MaskEvaluator:
     def __init__(
         self, transmitter: Transmitter, mask: Mask, chain: ReceiveChain, calibrated: bool | None = None
     ) -> None:
-        """`calibrated` says whether the levels are in dBm, where they did not come through the chain."""
+        """For levels that did not come through the chain, such as a sweep's, `calibrated` says if they are in dBm."""
         self.mask = mask
         self.converter = EirpConverter(transmitter, mask, chain, calibrated)
         self.holder = holder_of(mask.block_low_hz, mask.block_high_hz)

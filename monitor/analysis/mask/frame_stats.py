@@ -25,9 +25,9 @@ _CALIBRATED_FLOOR_ERROR = 0.3
 _LEAKAGE_BINS = 4
 """The Hann window's main lobe is 2 bins to each side, and 4 bins out its side lobes are over 45 dB down."""
 _EDGE_CONTRAST = 10
-"""A step of 10 dB across a window's edge marks a strong signal on one side. It was chosen on simulated signals."""
+"""A step of 10 dB across a window's edge marks a strong signal. It was chosen: less would clip a real skirt."""
 _LEAST_CORRELATION = 0.5
-"""A window's power follows the block's from this Pearson coefficient up. It was chosen on simulated signals."""
+"""A window's power follows the block's from this Pearson coefficient up. It was chosen, not derived."""
 _CORRELATION_LEAD = 0.1
 """The block's coefficient must beat every neighbour's by this much, so that a near tie is attributed to no one."""
 _FEWEST_STEPS = 4

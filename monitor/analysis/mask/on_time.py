@@ -1,6 +1,6 @@
 """On-time gating finds when a transmitter is on within one frame, since its limits hold for the mean while it is on.
 
-The thresholds here were chosen on simulated signals, and come from no standard.
+The thresholds here were chosen, and come from no standard. Only simulated signals have tested them.
 """
 
 from dataclasses import dataclass

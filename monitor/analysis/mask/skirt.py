@@ -1,6 +1,6 @@
 """Over the air, a steady emission is attributed to a transmitter only as a skirt that runs unbroken from its block.
 
-The thresholds here were chosen on simulated spectra, and come from no standard.
+The thresholds here were chosen, and come from no standard. Only simulated spectra have tested them.
 """
 
 import numpy as np

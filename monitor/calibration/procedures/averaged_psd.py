@@ -1,6 +1,5 @@
-"""One averaged spectrum from the radio under calibration."""
+"""A calibration works on averaged power spectral densities (PSDs), each of one tuning and one gain."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,18 +7,20 @@ import numpy as np
 from monitor.records.arrays import Floats
 from monitor.units import from_db
 
-PARTS = 64
+NOISE_PARTS = 64
+"""The noise floor is kept in this many equal parts of the rate: 16 bins or more each, so a median rejects spurs."""
 LINEAR_BELOW_DBFS = -6.0
-THERMAL_DBM_HZ = -173.98
-"""At 290 K."""
+"""A total power above this is taken to compress or clip. It leaves a tone half of the ADC's amplitude to spare."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class AveragedPsd:
+    """A Welch PSD as the radio read it, with ADC full scale as a power of 1."""
+
     center_hz: float
     rate_hz: float
     density: Floats
-    """Linear power per Hz, from the lowest offset to the highest. The centre is bin `size // 2`."""
+    """The linear power per Hz in each bin, from the lowest offset to the highest. The centre is bin `size // 2`."""
     clipped: bool
 
     @property
@@ -32,31 +33,10 @@ class AveragedPsd:
 
     @property
     def overloaded(self) -> bool:
+        """The radio clipped, or came too near ADC full scale to be linear."""
         return self.clipped or float(self.density.sum()) * self.bin_hz > from_db(LINEAR_BELOW_DBFS)
 
     @property
     def noise(self) -> Floats:
-        """The density in each of `PARTS` equal parts of the rate. A median, which narrow spurs do not lift."""
-        return np.asarray(np.maximum(np.median(self.density.reshape(PARTS, -1), axis=1), 1e-30))
-
-
-@dataclass(frozen=True, slots=True)
-class Bench:
-    """An open radio, as the steps of a calibration use it."""
-
-    rate_hz: float
-    gains_db: tuple[float, ...]
-    """Ascending."""
-    look: Callable[[float, float], AveragedPsd]
-    """Tune to a centre frequency and a gain, and measure."""
-
-
-def looks_by_gain(bench: Bench, center_hz: float) -> dict[float, AveragedPsd]:
-    """From the lowest gain up, for as long as the radio is not overloaded."""
-    looks = {}
-    for gain_db in bench.gains_db:
-        look = bench.look(center_hz, gain_db)
-        if look.overloaded:
-            break
-        looks[gain_db] = look
-    return looks
+        """The median density in each of `NOISE_PARTS` equal parts of the rate, which narrow spurs do not lift."""
+        return np.asarray(np.maximum(np.median(self.density.reshape(NOISE_PARTS, -1), axis=1), 1e-30))

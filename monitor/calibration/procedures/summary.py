@@ -1,4 +1,4 @@
-"""What a step of a calibration found, in words."""
+"""These are the lines that `calibrate` prints about what a procedure found."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -10,24 +10,27 @@ from monitor.calibration.lookup import passband_db
 from monitor.units import format_mhz
 
 
-def describe_terminated(step: Terminated, usable: float) -> list[str]:
+def describe_terminated(terminated: Terminated, usable: float) -> list[str]:
+    """Describe the noise floors, the spurs, and the passband at the edges of the `usable` share of the rate."""
     lines = []
-    for hz, group in groupby(step.floors, lambda floor: floor.center_hz):
+    for hz, group in groupby(terminated.floors, lambda floor: floor.center_hz):
         floors = list(group)
         ends = (
             f"{np.median(end.density_dbfs_hz):.1f} dBFS/Hz at {end.gain_db:g} dB" for end in (floors[0], floors[-1])
         )
-        lines.append(f"{format_mhz(hz)}: floor {' to '.join(dict.fromkeys(ends))} of gain")
-    if step.passband_db is None:
-        lines.append("Passband: not measured, since no gain lifts the radio's noise clear of its converter's")
+        lines.append(f"{format_mhz(hz)}: noise floor {' to '.join(dict.fromkeys(ends))} of gain")
+    if terminated.passband_db is None:
+        lines.append("Passband: not measured, since no gain lifts the radio's noise clear of its ADC's")
     else:
-        edges_db = passband_db(step, np.array([-0.5, 0.5]) * usable * step.rate_hz)
+        edges_db = passband_db(terminated, np.array([-0.5, 0.5]) * usable * terminated.rate_hz)
         lines.append(f"Passband: {edges_db[0]:+.1f} and {edges_db[1]:+.1f} dB at the edges of the part that is used")
-    lines.append(f"Spurs: {len(step.spurs_hz)} fixed in frequency, {len(step.spur_offsets_hz)} that follow the tuning")
+    fixed, following = len(terminated.spurs_hz), len(terminated.spur_offsets_hz)
+    lines.append(f"Spurs: {fixed} fixed in frequency, {following} that follow the tuning")
     return lines
 
 
 def describe_points(points: Sequence[ScalePoint]) -> list[str]:
+    """Describe the dBm scale, with a line for each frequency."""
     lines = []
     for hz, group in groupby(points, lambda point: point.hz):
         here = list(group)

@@ -1,4 +1,4 @@
-"""Measure a radio's floor, spurs and passband, and its scale in dBm.
+"""Measure a radio's noise floor, spurs and passband, and its scale in dBm.
 
 Without --step it asks questions, and leads through every step. Each step adds to the same file.
 """
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from monitor.config.station import Radio
 
 _STEP_OF = {"level_dbm": "generator", "enr_db": "noise-source", "enr_table": "noise-source"}
+"""The value of --step that each of these options goes with."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,9 +48,9 @@ def run(args: argparse.Namespace) -> int:
     for option, step in _STEP_OF.items():
         if getattr(args, option) is not None and args.step != step:
             raise GuardbandError(f"--{option.replace('_', '-')} goes with --step {step}")
-    work = _work(args)
+    procedure = _procedure(args)
     session = CalibrationSession(_radio(args), args.output)
-    work(session)
+    procedure(session)
     if not session.calibration.dates:
         raise GuardbandError("every step was skipped, so nothing was written")
     print(printable(f"{session.path} holds {session.calibration.name}."))
@@ -60,6 +61,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _radio(args: argparse.Namespace) -> Radio:
+    """Return the settings of the one radio to calibrate."""
     from monitor.config.station import Radio
 
     radios = options.station_from(args).radios
@@ -68,8 +70,8 @@ def _radio(args: argparse.Namespace) -> Radio:
     return radios[0] if radios else Radio()
 
 
-def _work(args: argparse.Namespace) -> Callable[[CalibrationSession], None]:
-    """Every option is checked before the radio is opened."""
+def _procedure(args: argparse.Namespace) -> Callable[[CalibrationSession], None]:
+    """Check every option, before the radio is opened, and return the procedure that they ask for."""
     from monitor.calibration.curve import flat_curve
     from monitor.calibration.procedures.generator import HIGHEST_LEVEL_DBM, GeneratorTone
     from monitor.calibration.procedures.guide import SOURCE_UNCERTAINTY_DB, guide
@@ -101,6 +103,7 @@ def _work(args: argparse.Namespace) -> Callable[[CalibrationSession], None]:
 
 
 def _decibels(args: argparse.Namespace, option: str, low: float, high: float) -> float:
+    """Read an option as a number within these bounds. It may end in dB or dBm."""
     flag = f"--{option.replace('_', '-')}"
     try:
         value = parse_number(re.sub(r"(?i)dbm?$", "", getattr(args, option)))

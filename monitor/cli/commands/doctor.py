@@ -10,6 +10,7 @@ from monitor.cli import options
 from monitor.formats.sanitize import printable
 
 _SUSTAIN_S = 2.5
+"""Each radio must sustain its rate for this long. It was chosen: longer finds rarer losses, but makes the user wait."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

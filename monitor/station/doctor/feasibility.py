@@ -1,25 +1,29 @@
-"""Which windows of a mask this set-up could pass or fail, estimated before any is measured."""
+"""This module estimates which windows of a mask a set-up could pass or fail, before any is measured.
+
+A pass needs headroom = limit - uncertainty - floor > 0. The floor, as an EIRP in the window, is the higher of the
+radio's measured noise floor and what its dynamic range leaves under the block.
+"""
 
 import math
 from collections.abc import Sequence
 
 from masks import Mask, Window, blocks
 from masks.bandplan import licensed_ranges, television_edge_hz
-from monitor.analysis.mask.eirp import BlockLevel, EirpConverter
+from monitor.analysis.mask.eirp import BlockLevel, Conversion, EirpConverter
 from monitor.calibration.chain import ReceiveChain
 from monitor.config.transmitter import Transmitter
-from monitor.station.doctor.findings import MaskFeasibility, WindowFeasibility
-from monitor.station.doctor.reach import Reach
+from monitor.station.doctor.diagnosis import MaskFeasibility, WindowFeasibility
+from monitor.station.doctor.sensitivity import RadioSensitivity
+from monitor.text.codes.doctor import FeasibilityNote, FeasibilityReason, FeasibilityRemedy
 from monitor.text.message import Message
 from monitor.units import format_range
 
-_RANGE_DB = 33.0
-"""From a signal that does not clip down to an 8-bit radio's floor over its whole rate: 45 dB, less 12 for peaks."""
-_NOTCH = "add a filter that notches the block, and name its table as filter_table"
+_DYNAMIC_RANGE_DB = 33.0
+"""An 8-bit radio has about 45 dB from ADC full scale to its noise over the whole rate. A signal's peaks take 12."""
 
 
-def examples() -> list[Transmitter]:
-    """Stand-ins where none is named: the terminal and the base station that lie nearest to television."""
+def example_transmitters() -> list[Transmitter]:
+    """Return the terminal and the base station that lie nearest to television, for where the user names none."""
     holders = {block.link: block.holder for block in reversed(blocks())}
     return [
         Transmitter(mask="terminal", block=holders["uplink"]),
@@ -27,107 +31,127 @@ def examples() -> list[Transmitter]:
     ]
 
 
-def mask_outlook(
-    transmitter: Transmitter, mask: Mask, chain: ReceiveChain, reaches: Sequence[Reach]
+def mask_feasibility(
+    transmitter: Transmitter, mask: Mask, chain: ReceiveChain, sensitivities: Sequence[RadioSensitivity]
 ) -> MaskFeasibility:
-    """Each window as the best of the radios sees it."""
-    path = EirpConverter(transmitter, mask, chain)
-    prospects = [_Prospect(mask, path, chain, reach, transmitter.in_block_eirp_dbm) for reach in reaches]
+    """Estimate what can be decided of each window, by whichever radio does best there."""
+    converter = EirpConverter(transmitter, mask, chain)
+    radios = [_RadioEstimator(mask, converter, chain, each, transmitter.in_block_eirp_dbm) for each in sensitivities]
     windows = tuple(
         max(
-            (prospect.window(window) for prospect in prospects),
-            key=lambda seen: (seen.can_pass, seen.can_fail, seen.headroom_db or -math.inf),
+            (radio.feasibility(window) for radio in radios),
+            key=lambda each: (each.can_pass, each.can_fail, each.headroom_db or -math.inf),
         )
         for window in mask.windows
     )
-    notes = [str(path.assumptions[0])]
-    if not any(mask in reach.blocks_db_hz for reach in reaches):
-        unknown = (
-            "so only the radio's range is weighed, not its noise" if path.needs_block else "and is taken at full power"
+    notes = [converter.method_assumption]
+    if not any(mask in sensitivity.blocks_db_hz for sensitivity in sensitivities):
+        notes.append(
+            FeasibilityNote.SILENT_BLOCK_RANGE_ONLY()
+            if converter.needs_block
+            else FeasibilityNote.SILENT_BLOCK_AT_FULL_POWER()
         )
-        notes.append(f"the block was not seen on air, {unknown}")
     block = format_range(mask.block_low_hz, mask.block_high_hz)
     name = transmitter.name or f"{mask.kind.replace('-', ' ')} in {block}"
-    return MaskFeasibility(name, path.eirp_method, tuple(notes), windows)
+    return MaskFeasibility(name, converter.eirp_method, tuple(notes), windows)
 
 
-class _Prospect:
+class _RadioEstimator:
+    """Estimates what one radio could decide of one mask."""
+
     def __init__(
-        self, mask: Mask, path: EirpConverter, chain: ReceiveChain, reach: Reach, stated_dbm: float | None
+        self,
+        mask: Mask,
+        converter: EirpConverter,
+        chain: ReceiveChain,
+        sensitivity: RadioSensitivity,
+        stated_eirp_dbm: float | None,
     ) -> None:
-        self._mask, self._path, self._chain, self._reach = mask, path, chain, reach
+        self._mask, self._converter, self._chain, self._radio = mask, converter, chain, sensitivity
         width_hz = mask.block_high_hz - mask.block_low_hz
-        self._inside = next(window for window in mask.windows if mask.in_block(window))
-        self._tiles_db = _db(width_hz / (self._inside.high_hz - self._inside.low_hz))
-        self._full_power_dbm = path.limit_dbm(self._inside) + self._tiles_db if stated_dbm is None else stated_dbm
-        self._block_correction_db = reach.correction_db(chain, mask.block_low_hz + width_hz / 2)
-        self._block_db = reach.blocks_db_hz.get(mask, math.nan) + _db(width_hz) + self._block_correction_db
+        in_block = next(window for window in mask.windows if mask.in_block(window))
+        windows_db = _db(width_hz / (in_block.high_hz - in_block.low_hz))
+        at_limit_dbm = converter.limit_dbm(in_block) + windows_db
+        self._full_power_dbm = at_limit_dbm if stated_eirp_dbm is None else stated_eirp_dbm
+        self._block_correction_db = sensitivity.correction_db(chain, mask.block_low_hz + width_hz / 2)
+        level_db = sensitivity.blocks_db_hz.get(mask, math.nan) + _db(width_hz) + self._block_correction_db
+        self._on_air = not math.isnan(level_db)
+        # A silent block gets an arbitrary level, which shows whether there is a conversion. Its offset is not used.
+        self._block_db = level_db if self._on_air else 0.0
+        covered = sensitivity.covered(mask.block_low_hz, mask.block_high_hz)
+        self._block = BlockLevel(self._block_db, self._block_db - windows_db, covered, 0.0) if covered else None
 
-    def window(self, window: Window) -> WindowFeasibility:
-        can_pass, can_fail, reason, headroom_db = self._weigh(window)
-        limit_dbm = round(self._path.limit_dbm(window), 2)
-        return WindowFeasibility(
-            window.low_hz, window.high_hz, limit_dbm, window.table, can_pass, can_fail, reason, headroom_db
-        )
-
-    def _weigh(self, window: Window) -> tuple[bool, bool, str, float | None]:
-        mask, path, reach = self._mask, self._path, self._reach
-        if not (covered := reach.covered(window.low_hz, window.high_hz)):
-            beyond = "the pinned tuning; leave out --center" if reach.pinned_hz else "the radio's range"
-            return False, False, f"it lies outside {beyond}", None
-        correction_db = reach.correction_db(self._chain, (window.low_hz + window.high_hz) / 2)
+    def feasibility(self, window: Window) -> WindowFeasibility:
+        """Say whether this radio could prove a pass or a fail in the window, why, and with what headroom."""
+        converter = self._converter
+        limit_dbm = converter.limit_dbm(window)
+        where = window.low_hz, window.high_hz, round(limit_dbm, 2), window.table
+        if not (covered := self._radio.covered(window.low_hz, window.high_hz)):
+            return WindowFeasibility(*where, False, False, self._why_not_covered())
+        correction_db = self._radio.correction_db(self._chain, (window.low_hz + window.high_hz) / 2)
         if math.isnan(correction_db):
-            return False, False, "the calibration or the filter's table does not reach it", None
-        on_air = not math.isnan(self._block_db)
-        block_db = self._block_db if on_air else 0.0
-        block_covered = reach.covered(mask.block_low_hz, mask.block_high_hz)
-        block = (
-            BlockLevel(block_db, block_db - self._tiles_db, block_covered, unseen_ratio=0.0) if block_covered else None
-        )
-        conversion = path.conversion(window, block)
+            return WindowFeasibility(*where, False, False, FeasibilityReason.WINDOW_OUTSIDE_CALIBRATION())
+        conversion = converter.conversion(window, self._block)
         if isinstance(conversion, Message):
-            return False, False, str(conversion), None
-        width_db = _db(window.high_hz - window.low_hz)
-        noise_dbm = range_dbm = -math.inf
-        if weighed := on_air or not path.needs_block:
-            noise_dbm = reach.floor_db_hz + width_db + correction_db + conversion.offset_db
-        if not mask.in_block(window) and (not weighed or self._shares_tuning(window)):
-            block_dbm = block_db + conversion.offset_db if on_air else self._full_power_dbm
-            notch_db = 0.0 if math.isnan(self._block_correction_db) else self._block_correction_db - correction_db
-            range_dbm = block_dbm - notch_db - _RANGE_DB + width_db - _db(reach.info.rate_hz)
-        headroom_db = path.limit_dbm(window) - path.uncertainty_db(window) - max(noise_dbm, range_dbm)
+            return WindowFeasibility(*where, False, False, conversion)
+
+        noise_dbm, range_dbm = self._floors_dbm(window, conversion, correction_db)
+        headroom_db = limit_dbm - converter.uncertainty_db(window) - max(noise_dbm, range_dbm)
         if covered < 1:
-            reason = "the pinned tuning covers only part of it"
+            reason = FeasibilityReason.WINDOW_PARTLY_IN_FIXED_TUNING()
         elif headroom_db > 0:
-            reason = self._conditions(window)
+            reason = self._condition(window)
         elif range_dbm > noise_dbm:
-            reason = f"its limit lies too far under the block for an 8-bit radio; {_NOTCH}"
+            reason = FeasibilityReason.LIMIT_BEYOND_DYNAMIC_RANGE(remedy=FeasibilityRemedy.ADD_NOTCH_FILTER())
         else:
-            reason = "its limit is lost in the radio's noise; use more gain, a better antenna or a shorter path"
+            reason = FeasibilityReason.LIMIT_IN_NOISE_FLOOR(remedy=FeasibilityRemedy.IMPROVE_SENSITIVITY())
         if not conversion.no_fail and headroom_db <= 0:
-            reason += "; only an emission above the floor can fail"
-        elif conversion.no_fail and path.eirp_method != "assumed_at_limit":
-            reason += f"; {conversion.no_fail}"
-        known_db = headroom_db if math.isfinite(headroom_db) else None
-        return covered >= 1 and headroom_db > 0, not conversion.no_fail, reason, known_db
+            reason = reason.plus(FeasibilityNote.FAIL_ONLY_ABOVE_NOISE_FLOOR())
+        elif conversion.no_fail and converter.eirp_method != "assumed_at_limit":
+            reason = reason.plus(conversion.no_fail)
+        can_pass, can_fail = covered >= 1 and headroom_db > 0, not conversion.no_fail
+        return WindowFeasibility(
+            *where, can_pass, can_fail, reason, headroom_db if math.isfinite(headroom_db) else None
+        )
 
-    def _shares_tuning(self, window: Window) -> bool:
-        """The block reaches the converter too, and so sets the gain."""
-        mask, reach = self._mask, self._reach
-        center_hz = reach.pinned_hz
+    def _floors_dbm(self, window: Window, conversion: Conversion, correction_db: float) -> tuple[float, float]:
+        """Return, as EIRP in the window, the measured noise floor and the floor that the dynamic range sets.
+
+        Either is minus infinity where it does not apply. The first has no EIRP if the reference is a silent block.
+        """
+        radio, width_db = self._radio, _db(window.high_hz - window.low_hz)
+        noise_dbm = range_dbm = -math.inf
+        if noise_known := self._on_air or not self._converter.needs_block:
+            noise_dbm = radio.floor_db_hz + width_db + correction_db + conversion.offset_db
+        if not self._mask.in_block(window) and (not noise_known or self._shares_tuning_with_block(window)):
+            block_dbm = self._block_db + conversion.offset_db if self._on_air else self._full_power_dbm
+            notch_db = 0.0 if math.isnan(self._block_correction_db) else self._block_correction_db - correction_db
+            range_dbm = block_dbm - notch_db - _DYNAMIC_RANGE_DB + width_db - _db(radio.info.rate_hz)
+        return noise_dbm, range_dbm
+
+    def _shares_tuning_with_block(self, window: Window) -> bool:
+        """Tell whether the block reaches the ADC while this window is measured, and so limits the gain."""
+        center_hz = self._radio.fixed_center_hz
         low_hz, high_hz = (center_hz, center_hz) if center_hz else (window.low_hz, window.high_hz)
-        away_hz = max(mask.block_low_hz - high_hz, low_hz - mask.block_high_hz)
-        return away_hz < reach.info.rate_hz / 2
+        offset_hz = max(self._mask.block_low_hz - high_hz, low_hz - self._mask.block_high_hz)
+        return offset_hz < self._radio.info.rate_hz / 2
 
-    def _conditions(self, window: Window) -> str:
-        if self._path.conducted or self._mask.in_block(window):
-            return "nothing stands in the way"
+    def _why_not_covered(self) -> Message:
+        if self._radio.fixed_center_hz:
+            return FeasibilityReason.WINDOW_OUTSIDE_FIXED_TUNING(remedy=FeasibilityRemedy.OMIT_CENTER())
+        return FeasibilityReason.WINDOW_OUTSIDE_TUNING_RANGE()
+
+    def _condition(self, window: Window) -> Message:
+        """Name the lawful signal, if any, that could still keep a window with enough headroom from being decided."""
+        if self._converter.conducted or self._mask.in_block(window):
+            return FeasibilityReason.WINDOW_DECIDABLE()
         if window.low_hz < television_edge_hz():
-            return "unless a television multiplex is on air there"
+            return FeasibilityReason.DECIDABLE_UNLESS_MULTIPLEX()
         if any(low_hz < window.high_hz and window.low_hz < high_hz for low_hz, high_hz, *_ in licensed_ranges()):
-            return "unless another licensed signal is on air there"
-        return "nothing stands in the way"
+            return FeasibilityReason.DECIDABLE_UNLESS_LICENSED_SIGNAL()
+        return FeasibilityReason.WINDOW_DECIDABLE()
 
 
 def _db(ratio: float) -> float:
+    """Convert a ratio or a bandwidth to dB. It is always positive here, so the result is never None as `to_db`'s is."""
     return 10 * math.log10(ratio)

@@ -1,4 +1,4 @@
-"""Checks on the computer: SoapySDR, the USB bus and the clock."""
+"""These checks are on the computer: SoapySDR, the USB bus and the clock."""
 
 import ctypes
 from collections.abc import Iterator, Sequence
@@ -9,36 +9,40 @@ from monitor.errors import GuardbandError
 from monitor.sources.radio import discovery, usb
 from monitor.sources.radio.models import MODELS
 from monitor.sources.radio.worker_handle import WorkerHandle
-from monitor.station.doctor.findings import DoctorCheck
+from monitor.station.doctor.diagnosis import DoctorCheck
 
 _EARLIEST_YEAR = 2025
+"""A clock that reads an earlier year is older than this program, and so was never set."""
 _TIME_ERROR = 5
+"""What adjtimex(2) returns while the clock is not synchronised: TIME_ERROR in <sys/timex.h>."""
 _SYNCHRONISE = "Run: sudo timedatectl set-ntp true"
 
 
 def check_soapy(radios: Sequence[Radio]) -> Iterator[DoctorCheck]:
-    child = WorkerHandle()
+    """Check that SoapySDR loads, and has a module for each radio that is named or plugged in."""
+    worker = WorkerHandle()
     try:
-        found = discovery.survey(child, {})
+        scan = discovery.survey(worker, {})
     except GuardbandError as error:
         yield DoctorCheck.failed("library", error)
         yield DoctorCheck("modules", "skipped", "they need the library")
         return
     finally:
-        child.close()
-    yield DoctorCheck("library", "ok", f"SoapySDR {found.version}")
+        worker.close()
+    yield DoctorCheck("library", "ok", f"SoapySDR {scan.version}")
     needed = {discovery.parse_device(radio.device).get("driver", "") for radio in radios} - {""}
     needed = needed or {radio.driver for radio in usb.usb_radios()}
-    missing = sorted((needed or MODELS.keys()) - set(found.drivers))
+    missing = sorted((needed or MODELS.keys()) - set(scan.drivers))
     if missing:
         vital = needed or len(missing) == len(MODELS)
         detail = f"there is no module for {' or '.join(missing)}"
         yield DoctorCheck("modules", "problem" if vital else "warning", detail, discovery.install_module(missing))
     else:
-        yield DoctorCheck("modules", "ok", ", ".join(found.drivers))
+        yield DoctorCheck("modules", "ok", ", ".join(scan.drivers))
 
 
 def check_permission() -> DoctorCheck:
+    """Check that this user may open every RTL-SDR and HackRF on the USB bus."""
     plugged = usb.usb_radios()
     for radio in plugged:
         if not radio.permitted:
@@ -50,6 +54,7 @@ def check_permission() -> DoctorCheck:
 
 
 def check_tv_driver() -> DoctorCheck:
+    """Check that the kernel's DVB driver does not hold an RTL-SDR, and would not take one."""
     if any(radio.held_by_tv_driver for radio in usb.usb_radios()):
         return DoctorCheck("kernel_driver", "problem", "the kernel's TV driver holds an RTL-SDR", usb.FREE_FROM_KERNEL)
     if usb.tv_driver_loaded():
@@ -59,7 +64,7 @@ def check_tv_driver() -> DoctorCheck:
 
 
 def clock_is_synchronised() -> bool | None:
-    """What the kernel says, which any time service keeps informed. None where it cannot be asked."""
+    """Ask the kernel, which any time service keeps informed. Return None where it cannot be asked."""
     try:
         state = ctypes.CDLL(None).adjtimex(ctypes.create_string_buffer(512))  # All zeros: it changes nothing.
     except AttributeError:
@@ -68,6 +73,7 @@ def clock_is_synchronised() -> bool | None:
 
 
 def check_clock(now: datetime, synchronised: bool | None) -> DoctorCheck:
+    """Check that the system clock has been set, and warn if it is not synchronised."""
     reads = f"the system clock reads {now.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC"
     if now.year < _EARLIEST_YEAR:
         return DoctorCheck("clock", "problem", f"{reads}, which is in the past", _SYNCHRONISE)

@@ -1,18 +1,21 @@
-"""Checks on an open radio: the rate that it sustains, and clipping."""
+"""These checks are on an open radio: the rate that it sustains, and clipping."""
 
 from collections.abc import Iterator, Sequence
 
 from monitor.records.samples import Loss, SampleBuffer
 from monitor.sources.radio.capture import OpenRadio, clips
-from monitor.station.doctor.findings import DoctorCheck
+from monitor.station.doctor.diagnosis import DoctorCheck
 from monitor.units import format_rate
 
 _TOLERABLE_LOSS = 0.01
-_LOOK_S = 0.1
+"""Losing more than this share of the samples is a problem, and less is a warning. It was chosen."""
+_DWELL_S = 0.1
+"""The dwell at each tuning spans ten LTE radio frames, and keeps the whole check to about a second."""
 _FASTER = "Give it a USB port of its own, without a hub or a long cable; stop other heavy programs; or lower --rate."
 
 
 def check_rate(radio: OpenRadio, center_hz: float, seconds: float) -> Iterator[DoctorCheck]:
+    """Stream for `seconds`, and yield the driver's warnings and a check that no samples were lost."""
     info, received, lost, overflows = radio.info, 0, 0, 0
     for item in radio.stream(center_hz, info.gains_db[0], seconds):
         if isinstance(item, SampleBuffer):
@@ -31,10 +34,10 @@ def check_rate(radio: OpenRadio, center_hz: float, seconds: float) -> Iterator[D
 
 
 def check_clipping(radio: OpenRadio, centers_hz: Sequence[float]) -> DoctorCheck:
-    """At the fixed gain, or else at the lowest, since the monitor can always go down to that."""
+    """Check for clipping at the fixed gain, or else at the lowest, since the monitor can always go down to that."""
     info = radio.info
     gain_db, fixed = info.gains_db[0], len(info.gains_db) == 1
-    clipped = [hz for hz in centers_hz if any(map(clips, radio.capture(hz, gain_db, _LOOK_S)))]
+    clipped = [hz for hz in centers_hz if any(map(clips, radio.capture(hz, gain_db, _DWELL_S)))]
     gain = f"{'the fixed' if fixed else 'its lowest'} gain of {gain_db:g} dB"
     where = ", ".join(f"{hz / 1e6:g}" for hz in clipped or centers_hz)
     if not clipped:

@@ -1,7 +1,8 @@
 import json
+import re
 import subprocess
 import sys
-from datetime import UTC, datetime, timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -10,14 +11,16 @@ from monitor.calibration.chain import ReceiveChain
 from monitor.calibration.document import Calibration, Floor, ScalePoint, Terminated, write_calibration
 from monitor.config.station import Antenna, Radio
 from monitor.errors import GuardbandError
+from monitor.records.json_form import to_json_dict
 from monitor.records.samples import Tuning
+from monitor.text.codes.calibration import CalibrationKind, CalibrationWarning
 
-TODAY = datetime.now(UTC).date()
+TODAY = date(2026, 3, 1)
 OFFSETS_HZ = np.array([-0.75e6, 0.25e6])
 
 
 def calibrated(folder, radio="rtlsdr:7", scale=True, date=TODAY, **settings):
-    """Full scale is -20 dBm less the gain at 600 MHz, and 2 dB more at 700. The floor is 1e-11 + 1e-13 * gain."""
+    """Full scale is -20 dBm less the gain at 600 MHz, and 2 dB more at 700. The noise is 1e-11 + 1e-13 * gain."""
     grid = [(hz, gain_db) for hz in (600e6, 700e6) for gain_db in (10, 30)]
     floors = [
         Floor(date=date, center_hz=hz, gain_db=g, density_dbfs_hz=[10 * np.log10(1e-11 + 1e-13 * 10 ** (g / 10))] * 2)
@@ -51,34 +54,49 @@ def test_an_uncalibrated_chain_only_refers_levels_to_one_gain():
 
 
 def test_a_chain_without_files_loads_no_reader():
-    code = "import sys, monitor.calibration.chain as c; c.Chain(c.Antenna(), []); print(*sys.modules)"
+    code = "import sys, monitor.calibration.chain as c; c.ReceiveChain(c.Antenna(), []); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert not loaded & {"scipy", "numba", "monitor.formats.table", "monitor.calibration.document"}
 
 
 def test_a_full_scale_figure_gives_dbm_and_is_named():
     chain = ReceiveChain(Antenna(), [Radio(full_scale_dbm=-25)])
-    assert (chain.level_unit, chain.name) == ("dBm", "full scale -25 dBm")
+    assert (chain.level_unit, chain.name.code, chain.name.value("full_scale_dbm")) == ("dBm", "full_scale_figure", -25)
     assert list(correct(Radio(full_scale_dbm=-25), reference_db=32).gain_db) == [-13, -13]
 
 
 def test_a_calibration_is_interpolated_in_frequency_and_gain(tmp_path):
     radio = calibrated(tmp_path)
-    chain, correction = ReceiveChain(Antenna(), [radio]), correct(radio, reference_db=40)
+    chain, correction = ReceiveChain(Antenna(), [radio], TODAY), correct(radio, reference_db=40)
     assert (chain.level_unit, chain.uncertainty_db, chain.warnings) == ("dBm", 1.7, ())
-    assert chain.name.startswith(f"rtlsdr:7 of {TODAY} (")
+    assert (chain.name.code, chain.name.value("radio")) == ("calibration_file", "rtlsdr:7")
     assert chain.gain_range_db("rtlsdr:7", 2e6) == (10, 30)
     assert correction.gain_db == pytest.approx([-39 + 3, -39], abs=0.02)
     assert correction.floor_dbfs_hz == pytest.approx(10 * np.log10(2e-11))
     assert (correction.spurs_hz, correction.image_dbc, correction.warnings) == ((649.7e6, 650.4e6), -31, ())
 
 
-@pytest.mark.parametrize("beyond", [{"center_hz": 710e6}, {"center_hz": 590e6}, {"gain_db": 31}, {"gain_db": 9}])
-def test_a_calibration_is_not_extrapolated(tmp_path, beyond):
+def test_the_english_name_of_a_calibration_is_a_released_json_value(tmp_path):
+    figure = Radio(device="hackrf", full_scale_dbm=-25.5)
+    name = to_json_dict(ReceiveChain(Antenna(), [calibrated(tmp_path), figure]).name)
+    assert re.fullmatch(r"rtlsdr:7 of 2026-03-01 \([0-9a-f]{8}\); full scale -25\.5 dBm", name)
+    assert to_json_dict(CalibrationKind.ANALYSER_SCALE()) == "the analyser's own"
+
+
+@pytest.mark.parametrize(
+    ("beyond", "warning"),
+    [
+        ({"center_hz": 710e6}, CalibrationWarning.FREQUENCY_BEYOND_CALIBRATION(range_hz=(599e6, 701e6))),
+        ({"center_hz": 590e6}, CalibrationWarning.FREQUENCY_BEYOND_CALIBRATION(range_hz=(599e6, 701e6))),
+        ({"gain_db": 31}, CalibrationWarning.GAIN_BEYOND_CALIBRATION(gain_db=31)),
+        ({"gain_db": 9}, CalibrationWarning.GAIN_BEYOND_CALIBRATION(gain_db=9)),
+    ],
+)
+def test_a_calibration_is_not_extrapolated(tmp_path, beyond, warning):
     correction = correct(calibrated(tmp_path), **beyond)
     assert np.isnan(correction.gain_db).all()
     assert correction.floor_dbfs_hz is None
-    assert "nothing is measured" in correction.warnings[0]
+    assert correction.warnings == (warning, CalibrationWarning.NOISE_FLOOR_NOT_CALIBRATED())
 
 
 def test_a_terminated_input_alone_flattens_but_gives_no_dbm(tmp_path):
@@ -87,7 +105,7 @@ def test_a_terminated_input_alone_flattens_but_gives_no_dbm(tmp_path):
     assert list(correct(radio, reference_db=30).gain_db) == [13, 10]
     other_rate = correct(radio, rate_hz=2.4e6)
     assert (list(other_rate.gain_db), other_rate.floor_dbfs_hz, other_rate.spurs_hz) == ([0, 0], None, ())
-    assert "not calibrated at 2.4 MS/s" in other_rate.warnings[0]
+    assert other_rate.warnings == (CalibrationWarning.RATE_NOT_CALIBRATED(rate_msps=2.4),)
 
 
 @pytest.mark.parametrize(
@@ -102,7 +120,7 @@ def test_dbm_are_refused_where_the_calibration_may_not_hold(tmp_path, change, ca
 def test_a_foreign_recording_takes_the_first_radio_and_its_gain(tmp_path):
     correction = correct(calibrated(tmp_path, gain=10), name="", gain_db=None)
     assert correction.gain_db[1] == pytest.approx(-29, abs=0.02)
-    assert "does not name its radio" in correction.warnings[0]
+    assert correction.warnings == (CalibrationWarning.CALIBRATED_RADIO_ASSUMED(radio="rtlsdr:7"),)
 
 
 def test_each_radio_gets_its_own_figures(tmp_path):
@@ -116,17 +134,27 @@ def test_each_radio_gets_its_own_figures(tmp_path):
 
 
 def test_one_uncalibrated_radio_keeps_all_in_dbfs(tmp_path):
-    chain = ReceiveChain(Antenna(), [calibrated(tmp_path), Radio(device="driver=hackrf")])
+    chain = ReceiveChain(Antenna(), [calibrated(tmp_path), Radio(device="driver=hackrf")], TODAY)
     assert chain.level_unit == "dBFS"
-    assert "only some" in chain.warnings[0]
+    assert chain.warnings == (CalibrationWarning.SOME_RADIOS_UNCALIBRATED(),)
     assert chain.correction(Tuning(650e6, 2e6, 20, "rtlsdr:7"), OFFSETS_HZ, 20).gain_db[1] == 0
 
 
-def test_an_old_calibration_and_other_stages_are_warned_of(tmp_path):
-    radio = calibrated(tmp_path, date=TODAY - timedelta(days=400), gain="LNA=8,VGA=12")
-    old, stages = ReceiveChain(Antenna(), [radio]).warnings
-    assert "over a year old" in old
-    assert "same --gain" in stages
+def test_a_calibration_is_warned_of_once_it_is_over_a_year_old(tmp_path):
+    radio = calibrated(tmp_path)
+    on_the_day = ReceiveChain(Antenna(), [radio], TODAY + timedelta(days=365))
+    assert (on_the_day.level_unit, on_the_day.warnings) == ("dBm", ())
+    (old,) = ReceiveChain(Antenna(), [radio], TODAY + timedelta(days=366)).warnings
+    assert (old.code, old.value("date"), old.remedy_code) == ("calibration_old", "2026-03-01", "recalibrate")
+
+
+def test_settings_that_are_at_odds_with_the_calibration_are_warned_of(tmp_path):
+    radio = calibrated(tmp_path, gain="LNA=8,VGA=12", full_scale_dbm=-5)
+    assert [(each.code, each.remedy_code) for each in ReceiveChain(Antenna(), [radio], TODAY).warnings] == [
+        ("full_scale_figure_unused", None),
+        ("gain_stages_differ", "recalibrate_at_this_gain"),
+    ]
+    assert correct(radio).gain_db[1] == pytest.approx(-39, abs=0.02)
 
 
 @pytest.mark.parametrize(
@@ -150,7 +178,9 @@ def test_a_filter_is_taken_out_only_where_its_table_reaches(tmp_path):
     chain = ReceiveChain(Antenna(filter_table=tmp_path / "notch.csv"), [Radio(full_scale_dbm=-20)])
     correction = chain.correction(Tuning(695e6, 20e6), np.array([-6e6, 0, 5e6]), None)
     assert correction.gain_db == pytest.approx([np.nan, 1, 21], nan_ok=True)
-    assert "covers only 690-700 MHz" in correction.warnings[0]
+    (warning,) = correction.warnings
+    assert (warning.code, warning.value("range_hz")) == ("frequency_beyond_filter_table", (690e6, 700e6))
+    assert warning.value("path") == str(tmp_path / "notch.csv")
 
 
 def test_antenna_factor_and_cable_loss_come_from_their_tables(tmp_path):

@@ -1,4 +1,4 @@
-"""`calibrate` through the real drivers, against the stand-ins' known offset, noise figure, filter and image."""
+"""`calibrate` through the real drivers, against the emulated radios' known offset, noise figure, filter and image."""
 
 import io
 import math
@@ -27,9 +27,9 @@ def test_a_guided_generator_gives_the_scale_at_every_gain(tmp_path, monkeypatch)
     assert outcome.status == 0, outcome.stderr
     assert "give a number from -140 to -10" in outcome.stderr
     for gain_db in (0, 20.7, 48):
-        found = correction(path, 2.4e6, gain_db, [0.0])
-        assert found.gain_db == pytest.approx(-gain_db - rig.OFFSET_DB["rtlsdr"], abs=0.25)
-        assert found.image_dbc == pytest.approx(-35, abs=1.5)
+        applied = correction(path, 2.4e6, gain_db, [0.0])
+        assert applied.gain_db == pytest.approx(-gain_db - rig.OFFSET_DB["rtlsdr"], abs=0.25)
+        assert applied.image_dbc == pytest.approx(-35, abs=1.5)
 
 
 def test_a_noise_source_adds_scale_and_noise_figure_to_the_terminated_step(tmp_path, monkeypatch):
@@ -40,10 +40,10 @@ def test_a_noise_source_adds_scale_and_noise_figure_to_the_terminated_step(tmp_p
     rig.install(monkeypatch, tmp_path, [(690e6, 40e6, -173.98 + 15 + 10 * math.log10(40e6))], ["hackrf"])
     outcome = call(*common, "--step", "noise-source", "--enr-db", "15")
     assert outcome.status == 0, outcome.stderr
-    # The stand-in's filter, 7 MHz wide at this rate, is 3 dB down at its edges.
-    found = correction(path, 10e6, 70, [1e6, -3.5e6, 3.5e6])
-    assert found.gain_db == pytest.approx(np.array([0, 3, 3]) - 70 - rig.OFFSET_DB["hackrf"], abs=0.4)
-    assert found.floor_dbfs_hz[0] + found.gain_db[0] == pytest.approx(-174 + 10, abs=0.4)
+    # The emulated radio's filter, 7 MHz wide at this rate, is 3 dB down at its edges.
+    applied = correction(path, 10e6, 70, [1e6, -3.5e6, 3.5e6])
+    assert applied.gain_db == pytest.approx(np.array([0, 3, 3]) - 70 - rig.OFFSET_DB["hackrf"], abs=0.4)
+    assert applied.floor_dbfs_hz[0] + applied.gain_db[0] == pytest.approx(-174 + 10, abs=0.4)
     assert read_calibration(path).scale[0].noise_figure_db == pytest.approx(10, abs=0.4)
 
     before = path.read_bytes()

@@ -1,3 +1,5 @@
+"""`doctor` through the real drivers, on emulated radios."""
+
 import math
 import re
 from datetime import UTC, datetime
@@ -14,7 +16,7 @@ from tests.support import rig
 from tests.support.command import call
 from tests.support.radios import plug_in
 
-PINNED = ["--device", "hackrf", "--center", "699M", "--gain", "54"]
+FIXED_TUNING = ["--device", "hackrf", "--center", "699M", "--gain", "54"]
 TERMINAL = ["--mask", "terminal", "--block", "703-708"]
 CALIBRATED = ["--full-scale-dbm", "-49"]
 
@@ -25,7 +27,7 @@ def brief(monkeypatch):
 
 
 def doctor(*words):
-    """(status, the checks by name, the first mask's windows by their low edge in MHz)"""
+    """Return the exit status, the checks by name, and the first mask's windows by their low edge in MHz."""
     outcome = call("doctor", "--json", *words)
     (report,) = outcome.lines("doctor")
     assert report["ok"] == (outcome.status == 0)
@@ -76,11 +78,12 @@ def test_a_tv_driver_that_is_only_loaded_is_a_warning(monkeypatch, tmp_path):
 
 def test_clipping_at_the_fixed_gain_is_a_problem(monkeypatch, tmp_path):
     rig.install(monkeypatch, tmp_path, [rig.Emitter(704e6, 2e6, -40)])
-    status, checks, _ = doctor(*PINNED)
+    status, checks, _ = doctor(*FIXED_TUNING)
     assert (status, checks["clipping"]["state"]) == (1, "problem")
     assert "Lower --gain" in checks["clipping"]["remedy"]
 
 
+@pytest.mark.realtime
 def test_a_radio_that_drops_samples_fails_the_sustained_rate(monkeypatch, tmp_path):
     rig.install(monkeypatch, tmp_path, silent=1.0, silent_end=1.3)
     with OpenRadio(Radio(device="rtlsdr")) as radio:
@@ -104,9 +107,10 @@ def test_the_headroom_follows_from_the_noise_figure_and_the_path_loss(monkeypatc
     floor_eirp_dbm = -174 + 10 + 10 * math.log10(8e6) + 60
     assert windows[686]["headroom_db"] == pytest.approx(-42 - 3 - floor_eirp_dbm, abs=1.5)
     assert can(windows[686]) == (False, True)
-    assert "noise" in windows[686]["reason"]
+    assert windows[686]["reason_code"] == "limit_in_noise_floor"
     assert can(windows[470]) == (False, False)
-    assert "pinned" in windows[470]["reason"]
+    assert windows[470]["reason_code"] == "window_outside_fixed_tuning"
+    assert windows[470]["reason"] == "it lies outside the fixed tuning; leave out --center"
 
 
 def test_a_notch_filter_brings_a_window_beside_the_block_within_range(monkeypatch, tmp_path):
@@ -116,20 +120,20 @@ def test_a_notch_filter_brings_a_window_beside_the_block_within_range(monkeypatc
     settings = ["--device", "hackrf", "--gain", "54", *CALIBRATED, *TERMINAL, "--path-loss-db", "30"]
     bare, notched = doctor(*settings)[2][686], doctor(*settings, "--station", tmp_path / "station.toml")[2][686]
     assert (can(bare), can(notched)) == ((False, True), (True, True))
-    assert "notches the block" in bare["reason"]
+    assert (bare["reason_code"], notched["reason_code"]) == ("limit_beyond_dynamic_range", "window_decidable")
 
 
 @pytest.mark.parametrize(
-    ("link", "expected", "words"),
+    ("link", "expected", "code"),
     [
-        ([], (True, False), ""),
-        (["--in-block-eirp-dbm", "10"], (True, True), ""),
-        (["--distance-m", "10"], (False, False), "not calibrated"),
-        (["--distance-m", "10", *CALIBRATED], (False, False), "--antenna-gain-dbi"),
+        ([], (True, False), "decidable_unless_licensed_signal"),
+        (["--in-block-eirp-dbm", "10"], (True, True), "decidable_unless_licensed_signal"),
+        (["--distance-m", "10"], (False, False), "not_calibrated"),
+        (["--distance-m", "10", *CALIBRATED], (False, False), "antenna_gain_unknown"),
     ],
 )
-def test_the_way_to_eirp_sets_what_can_be_proved(link, expected, words, monkeypatch, tmp_path):
+def test_the_eirp_method_sets_what_can_be_proved(link, expected, code, monkeypatch, tmp_path):
     rig.install(monkeypatch, tmp_path, [rig.Emitter(705.5e6, 4.5e6, -65)])
     window = doctor("--device", "hackrf", "--center", "702M", "--gain", "54", *TERMINAL, *link)[2][698]
     assert can(window) == expected
-    assert words in window["reason"]
+    assert window["reason_code"] == code

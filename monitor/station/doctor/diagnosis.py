@@ -1,46 +1,60 @@
-"""What the doctor reports."""
+"""These records are what `doctor` reports. Field names are those of the JSON."""
 
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
+from masks.link import EirpMethod
 from monitor.errors import GuardbandError
+from monitor.text.message import Message
 
-State = Literal["ok", "warning", "problem", "skipped"]
+CheckState = Literal["ok", "warning", "problem", "skipped"]
 
 
 @dataclass(frozen=True, slots=True)
 class DoctorCheck:
+    """The outcome of one check on the set-up. Like an error, it is worded in English only."""
+
     name: str
-    state: State
+    state: CheckState
     detail: str
     remedy: str | None = None
     radio: str | None = None
 
     @classmethod
     def failed(cls, name: str, error: GuardbandError, radio: str | None = None) -> Self:
-        """An error's first line gives the cause, and any other the remedy."""
+        """Make a problem of an error, whose first line gives the cause and whose other lines give the remedy."""
         detail, _, remedy = str(error).partition("\n")
         return cls(name, "problem", detail, remedy or None, radio)
 
 
 @dataclass(frozen=True, slots=True)
 class WindowFeasibility:
+    """Whether the set-up could prove a pass or a fail in one window."""
+
     low_hz: int
     high_hz: int
     limit_dbm: float
     table: str
     can_pass: bool
     can_fail: bool
-    reason: str
+    reason: Message
     headroom_db: float | None = None
-    """How far the radio's floor lies under the limit, after the uncertainty. A pass needs it to be positive."""
+    """How far the noise floor lies under the limit, after the uncertainty. A pass needs it to be positive."""
+
+    DERIVED_FIELDS: ClassVar = ("reason_code",)
+
+    @property
+    def reason_code(self) -> str | None:
+        return self.reason.public_code
 
 
 @dataclass(frozen=True, slots=True)
 class MaskFeasibility:
+    """What the set-up could decide of one transmitter's mask."""
+
     name: str
-    way: str
-    notes: tuple[str, ...]
+    way: EirpMethod
+    notes: tuple[Message, ...]
     windows: tuple[WindowFeasibility, ...]
 
 
@@ -51,4 +65,5 @@ class Diagnosis:
 
     @property
     def ok(self) -> bool:
+        """No check found a problem. Warnings do not count."""
         return all(check.state != "problem" for check in self.checks)
