@@ -225,7 +225,7 @@ def test_no_verdict_is_reached_within_the_uncertainty(own_dbm, noise_dbm, uncert
 @given(
     st.sampled_from([CONDUCTED, OVER_THE_AIR]), near_limit_dbm, st.floats(0, 20), st.floats(-10, 30), st.floats(0, 30)
 )
-def test_more_noise_never_turns_a_window_to_fail_or_to_pass(evaluator, skirt_dbm, fall_db, floor_dbm, more_db):
+def test_more_noise_under_a_lone_skirt_never_gives_a_new_verdict(evaluator, skirt_dbm, fall_db, floor_dbm, more_db):
     def verdicts(floor_dbm_per_mhz):
         levels = base_station(evaluator, view=(763, 788), floor_db_per_mhz=floor_dbm_per_mhz - 75)
         for index, low in enumerate((778, 780.5, 783, 785.5)):
