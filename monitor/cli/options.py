@@ -14,9 +14,11 @@ if TYPE_CHECKING:
 
     from monitor.config.station import Station
     from monitor.sources.recordings import Hints
+    from monitor.text.catalog import Language
 
 _Value = TypeVar("_Value")
 _MOST_THREADS = 64
+"""This limit only catches a typing error. It is far more than a recording can keep busy."""
 _FLAGS = {
     "": {"name": "name", "band": "bands", "language": "language"},
     "radio": {name: name for name in ("device", "center", "rate", "gain", "ppm", "full_scale_dbm", "calibration")},
@@ -63,10 +65,11 @@ def add_radio(parser: argparse.ArgumentParser) -> None:
 def add_transmitter(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("transmitter").add_argument
     add("--mask", metavar="MASK", help="base-station, terminal, or a mask file")
-    add("--block", metavar="BLOCK", help="its block in MHz, such as 768-778, or its holder, such as orange")
+    add("--block", metavar="BLOCK", help="its block in MHz, such as 768-778, or its operator, such as orange")
 
 
 def add_judging(parser: argparse.ArgumentParser) -> None:
+    """Add the options that name the bands, channels and transmitter to judge, and those that turn levels to EIRP."""
     add = parser.add_argument_group("what to judge").add_argument
     add("--band", action="append", metavar="LOW-HIGH", help="also report the power in this range (MHz); repeatable")
     add("--dtt", action="append", metavar="CH[:MODE]", help="a protected channel: 48 or 48:dvb-t:16qam:3/4; repeatable")
@@ -88,7 +91,7 @@ def add_judging(parser: argparse.ArgumentParser) -> None:
 
 
 def add_recording(parser: argparse.ArgumentParser, *, tuning: bool) -> None:
-    """`tuning` is for a command that does not already have the radio's options."""
+    """Add the options that describe a recording. `tuning` is for a command that lacks those of `add_radio`."""
     add = parser.add_argument_group("recordings (these override what a file says of itself)").add_argument
     add("--format", type=str.lower, choices=("cu8", "cs8", "cs16", "cf32"), help="the sample type of a raw file")
     if tuning:
@@ -111,6 +114,7 @@ def add_threads(parser: argparse.ArgumentParser, default: int) -> None:
 
 
 def add_outputs(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say how long `watch` or `demo` runs, and where its records go."""
     group = parser.add_argument_group("outputs")
     add_language(group)
     add = group.add_argument
@@ -126,6 +130,7 @@ def add_outputs(parser: argparse.ArgumentParser) -> None:
 
 
 def hints_from(args: argparse.Namespace) -> Hints:
+    """Return what the options say of a recording, which overrides what its file says."""
     from monitor.sources.recordings import Hints
 
     zone = start = None
@@ -139,6 +144,7 @@ def hints_from(args: argparse.Namespace) -> Hints:
 
 
 def parsed(args: argparse.Namespace, name: str, parse: Callable[[str], _Value]) -> _Value | None:
+    """Parse the option of this name if it was given, and name it in any error."""
     try:
         return None if getattr(args, name) is None else parse(getattr(args, name))
     except ValueError as error:
@@ -146,7 +152,7 @@ def parsed(args: argparse.Namespace, name: str, parse: Callable[[str], _Value]) 
 
 
 def station_from(args: argparse.Namespace, base: Mapping[str, Any] | None = None) -> Station:
-    """The station file, or else `base`, overridden by whichever of the shared options the command has."""
+    """Return the station of the file, or else of `base`, overridden by the shared options that the command has."""
     from monitor.config.loading import Override, load_station
 
     overrides = [
@@ -156,3 +162,10 @@ def station_from(args: argparse.Namespace, base: Mapping[str, Any] | None = None
         if (value := getattr(args, option, None)) is not None
     ]
     return load_station(getattr(args, "station", None), overrides, base)
+
+
+def language_from(args: argparse.Namespace) -> Language:
+    """Return the language of --language, or else of the station file, or else English."""
+    from monitor.text.catalog import load_language
+
+    return load_language(station_from(args).language)

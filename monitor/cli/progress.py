@@ -1,4 +1,4 @@
-"""Telling the user why they wait."""
+"""A progress bar and a note on stderr tell the user why they wait."""
 
 import contextlib
 import sys
@@ -9,13 +9,14 @@ from functools import cache
 from monitor.formats.sanitize import printable
 from monitor.text.stderr import print_note
 
-_AFTER_S = 0.7
+_SHOW_AFTER_S = 0.7
+"""Work that ends sooner gets no bar, which would only flicker. The figure was chosen by eye."""
 
 
 @contextlib.contextmanager
 def progress_bar(name: str) -> Iterator[Callable[[int, int | None], None]]:
-    """Takes (done, total). It appears only on a terminal, and only once the work has taken a while."""
-    show_s = time.monotonic() + _AFTER_S
+    """Yield a function of (done, total) that moves a bar, shown only on a terminal and once the work is slow."""
+    show_s = time.monotonic() + _SHOW_AFTER_S
     with contextlib.ExitStack() as stack:
 
         @cache
@@ -36,13 +37,14 @@ def progress_bar(name: str) -> Iterator[Callable[[int, int | None], None]]:
 
 
 @cache
-def _say_compiling() -> None:
+def _print_compiling_note() -> None:
     print_note("compiling the signal processing for this machine; only the first run has to wait for that")
 
 
 @contextlib.contextmanager
 def note_compiling() -> Iterator[None]:
+    """Print a note, once in a process, if Numba has to compile anything within this context."""
     from dsp.compiling import on_compile
 
-    with on_compile(_say_compiling):
+    with on_compile(_print_compiling_note):
         yield

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM, which ask a command to end in good order."""
+"""Ctrl-C and SIGTERM ask a command to end in good order."""
 
 import contextlib
 import signal
@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 
 @contextlib.contextmanager
 def on_signals(stop: Callable[[], None]) -> Iterator[None]:
-    """`stop` is called on a thread of its own."""
+    """Call `stop`, on a thread of its own, on each SIGINT or SIGTERM within this context."""
 
     def handler(*_: object) -> None:
         # A handler interrupts the main thread, which may hold a lock that `stop` needs just then.

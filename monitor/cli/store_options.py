@@ -18,10 +18,11 @@ if TYPE_CHECKING:
 
 _UNITS_S = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400, "weeks": 604_800}
 _LONGEST_S = 36_500 * _UNITS_S["days"]
+"""A hundred years, which is also the most that `retention_days` allows."""
 
 
 def add_store(parser: argparse.ArgumentParser) -> None:
-    """--data-dir, --database and --station."""
+    """Add --data-dir, --database and --station."""
     place = parser.add_mutually_exclusive_group()
     place.add_argument("--data-dir", metavar="DIR", help="the station's data folder; by default the platform's")
     place.add_argument("--database", metavar="URL", help="a hub's database: postgresql://USER@HOST/NAME")
@@ -29,7 +30,7 @@ def add_store(parser: argparse.ArgumentParser) -> None:
 
 
 def store_place(args: argparse.Namespace) -> Path | str:
-    """--database, or else --data-dir, or else the station file's folder, or else the platform's."""
+    """Return --database, or else --data-dir, or else the station file's folder, or else the platform's."""
     from monitor.store.folder import data_folder
 
     url: str | None = args.database
@@ -43,12 +44,12 @@ def store_from(args: argparse.Namespace, mode: OpenMode = "read") -> Store:
 
 
 def add_filters(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
-    """The options that narrow down what is read. Returns their group."""
+    """Add the options that narrow down what is read, and return their group."""
     group = parser.add_argument_group("which")
     add = group.add_argument
     add("--from", dest="start", metavar="TIME", help="such as '2026-03-14 20:15'; a date alone means its 00:00")
     add("--to", dest="end", metavar="TIME", help="the end, which is not included")
-    add("--last", metavar="SPAN", help="in place of --from: 30m, 12h or 7d before --to, or before now")
+    add("--last", metavar="DURATION", help="in place of --from: 30m, 12h or 7d before --to, or before now")
     add("--zone", default="local", metavar="ZONE", help="for times that name none: Europe/Brussels, UTC or +01:00")
     add("--name", metavar="NAME", help="only the station of this name")
     add("--channel", type=_channel, metavar="CH", help="only this television channel")
@@ -57,7 +58,7 @@ def add_filters(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
 
 
 def times_from(args: argparse.Namespace) -> tuple[datetime | None, datetime | None]:
-    """(start, end) from --from, --to and --last."""
+    """Return the start and the end that --from, --to and --last give."""
     from monitor.formats.datetimes import parse_time, parse_zone
 
     zone = parse_zone(args.zone)
@@ -72,16 +73,16 @@ def times_from(args: argparse.Namespace) -> tuple[datetime | None, datetime | No
 
 
 def duration_s(flag: str, text: str) -> int:
-    """Whole seconds from `90`, `30m`, `1,5 h` or `7 days`."""
-    found = re.fullmatch(r"(\d{1,9}(?:[.,]\d{1,9})?) ?([a-z]*)", text.strip().lower())
-    units_s = [unit_s for name, unit_s in _UNITS_S.items() if found and name.startswith(found[2])]
-    if found and units_s and 1 <= (seconds := round(parse_number(found[1]) * units_s[0])) <= _LONGEST_S:
+    """Parse `90`, `30m`, `1,5 h` or `7 days` into whole seconds."""
+    match = re.fullmatch(r"(\d{1,9}(?:[.,]\d{1,9})?) ?([a-z]*)", text.strip().lower())
+    units_s = [unit_s for name, unit_s in _UNITS_S.items() if match and name.startswith(match[2])]
+    if match and units_s and 1 <= (seconds := round(parse_number(match[1]) * units_s[0])) <= _LONGEST_S:
         return seconds
     raise GuardbandError(f"{flag}: {text!r} is not between a second and 100 years; write it like 90s, 30m, 12h or 7d")
 
 
 def word(text: str) -> str:
-    """A choice in any letter case, with hyphens for underscores."""
+    """Spell a choice as the records do, from any letter case and with hyphens for underscores."""
     return text.strip().lower().replace("-", "_")
 
 

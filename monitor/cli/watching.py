@@ -1,4 +1,4 @@
-"""Running the monitor until it is stopped: what `watch` and `demo` share."""
+"""`watch` and `demo` share this code, which runs a station until it is stopped and shows its records."""
 
 from __future__ import annotations
 
@@ -24,10 +24,11 @@ if TYPE_CHECKING:
     from monitor.station.service import Display
 
 _METER_FRAME_S = 1 / 16
+"""The meter gets a level for each frame. Sixteen a second were chosen to follow a hand-held antenna."""
 
 
 class Stopper:
-    """Ends a run in good order, whether that is asked during the start-up or after it."""
+    """It ends a run in good order, whether that is asked during the start-up or after it."""
 
     def __init__(self) -> None:
         self.event = threading.Event()
@@ -39,13 +40,14 @@ class Stopper:
             stop()
 
     def also(self, stop: Callable[[], None]) -> None:
+        """Call `stop` too when the run is to end, or at once if that has been asked already."""
         self._also.append(stop)
         if self.event.is_set():
             stop()
 
 
 def check_outputs(args: argparse.Namespace, station: Station) -> float:
-    """Refuse what is wrong before anything is opened. Returns the duration in seconds."""
+    """Refuse wrong output options before anything is opened, and return the run's duration in seconds."""
     duration_s = options.parsed(args, "duration", parse_number)
     if duration_s is not None and duration_s <= 0:
         raise GuardbandError("--duration must be more than 0 seconds")
@@ -67,7 +69,7 @@ def watch(
     scheduler: ScanScheduler | None = None,
     meter: tuple[int, int] | None = None,
 ) -> int:
-    """`meter` is one of the station's bands."""
+    """Run the station on a source, and return the exit status. `meter` is the one of its bands that has a meter."""
     from monitor.analysis.measure.measurer import warm_up
     from monitor.cli.progress import note_compiling
     from monitor.station.service import RunOptions, run_station
@@ -85,19 +87,21 @@ def _display(
     from monitor.outputs.jsonl import JsonLines
     from monitor.outputs.plots.worst import WorstPlot
     from monitor.station.service import Display
+    from monitor.text.catalog import load_language
 
-    plots: list[Output] = [WorstPlot(args.plot)] if args.plot else []
+    language = load_language(station.language)
+    plots: list[Output] = [WorstPlot(args.plot, language)] if args.plot else []
     if args.json:
         if url:
             print_note(f"the dashboard is at {url}")
         return Display([*plots, JsonLines()])
     from monitor.outputs.terminal.live import LiveView
 
-    view = LiveView(url, meter)
+    view = LiveView(url, meter, language)
 
-    def show_level(found: FrameAnalysis) -> None:
-        part = found.bands.get(station.bands.index(meter)) if meter else None
-        if part and (level_db := to_db(float(part.at_peak.sum()))) is not None:
+    def show_level(analysis: FrameAnalysis) -> None:
+        power = analysis.bands.get(station.bands.index(meter)) if meter else None
+        if power and (level_db := to_db(float(power.at_peak.sum()))) is not None:
             view.show_level(level_db, chain.level_unit)
 
     return Display([*plots, view], show_level)

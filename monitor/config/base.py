@@ -9,6 +9,8 @@ from monitor.units import parse_frequency, parse_number, parse_range
 
 
 class Settings(BaseModel):
+    """A table of settings, which refuses unknown keys and does not change once it is validated."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", populate_by_name=True, defer_build=True)
 
 
@@ -25,6 +27,7 @@ def _listed(value: Any) -> Any:
 
 
 def _beside_file(path: Path, info: ValidationInfo) -> Path:
+    """Make a path absolute from the settings file's folder, taking backslashes for a path typed on Windows."""
     folder: Path = (info.context or {}).get("folder", Path())
     if "\\" in str(path) and not (folder / path).exists():
         path = Path(str(path).replace("\\", "/"))
@@ -36,11 +39,12 @@ def _beside_file(path: Path, info: ValidationInfo) -> Path:
 
 Number = Annotated[float, BeforeValidator(parse_number)]
 Decibels = Annotated[Number, Field(ge=-300, le=300)]
+"""The bounds lie beyond any real level, and keep the power that it stands for within single precision."""
 Frequency = Annotated[float, BeforeValidator(parse_frequency)]
 RangeSetting = Annotated[tuple[int, int], BeforeValidator(_range)]
 FilePath = Annotated[Path, AfterValidator(_beside_file)]
-"""Relative to the file that names it: validate with `context={"folder": ...}`."""
+"""A path relative to the file that names it. Validate with `context={"folder": ...}`."""
 WORD = BeforeValidator(_word)
-"""For a Literal: any letter case, with spaces or underscores for hyphens."""
+"""It lets a Literal be typed in any letter case, with spaces or underscores for hyphens."""
 LISTED = BeforeValidator(_listed)
-"""For a tuple: one item may stand for a list of one."""
+"""It lets one item stand for a tuple of one."""

@@ -1,4 +1,4 @@
-"""A station from its file and the flags that override it."""
+"""A station is made here from its file and the flags that override it."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -9,7 +9,8 @@ from pydantic import ValidationError
 from monitor.config.station import Station
 from monitor.errors import GuardbandError
 
-_LISTS = ("radio", "transmitter")
+_REPEATED_TABLES = ("radio", "transmitter")
+"""The tables that a station file may repeat."""
 _REPLACES = {
     "gain_dbi": ("gain_table", "factor_table"),
     "cable_loss_db": ("cable_loss_table",),
@@ -23,6 +24,8 @@ _REPLACES = {
 
 
 class Override(NamedTuple):
+    """A flag's value, and the setting that it replaces. `table` is empty for a key at the top of the file."""
+
     flag: str
     table: str
     key: str
@@ -30,6 +33,7 @@ class Override(NamedTuple):
 
 
 def load_station(path: Path | None, overrides: Sequence[Override], base: Mapping[str, Any] | None = None) -> Station:
+    """Validate the file's settings, or without a file those of `base`, with the overrides applied."""
     if path:
         from monitor.config.reader import read_settings
 
@@ -39,7 +43,7 @@ def load_station(path: Path | None, overrides: Sequence[Override], base: Mapping
         changes = {override.key: override.value for override in overrides if override.table == table}
         if not table:
             data |= changes
-        elif table in _LISTS:
+        elif table in _REPEATED_TABLES:
             entries = data.get(table) or [{}]
             names_one = "device" in changes or "block" in changes
             data[table] = [_merge(entry, changes) for entry in (_named(entries, changes) if names_one else entries)]
@@ -52,7 +56,7 @@ def load_station(path: Path | None, overrides: Sequence[Override], base: Mapping
 
 
 def _named(entries: Sequence[Mapping[str, Any]], changes: Mapping[str, Any]) -> Sequence[Mapping[str, Any]]:
-    """The file's entry that `--device` or `--block` picks out. Another's figures must not carry over."""
+    """Pick the file's entry that `--device` or `--block` names, so that another's figures do not carry over."""
     key = "device" if "device" in changes else "block"
     same = [entry for entry in entries if str(entry.get(key) or changes[key]).lower() == changes[key].lower()]
     return same[:1] or (entries if len(entries) == 1 else [{}])
@@ -64,6 +68,7 @@ def _merge(table: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, An
 
 
 def _explain(error: ValidationError, overrides: Sequence[Override]) -> str:
+    """Word the first validation error, under the name of the flag that caused it if one did."""
     problem = error.errors()[0]
     place = [part for part in problem["loc"] if isinstance(part, str)]
     if problem["type"] == "missing":

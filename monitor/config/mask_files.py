@@ -1,4 +1,4 @@
-"""A mask from the words that name it: a built-in mask or a file, and a range or a holder."""
+"""A mask is loaded here from the words that name it: a built-in mask or a file, and a range or an operator."""
 
 from pathlib import Path
 
@@ -9,12 +9,13 @@ from monitor.units import parse_range
 
 
 def locate_mask(name: str, folder: Path | None = None) -> str:
-    """A built-in mask's own spelling, or else the absolute path of the file."""
+    """Return a built-in mask's own spelling, or else the absolute path of the mask file."""
     word = "-".join(name.lower().replace("_", " ").split())
     return word if word in KINDS else str(((folder or Path()) / Path(name).expanduser()).absolute())
 
 
 def load_mask(name: str, block: str) -> Mask:
+    """Build the named mask around a block, which is a range in MHz or an operator. Raise GuardbandError."""
     name = locate_mask(name)
     if name not in KINDS and not Path(name).is_file():
         raise GuardbandError(f"the mask must be {' or '.join(KINDS)} or a mask file, and there is no file {name}")

@@ -1,4 +1,4 @@
-"""Settings files: TOML into validated models, with errors that name the line."""
+"""TOML settings files are read into validated models here, with errors that name the line."""
 
 import difflib
 import re
@@ -17,13 +17,13 @@ _CREDENTIALS = re.compile(r"(?<=://)[^\s'\"]+")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """The file's tables, every key in lower case and with underscores for hyphens."""
+    """Return the file's tables, with every key in lower case and underscores for hyphens."""
     data: dict[str, Any] = _respell(load_toml(path)[0], None, path)
     return data
 
 
 def read_settings(path: Path, model: type[Model]) -> Model:
-    """The file as a validated `model`. Paths in it count from the file's own folder."""
+    """Read the file as a validated `model`. Paths in it count from the file's own folder."""
     data, lines = load_toml(path)
     data = _respell(data, [model], path)
     if "version" in model.model_fields and "version" in data:
@@ -56,7 +56,7 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 
 def _fields(models: _Models) -> dict[str, tuple[str, _Models]]:
-    """For each accepted spelling of a key: its proper name, and the models of the tables under it."""
+    """Map each accepted spelling of a key to its proper name and the models of the tables under it."""
     return {
         plain_key(spelling): (field.alias or name, list(_models_in(field.annotation)))
         for model in models
@@ -66,7 +66,7 @@ def _fields(models: _Models) -> dict[str, tuple[str, _Models]]:
 
 
 def _respell(value: Any, models: _Models | None, path: Path) -> Any:
-    """Keys as the models spell them; all keys, without models. A free table's keys are the user's, and stay."""
+    """Spell keys as the models do, or all plainly if `models` is None. A table that has no model keeps its keys."""
     if isinstance(value, list):
         return [_respell(item, models, path) for item in value]
     if not isinstance(value, dict) or models == []:
@@ -83,26 +83,28 @@ def _respell(value: Any, models: _Models | None, path: Path) -> Any:
 
 
 def _place_in(data: Any, location: Place) -> Place:
-    """The steps of a validation error that are in the file, without the names of types that it tried."""
+    """Keep the parts of a validation error's location that are in the file, without the types that it tried."""
     place: list[str | int] = []
-    for step in location:
-        if (isinstance(data, dict) and step in data) or (isinstance(data, list) and step in range(len(data))):
-            place.append(step)
-            data = data[step]  # type: ignore[index]
+    for part in location:
+        if (isinstance(data, dict) and part in data) or (isinstance(data, list) and part in range(len(data))):
+            place.append(part)
+            data = data[part]  # type: ignore[index]
     return tuple(place)
 
 
 def _describe(place: Place, lines: Mapping[Place, int]) -> str:
+    """Write a place as `, line 4: radio.ppm`, as far as it is known."""
     known = (lines[place[:depth]] for depth in range(len(place), 0, -1) if place[:depth] in lines)
     line = next(known, None)
-    key = ".".join(step for step in place if isinstance(step, str))
+    key = ".".join(part for part in place if isinstance(part, str))
     return (f", line {line}" if line else "") + (f": {key}" if key else "")
 
 
 def _cause(problem: Mapping[str, Any], place: Place, model: type[BaseModel]) -> str:
+    """Word one of Pydantic's errors for someone who is editing TOML."""
     kind = problem["type"]
     if kind == "extra_forbidden":
-        return _unknown([step for step in place if isinstance(step, str)], model)
+        return _unknown([part for part in place if isinstance(part, str)], model)
     if kind == "missing":
         return f"{problem['loc'][-1]} is missing"
     if kind in ("model_type", "dict_type"):
@@ -117,6 +119,7 @@ def _cause(problem: Mapping[str, Any], place: Place, model: type[BaseModel]) -> 
 
 
 def _unknown(keys: Sequence[str], model: type[BaseModel]) -> str:
+    """Say where an unknown key belongs, or which known key it resembles."""
     models: _Models = [model]
     for key in keys[:-1]:
         models = _fields(models).get(plain_key(key), (key, []))[1]

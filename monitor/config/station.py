@@ -1,4 +1,4 @@
-"""The station file. Every setting has a default."""
+"""The model of the station file, in which every setting has a default. `monitor/cli/station.toml` explains each."""
 
 import re
 import socket
@@ -19,6 +19,7 @@ OUTPUT_SETTINGS = ("language", "store", "notify", "web", "mqtt")
 
 
 def _gain(value: Any) -> Any:
+    """Parse gains by stage, such as `LNA=24,VGA=20`, and leave any other value to the field's own type."""
     if not isinstance(value, str) or "=" not in value:
         return value
     stages = [stage.partition("=") for stage in re.split(r"[,;]\s*(?=[A-Za-z])", value)]
@@ -32,7 +33,7 @@ class Location(Settings):
 
 
 class Antenna(Settings):
-    """From the air to the radio's input. A table takes the place of the single figure beside it."""
+    """What lies between the air and the radio's input. A table takes the place of the single figure beside it."""
 
     model: str | None = None
     gain_dbi: Decibels | None = None
@@ -52,13 +53,15 @@ class Radio(Settings):
     center_hz: Frequency | None = Field(default=None, alias="center")
     rate_hz: Annotated[Frequency, Field(ge=1e4, le=1e9)] | None = Field(default=None, alias="rate")
     gain: Annotated[Decibels | dict[str, Decibels], BeforeValidator(_gain)] | None = None
-    """In dB, overall or by stage. Without it the monitor chooses."""
+    """The gain in dB, overall or by stage. Without it the monitor chooses."""
     ppm: Annotated[Number, Field(ge=-500, le=500)] | None = None
-    """Positive when the radio's clock runs fast. Applied in software, to recordings too."""
+    """The clock error, positive when the radio's clock runs fast. It is corrected in software, in recordings too."""
     full_scale_dbm: Decibels | None = None
+    """The power at the radio's input that reads 0 dBFS, at the fixed gain."""
     calibration: FilePath | None = None
     bias_tee: bool = False
     settle_ms: Annotated[Number, Field(ge=0, le=1000)] = 5.0
+    """How long samples are discarded after a retune."""
 
 
 class AlertSettings(Settings):
@@ -88,7 +91,7 @@ class Station(Settings):
     mqtt: Mqtt = Field(default_factory=Mqtt)
 
     def check_for_live_use(self) -> None:
-        """A recording has the gain that it was made at, but a live radio must be told."""
+        """Refuse a full-scale figure without the gain that it holds at. Only a live radio's gain can change."""
         if any(radio.full_scale_dbm is not None and radio.gain is None for radio in self.radios):
             raise GuardbandError("--full-scale-dbm holds at one gain; give that gain with --gain")
 

@@ -30,14 +30,14 @@ class Television(Settings):
         ProtectedChannel(42),
         ProtectedChannel(48),
     )
-    """Each as `--dtt` takes it: `48` or `48:dvb-t:16qam:3/4`."""
+    """The protected channels, each as `--dtt` takes it: `48` or `48:dvb-t:16qam:3/4`."""
     reception: Annotated[Reception, WORD] = "rooftop"
     at_risk_margin_db: Annotated[Decibels, Field(ge=0)] = 3.0
-    """On air: a margin under this is `at_risk`."""
+    """A channel on air with a margin under this is `at_risk`."""
     vacant_threshold_db: Decibels = 0.0
-    """Vacant: interference this far above the noise is `at_risk`."""
+    """A vacant channel with interference this far above the noise floor is `at_risk`."""
     required_cn_db: Decibels | None = None
-    """Takes the place of the table, for every channel."""
+    """It takes the place of the table of required C/N by mode, for every channel."""
     noise_figure_db: Decibels | None = None
     selectivity_db: Decibels | None = None
     overload_dbm: Decibels | None = None
@@ -46,5 +46,8 @@ class Television(Settings):
 
     @property
     def receiver(self) -> TvReceiver:
+        """The assumed television, with whichever of its figures the station file gives."""
         given = {field.name: getattr(self, field.name) for field in dataclasses.fields(TvReceiver)}
-        return dataclasses.replace(default_receiver(), **{k: v for k, v in given.items() if v is not None})
+        return dataclasses.replace(
+            default_receiver(), **{name: value for name, value in given.items() if value is not None}
+        )

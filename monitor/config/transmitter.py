@@ -22,7 +22,7 @@ class Transmitter(Settings):
     mask: Annotated[str, AfterValidator(_located)]
     """`base-station`, `terminal`, or the path of a mask file."""
     block: Annotated[str, BeforeValidator(_block)]
-    """A range in MHz, or a holder."""
+    """A range in MHz, or the name of the operator that holds it."""
     terminal: Annotated[Literal["fixed", "mobile"], WORD] = "fixed"
     path_loss_db: Annotated[Decibels, Field(ge=0)] | None = None
     distance_m: Annotated[Number, Field(gt=0, le=1e6)] | None = None
@@ -32,10 +32,10 @@ class Transmitter(Settings):
     uncertainty_db: Annotated[Decibels, Field(ge=0)] | None = None
 
     @model_validator(mode="after")
-    def _one_way_to_eirp(self) -> Self:
+    def _one_eirp_method(self) -> Self:
         given = [key for key in ("path_loss_db", "distance_m", "in_block_eirp_dbm") if getattr(self, key) is not None]
         if len(given) > 1:
-            raise ValueError(f"give one way to EIRP, not both {given[0]} and {given[1]}")
+            raise ValueError(f"give one EIRP method, not both {given[0]} and {given[1]}")
         return self
 
     def load_mask(self) -> Mask:

@@ -1,4 +1,4 @@
-"""JSON lines on stdout, written on a thread of their own so that a slow reader never stalls the capture."""
+"""JSON lines are written to stdout on a thread of their own so that a slow reader never stalls the capture."""
 
 import queue
 import sys
@@ -9,10 +9,16 @@ from monitor.records.json_form import json_line
 from monitor.records.results import Record, Result
 
 _QUEUED_RESULTS = 600
+"""Results are dropped once this many records wait for the reader, which is about ten minutes of them."""
+_QUEUED_RECORDS = 10 * _QUEUED_RESULTS
+"""Alerts and the summary matter more, so they are dropped only at this length, which bounds the memory."""
 _CLOSING_S = 10.0
+"""A slow reader may hold up the exit for this long. The figure is a choice."""
 
 
 class JsonLines:
+    """An Output that prints each record as a line of JSON. `dropped` counts those that a slow reader lost."""
+
     def __init__(self) -> None:
         self._records: queue.SimpleQueue[Record | None] = queue.SimpleQueue()
         self._broken = False
@@ -21,11 +27,11 @@ class JsonLines:
         self._thread.start()
 
     def handle(self, record: Record) -> None:
-        """Raises BrokenPipeError once the reader has gone."""
+        """Queue a record, or raise BrokenPipeError once the reader has gone."""
         if self._broken:
             raise BrokenPipeError
         waiting = self._records.qsize()
-        if waiting >= (_QUEUED_RESULTS if isinstance(record, Result) else 10 * _QUEUED_RESULTS):
+        if waiting >= (_QUEUED_RESULTS if isinstance(record, Result) else _QUEUED_RECORDS):
             self.dropped += 1
         else:
             self._records.put(record)

@@ -69,7 +69,7 @@ class RecordDispatcher:
         self._faults = FaultLatch(report)
         self._clock = ClockCheck(latest.start if latest and latest.origin == "live" else None)
         self._antenna: AntennaCheck | None = None
-        self._notifier = Notifier(recipients, self.store.outbox, warn)
+        self._notifier = Notifier(recipients, self.store.outbox, warn, station.language)
         self._feeds = (self._notifier.outbox_messages, *queues)
         self._writer = StoreWriter(self.store, self._faults, self._notifier.wake)
         self._check()

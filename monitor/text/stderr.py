@@ -1,6 +1,7 @@
-"""Warnings and errors, which go to stderr."""
+"""Errors, warnings and notes are printed to stderr here, each after an English word that says which it is."""
 
 import sys
+from typing import TextIO
 
 from monitor.errors import GuardbandError
 from monitor.formats.sanitize import printable
@@ -22,7 +23,14 @@ def _print(kind: str, message: object) -> None:
     print(f"{kind}: {printable(str(message))}", file=sys.stderr, flush=True)
 
 
+def encodable(text: str, stream: TextIO) -> str:
+    """Put a question mark for each character that a stream's encoding lacks. Python does the like for stderr only."""
+    encoding = stream.encoding or "utf-8"
+    return text.encode(encoding, "replace").decode(encoding)
+
+
 def describe(error: Exception) -> str:
+    """Word an error for the user. One that is neither ours nor the system's is a bug, and is called one."""
     if isinstance(error, GuardbandError):
         return str(error)
     if isinstance(error, OSError) and error.strerror:

@@ -24,13 +24,13 @@ class Outcome(NamedTuple):
     stderr: str
 
     def lines(self, kind=None):
-        """The JSON lines on stdout, or those of one type."""
+        """Return the JSON lines on stdout, or those of one type."""
         records = [json.loads(line) for line in self.stdout.splitlines()]
         return [record for record in records if kind in (None, record.get("type"))]
 
 
 def call(*words):
-    """In this process, which saves the start-up time."""
+    """Run the command in this process, which saves the start-up time."""
     stdout, stderr = io.StringIO(), io.StringIO()
     with contextlib.redirect_stdout(stdout), contextlib.redirect_stderr(stderr):
         status = main([str(word) for word in words])
@@ -38,7 +38,7 @@ def call(*words):
 
 
 def run(*words, **options):
-    """In a process of its own. The options are those of `subprocess.run`."""
+    """Run the command in a process of its own. The options are those of `subprocess.run`."""
     done = subprocess.run([*GUARDBAND, *map(str, words)], capture_output=True, text=True, timeout=200, **options)
     return Outcome(done.returncode, done.stdout, done.stderr)
 
@@ -49,7 +49,7 @@ def free_port():
 
 
 def wait_for(condition, timeout_s=60):
-    """The first true value of `condition()`."""
+    """Poll `condition()` until it is true, and return its value."""
     deadline = time.monotonic() + timeout_s
     while not (value := condition()):
         assert time.monotonic() < deadline, "waited in vain"
@@ -58,7 +58,7 @@ def wait_for(condition, timeout_s=60):
 
 
 def public_file(name):
-    """One of the public recordings, which are not the project's to ship. Skips the test where they are absent."""
+    """Return a public recording, which is not the project's to ship, or skip the test where it is absent."""
     path = ROOT.parent / "shared" / "data" / name
     if not path.exists():
         pytest.skip(f"the public file {name} is not here")

@@ -5,24 +5,34 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from masks import build_mask
 from masks.television import Mode
 from monitor.records.readings import (
     BandReading,
     BudgetPart,
     ChannelReading,
+    Coverage,
     MaskReading,
     Occupancy,
     RadioHealth,
     Spectrum,
     Suspect,
+    Trace,
     WindowReading,
 )
-from monitor.records.results import Alert, Result
-from monitor.text.message import verbatim
+from monitor.records.results import Alert, Result, Summary
+from monitor.text.codes.alerts import AlertPart, AlertSummary
+from monitor.text.codes.dtt import ChannelAssumption, ChannelEvidence, ChannelReason
+from monitor.text.codes.mask import WindowReason
 
 T0 = datetime(2026, 3, 2, 18, 0, tzinfo=UTC)
 STATION = "roof"
 SUSPECT = Suspect("Orange", 713_000_000, 723_000_000, "same_capture")
+EDGE_HZ = 694_000_000
+MODE = Mode("dvb-t2", "256qam", "2/3")
+AWKWARD = "[red]x[/bold] :warning: $\\frac{$ \x1b[2J\x07"
+"""A name that Rich would take for markup, Matplotlib for mathematics, and a terminal for commands."""
+SUMMARY = Summary(25_000_000, 4096, 2, 12, duration_s=1.0, alerts=1)
 
 
 def at(seconds):
@@ -30,18 +40,30 @@ def at(seconds):
 
 
 def spectrum(low_hz=686e6, high_hz=710e6, step_hz=100e3, floor_db=-80.0, seed=0):
-    """A noisy floor, with a multiplex 30 dB above it in channel 48."""
+    """Return a noise floor with a multiplex 30 dB above it in channel 48."""
     centres_hz = np.arange(low_hz + step_hz / 2, high_hz, step_hz)
     noise_db = np.random.default_rng(seed).normal(0, 0.3, (2, centres_hz.size))
     mean_db = floor_db + 30 * (abs(centres_hz - 690e6) < 3.8e6) + noise_db[0]
     return Spectrum(low_hz, step_hz, mean_db.astype(np.float32), (mean_db + 6 + noise_db[1]).astype(np.float32))
 
 
+def leaking_spectrum(low_mhz=683.0, high_mhz=706.0):
+    """Return a multiplex in channel 48 and an uplink from 703 MHz, whose skirt falls by 0.4 dB per MHz."""
+    mhz = np.arange(low_mhz, high_mhz, 0.1)
+    mean_db = np.where(mhz > 703.2, -30, np.where(abs(mhz - 690) < 3.8, -40, -48 + 0.4 * (mhz - 703))).astype("f4")
+    return Spectrum(low_mhz * 1e6, 1e5, mean_db, mean_db + 9)
+
+
+def _cnir_reason(worst_cnir_db):
+    return ChannelReason.CNIR_MEASURED(worst_cnir_db=worst_cnir_db, mode=str(MODE), required_cn_db=20.0)
+
+
 def clear(channel=48, **fields):
+    """Return a channel on air, 9 dB above its required C/N."""
     reading = ChannelReading(
         channel,
         "clear",
-        verbatim("C/(N+I) stayed 9.0 dB above what the mode needs, at the station's antenna."),
+        _cnir_reason(29.0),
         on_air=True,
         standard="dvb-t2",
         cnir_db=30.0,
@@ -50,7 +72,7 @@ def clear(channel=48, **fields):
         watched=1.0,
         level_db=-31.0,
         signal="32k, guard 1/16",
-        mode=Mode("dvb-t2", "256qam", "2/3"),
+        mode=MODE,
         required_cn_db=20.0,
         reception="rooftop",
     )
@@ -58,14 +80,15 @@ def clear(channel=48, **fields):
 
 
 def harmed(channel=48, **fields):
+    """Return a channel on air that bursts of out-of-block emission take 13 dB under its required C/N."""
     reading = clear(
         channel,
         state="harmed",
-        reason=verbatim("Bursts took C/(N+I) 13.0 dB under what the mode needs, at the station's antenna."),
+        reason=_cnir_reason(7.0),
         worst_cnir_db=7.0,
         margin_db=-13.0,
         cause="out_of_block",
-        evidence=(verbatim("The interference rises towards 694 MHz."), verbatim("It comes in bursts of 1 ms.")),
+        evidence=(ChannelEvidence.RISES_TOWARDS_EDGE(edge_hz=EDGE_HZ, slope_db_per_mhz=0.4), ChannelEvidence.BURSTY()),
         suspect=SUSPECT,
         interference_db=-38.0,
         disturbed_s=1.0,
@@ -75,8 +98,16 @@ def harmed(channel=48, **fields):
 
 
 def window(low_hz=686_000_000, margin_db=10.0, **fields):
-    """8 MHz wide, with a limit of -42 dBm and an uncertainty of 3 dB."""
-    verdict = "pass" if margin_db > 3 else "fail" if margin_db < -3 else "inconclusive"
+    """Return a window 8 MHz wide, with a limit of -42 dBm and an uncertainty of 3 dB."""
+    if margin_db > 3:
+        verdict, reason = "pass", WindowReason.UNDER_LIMIT(margin_db=margin_db, uncertainty_db=3.0)
+    elif margin_db < -3:
+        verdict, reason = "fail", WindowReason.EMISSION_OVER_LIMIT(excess_db=-margin_db, uncertainty_db=3.0)
+    else:
+        verdict, reason = (
+            "inconclusive",
+            WindowReason.WITHIN_UNCERTAINTY(distance_db=abs(margin_db), uncertainty_db=3.0),
+        )
     reading = WindowReading(
         low_hz,
         low_hz + 8_000_000,
@@ -84,9 +115,7 @@ def window(low_hz=686_000_000, margin_db=10.0, **fields):
         "5",
         "terminal",
         verdict,
-        verbatim(
-            f"The EIRP is {abs(margin_db):.1f} dB {'under' if margin_db > 0 else 'over'} the limit, give or take 3 dB."
-        ),
+        reason,
         level_db=-62.0 - margin_db,
         duty=0.25,
         eirp_dbm=-42.0 - margin_db,
@@ -98,7 +127,7 @@ def window(low_hz=686_000_000, margin_db=10.0, **fields):
 
 
 def mask(margin_db=10.0, count=3, **fields):
-    """The window just under 694 MHz has the margin given, and those below it have 20 dB."""
+    """Return a terminal's mask. The window just under 694 MHz has the margin given, and those below it 20 dB."""
     windows = [window(686_000_000 - 8_000_000 * index, 20.0 if index else margin_db) for index in range(count)]
     reading = MaskReading(
         windows[0].verdict,
@@ -115,7 +144,7 @@ def mask(margin_db=10.0, count=3, **fields):
 
 
 def result(second=0, **fields):
-    """One live second from `T0 + second`, with channels 42 and 48 clear. It has no mask unless one is given."""
+    """Return one live second from `T0 + second`, with channels 42 and 48 clear. It has no mask unless one is given."""
     record = Result(
         STATION,
         "live",
@@ -138,13 +167,13 @@ def result(second=0, **fields):
 
 
 def alert(second=0, **fields):
-    """An open `dtt_threat` on channel 48 from `T0 + second`. Its id follows from `second`."""
+    """Return an open `dtt_threat` on channel 48 from `T0 + second`. Its id follows from `second`."""
     record = Alert(
         f"alert-{second}",
         STATION,
         "dtt_threat",
         "open",
-        verbatim("Channel 48 is harmed by bursts that leak from above 694 MHz."),
+        _THREAT,
         "live",
         channel=48,
         start=at(second),
@@ -165,9 +194,67 @@ def alert(second=0, **fields):
 
 
 def closed(opened, after_s=10.0, **fields):
-    """The same alert when it closes."""
+    """Return the same alert as it is when it closes."""
     end = opened.start + timedelta(seconds=after_s)
     return replace(opened, **{"state": "closed", "end": end, "end_s": opened.start_s + after_s} | fields)
 
 
+def full_result(**fields):
+    """Return a simulated result with every field in use, for the tests of what shows one.
+
+    Channel 42 is unknown and channel 48 harmed. A terminal in 703-708 MHz has a window of each verdict.
+    """
+    suspect = Suspect("Citymesh / Digi", 703_000_000, 708_000_000, "same_capture")
+    channel = harmed(
+        reason=_cnir_reason(12.5),
+        cnir_db=28.1,
+        worst_cnir_db=12.5,
+        margin_db=-7.5,
+        suspect=suspect,
+        duty=0.35,
+        prefix_share=0.06,
+        ppm=3.2,
+        filter_db=14.0,
+        assumptions=(ChannelAssumption.MODE_ASSUMED(mode=str(MODE)),),
+        cnir_trace=Trace(0.0, 0.01, np.array([28] * 30 + [9, 12, 28, np.nan] * 10 + [28] * 30, "f4")),
+        under=leaking_spectrum(694.0, 701.6),
+    )
+    windows = tuple(map(_reading_in, build_mask("terminal", "citymesh").windows))
+    budget = (BudgetPart("radio calibration", 3.0),)
+    record = result(
+        origin="simulated",
+        source="evening.sigmf-meta",
+        bands=(BandReading(703e6, 708e6, -15.25, -9.04, 0.55, 0.2), BandReading(758e6, 763e6)),
+        mask=MaskReading("fail", windows, "CPE 7", "terminal", 703e6, 708e6, suspect.holder, "distance", budget),
+        dtt=(ChannelReading(42, "unknown", ChannelReason.NOT_IN_VIEW()), channel),
+        alerts=(alert(origin="simulated", suspect=suspect),),
+        occupancy=(
+            Occupancy("television", "channel 48", 686e6, 694e6, True, -21.0),
+            Occupancy("uplink", suspect.holder, 703e6, 708e6, True, -15.2, -9.0, 0.35),
+        ),
+        coverage=(Coverage("downlink", 758e6, 788e6, 0.04, 2.5),),
+        spectrum=leaking_spectrum(),
+    )
+    return replace(record, **fields)
+
+
+def _reading_in(rule):
+    """Return the reading in one window of a real mask, of which only those from 686 to 703 MHz are measured."""
+    limit = {name: getattr(rule, name) for name in ("high_hz", "limit_dbm", "table", "per")}
+    margin_db = {686e6: -9.5, 694e6: 1.5, 698e6: 8.0}.get(rule.low_hz)
+    if margin_db is None:
+        return WindowReading(rule.low_hz, verdict="not_measured", reason=WindowReason.WINDOW_NOT_CAPTURED(), **limit)
+    levels = {"level_db": -30.0, "eirp_dbm": rule.limit_dbm - margin_db, "limit_level_db": -30 + margin_db}
+    return window(rule.low_hz, margin_db, duty=0.35, **limit, **levels)
+
+
 _SPECTRUM = spectrum()
+_THREAT = AlertSummary.TELEVISION_DISTURBED(
+    state="open",
+    channel=48,
+    effect=AlertPart.EFFECT_HARMED(),
+    source=AlertPart.SOURCE_OUT_OF_BLOCK(edge_hz=EDGE_HZ),
+    when=AlertPart.PART_OF_THE_TIME(duty_percent=2.0),
+    worst_cnir_db=7.0,
+    required_cn_db=20.0,
+)

@@ -1,4 +1,4 @@
-"""`guardband watch` on the stand-in radios."""
+"""`guardband watch` on the emulated radios."""
 
 import contextlib
 import json
@@ -16,7 +16,7 @@ from tests.support.command import GUARDBAND, ROOT
 
 @contextlib.contextmanager
 def watch_records(*words):
-    """The pipeline's records as they come, in this process and with no outputs. These hold the spectrum too."""
+    """Yield the pipeline's records as they come, in this process and with no outputs. They hold the spectrum too."""
     station = options.station_from(build_parser("watch").parse_args(["watch", *map(str, words)]))
     chain = ReceiveChain(station.antenna, station.radios)
     scheduler = ScanScheduler(station, chain)
@@ -50,7 +50,7 @@ class Watch:
         return self._errors.read_text()
 
     def stop(self, number=signal.SIGINT):
-        """The lines that remain, once it has ended."""
+        """Send the signal, and return the lines that remain once the command has ended."""
         self.process.send_signal(number)
         rest = list(self)
         self.process.wait(30)

@@ -4,16 +4,24 @@ The exit status is 0 for no finding, 1 for a finding, 2 if it could not run and,
 was seen is left undecided.
 """
 
+from __future__ import annotations
+
 import argparse
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from monitor.cli import options
 from monitor.errors import GuardbandError
 from monitor.formats.atomic import check_folder_of
-from monitor.text.stderr import describe, print_error
+from monitor.text.stderr import describe, print_error, print_warning
+
+if TYPE_CHECKING:
+    from monitor.records.results import Result
+    from monitor.text.catalog import Language
 
 _FINDING, _COULD_NOT_RUN, _UNDECIDED = 1, 2, 3
+"""The exit statuses that the help above promises."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,11 +40,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    options.station_from(args)  # a wrong setting is told before the slow imports, and once for all files
+    # This also reports a wrong setting before the slow imports, and once for all files.
+    language = options.language_from(args)
 
     from monitor.check.files import CheckOptions, check_path, has_finding, left_undecided
     from monitor.cli.progress import note_compiling, progress_bar
-    from monitor.cli.results import show_result
     from monitor.sources.discover import find_files
 
     hints, paths = options.hints_from(args), find_files(args.files)
@@ -57,8 +65,25 @@ def run(args: argparse.Namespace) -> int:
         for result in results:
             shown += 1
             plot = args.plot and (args.plot if shown == 1 else args.plot.with_stem(f"{args.plot.stem}-{shown}"))
-            show_result(result, args.json, plot)
+            _show(result, args.json, plot, language)
             statuses.add(
                 _FINDING if has_finding(result) else _UNDECIDED if args.strict and left_undecided(result) else 0
             )
     return next((status for status in (_COULD_NOT_RUN, _FINDING, _UNDECIDED) if status in statuses), 0)
+
+
+def _show(result: Result, as_json: bool, plot: Path | None, language: Language) -> None:
+    from monitor.records.json_form import json_line
+
+    for warning in result.warnings:
+        print_warning(language.translate("format.labelled", label=result.source, text=warning))
+    if as_json:
+        print(json_line(result), flush=True)
+    else:
+        from monitor.outputs.terminal.tables import print_result
+
+        print_result(result, language)
+    if plot:
+        from monitor.outputs.plots.result import save_plot
+
+        save_plot(result, plot, language)

@@ -17,10 +17,11 @@ _SCENE_SETTINGS = {
     "television": {"channels": ["48:dvb-t2:256qam:2/3"]},
     "transmitter": [{"mask": "terminal", "block": "703-708"}],
 }
+"""What the simulated scene holds. These take the place of the station file's own."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--station", type=Path, metavar="FILE", help="a station file, for its name, place and services")
+    parser.add_argument("--station", type=Path, metavar="FILE", help="a station file, for its name, place and outputs")
     options.add_outputs(parser)
     options.add_threads(parser, default=1)
 
@@ -36,8 +37,8 @@ def run(args: argparse.Namespace) -> int:
 
         args.data_dir = args.data_dir or scratch
         given = options.station_from(args, {"name": "demo"})
-        services = {key: getattr(given, key) for key in ("name", "location", *OUTPUT_SETTINGS)}
-        station = Station.model_validate(_SCENE_SETTINGS | services)
+        kept = {key: getattr(given, key) for key in ("name", "location", *OUTPUT_SETTINGS)}
+        station = Station.model_validate(_SCENE_SETTINGS | kept)
         check_outputs(args, station)
         source = Replay(SceneSource(DEMO_SCENE, loop=True), stop.event)
         return watch(args, station, ReceiveChain(station.antenna, station.radios), source, stop)

@@ -7,17 +7,18 @@ import itertools
 import sys
 from typing import TYPE_CHECKING
 
-from monitor.cli.options import add_language
+from monitor.cli.options import add_language, language_from
 from monitor.cli.store_options import add_filters, add_store, store_from, times_from, word
 from monitor.errors import GuardbandError
 from monitor.formats.sanitize import printable
-from monitor.text.stderr import print_note
+from monitor.text.stderr import encodable, print_note
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from monitor.store.alerts import StoredAlert
     from monitor.store.store import Store
+    from monitor.text.catalog import Language
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,13 +39,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from monitor.records.json_form import json_line
 
+    language = language_from(args)
     pinning = args.pin is not None or args.unpin is not None
     with store_from(args, "amend" if pinning else "read") as store:
         shown = 0
         for stored in [_pin(store, args)] if pinning else _matching(store, args):
-            text = json_line(stored.alert) if args.json else _described(stored)
-            encoding = sys.stdout.encoding or "utf-8"
-            print(text.encode(encoding, "replace").decode(encoding))
+            text = json_line(stored.alert) if args.json else _listing(stored, language)
+            print(encodable(text, sys.stdout))
             shown += 1
         if not shown:
             print_note(f"no alert in {store.name} matches")
@@ -72,26 +73,34 @@ def _pin(store: Store, args: argparse.Namespace) -> StoredAlert:
     return stored
 
 
-def _described(stored: StoredAlert) -> str:
-    from monitor.outputs import wording
-    from monitor.outputs.notify.wording import subject
+def _listing(stored: StoredAlert, language: Language) -> str:
+    """Describe a stored alert in a few lines, of which all but the first are indented."""
+    from monitor.outputs.alert_labels import alert_subject
+    from monitor.outputs.terminal import describe
 
     alert = stored.alert
-    lasted_s = (alert.end - alert.start).total_seconds() if alert.start and alert.end else None
-    state = "OPEN" if alert.state == "open" else f"lasted {wording.seconds(lasted_s)}"
+    if alert.state == "open":
+        state = language.translate("alert_listing.open")
+    else:
+        lasted_s = (alert.end - alert.start).total_seconds() if alert.start and alert.end else None
+        state = language.translate("alert_listing.lasted", duration=describe.seconds(lasted_s, language))
     head = [
-        wording.moment(alert),
-        wording.origin_mark(alert.origin) or ("RECORDING" if alert.origin == "recording" else ""),
+        describe.alert_time(alert, language),
+        "" if alert.origin == "live" else language.term("origin", alert.origin).upper(),
         alert.station,
-        subject(alert),
-        f"{state} or more (interrupted)" if alert.interrupted else state,
+        alert_subject(alert, language),
+        language.translate("alert_listing.interrupted", state=state) if alert.interrupted else state,
     ]
-    marks = [f"id {alert.id}", "pinned" * stored.pinned, "acknowledged" * bool(stored.acknowledged)]
+    marks = [
+        language.translate("alert_listing.id", id=alert.id),
+        language.translate("alert_listing.pinned") if stored.pinned else "",
+        language.translate("alert_listing.acknowledged") if stored.acknowledged else "",
+    ]
     lines = [
         "  ".join(filter(None, head)),
-        str(alert.message),
-        ", ".join(filter(None, marks)),
-        stored.note and f"note: {stored.note}",
-        stored.evidence and f"evidence: {stored.evidence.meta}",
+        language.render(alert.message),
+        describe.listed(marks),
+        stored.note and language.translate("alert_listing.note", note=stored.note),
+        stored.evidence and language.translate("alert_listing.evidence", path=stored.evidence.meta),
     ]
     return "\n    ".join(printable(line.replace("\n", " ")) for line in lines if line)

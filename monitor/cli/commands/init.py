@@ -37,5 +37,5 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _private(path: str, flags: int) -> int:
-    """Passwords may be written into it."""
+    """Open a file that other users cannot read, since passwords may be written into it."""
     return os.open(path, flags, 0o640)

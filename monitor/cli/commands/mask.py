@@ -17,23 +17,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from masks.rules import KINDS
     from monitor.records.json_form import to_json_dict
-    from monitor.units import format_range
+    from monitor.text.catalog import load_language
 
-    transmitters = options.station_from(args).transmitters
+    station = options.station_from(args)
+    transmitters, language = station.transmitters, load_language(station.language)
     if not transmitters:
         raise GuardbandError("name a mask and a block, such as: guardband mask --mask base-station --block orange")
     for number, transmitter in enumerate(transmitters):
         mask = transmitter.load_mask()
-        title = f"{mask.name}: block {format_range(mask.block_low_hz, mask.block_high_hz)}"
+        name = language.translate("mask_listing.name", kind=mask.kind) if transmitter.mask in KINDS else mask.name
+        title = language.translate("mask_listing.title", name=name, block_hz=(mask.block_low_hz, mask.block_high_hz))
         if args.plot and number == 0:
             from monitor.outputs.plots.mask import save_mask_plot
 
-            save_mask_plot(title, mask.windows, args.plot)
+            save_mask_plot(title, mask.windows, args.plot, language)
         if args.json:
             print(json.dumps({"windows": to_json_dict(mask.windows)}))
         else:
             from monitor.outputs.terminal.tables import print_windows
 
-            print_windows(title, mask.windows)
+            print_windows(title, mask.windows, language)
     return 0

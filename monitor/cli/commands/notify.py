@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from typing import TYPE_CHECKING
 
 from monitor.cli.options import add_language, add_station, station_from
 from monitor.errors import GuardbandError
-from monitor.text.stderr import print_error
+from monitor.text.stderr import encodable, print_error
 
 if TYPE_CHECKING:
     from monitor.config.station import Station
     from monitor.outputs.notify.destination import Destination
+    from monitor.text.catalog import Language
 
 NOT_DELIVERED = 1
+"""The exit status of a test that a destination did not take. An error in the settings gives 2."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from monitor.outputs.notify.destination import destinations
+    from monitor.text.catalog import load_language
 
     station = station_from(args)
     recipients = destinations(station.notify.urls)
@@ -35,28 +39,32 @@ def run(args: argparse.Namespace) -> int:
         raise GuardbandError(
             "there is no one to notify; give --notify URL, or a --station file with urls under [notify]"
         )
-    return _send_tests(station, recipients) if args.test else _show_waiting(station, recipients)
+    act = _send_tests if args.test else _show_waiting
+    return act(station, recipients, load_language(station.language))
 
 
-def _send_tests(station: Station, recipients: list[Destination]) -> int:
-    from monitor.outputs.notify.wording import trial_message
+def _send_tests(station: Station, recipients: list[Destination], language: Language) -> int:
+    from monitor.outputs.notify.wording import trial_notification
 
     status = 0
     for recipient in recipients:
-        if reason := recipient.try_out(trial_message(station.name)):
+        if reason := recipient.try_out(trial_notification(station.name, language)):
             print_error(f"{recipient.name} did not take the test: {reason}")
             status = NOT_DELIVERED
         else:
-            print(f"{recipient.name}: sent")
+            line = language.translate("notification.sent", destination=recipient.label(language))
+            print(encodable(line, sys.stdout))
     return status
 
 
-def _show_waiting(station: Station, recipients: list[Destination]) -> int:
+def _show_waiting(station: Station, recipients: list[Destination], language: Language) -> int:
     from monitor.store.folder import data_folder
     from monitor.store.store import open_store
 
     with open_store(data_folder(station.store.data_dir)) as store:
         sizes = store.outbox.sizes()
     for recipient in recipients:
-        print(f"{recipient.name}: {sizes.get(recipient.queue, 0)} waiting")
+        waiting = sizes.get(recipient.queue, 0)
+        line = language.translate("notification.waiting", destination=recipient.label(language), waiting=waiting)
+        print(encodable(line, sys.stdout))
     return 0

@@ -1,7 +1,7 @@
 """Monitor live radios, or replay a recording as if it were live.
 
-With no options it uses every RTL-SDR and HackRF that is plugged in, and plans their time. With --center it stays on
-that one tuning.
+With no options it uses every RTL-SDR and HackRF that is plugged in, and schedules their dwells. With --center it
+stays on that one tuning.
 """
 
 from __future__ import annotations
@@ -44,6 +44,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _with_band(station: Station, band: tuple[int, int] | None) -> Station:
+    """Return the station with the meter's band among its bands."""
     return (
         station.model_copy(update={"bands": (*station.bands, band)}) if band and band not in station.bands else station
     )

@@ -1,1 +1,1 @@
-"""Telling people about alerts, through Apprise."""
+"""People are told of alerts here, through Apprise."""

@@ -1,84 +1,92 @@
-"""What a notification says."""
+"""An alert, a digest of many alerts or a test is put into a notification's words here."""
 
 from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from monitor.formats.sanitize import without_controls
-from monitor.outputs.wording import cause_words, counted, figure, origin_mark, spaced
+from monitor.outputs.alert_labels import alert_event, alert_subject, origin_mark
 from monitor.records.results import Alert
-from monitor.units import format_range, format_time
+from monitor.text.catalog import Language
+from monitor.units import format_time
 
-_LISTED = 20
+_MOST_LISTED = 20
+"""A digest lists this many alerts, chosen as about a screen of a mail. It counts the rest."""
 
 
 class Notification(NamedTuple):
     title: str
     body: str
     tone: Literal["info", "success", "warning", "failure"]
+    """Apprise's notification type, which some services show as a colour or an icon."""
 
 
-def subject(alert: Alert) -> str:
-    """The kind of alert, and what it is about."""
-    about = f"channel {alert.channel}" if alert.channel else alert.transmitter or spaced(alert.fault or "")
-    return f"{alert.kind} ({about})" if about else alert.kind
-
-
-def alert_message(alert: Alert) -> Notification:
-    suspect = alert.suspect
-    facts = {
-        "Station": alert.station,
-        "Start": alert.start and format_time(alert.start),
-        "End": alert.end and format_time(alert.end) + (" (when the monitor stopped)" if alert.interrupted else ""),
-        "Range": alert.low_hz and alert.high_hz and format_range(alert.low_hz, alert.high_hz),
-        "Severity": alert.severity and spaced(alert.severity),
-        "Margin": alert.margin_db is not None and figure(alert.margin_db, "dB"),
-        "Cause": alert.cause and cause_words(alert.cause),
-        "Suspect": suspect and f"{suspect.holder}, {format_range(suspect.low_hz, suspect.high_hz)} (not proven)",
-        "Origin": alert.origin,
-        "Alert": alert.id,
-    }
-    lines = [
-        str(alert.message),
-        *map(str, alert.evidence),
-        "",
-        *(f"{name}: {value}" for name, value in facts.items() if value),
+def alert_notification(alert: Alert, language: Language) -> Notification:
+    """Word the opening or the closing of one alert: its sentence, its evidence and a list of its facts."""
+    facts = [
+        language.translate("format.labelled", label=language.term("notification_label", name), text=fact)
+        for name, fact in _facts(alert, language).items()
+        if fact
     ]
-    title = _title([alert], f"{subject(alert)} {_event(alert)}")
+    body = "\n".join([*map(language.render, (alert.message, *alert.evidence)), "", *facts])
+    title = _title([alert], _event(alert, language), language)
     if alert.state == "closed":
-        return Notification(title, "\n".join(lines), "info" if alert.interrupted else "success")
-    return Notification(title, "\n".join(lines), "warning" if alert.severity == "at_risk" else "failure")
+        return Notification(title, body, "info" if alert.interrupted else "success")
+    return Notification(title, body, "warning" if alert.severity == "at_risk" else "failure")
 
 
-def digest_message(news: Sequence[Alert]) -> Notification:
-    """Many openings and closings, oldest first, as one message. What is still open comes first."""
-    alerts = list({alert.id: alert for alert in news}.values())
+def digest_notification(announcements: Sequence[Alert], language: Language) -> Notification:
+    """Word many openings and closings, given oldest first, as one notification that leads with what is still open."""
+    alerts = list({alert.id: alert for alert in announcements}.values())
     still_open = [alert for alert in alerts if alert.state == "open"]
     listed = [*still_open, *(alert for alert in reversed(alerts) if alert.state == "closed")]
-    lines = [f"{count} x {name}" for name, count in Counter(map(subject, alerts)).most_common(_LISTED)]
-    lines += ["", *(_line(alert) for alert in listed[:_LISTED])]
-    if len(listed) > _LISTED:
-        lines.append(f"And {len(listed) - _LISTED} more: see `guardband events`.")
-    title = _title(alerts, f"digest of {counted(len(alerts), 'alert')}, {len(still_open)} still open")
-    return Notification(title, "\n".join(lines), "failure" if still_open else "info")
+    subjects = Counter(alert_subject(alert, language) for alert in alerts)
+    lines = [f"{count} x {subject}" for subject, count in subjects.most_common(_MOST_LISTED)]
+    lines += ["", *(_digest_line(alert, language) for alert in listed[:_MOST_LISTED])]
+    if len(listed) > _MOST_LISTED:
+        lines.append(language.translate("notification.more", unlisted=len(listed) - _MOST_LISTED))
+    headline = language.translate("notification.digest", count=len(alerts), still_open=len(still_open))
+    return Notification(_title(alerts, headline, language), "\n".join(lines), "failure" if still_open else "info")
 
 
-def trial_message(station: str) -> Notification:
-    return Notification(
-        without_controls(f"guardband {station}: test"), f"This is a test. Alerts from {station} come here.", "info"
-    )
+def trial_notification(station: str, language: Language) -> Notification:
+    """Word what `notify --test` sends."""
+    headline = language.translate("notification.test_title")
+    title = language.translate("notification.title", station=station, text=headline)
+    return Notification(without_controls(title), language.translate("notification.test_body", station=station), "info")
 
 
-def _event(alert: Alert) -> str:
-    return "opened" if alert.state == "open" else "closed as interrupted" if alert.interrupted else "closed"
+def _facts(alert: Alert, language: Language) -> dict[str, str | None]:
+    end = format_time(alert.end) if alert.end else None
+    suspect = None
+    if alert.suspect:
+        block_hz = (alert.suspect.low_hz, alert.suspect.high_hz)
+        suspect = language.translate("notification.suspect", holder=alert.suspect.holder, block_hz=block_hz)
+    return {
+        "station": alert.station,
+        "start": format_time(alert.start) if alert.start else None,
+        "end": language.translate("notification.stopped_at", end=end) if end and alert.interrupted else end,
+        "range": language.mhz(alert.low_hz, alert.high_hz) if alert.low_hz and alert.high_hz else None,
+        "severity": alert.severity and language.term("state", alert.severity),
+        "margin": None if alert.margin_db is None else language.number(alert.margin_db, "dB"),
+        "cause": alert.cause and language.term("cause", alert.cause),
+        "suspect": suspect,
+        "origin": language.term("origin", alert.origin),
+        "id": alert.id,
+    }
 
 
-def _line(alert: Alert) -> str:
+def _event(alert: Alert, language: Language) -> str:
+    return language.translate("notification.event", event=alert_event(alert), subject=alert_subject(alert, language))
+
+
+def _digest_line(alert: Alert, language: Language) -> str:
     start = format_time(alert.start) if alert.start else ""
-    words = (origin_mark(alert.origin), start, subject(alert), f"{_event(alert)}:", str(alert.message), f"[{alert.id}]")
-    return " ".join(filter(None, words))
+    event = language.translate("format.labelled", label=_event(alert, language), text=alert.message)
+    return " ".join(filter(None, (origin_mark(alert.origin, language), start, event, f"[{alert.id}]")))
 
 
-def _title(alerts: Sequence[Alert], text: str) -> str:
-    marks = "".join(f"[{mark}] " for mark in sorted({origin_mark(alert.origin) for alert in alerts}) if mark)
-    return without_controls(f"{marks}guardband {alerts[-1].station}: {text}")
+def _title(alerts: Sequence[Alert], headline: str, language: Language) -> str:
+    marks = sorted({origin_mark(alert.origin, language) for alert in alerts})
+    title = language.translate("notification.title", station=alerts[-1].station, text=headline)
+    return without_controls("".join(f"[{mark}] " for mark in marks if mark) + title)

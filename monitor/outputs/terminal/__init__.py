@@ -1,1 +1,1 @@
-"""Results for a person at a terminal. Everything here works from the records alone."""
+"""Records are shown here to a person at a terminal, in any language of the catalogue."""

@@ -1,4 +1,4 @@
-"""The few ways in which text is styled and laid out. Nothing here reads a string as markup."""
+"""Text is styled and laid out here. No string is read as markup, since it may hold a user's name."""
 
 import io
 import os
@@ -11,8 +11,10 @@ from rich.table import Table
 from rich.text import Text
 
 from monitor.formats.sanitize import one_line
-from monitor.outputs.wording import origin_mark, spaced
+from monitor.outputs.alert_labels import origin_mark
+from monitor.records.readings import STATES_WORST_FIRST
 from monitor.records.samples import Origin
+from monitor.text.catalog import Language
 
 _STYLES = {
     "harmed": "bold red",
@@ -25,61 +27,63 @@ _STYLES = {
     "not_measured": "dim",
 }
 _USUAL_COLUMNS, _USUAL_ROWS = 80, 24
+"""A VT100's size, which is assumed for a pipe and for a terminal that reports none."""
+_LEAST_COLUMNS = 20
+"""Text is never laid out narrower, which leaves a label some room beside it."""
 
 
 def text(words: str, style: str = "") -> Text:
+    """Make one styled line of any text, without its control codes."""
     return Text.assemble((one_line(words), style))
 
 
-def state_text(state: str) -> Text:
-    """A state or verdict as a word, so that its colour only repeats what it says."""
-    return text(spaced(state).upper(), _STYLES[state])
+def state_text(state: str, language: Language) -> Text:
+    """Write a channel's state or a mask's verdict in capitals, in a colour that only repeats what the word says."""
+    word = language.term("state" if state in STATES_WORST_FIRST else "verdict", state)
+    return text(word.upper(), _STYLES[state])
 
 
-def title_text(title: str, origin: Origin) -> Text:
-    """The mark comes first, where no long name can push it off the screen."""
-    mark = origin_mark(origin)
+def title_text(title: str, origin: Origin, language: Language) -> Text:
+    """Write a title after the mark of its origin, which no long name can then push off the screen."""
+    mark = origin_mark(origin, language)
     return Text.assemble((mark and f" {mark} ", "bold reverse"), mark and " ", text(title, "bold"))
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> Table:
-    """A heading that starts with `>` makes its column right-aligned."""
-    made = Table(box=None, pad_edge=False, header_style="dim")
-    for heading in headings:
-        made.add_column(Text(heading.lstrip(">")), justify="right" if heading[:1] == ">" else "left", overflow="fold")
+def table(headings: Sequence[str], alignments: str, rows: Iterable[Sequence[str | Text]]) -> Table:
+    """Make a table without rules. `alignments` has a `<` (left) or a `>` (right) for each column."""
+    grid = Table(box=None, pad_edge=False, header_style="dim")
+    for heading, alignment in zip(headings, alignments, strict=True):
+        grid.add_column(Text(heading), justify="right" if alignment == ">" else "left", overflow="fold")
     for row in rows:
-        made.add_row(*(cell if isinstance(cell, Text) else text(cell) for cell in row))
-    return made
+        grid.add_row(*(cell if isinstance(cell, Text) else text(cell) for cell in row))
+    return grid
 
 
 def labelled(rows: Iterable[tuple[str, str | Text | Table]], indent: int = 0, label_width: int = 0) -> Table:
-    """Sentences that wrap beside their labels. One that is empty is left out."""
-    made = Table.grid()
-    made.add_column(style="dim", no_wrap=True)
-    made.add_column(overflow="fold")
+    """Make a grid of sentences that wrap beside their labels, leaving out those that are empty."""
+    grid = Table.grid()
+    grid.add_column(style="dim", no_wrap=True)
+    grid.add_column(overflow="fold")
     for label, words in rows:
         if words:
             padded = Text(f"{' ' * indent}{one_line(label):<{label_width}}  ")
-            made.add_row(padded, text(words) if isinstance(words, str) else words)
-    return made
+            grid.add_row(padded, text(words) if isinstance(words, str) else words)
+    return grid
 
 
 def is_screen(stream: TextIO) -> bool:
+    """Tell whether a stream is a terminal that takes escape codes."""
     return stream.isatty() and os.environ.get("TERM") not in ("dumb", "unknown")
 
 
 def size_of(stream: TextIO) -> tuple[int, int]:
-    """(columns, rows)"""
+    """Return the columns and rows that a stream has room for."""
     columns, rows = os.get_terminal_size(stream.fileno()) if stream.isatty() else (0, 0)
-    return max(columns or _USUAL_COLUMNS, 20), rows or _USUAL_ROWS
-
-
-def encoded(words: str, stream: TextIO) -> bytes:
-    return words.encode(stream.encoding or "utf-8", "replace")
+    return max(columns or _USUAL_COLUMNS, _LEAST_COLUMNS), rows or _USUAL_ROWS
 
 
 class Painter:
-    """Lays things out as finished lines for a stream, with colour only where it is a screen."""
+    """It lays things out as finished lines for a stream, with colour only where it is a screen."""
 
     def __init__(self, stream: TextIO) -> None:
         self._console = Console(file=io.StringIO(), markup=False, emoji=False, highlight=False)
@@ -93,5 +97,5 @@ class Painter:
 
     def _finish(self, line: list[Segment]) -> str:
         segments = Segment.remove_color(line) if self._console.no_color else line
-        parts = (it.style.render(it.text) if it.style and self._styled else it.text for it in segments)
+        parts = (part.style.render(part.text) if part.style and self._styled else part.text for part in segments)
         return "".join(parts).rstrip(" ")

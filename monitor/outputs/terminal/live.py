@@ -1,4 +1,4 @@
-"""The view of `watch` and `demo`: a panel on a screen, and plain lines anywhere else."""
+"""The view of `watch` and `demo` is a panel on a screen, and plain lines anywhere else."""
 
 import io
 import os
@@ -8,28 +8,36 @@ import time
 from collections import deque
 from typing import TypeVar
 
-from monitor.outputs.terminal.drawing import encoded, is_screen
+from monitor.outputs.terminal.drawing import is_screen
 from monitor.outputs.terminal.journal import Journal
 from monitor.outputs.terminal.screen import Screen
 from monitor.records.results import Record
+from monitor.text.catalog import Language
 
 Item = TypeVar("Item")
 _MOST_WAITING = 1000
+"""This many records wait for a stalled terminal, some 16 minutes of results. Then the oldest are dropped."""
 _IDLE_S = 1.0
-_FRAME_S = 0.04
+"""The view is brought up to date this often without news, so that an overdue result is counted in seconds."""
+_REDRAW_S = 0.04
+"""The pause after each redraw. It allows 25 a second, which keeps up with the meter's 16."""
 _CLOSING_S = 2.0
+"""A stalled terminal may hold up the exit for this long. The figure is a choice."""
 
 
 class LiveView:
     """An Output for stdout. A thread of its own does all the drawing, so a stalled terminal stalls nothing else.
 
-    `url` is the dashboard's, and `meter` the band (low_hz, high_hz) whose levels `show_level` is given.
+    `url` is the dashboard's, and `meter_band` the band (low_hz, high_hz) whose levels `show_level` is given.
     """
 
-    def __init__(self, url: str | None = None, meter: tuple[int, int] | None = None) -> None:
+    def __init__(self, url: str | None, meter_band: tuple[int, int] | None, language: Language) -> None:
         self._stream = sys.stdout
         self._stream.flush()
-        self._view = Screen(self._stream, url, meter) if is_screen(self._stream) else Journal(url, meter)
+        on_screen = is_screen(self._stream)
+        self._view = (
+            Screen(self._stream, url, meter_band, language) if on_screen else Journal(url, meter_band, language)
+        )
         self._records: deque[Record] = deque(maxlen=_MOST_WAITING)
         self._levels: deque[tuple[float, float, str]] = deque(maxlen=_MOST_WAITING)
         self._dropped = 0
@@ -40,7 +48,7 @@ class LiveView:
         self._thread.start()
 
     def handle(self, record: Record) -> None:
-        """Raises BrokenPipeError, once, when whoever read the output has gone."""
+        """Queue a record. Raise BrokenPipeError, once, when whoever read the output has gone."""
         failure, self._failure = self._failure, None
         if failure:
             raise failure
@@ -49,6 +57,7 @@ class LiveView:
         self._wake.set()
 
     def show_level(self, level_db: float, unit: str) -> None:
+        """Queue a level for the meter."""
         self._levels.append((time.monotonic(), level_db, unit))
         self._wake.set()
 
@@ -65,7 +74,7 @@ class LiveView:
                 self._write(self._update())
                 if closing:
                     return
-                time.sleep(_FRAME_S)
+                time.sleep(_REDRAW_S)
                 self._wake.wait(_IDLE_S)
         except Exception as error:
             self._failure = error
@@ -79,9 +88,9 @@ class LiveView:
         return self._view.output(now_s, self._dropped)
 
     def _write(self, words: str) -> None:
-        data = encoded(words, self._stream)
+        data = words.encode(self._stream.encoding or "utf-8", "replace")
         try:
-            # Past the stream's buffer, whose lock a stalled write would hold against the program's exit.
+            # This bypasses the stream's buffer, whose lock a stalled write would hold against the program's exit.
             while data:
                 data = data[os.write(self._stream.fileno(), data) :]
         except io.UnsupportedOperation:

@@ -5,20 +5,23 @@ from typing import NamedTuple, TextIO
 
 from rich.text import Text
 
-from monitor.outputs import wording
-from monitor.outputs.terminal import panel
+from monitor.outputs.terminal import describe, panel
 from monitor.outputs.terminal.drawing import Painter, size_of
 from monitor.outputs.terminal.meter import Meter
 from monitor.outputs.terminal.sketch import Sketch
 from monitor.records.results import Alert, Record, Result
+from monitor.text.catalog import Language
 
 _HOME, _CLEAR_LINE, _CLEAR_BELOW = "\x1b[H", "\x1b[2K", "\x1b[J"
-_WIDEST = 120
+_MOST_COLUMNS = 120
+"""The panel grows no wider than this, which was chosen by eye."""
 _OVERDUE_S = 5.0
+"""Results come about once a second, so one of this age is marked as old, as it is on the dashboard."""
 _RECENT = 3
+"""The panel keeps this many closed alerts and this many warnings, to leave the readings room in 24 rows."""
 
 
-class _Part(NamedTuple):
+class _PanelPart(NamedTuple):
     rank: int
     """The lowest gets its room first."""
     lines: list[str]
@@ -27,12 +30,15 @@ class _Part(NamedTuple):
 
 
 class Screen:
-    def __init__(self, stream: TextIO, url: str | None, meter: tuple[int, int] | None) -> None:
+    """It takes records and the meter's levels, and gives the text and escape codes that redraw the panel."""
+
+    def __init__(self, stream: TextIO, url: str | None, meter_band: tuple[int, int] | None, language: Language) -> None:
+        self._language = language
         self._stream = stream
         self._url = url
         self._painter = Painter(stream)
-        self._sketch = Sketch(self._painter.unicode)
-        self._meter = Meter(meter, self._painter.unicode) if meter else None
+        self._sketch = Sketch(self._painter.unicode, language)
+        self._meter = Meter(meter_band, self._painter.unicode, language) if meter_band else None
         self._result: Result | None = None
         self._result_at_s = 0.0
         self._opened: dict[str, Alert] = {}
@@ -47,9 +53,10 @@ class Screen:
         if isinstance(record, Result):
             self._result, self._result_at_s = record, now_s
             self._opened = {alert.id: alert for alert in record.alerts if alert.state == "open"}
-            self._warnings.extend(warning for warning in map(str, record.warnings) if warning not in self._warnings)
+            sentences = map(self._language.render, record.warnings)
+            self._warnings.extend(sentence for sentence in sentences if sentence not in self._warnings)
         elif not isinstance(record, Alert):
-            self._summary = wording.summary_line(record, self._result)
+            self._summary = describe.summary_line(record, self._result, self._language)
         elif record.state == "open":
             self._opened[record.id] = record
         else:
@@ -63,12 +70,12 @@ class Screen:
             self._taken = self._taken or 1
 
     def output(self, now_s: float, dropped: int) -> str:
-        """What brings the screen up to date: between results, only the meter."""
+        """Return what brings the screen up to date, which between results is only the meter."""
         if not self._taken:
             # Until the radio has opened, the screen is left to its messages.
             return ""
         columns, rows = size_of(self._stream)
-        width = min(columns, _WIDEST)
+        width = min(columns, _MOST_COLUMNS)
         silent_s = round(now_s - self._result_at_s) if now_s - self._result_at_s > _OVERDUE_S else None
         meter = self._meter_lines(now_s, width)[: rows - 1]
         state = (self._taken, columns, rows, self._result and silent_s)
@@ -76,7 +83,7 @@ class Screen:
             return f"{_HOME}{_joined(meter)}\x1b[{self._height + 1}H" if meter else ""
         # What was on the screen is scrolled away the first time, not wiped.
         room = "" if self._drawn else "\n" * rows
-        lines = meter + _fitted(self._parts(width, silent_s, dropped), rows - 1 - len(meter))
+        lines = meter + _fitted(self._parts(width, silent_s, dropped), rows - 1 - len(meter), self._language)
         self._drawn, self._height = state, len(lines)
         return f"{room}{_HOME}{_joined(lines)}{_CLEAR_BELOW}"
 
@@ -84,37 +91,39 @@ class Screen:
         rows = self._meter.lines(now_s, width) if self._meter else []
         return [line for row in rows for line in self._painter.lines([row], width)[:1]]
 
-    def _parts(self, width: int, silent_s: float | None, dropped: int) -> list[_Part]:
-        """In the order in which they are shown."""
+    def _parts(self, width: int, silent_s: float | None, dropped: int) -> list[_PanelPart]:
+        """Lay out the parts, from the top of the screen down."""
+        language = self._language
         result, opened, paint = self._result, list(self._opened.values()), self._painter.lines
-        parts = [_Part(0, paint(panel.heading(result, opened, silent_s), width))]
+        parts = [_PanelPart(0, paint(panel.heading(result, opened, silent_s, language), width))]
         if result:
             parts += [
-                _Part(8, ["", *paint(self._sketch.lines(result, width), width)], whole=True),
-                _Part(10, [""]),
-                _Part(3, paint(panel.channels(result), width)),
-                _Part(4, paint(panel.masks(result), width)),
-                _Part(6, paint(panel.bands(result), width)),
-                _Part(11, paint(panel.coverage(result), width)),
-                _Part(5, paint(panel.radios(result, dropped), width)),
+                _PanelPart(8, ["", *paint(self._sketch.lines(result, width), width)], whole=True),
+                _PanelPart(10, [""]),
+                _PanelPart(3, paint(panel.channels(result, language), width)),
+                _PanelPart(4, paint(panel.masks(result, language), width)),
+                _PanelPart(6, paint(panel.bands(result, language), width)),
+                _PanelPart(11, paint(panel.coverage(result, language), width)),
+                _PanelPart(5, paint(panel.radios(result, dropped, language), width)),
             ]
         return [
             *parts,
-            _Part(2, paint(panel.alerts(opened), width)),
-            _Part(9, paint(panel.recent(self._closed), width)),
-            _Part(7, paint(panel.notes(reversed(self._warnings)), width)),
-            _Part(12, [""]),
-            _Part(1, paint([Text(self._summary)] if self._summary else panel.footer(self._url), width)),
+            _PanelPart(2, paint(panel.open_alerts(opened, language), width)),
+            _PanelPart(9, paint(panel.closed_alerts(self._closed, language), width)),
+            _PanelPart(7, paint(panel.warnings(reversed(self._warnings), language), width)),
+            _PanelPart(12, [""]),
+            _PanelPart(1, paint([Text(self._summary)] if self._summary else panel.footer(self._url, language), width)),
         ]
 
 
-def _fitted(parts: list[_Part], room: int) -> list[str]:
+def _fitted(parts: list[_PanelPart], room: int, language: Language) -> list[str]:
+    """Share `room` rows among the parts by rank, cutting or leaving out those that do not fit."""
     kept: dict[int, list[str]] = {}
     for rank, lines, whole in sorted(parts):
         if len(lines) <= room:
             kept[rank] = lines
         elif room > 1 and not whole:
-            kept[rank] = [*lines[: room - 1], f"({len(lines) - room + 1} more lines)"]
+            kept[rank] = [*lines[: room - 1], language.translate("live_panel.more_lines", lines=len(lines) - room + 1)]
         room -= len(kept.get(rank, ()))
     return [line for part in parts for line in kept.get(part.rank, ())]
 

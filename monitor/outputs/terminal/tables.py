@@ -1,7 +1,7 @@
-"""A whole result, or a mask's windows, as text that reads well at 80 columns and in a file."""
+"""A whole result, or a mask's windows, is printed here as text that reads well at 80 columns and in a file."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby
 
 from rich.console import RenderableType
@@ -9,216 +9,264 @@ from rich.table import Table
 from rich.text import Text
 
 from masks import Window
-from monitor.outputs import wording
-from monitor.outputs.terminal.drawing import Painter, encoded, labelled, size_of, state_text, table, text, title_text
-from monitor.outputs.wording import figure, megahertz, percent
-from monitor.records.readings import ChannelReading, EirpMethod, MaskReading, WindowReading
+from monitor.outputs.alert_labels import alert_name
+from monitor.outputs.terminal import describe
+from monitor.outputs.terminal.describe import bare_mhz, figure, listed, named_figures, percent
+from monitor.outputs.terminal.drawing import Painter, labelled, size_of, state_text, table, text, title_text
+from monitor.records.readings import ChannelReading, MaskReading, Occupancy, Suspect, WindowReading
 from monitor.records.results import Alert, Result
-from monitor.text.message import Message
-from monitor.units import format_range
+from monitor.text.catalog import Language
+from monitor.text.stderr import encodable
 
-_WIDEST = 110
-_LABEL_WIDTH = 8
-_WAYS: dict[EirpMethod, str] = {
-    "path_loss": "from the known path loss",
-    "distance": "from the known distance, in line of sight",
-    "in_block_eirp": "from the known in-block EIRP",
-    "assumed_at_limit": "assuming that the block is at its limit, which can prove a pass but no failure",
-    "none": "no way to it is known",
-}
+_MOST_COLUMNS = 110
+"""Sentences wrap here on a wider terminal. It was chosen by eye, since longer lines are hard to read."""
 Parts = Iterator[RenderableType]
 
 
-def print_result(result: Result) -> None:
-    """Everything but the warnings, which belong on stderr."""
+def print_result(result: Result, language: Language) -> None:
+    """Print all of a result but its warnings, which belong on stderr."""
     sections = [
-        _bands(result),
-        *(_channel(channel, result) for channel in result.dtt),
-        *(_mask(mask, result) for mask in result.masks),
-        _occupancy(result),
-        *(_alert(alert) for alert in result.alerts),
+        _bands(result, language),
+        *(_channel(channel, result.level_unit, language) for channel in result.dtt),
+        *(_mask(mask, result.level_unit, language) for mask in result.masks),
+        _occupancy(result, language),
+        *(_alert(alert, language) for alert in result.alerts),
     ]
     body = [part for section in map(list, sections) if section for part in (Text(" "), *section)]
-    _print([*_headline(result), *body, Text(" ")])
+    _print([*_headline(result, language), *body, Text(" ")])
 
 
-def print_windows(title: str, windows: Iterable[Window]) -> None:
+def print_windows(title: str, windows: Iterable[Window], language: Language) -> None:
+    """Print a mask's windows with their limits."""
     rows = [
-        (megahertz(it.low_hz, it.high_hz), f"{it.limit_dbm:g}", f"{(it.high_hz - it.low_hz) / 1e6:g}", it.per, it.table)
-        for it in windows
+        (
+            bare_mhz(window.low_hz, window.high_hz, language),
+            language.exact(window.limit_dbm),
+            language.exact((window.high_hz - window.low_hz) / 1e6),
+            language.term("limit_per", window.per),
+            window.table,
+        )
+        for window in windows
     ]
-    _print([text(title, "bold"), table(["Window, MHz", ">Limit, dBm", ">In, MHz", "Per", "Table"], rows)])
+    headings = _beside_units(language.each("mask_listing.columns"), ("MHz", "dBm", "MHz", "", ""))
+    _print([text(title, "bold"), table(headings, "<>><<", rows)])
 
 
 def _print(parts: Iterable[RenderableType]) -> None:
-    lines = Painter(sys.stdout).lines(parts, min(size_of(sys.stdout)[0], _WIDEST))
-    print(encoded("\n".join(lines), sys.stdout).decode(sys.stdout.encoding or "utf-8"))
+    lines = Painter(sys.stdout).lines(parts, min(size_of(sys.stdout)[0], _MOST_COLUMNS))
+    print(encodable("\n".join(lines), sys.stdout))
 
 
-def _headline(result: Result) -> Parts:
-    yield title_text(result.source, result.origin)
-    states = [Text.assemble(state_text(state), f" {names}") for state, names in wording.channels_by_state(result.dtt)]
-    measured = [
-        wording.seconds(result.duration_s) + (f" from {wording.result_time(result)}" if result.start else ""),
-        wording.counted(result.samples, "sample") if result.samples else "",
-        f"{result.dropped_samples:,} dropped" if result.dropped_samples else "",
-        f"levels in {result.level_unit}",
-        f"calibration {result.calibration}" if result.calibration else "",
+def _beside_units(names: Iterable[str], units: Iterable[str]) -> list[str]:
+    return [listed(heading) for heading in zip(names, units, strict=True)]
+
+
+def _above_units(names: Iterable[str], units: Iterable[str]) -> list[str]:
+    return ["\n".join(heading) for heading in zip(names, units, strict=True)]
+
+
+def _details(rows: Mapping[str, str | Table], language: Language, notes: Iterable[tuple[str, str]] = ()) -> Table:
+    """Lay out the `notes` and then the rows, whose keys are those of the catalogue's `result_label`."""
+    labels = language.phrases["result_label"]
+    label_width = max(map(len, labels.values()))
+    return labelled([*notes, *((labels[name], row) for name, row in rows.items())], indent=2, label_width=label_width)
+
+
+def _bullets(sentences: Iterable[str]) -> Table | str:
+    rows = [("-", sentence) for sentence in sentences]
+    return labelled(rows) if rows else ""
+
+
+def _headline(result: Result, language: Language) -> Parts:
+    yield title_text(result.source, result.origin, language)
+    states = [
+        Text.assemble(state_text(state, language), f" {channels}")
+        for state, channels in describe.channels_by_state(result.dtt, language)
     ]
+    verdicts = [
+        Text.assemble(state_text(mask.verdict, language), " ", text(language.render(mask.label)))
+        for mask in result.masks
+    ]
+    alerts = text(str(len(result.alerts)), "bold red") if result.alerts else language.translate("result_text.no_alerts")
     yield labelled(
         [
-            ("Television", Text("; ").join(states)),
-            *(("Mask", Text.assemble(state_text(it.verdict), " ", text(it.name))) for it in result.masks),
-            ("Alerts", text(str(len(result.alerts)), "bold red") if result.alerts else "none"),
-            ("Measured", ", ".join(filter(None, measured))),
+            (language.translate("result_text.television"), Text("; ").join(states)),
+            *((language.translate("result_text.mask"), verdict) for verdict in verdicts),
+            (language.translate("result_text.alerts"), alerts),
+            (language.translate("result_text.measured"), listed(_measurement(result, language))),
         ]
     )
 
 
-def _bands(result: Result) -> Parts:
-    if result.bands:
-        yield table(
-            ["Band, MHz", f">Mean, {result.level_unit}", f">Peak, {result.level_unit}", ">Watched"],
-            [
-                (
-                    megahertz(band.low_hz, band.high_hz),
-                    figure(band.mean_db),
-                    figure(band.peak_db),
-                    percent(band.watched),
-                )
-                for band in result.bands
-            ],
-        )
+def _measurement(result: Result, language: Language) -> Iterator[str]:
+    duration, start = describe.seconds(result.duration_s, language), describe.result_time(result, language)
+    yield language.translate("result_text.duration_from", duration=duration, start=start) if result.start else duration
+    if result.samples:
+        yield language.translate("terminal.samples", count=result.samples)
+    if result.dropped_samples:
+        yield language.translate("result_text.dropped", count=result.dropped_samples)
+    yield language.translate("result_text.levels_in", unit=result.level_unit)
+    if result.calibration:
+        yield language.translate("result_text.calibration", calibration=result.calibration)
 
 
-def _figures(*named: tuple[str, float | None, str]) -> str:
-    return ", ".join(f"{name} {figure(value, unit)}".strip() for name, value, unit in named if value is not None)
-
-
-def _listed(sentences: Sequence[Message | str]) -> Table | str:
-    return labelled(("-", str(sentence)) for sentence in sentences) if sentences else ""
-
-
-def _channel(channel: ChannelReading, result: Result) -> Parts:
-    unit = result.level_unit
-    yield Text.assemble((f"Channel {channel.channel}  ", "bold"), state_text(channel.state))
-    ratios = _figures(
-        ("median", channel.cnir_db, "dB"),
-        ("worst", channel.worst_cnir_db, "dB"),
-        ("required", channel.required_cn_db, "dB"),
-    )
-    viewer = ", ".join(filter(None, [str(channel.mode or ""), channel.reception]))
-    measured = channel.cnir_db is not None or channel.worst_cnir_db is not None
+def _bands(result: Result, language: Language) -> Parts:
     rows = [
-        ("Why", str(channel.reason)),
-        ("Signal", wording.signal_words(channel)),
-        ("C/(N+I)", f"{ratios} ({viewer})" if ratios and viewer else ratios) if measured else ("", ""),
         (
-            "Margin",
-            _figures(("", channel.margin_db, "dB"), ("at the planning level", channel.planning_margin_db, "dB")),
-        ),
-        ("Level", _figures(("mean", channel.level_db, unit), ("worst interference", channel.interference_db, unit))),
-        ("Field", _figures(("", channel.field_strength_dbuv_m, "dBuV/m"))),
-        ("Time", _channel_time(channel)),
-        ("Cause", wording.cause_words(channel.cause) if channel.cause else ""),
-        ("Evidence", _listed(channel.evidence)),
-        ("Suspect", wording.suspect_words(channel.suspect) if channel.suspect else ""),
-        ("Remedy", _remedy(channel.filter_db)),
-        ("Clock", "" if channel.ppm is None else f"the radio is off by {figure(channel.ppm, 'ppm', '+')} (for --ppm)"),
-        ("Assumed", _listed(channel.assumptions)),
+            bare_mhz(band.low_hz, band.high_hz, language),
+            figure(band.mean_db, "", language),
+            figure(band.peak_db, "", language),
+            percent(band.watched, language),
+        )
+        for band in result.bands
     ]
-    yield labelled(rows, 2, _LABEL_WIDTH)
+    if rows:
+        units = ("MHz", result.level_unit, result.level_unit, "")
+        yield table(_beside_units(language.each("result_text.band_columns"), units), "<>>>", rows)
 
 
-def _channel_time(channel: ChannelReading) -> str:
-    parts = [
-        f"watched {percent(channel.watched)}" if channel.watched else "",
-        f"{percent(channel.prefix_share)} seen through the prefix" if channel.prefix_share else "",
-        f"disturbed for {wording.seconds(channel.disturbed_s)}" if channel.disturbed_s else "",
-        f"duty {percent(channel.duty)}" if channel.duty else "",
-    ]
-    return ", ".join(filter(None, parts))
+def _channel(channel: ChannelReading, unit: str, language: Language) -> Parts:
+    title = language.translate("result_text.channel", channel=channel.channel)
+    yield Text.assemble(text(title, "bold"), "  ", state_text(channel.state, language))
+    margin = None if channel.margin_db is None else language.number(channel.margin_db, "dB")
+    field_dbuv_m, filter_db = channel.field_strength_dbuv_m, channel.filter_db
+    rows = {
+        "reason": language.render(channel.reason),
+        "signal": describe.channel_signal(channel, language),
+        "cnir": _cnir(channel, language),
+        "margin": listed([margin, *named_figures("dB", language, planning=channel.planning_margin_db)]),
+        "level": listed(named_figures(unit, language, mean=channel.level_db, interference=channel.interference_db)),
+        "field": "" if field_dbuv_m is None else language.number(field_dbuv_m, "dBuV/m"),
+        "time": listed(_channel_time(channel, language)),
+        "cause": language.term("cause", channel.cause) if channel.cause else "",
+        "evidence": _bullets(map(language.render, channel.evidence)),
+        "suspect": _suspect(channel.suspect, language) if channel.suspect else "",
+        "remedy": "" if filter_db is None else language.translate("result_text.filter", filter_db=filter_db),
+        "clock": "" if channel.ppm is None else language.translate("result_text.clock_error", ppm=channel.ppm),
+        "assumptions": _bullets(map(language.render, channel.assumptions)),
+    }
+    yield _details(rows, language)
 
 
-def _remedy(filter_db: float | None) -> str:
-    return (
-        "" if filter_db is None else f"a filter at the television that takes {figure(filter_db, 'dB')} off the uplink"
+def _cnir(channel: ChannelReading, language: Language) -> str:
+    """Write the measured C/(N+I) beside the required C/N, and the mode and reception that require it."""
+    measured = named_figures("dB", language, median=channel.cnir_db, worst=channel.worst_cnir_db)
+    if not measured:
+        return ""
+    ratios = listed([*measured, *named_figures("dB", language, required=channel.required_cn_db)])
+    basis = listed([str(channel.mode or ""), channel.reception and language.term("short_reception", channel.reception)])
+    return f"{ratios} ({basis})" if basis else ratios
+
+
+def _channel_time(channel: ChannelReading, language: Language) -> Iterator[str]:
+    if channel.watched:
+        yield language.translate("terminal.watched", share=percent(channel.watched, language))
+    if channel.prefix_share:
+        yield language.translate("result_text.prefix_share", share=percent(channel.prefix_share, language))
+    if channel.disturbed_s:
+        yield language.translate("result_text.disturbed", duration=describe.seconds(channel.disturbed_s, language))
+    if channel.duty:
+        yield language.translate("result_text.duty", share=percent(channel.duty, language))
+
+
+def _suspect(suspect: Suspect, language: Language) -> str:
+    block_hz = (suspect.low_hz, suspect.high_hz)
+    return language.translate("result_text.suspect", basis=suspect.basis, holder=suspect.holder, block_hz=block_hz)
+
+
+def _mask(mask: MaskReading, unit: str, language: Language) -> Parts:
+    title = language.translate("result_text.mask_of", transmitter=describe.transmitter(mask, language))
+    yield Text.assemble(text(title, "bold"), "  ", state_text(mask.verdict, language))
+    # Reasons share a note when they read the same. Their values keep more digits than are shown, and so may differ.
+    reasons = [language.render(window.reason) for window in mask.windows]
+    note_marks = {reason: f"[{number}]" for number, reason in enumerate(dict.fromkeys(reasons), start=1)}
+    units = ("MHz", "", "dBm", unit, "", "dBm", "dB", "dB", "")
+    yield table(
+        _above_units(language.each("result_text.window_columns"), units),
+        "<<>>>>>><",
+        _window_rows(zip(mask.windows, map(note_marks.__getitem__, reasons), strict=True), language),
+    )
+    budget = listed(
+        f"{language.term('part', part.name)} {language.number(part.uncertainty_db, 'dB')}" for part in mask.budget
+    )
+    rows = {
+        "own_eirp": _bullets(_own_eirp(window, language) for window in mask.windows if window.own_eirp_dbm is not None),
+        "windows": describe.window_counts(mask, language),
+        "eirp": language.translate("result_text.eirp_method", method=mask.way),
+        "uncertainty": budget and language.translate("result_text.budget", parts=budget),
+        "assumptions": _bullets(map(language.render, mask.assumptions)),
+    }
+    yield _details(rows, language, notes=((mark, reason) for reason, mark in note_marks.items()))
+
+
+def _own_eirp(window: WindowReading, language: Language) -> str:
+    """Give the EIRP that is attributed to the transmitter. The table's may also hold noise and neighbours."""
+    return language.translate(
+        "result_text.own_eirp",
+        window_hz=(window.low_hz, window.high_hz),
+        eirp=figure(window.own_eirp_dbm, "dBm", language),
+        margin=figure(window.cited_margin_db, "dB", language, signed=True),
     )
 
 
-def _mask(mask: MaskReading, result: Result) -> Parts:
-    yield Text.assemble(text(f"Mask of {wording.transmitter_words(mask)}", "bold"), "  ", state_text(mask.verdict))
-    reasons = dict.fromkeys(str(window.reason) for window in mask.windows)
-    notes = {reason: f"[{n}]" for n, reason in enumerate(reasons, start=1)}
-    headings = ["Window\nMHz", "Table\n", ">Limit\ndBm", f">Level\n{result.level_unit}", ">Duty\n", ">EIRP\ndBm"]
-    yield table([*headings, ">Margin\ndB", ">U\ndB", "Verdict\n"], _window_rows(mask, notes))
-    budget = _figures(*((part.name, part.uncertainty_db, "dB") for part in mask.budget))
-    rows = [
-        *((note, reason) for reason, note in notes.items()),
-        ("Own", _listed([_own_part(window) for window in mask.windows if window.own_eirp_dbm is not None])),
-        ("Windows", wording.window_counts(mask)),
-        ("EIRP", _WAYS[mask.way]),
-        ("U", f"the uncertainty, from {budget}" if budget else ""),
-        ("Assumed", _listed(mask.assumptions)),
-    ]
-    yield labelled(rows, 2, _LABEL_WIDTH)
-
-
-def _own_part(window: WindowReading) -> str:
-    """The table's EIRP is the whole reading, which may hold noise and neighbours."""
-    own, margin = figure(window.own_eirp_dbm, "dBm"), figure(window.cited_margin_db, "dB", "+")
-    return f"{format_range(window.low_hz, window.high_hz)}: at least {own} is its own, a margin of {margin}"
-
-
-def _window_rows(mask: MaskReading, notes: dict[str, str]) -> Iterator[list[str | Text]]:
-    """A run of windows that were not measured, for one reason, takes one row."""
-    for _, group in groupby(mask.windows, lambda it: it.reason if it.verdict == "not_measured" else id(it)):
-        first, *rest = group
-        verdict = Text.assemble(state_text(first.verdict), f" {notes[str(first.reason)]}")
+def _window_rows(windows: Iterable[tuple[WindowReading, str]], language: Language) -> Iterator[list[str | Text]]:
+    """Make a row of each window and its note's mark. A run that was not measured, under one note, takes one row."""
+    for _, run in groupby(windows, lambda pair: pair[1] if pair[0].verdict == "not_measured" else id(pair[0])):
+        (first, note_mark), *rest = run
+        verdict = Text.assemble(state_text(first.verdict, language), f" {note_mark}")
         if rest:
-            yield [megahertz(first.low_hz, rest[-1].high_hz), *[""] * 7, verdict + f" x{len(rest) + 1}"]
+            last, _ = rest[-1]
+            yield [bare_mhz(first.low_hz, last.high_hz, language), *[""] * 7, verdict + f" x{len(rest) + 1}"]
             continue
         yield [
-            megahertz(first.low_hz, first.high_hz),
+            bare_mhz(first.low_hz, first.high_hz, language),
             first.table,
-            f"{round(first.limit_dbm, 1):g}",
-            figure(first.level_db),
-            percent(first.duty),
-            figure(first.eirp_dbm),
-            figure(first.margin_db, sign="+"),
-            figure(first.uncertainty_db),
+            language.exact(round(first.limit_dbm, 1)),
+            figure(first.level_db, "", language),
+            percent(first.duty, language),
+            figure(first.eirp_dbm, "", language),
+            figure(first.margin_db, "", language, signed=True),
+            figure(first.uncertainty_db, "", language),
             verdict,
         ]
 
 
-def _occupancy(result: Result) -> Parts:
-    if result.occupancy:
-        unit = result.level_unit
-        yield table(
-            ["Occupancy\n", "Range\nMHz", "In use\n", f">Mean\n{unit}", f">Peak\n{unit}", ">Duty\n"],
-            [
-                (
-                    it.name if it.kind == "television" else f"{it.name} {it.kind}",
-                    megahertz(it.low_hz, it.high_hz),
-                    "yes" if it.occupied else "no",
-                    figure(it.mean_db),
-                    figure(it.peak_db),
-                    percent(it.duty),
-                )
-                for it in result.occupancy
-            ],
-        )
-
-
-def _alert(alert: Alert) -> Parts:
-    yield Text.assemble(("Alert  ", "bold"), (alert.kind, "bold red"))
-    start, end = wording.moment(alert), wording.moment(alert, end=True)
-    when = f"from {start}" if end == wording.UNKNOWN else f"from {start} to {end}"
-    worst = _figures(("level", alert.worst_db, alert.level_unit), ("margin", alert.margin_db, "dB"))
+def _occupancy(result: Result, language: Language) -> Parts:
     rows = [
-        ("What", str(alert.message)),
-        ("When", when + (", and it had not ended by then" if alert.interrupted else "")),
-        ("Worst", worst),
-        ("Duty", "" if alert.duty is None else percent(alert.duty)),
+        (
+            _occupant(reading, language),
+            bare_mhz(reading.low_hz, reading.high_hz, language),
+            language.translate("result_text.yes") if reading.occupied else language.translate("result_text.no"),
+            figure(reading.mean_db, "", language),
+            figure(reading.peak_db, "", language),
+            percent(reading.duty, language),
+        )
+        for reading in result.occupancy
     ]
-    yield labelled(rows, 2, _LABEL_WIDTH)
+    if rows:
+        units = ("", "MHz", "", result.level_unit, result.level_unit, "")
+        yield table(_above_units(language.each("result_text.occupancy_columns"), units), "<<<>>>", rows)
+
+
+def _occupant(reading: Occupancy, language: Language) -> str:
+    if reading.kind == "television":
+        return describe.range_name(reading.name, reading.low_hz, reading.high_hz, language)
+    return language.translate("result_text.operator_block", link=reading.kind, holder=reading.name)
+
+
+def _alert(alert: Alert, language: Language) -> Parts:
+    title = language.translate("result_text.alert")
+    yield Text.assemble(text(title, "bold"), "  ", text(alert_name(alert, language), "bold red"))
+    start, end = describe.alert_time(alert, language), describe.alert_time(alert, language, end=True)
+    if alert.end is None and alert.end_s is None:
+        period = language.translate("result_text.from", start=start)
+    else:
+        period = language.translate("result_text.from_to", start=start, end=end)
+    level = named_figures(alert.level_unit, language, level=alert.worst_db)
+    rows = {
+        "what": language.render(alert.message),
+        "when": language.translate("result_text.interrupted", period=period) if alert.interrupted else period,
+        "worst": listed([*level, *named_figures("dB", language, margin=alert.margin_db)]),
+        "duty": "" if alert.duty is None else percent(alert.duty, language),
+    }
+    yield _details(rows, language)

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from monitor.outputs.alert_labels import alert_subject
 from monitor.outputs.notify.token_bucket import TokenBucket
-from monitor.outputs.notify.wording import subject
 from monitor.records.readings import MaskReading
 from monitor.records.results import Alert, Result
 from monitor.records.samples import SampleBuffer
@@ -19,6 +19,7 @@ from monitor.station.health.disk import spare_bytes
 from monitor.store.alerts import Evidence
 from monitor.store.errors import StoreError
 from monitor.store.stations import Setup
+from monitor.text.catalog import ENGLISH
 
 RING_BYTES = 64_000_000
 CLIP_BYTES = 48_000_000
@@ -90,7 +91,7 @@ class EvidenceRecorder:
         self._thread.join(_CLOSING_S)
 
     def _open(self, alert: Alert) -> None:
-        allowance = self._allowances[subject(alert)]
+        allowance = self._allowances[alert_subject(alert, ENGLISH)]
         # Clips that are gathered together share their blocks. Those behind a slow disk would pile up.
         overdue = sum(case.due_s < time.monotonic() for case in self._cases)
         if not allowance.left() or overdue >= _AT_ONCE:

@@ -46,7 +46,7 @@ def read(folder, text, reader=lambda path: read_settings(path, Station)):
         ("center", "center_hz"),
     ],
 )
-def test_a_slip_with_one_meaning_gives_the_same_settings(tmp_path, clean, typed):
+def test_a_typing_error_with_one_meaning_gives_the_same_settings(tmp_path, clean, typed):
     assert read(tmp_path, CLEAN.replace(clean, typed)) == read(tmp_path, CLEAN)
 
 
@@ -103,7 +103,7 @@ def test_no_error_repeats_a_secret(tmp_path, text):
         st.integers(-9999, 9999) | st.text("ab ,=#'1[", max_size=9),
     )
 )
-def test_keys_and_decimals_are_mended_and_text_is_left_alone(tmp_path_factory, values):
+def test_keys_and_decimals_are_repaired_and_text_is_left_alone(tmp_path_factory, values):
     typed = {
         key: json.dumps(v) if isinstance(v, str) else f"{v / 100:.2f}".replace(".", ",") for key, v in values.items()
     }

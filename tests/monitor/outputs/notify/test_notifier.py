@@ -3,7 +3,6 @@ from apprise.plugins.base import NotifyBase
 
 from monitor.errors import GuardbandError
 from monitor.outputs.notify import notifier
-from monitor.outputs.notify.wording import digest_message
 from monitor.store.errors import StoreError
 from tests.support.command import call, wait_for
 from tests.support.receivers import Webhook, mail_server
@@ -75,11 +74,15 @@ def test_a_storm_becomes_a_digest_that_leaves_nothing_out(tmp_path, hook):
     assert sum(digests) + hook.titles.count(CLOSED) == 40
 
 
-def test_a_digest_leads_with_what_is_still_open():
-    message = digest_message([alert(0), *(it for t in range(1, 30) for it in (alert(t), closed(alert(t))))])
-    assert message.title.endswith("digest of 30 alerts, 1 still open")
-    assert message.body.splitlines()[2].endswith("[alert-0]")
-    assert "And 10 more" in message.body
+def test_what_waited_is_sent_in_the_language_that_the_station_has_by_then(tmp_path, hook):
+    hook.status = 503
+    with ObservedDispatcher(tmp_path, urls=[hook.url]) as dispatcher:
+        dispatcher.handle(closed(alert()))
+    hook.status = 200
+    with ObservedDispatcher(tmp_path, urls=[hook.url], language="nl"):
+        wait_for(lambda: hook.posts)
+    assert hook.titles == ["guardband roof: bedreiging voor televisie (kanaal 48) beëindigd"]
+    assert hook.posts[0]["message"].startswith("De televisie op kanaal 48")
 
 
 def test_an_alert_that_the_store_refuses_is_sent_all_the_same_and_only_once(tmp_path, hook, monkeypatch):
@@ -110,3 +113,9 @@ def test_a_test_says_which_url_took_it(hook):
     assert hook.titles == ["guardband roof: test"]
     assert "404" in outcome.stderr
     assert "s3cret" not in outcome.stderr
+
+
+def test_a_test_is_sent_and_reported_in_the_language_of_the_flag(hook):
+    outcome = call("notify", "--test", "--name", "dak", "--notify", hook.url, "--language", "nl")
+    assert outcome.stdout == "meldings-URL 1 (json://...): verzonden\n"
+    assert hook.posts[0]["message"].startswith("Dit is een test.")

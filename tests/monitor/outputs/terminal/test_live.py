@@ -7,18 +7,25 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from monitor.outputs.terminal import panel
+from monitor.outputs.terminal.journal import Journal
 from monitor.outputs.terminal.live import LiveView
 from monitor.outputs.terminal.meter import Meter
 from monitor.outputs.terminal.screen import Screen
 from monitor.outputs.terminal.sketch import Sketch
-from monitor.records.readings import ChannelReading, RadioHealth
+from monitor.records.readings import Coverage, RadioHealth
+from monitor.text.catalog import ENGLISH, LANGUAGES, load_language
+from monitor.text.codes.capture import CaptureWarning
 from monitor.text.message import verbatim
 from tests.support.command import wait_for
-from tests.support.views import AWKWARD, CLOSED, OPENED, SUMMARY, result, spectrum
+from tests.support.records import AWKWARD, SUMMARY, alert, clear, closed, full_result, leaking_spectrum
 
 URL = "http://127.0.0.1:8694/"
 BAND = (703_000_000, 708_000_000)
-QUIET = result(dtt=(ChannelReading(48, "clear", verbatim("Nothing there."), watched=1.0),), alerts=(), mask=None)
+QUIET = full_result(dtt=(clear(),), alerts=(), mask=None)
+OPENED = alert(origin="simulated")
+CLOSED = closed(OPENED, after_s=7)
+FRENCH, DUTCH = load_language("fr"), load_language("nl")
 
 
 @pytest.fixture
@@ -36,16 +43,16 @@ def visible(output):
     return re.sub(r"\x1b\[[\d;]*[A-Za-z]", "", output.rpartition("\x1b[H")[2]).replace("\r", "")
 
 
-def drawn(stream, *records, now_s=0.0, meter=None):
-    screen = Screen(stream, URL, meter)
+def drawn(stream, *records, now_s=0.0, meter=None, language=ENGLISH):
+    screen = Screen(stream, URL, meter, language)
     for record in records:
         screen.take(record, 0.0)
     return visible(screen.output(now_s, 0))
 
 
 def test_piped_it_prints_each_change_once_and_the_summary_last(capsys):
-    view = LiveView(URL, None)
-    harmed = result(mask=None, dtt=result().dtt[1:])
+    view = LiveView(URL, None, ENGLISH)
+    harmed = full_result(mask=None, dtt=full_result().dtt[1:])
     for record in (QUIET, QUIET, OPENED, harmed, harmed, QUIET, CLOSED, SUMMARY):
         view.handle(record)
     view.close()
@@ -54,14 +61,14 @@ def test_piped_it_prints_each_change_once_and_the_summary_last(capsys):
     assert all("SIMULATED" in line for line in [*lines, last])
     assert re.findall(r"channel 48: (\w+)", "\n".join(lines)) == ["clear", "harmed", "clear"]
     assert [line for line in lines if "ALERT" in line] == [
-        f"2026-03-01T20:15:00.000Z SIMULATED ALERT opened dtt_threat: {OPENED.message}",
-        f"2026-03-01T20:15:07.000Z SIMULATED ALERT closed dtt_threat: {OPENED.message}",
+        f"2026-03-02T18:00:00.000Z SIMULATED ALERT opened dtt_threat: {OPENED.message}",
+        f"2026-03-02T18:00:07.000Z SIMULATED ALERT closed dtt_threat: {OPENED.message}",
     ]
     assert "4,096 samples dropped, 2 overflows" in last
 
 
 def test_piped_a_message_stays_on_its_line_and_the_meter_is_a_figure(capsys):
-    view = LiveView(None, BAND)
+    view = LiveView(None, BAND, ENGLISH)
     view.handle(replace(OPENED, message=verbatim(f"one\ntwo {AWKWARD}")))
     view.show_level(-31.26, "dBm")
     view.close()
@@ -75,7 +82,7 @@ def test_a_stalled_reader_stalls_nothing_and_what_it_missed_is_counted(monkeypat
     reading, writing = os.pipe()
     with os.fdopen(reading) as reader, os.fdopen(writing, "w") as writer:
         monkeypatch.setattr(sys, "stdout", writer)
-        view = LiveView(None, None)
+        view = LiveView(None, None, ENGLISH)
         view.handle(replace(OPENED, message=verbatim("more than a pipe holds " * 50_000)))
         reader.read(1)
         for _ in range(2999):
@@ -92,7 +99,7 @@ def test_a_reader_that_has_gone_is_reported(monkeypatch):
     os.close(reading)
     with os.fdopen(writing, "w") as writer:
         monkeypatch.setattr(sys, "stdout", writer)
-        view = LiveView(None, None)
+        view = LiveView(None, None, ENGLISH)
         with pytest.raises(BrokenPipeError):
             wait_for(lambda: view.handle(OPENED))
         view.close()
@@ -100,7 +107,7 @@ def test_a_reader_that_has_gone_is_reported(monkeypatch):
 
 def test_on_a_terminal_it_draws_the_panel_and_the_meter(tty, monkeypatch):
     monkeypatch.setattr(sys, "stdout", tty)
-    view = LiveView(URL, BAND)
+    view = LiveView(URL, BAND, ENGLISH)
     view.show_level(-20.0, "dBFS")
     view.handle(QUIET)
     output = b""
@@ -111,32 +118,33 @@ def test_on_a_terminal_it_draws_the_panel_and_the_meter(tty, monkeypatch):
 
 
 def test_the_panel_says_the_main_things_in_words_at_80_by_24(tty):
-    text = drawn(tty, result())
+    text = drawn(tty, full_result())
     wanted = ["SIMULATED", "ALERT dtt_threat", "HARMED channel 48", "FAIL", "margin -7.5 dB", "suspect Citymesh"]
-    wanted += ["watched 55%, revisit 0.2 s", "not seen", "hackrf:0457", "0 overflows", "Open alert", "|694", URL]
+    wanted += ["watched 55%, revisit 0.2 s", "not seen", "hackrf:0001", "0 overflows", "Open alert", "|694", URL]
     assert [words for words in wanted if words not in text] == []
 
 
 def test_the_panel_cites_a_breach_by_the_transmitters_own_part(tty):
-    mask = result().mask
+    mask = full_result().mask
     windows = tuple(replace(it, own_eirp_dbm=-35.0) if it.verdict == "fail" else it for it in mask.windows)
-    assert "worst 686-694 MHz, -7.0 dB" in drawn(tty, result(mask=replace(mask, windows=windows)))
+    assert "worst 686-694 MHz, -7.0 dB" in drawn(tty, full_result(mask=replace(mask, windows=windows)))
 
 
 @pytest.mark.parametrize("size", [(24, 80), (10, 40), (3, 20), (60, 200)])
 @pytest.mark.parametrize("meter", [None, BAND])
-def test_the_panel_never_overflows_the_screen(tty, size, meter):
+@pytest.mark.parametrize("language", [ENGLISH, FRENCH], ids=["en", "fr"])
+def test_the_panel_never_overflows_the_screen(tty, size, meter, language):
     termios.tcsetwinsize(tty, size)
-    crowded = result(bands=result().bands * 30, station=AWKWARD * 9, warnings=(verbatim("Long. " * 90),))
-    lines = drawn(tty, CLOSED, crowded, meter=meter).splitlines()
+    crowded = full_result(bands=full_result().bands * 30, station=AWKWARD * 9, warnings=(verbatim("Long. " * 90),))
+    lines = drawn(tty, CLOSED, crowded, meter=meter, language=language).splitlines()
     assert 0 < len(lines) < size[0]
     assert max(map(len, lines)) <= size[1]
 
 
 def test_a_closed_alert_moves_to_the_recent_ones(tty):
-    text = drawn(tty, OPENED, result(mask=None), CLOSED)
+    text = drawn(tty, OPENED, full_result(mask=None), CLOSED)
     assert "ALERT" not in text
-    assert "20:15:00 to 20:15:07  dtt_threat" in text
+    assert "18:00:00 to 18:00:07  dtt_threat" in text
 
 
 def test_a_panel_whose_results_have_stopped_does_not_head_itself_clear(tty):
@@ -145,13 +153,13 @@ def test_a_panel_whose_results_have_stopped_does_not_head_itself_clear(tty):
 
 
 def test_a_replay_and_a_radios_faults_are_named(tty):
-    text = drawn(tty, result(origin="replay", radios=(RadioHealth("rtlsdr:1", False, clipped=0.2),)))
+    text = drawn(tty, full_result(origin="replay", radios=(RadioHealth("rtlsdr:1", False, clipped=0.2),)))
     assert "REPLAY" in text
     assert "FAULT  CLIPPED 20%" in text
 
 
 def test_between_results_only_the_meter_is_drawn_again(tty):
-    plain, metered = Screen(tty, URL, None), Screen(tty, URL, BAND)
+    plain, metered = Screen(tty, URL, None, ENGLISH), Screen(tty, URL, BAND, ENGLISH)
     for screen in (plain, metered):
         screen.take(QUIET, 0.0)
         screen.output(0.0, 0)
@@ -161,7 +169,7 @@ def test_between_results_only_the_meter_is_drawn_again(tty):
 
 
 def test_the_meter_holds_its_peak_for_a_while_and_says_when_readings_stop():
-    meter = Meter(BAND, unicode=False)
+    meter = Meter(BAND, unicode=False, language=ENGLISH)
 
     def bar(at_s, level_db):
         meter.take(at_s, level_db, "dBFS")
@@ -178,12 +186,56 @@ def test_the_meter_holds_its_peak_for_a_while_and_says_when_readings_stop():
 
 
 def test_the_sketch_shows_a_narrow_signal_and_marks_what_was_not_seen():
-    sweep = spectrum(470, 862)
+    sweep = leaking_spectrum(470, 862)
     sweep.mean_db[:] = sweep.max_db[:] = -85
     sweep.mean_db[2205] = -41
     sweep.mean_db[2530:] = np.nan
-    top, *_, bottom, axis = (line.plain for line in Sketch(unicode=False).lines(result(spectrum=sweep), 61))
+    top, *_, bottom, axis = (
+        line.plain for line in Sketch(unicode=False, language=ENGLISH).lines(full_result(spectrum=sweep), 61)
+    )
     # One column is a megahertz, from 678 MHz.
     assert top[6:].index("#") == 12
     assert bottom[6:].count(".") == 10
     assert axis[6:].index("|694") == 16
+
+
+@pytest.mark.parametrize(
+    ("language", "wanted"),
+    [
+        (FRENCH, ["SIMULATION", "ALERTE menace pour la télévision", "DÉGRADÉ marge -7,5 dB", "émission hors bloc"]),
+        (FRENCH, ["NON CONFORME", "observé 55 %", "Couverture liaison descendante", "Attention le récepteur"]),
+        (DUTCH, ["SIMULATIE", "GESTOORD marge -7,5 dB", "NIET CONFORM", "Open alarm bedreiging voor televisie sinds"]),
+    ],
+)
+def test_the_panel_is_in_its_language(tty, language, wanted):
+    termios.tcsetwinsize(tty, (40, 80))
+    text = " ".join(drawn(tty, full_result(warnings=(CaptureWarning.CLIPPING_NOW(),)), language=language).split())
+    assert [words for words in wanted if words not in text] == []
+
+
+@pytest.mark.parametrize("code", LANGUAGES)
+def test_no_label_of_the_panel_pushes_its_part_out_of_line(code):
+    labels = load_language(code).phrases["live_label"].values()
+    assert max(len(label.format(channel=48)) for label in labels) <= panel.LABEL_WIDTH
+
+
+def test_a_channel_among_the_scanned_ranges_is_known_by_its_edges(tty):
+    scanned = (Coverage("channel 42", 638e6, 646e6, 0.5, None), Coverage("band edge", 694e6, 703e6, 0.25, None))
+    text = " ".join(drawn(tty, replace(QUIET, coverage=scanned), language=DUTCH).split())
+    assert "Dekking kanaal 42 gevolgd 50% bandrand gevolgd 25%" in text
+
+
+def test_the_journal_writes_a_line_for_a_new_state_or_a_new_loss_but_not_for_a_new_figure():
+    journal = Journal(None, None, FRENCH)
+
+    def lines_for(**fields):
+        journal.take(replace(QUIET, **fields), 0.0)
+        return [line.partition(" SIMULATION ")[2] for line in journal.output(0.0, 0).splitlines()]
+
+    assert lines_for()[1].startswith("canal 48 : correct. ")
+    assert lines_for(dtt=(clear(reason=verbatim("another figure")),)) == []
+    assert lines_for(dropped_samples=4096) == ["pertes cumulées : 4 096 échantillons perdus, 0 débordement"]
+    assert lines_for(dropped_samples=4096) == []
+    assert lines_for(dropped_samples=4096, radios=(RadioHealth("hackrf:0001", False),)) == [
+        "récepteur hackrf:0001 : en panne"
+    ]

@@ -1,4 +1,5 @@
 import io
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -7,17 +8,19 @@ import pytest
 
 from masks import build_mask
 from monitor.outputs.terminal.tables import print_result, print_windows
-from monitor.outputs.wording import percent
 from monitor.records.readings import ChannelReading
 from monitor.records.results import Result
+from monitor.text.catalog import ENGLISH, load_language
+from monitor.text.codes.dtt import ChannelReason
+from monitor.text.codes.mask import WindowReason
 from monitor.text.message import verbatim
-from tests.support.views import AWKWARD, OPENED, result
+from tests.support.records import AWKWARD, alert, clear, full_result, mask, window
 
 
 @pytest.fixture
 def printed(capsys):
-    def show(record):
-        print_result(record)
+    def show(record, code="en"):
+        print_result(record, load_language(code))
         return capsys.readouterr().out
 
     return show
@@ -28,7 +31,7 @@ def squeezed(text):
 
 
 def test_a_piped_result_is_plain_and_fits_80_columns(printed):
-    text = printed(result(source="x" * 200))
+    text = printed(full_result(source="x" * 200))
     assert text.isascii()
     assert "\x1b" not in text
     assert all(len(line) <= 80 and line == line.rstrip() for line in text.splitlines())
@@ -41,58 +44,99 @@ def test_a_piped_result_is_plain_and_fits_80_columns(printed):
         "703-708 -15.2 -9.0 55% 758-763 - - 0%",
         "median 28.1 dB, worst 12.5 dB, required 20.0 dB",
         "Margin -7.5 dB",
-        "Cause out-of-block emission Evidence - It rises by 0.4 dB per MHz",
+        "Cause out-of-block emission Evidence - it rises towards 694 MHz, by 0.4 dB per MHz",
         "Suspect Citymesh / Digi's uplink block, 703-708 MHz (seen in the same milliseconds)",
-        "Assumed - No mode was given.",
+        "Assumed - the mode is assumed to be DVB-T2 256QAM 2/3",
         "470-686 NOT MEASURED [1] x27 686-694 5 -42 -30.0 35% -32.5 -9.5 3.0 FAIL [2]",
-        "[2] Its margin is -9.5 dB",
+        "[2] its own emission is 9.5 dB over the limit",
         "Citymesh / Digi uplink 703-708 yes",
-        OPENED.message,
+        str(alert().message),
     ],
 )
 def test_a_result_says(printed, words):
-    assert words in squeezed(printed(result()))
+    assert words in squeezed(printed(full_result()))
 
 
 def test_an_uncalibrated_recording_claims_neither_dbm_nor_simulation_nor_an_all_clear(printed):
     text = printed(
-        Result("roof", "recording", "a.cu8", "dBFS", 10, 0.5, dtt=(ChannelReading(48, "unknown", verbatim("Why.")),))
+        Result(
+            "roof",
+            "recording",
+            "a.cu8",
+            "dBFS",
+            10,
+            0.5,
+            dtt=(ChannelReading(48, "unknown", ChannelReason.NOT_IN_VIEW()),),
+        )
     )
     assert "UNKNOWN channel 48" in text
     assert not any(word in text for word in ("dBm", "SIMULATED", "CLEAR", "None"))
 
 
 def test_a_failed_window_gives_the_part_that_is_the_transmitters_own(printed):
-    mask = result().mask
-    windows = tuple(replace(it, own_eirp_dbm=-35.0) if it.verdict == "fail" else it for it in mask.windows)
-    text = squeezed(printed(result(mask=replace(mask, windows=windows))))
+    breach = mask(windows=(window(margin_db=-9.5, own_eirp_dbm=-35.0),))
+    text = squeezed(printed(full_result(mask=breach)))
     assert "Own - 686-694 MHz: at least -35.0 dBm is its own, a margin of -7.0 dB Windows" in text
 
 
 def test_a_slice_is_called_one_in_the_headline(printed):
-    assert "CLEAR channel 48 (slice)" in printed(result(dtt=(ChannelReading(48, "clear", verbatim(""), slice=True),)))
+    assert "CLEAR channel 48 (slice)" in printed(full_result(dtt=(clear(slice=True),)))
 
 
 def test_users_text_is_neither_markup_nor_a_control_code(printed):
-    text = printed(result(source=AWKWARD, mask=replace(result().mask, name=AWKWARD), calibration=verbatim(AWKWARD)))
+    text = printed(
+        full_result(source=AWKWARD, mask=replace(full_result().mask, name=AWKWARD), calibration=verbatim(AWKWARD))
+    )
     assert squeezed(text).count("[red]x[/bold] :warning:") == 4
     assert not {"\x1b", "\x07"} & set(text)
 
 
 def test_a_name_that_the_output_cannot_encode_does_not_stop_it(monkeypatch):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True))
-    print_result(result(source="Li\N{LATIN SMALL LETTER E WITH GRAVE}ge\udcff"))
+    print_result(full_result(source="Li\N{LATIN SMALL LETTER E WITH GRAVE}ge\udcff"), ENGLISH)
     assert b"Li?ge?" in sys.stdout.buffer.getvalue()
 
 
-@pytest.mark.parametrize(("share", "shown"), [(0, "0%"), (1e-5, "<0.1%"), (0.004, "0.4%"), (0.997, "99%"), (1, "100%")])
-def test_a_share_is_never_rounded_to_none_or_all(share, shown):
-    assert percent(share) == shown
+def test_reasons_that_read_the_same_share_a_note_though_their_values_differ(printed):
+    unseen = [
+        window(low_hz, verdict="not_measured", reason=WindowReason.WINDOW_PARTLY_SEEN(covered=covered))
+        for low_hz, covered in [(662e6, 0.301), (670e6, 0.302)]
+    ]
+    text = squeezed(printed(full_result(mask=mask(windows=(*unseen, window(678e6, 10.01), window(686e6, 10.02))))))
+    assert "662-678 NOT MEASURED [1] x2" in text
+    assert (text.count("PASS [2]"), text.count("10.0 dB under the limit"), "[3]" in text) == (2, 1, False)
+
+
+@pytest.mark.parametrize(
+    ("code", "row"),
+    [
+        ("en", "686-694 A2.1 -42 -100.0 <0.1% -100.0 +58.0 10.5 INCONCLUSIVE [2]"),
+        ("fr", "686-694 A2.1 -42 -100,0 <0,1 % -100,0 +58,0 10,5 NON CONCLUANT [2]"),
+        ("nl", "686-694 A2.1 -42 -100,0 <0,1% -100,0 +58,0 10,5 ONBESLIST [2]"),
+    ],
+)
+def test_a_window_with_the_widest_figures_keeps_to_one_line_of_80_columns(printed, code, row):
+    figures = {"table": "A2.1", "level_db": -100.0, "duty": 1e-4, "uncertainty_db": 10.5, "verdict": "inconclusive"}
+    windows = (*full_result().mask.windows[:27], window(margin_db=58.0, **figures))
+    lines = printed(full_result(mask=mask(windows=windows)), code).splitlines()
+    assert row in map(squeezed, lines)
+    assert max(map(len, lines)) <= 80
+
+
+@pytest.mark.parametrize("code", ["fr", "nl"])
+def test_no_english_word_is_left_in_a_french_or_dutch_result(printed, code):
+    def words(language):
+        return set(re.findall(r"\b[^\W\d]{4,}\b", printed(full_result(), language).lower()))
+
+    names_and_units = {"evening", "sigmf", "meta", "citymesh", "digi", "dbfs", "guard"}
+    shared = {"fr": {"cause", "signal", "suspect", "terminal", "verdict", "distance", "mode"}}
+    shared["nl"] = {"band", "bursts", "duty", "eirp", "uplink", "filter", "samples", "prefix"}
+    assert names_and_units <= words(code) & words("en") <= names_and_units | shared[code]
 
 
 def test_every_window_of_a_mask_is_listed(capsys):
     windows = build_mask("base-station", "orange").windows
-    print_windows("Orange", windows)
+    print_windows("Orange", windows, ENGLISH)
     lines = list(map(squeezed, capsys.readouterr().out.splitlines()))
     assert len(lines) == 2 + len(windows)
     assert "733-736 -52 3 cell 4" in lines

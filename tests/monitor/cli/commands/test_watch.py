@@ -16,6 +16,7 @@ def capture(tmp_path):
     return capture.band(691.8, 694, -20, capture.bursts(2, 50, 0.3))
 
 
+@pytest.mark.realtime
 def test_a_replay_gives_the_alert_of_check_in_real_time_and_stamped_with_the_present(capture):
     (checked,) = capture.check()["alerts"]
     before = datetime.now(UTC)
@@ -36,12 +37,19 @@ def test_a_loop_runs_for_the_duration_and_is_one_alert(capture, tmp_path):
     assert (tmp_path / "worst.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_replay_is_logged_in_the_language_of_the_flag(tmp_path):
+    outcome = call("watch", "--replay", *Capture(tmp_path, 690, 2.4, 0.2).words(), "--no-web", "--language", "nl")
+    assert "HERHALING kanaal 42: onbekend" in outcome.stdout
+    assert outcome.stdout.splitlines()[-1].startswith("overzicht (HERHALING): 0,2 s, 480.000 samples")
+
+
 def test_lasting_clipping_is_a_station_fault(tmp_path):
     words = Capture(tmp_path, 693, 0.64, 1, -2, form="cs8").words()
     outcome = call("watch", "--replay", *words, "--loop", "--duration", 3.2, "--json", "--no-web")
     assert [(alert["kind"], alert["fault"]) for alert in outcome.lines("alert")] == [("station_fault", "clipping")] * 2
 
 
+@pytest.mark.realtime
 def test_a_radio_that_is_absent_from_the_start_is_a_stored_fault_with_a_time(tmp_path, monkeypatch):
     rig.install(monkeypatch, tmp_path, [], vanish=0)
     (tmp_path / "station.toml").write_text('[[radio]]\ndevice = "driver=rtlsdr"\n')

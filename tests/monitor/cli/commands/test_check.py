@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import scipy.signal
 
+from monitor.text.codes.capture import CaptureWarning
 from tests.support import signals
 from tests.support.captures import Capture, channel
 from tests.support.command import call, public_file
@@ -32,7 +33,7 @@ def test_peak_is_the_highest_millisecond(tmp_path):
 def test_a_band_out_of_view_has_no_level_and_a_warning(tmp_path):
     result = Capture(tmp_path, 690, 2.4).check("--band", "691-700", "--band", "690-691")
     assert [band["mean_db"] is None for band in result["bands"]] == [True, False]
-    assert any("691-700" in warning for warning in result["warnings"])
+    assert str(CaptureWarning.BAND_NOT_IN_VIEW(band_hz=(691e6, 700e6))) in result["warnings"]
 
 
 def test_ppm_moves_the_frequencies(tmp_path):
@@ -46,7 +47,7 @@ def test_some_nan_is_left_out_with_a_warning_and_clears_nothing(tmp_path):
     result = capture.check("--band", "694.49-694.51")
     assert result["bands"][0]["mean_db"] == pytest.approx(-30, abs=0.01)
     assert any("NaN" in warning for warning in result["warnings"])
-    assert channel(result)["state"] == "unknown"
+    assert (channel(result)["state"], channel(result)["reason_code"]) == ("unknown", "samples_not_finite")
 
 
 def test_zeros_clear_nothing(tmp_path):
@@ -54,13 +55,18 @@ def test_zeros_clear_nothing(tmp_path):
     capture.samples[:] = 0
     result = capture.check("--band", "690-691", "--mask", "terminal", "--block", "digi")
     assert (channel(result)["state"], result["bands"][0]["mean_db"]) == ("unknown", None)
+    assert channel(result)["reason_code"] == "samples_all_zero"
     assert any("zero" in warning for warning in result["warnings"])
 
 
-def test_a_dropout_of_zeros_is_no_floor(tmp_path):
+def test_a_dropout_of_zeros_is_not_taken_for_the_noise_floor(tmp_path):
     capture = Capture(tmp_path, 690, 2.4, 0.5)
     capture.samples[100_000:200_000] = 0
-    assert capture.check()["alerts"] == []
+    result = capture.check()
+    assert result["alerts"] == []
+    assert (channel(result)["state"], channel(result)["reason_code"]) == ("clear", "vacant_clear")
+    # The noise of -50 dBFS is seen over 90 % of its width, and is there for 11/12 of the time.
+    assert channel(result)["level_db"] == pytest.approx(-50 + 10 * np.log10(0.9 * 11 / 12), abs=0.1)
 
 
 @pytest.mark.parametrize(("values", "cause"), [([], "empty"), ([0.1] * 100, "too few"), ([np.nan] * 100_000, "NaN")])
@@ -83,7 +89,7 @@ def test_a_file_with_nothing_to_measure_is_an_error(tmp_path, values, cause):
         (["--ppm", "nan"], "--ppm"),
         (["--threads", "0"], "--threads"),
         (["--reception", "car"], "rooftop"),
-        (["--mask", "terminal", "--block", "digi", "--distance-m", "5", "--path-loss-db", "3"], "one way"),
+        (["--mask", "terminal", "--block", "digi", "--distance-m", "5", "--path-loss-db", "3"], "one EIRP method"),
         (["--centre", "690"], "--centre"),
     ],
 )
@@ -101,6 +107,17 @@ def test_a_flag_overrides_the_station_file(tmp_path):
     )
     result = Capture(tmp_path, 690, 2.4).check("--station", station, "--dtt", 48, "--path-loss-db", "30,5")
     assert ([reading["channel"] for reading in result["dtt"]], result["mask"]["way"]) == ([48], "path_loss")
+
+
+def test_the_language_is_that_of_the_table_and_the_warnings_but_not_of_the_json(tmp_path):
+    (tmp_path / "station.toml").write_text('language = "fr"')
+    words = ["check", *Capture(tmp_path, 690, 2.4).words(), "--band", "691-700"]
+    french = [*words, "--station", tmp_path / "station.toml"]
+    outcome = call(*french)
+    assert "Canal 42  INCONNU" in outcome.stdout
+    assert "la bande 691-700" in outcome.stderr
+    assert "Kanaal 42  ONBEKEND" in call(*french, "--language", "NL").stdout
+    assert call(*french, "--json").stdout == call(*words, "--json").stdout
 
 
 def test_one_bad_file_does_not_stop_the_others(tmp_path):
@@ -128,7 +145,9 @@ def test_nor_does_that_alias_when_the_capture_is_given_as_floats_that_cannot_cli
         "check", tmp_path / "f.cf32", *tuning, "--json", "--mask", "base-station", "--block", "proximus", *link
     )
     below = [window for window in outcome.lines()[0]["mask"]["windows"] if window["low_hz"] == 783e6]
-    assert [window["verdict"] for window in below] == ["inconclusive"]
+    assert [(window["verdict"], window["reason_code"]) for window in below] == [
+        ("inconclusive", "excess_may_be_spurious")
+    ]
 
 
 @pytest.mark.parametrize("words", [["--help"], ["mask", "--mask", "terminal", "--block", "orange"]])
