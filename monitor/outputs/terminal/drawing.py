@@ -30,11 +30,13 @@ _USUAL_COLUMNS, _USUAL_ROWS = 80, 24
 """A VT100's size, which is assumed for a pipe and for a terminal that reports none."""
 _LEAST_COLUMNS = 20
 """Text is never laid out narrower, which leaves a label some room beside it."""
+_GLUE = "\ufdd0"
+"""Rich wraps lines even at a no-break space, so this Unicode noncharacter stands in for one during the layout."""
 
 
 def text(words: str, style: str = "") -> Text:
     """Make one styled line of any text, without its control codes."""
-    return Text.assemble((one_line(words), style))
+    return Text.assemble((one_line(words.replace("\N{NO-BREAK SPACE}", _GLUE)), style))
 
 
 def state_text(state: str, language: Language) -> Text:
@@ -98,4 +100,4 @@ class Painter:
     def _finish(self, line: list[Segment]) -> str:
         segments = Segment.remove_color(line) if self._console.no_color else line
         parts = (part.style.render(part.text) if part.style and self._styled else part.text for part in segments)
-        return "".join(parts).rstrip(" ")
+        return "".join(parts).replace(_GLUE, " ").rstrip(" ")

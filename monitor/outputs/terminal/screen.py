@@ -3,10 +3,8 @@
 from collections import deque
 from typing import NamedTuple, TextIO
 
-from rich.text import Text
-
 from monitor.outputs.terminal import describe, panel
-from monitor.outputs.terminal.drawing import Painter, size_of
+from monitor.outputs.terminal.drawing import Painter, size_of, text
 from monitor.outputs.terminal.meter import Meter
 from monitor.outputs.terminal.sketch import Sketch
 from monitor.records.results import Alert, Record, Result
@@ -112,7 +110,7 @@ class Screen:
             _PanelPart(9, paint(panel.closed_alerts(self._closed, language), width)),
             _PanelPart(7, paint(panel.warnings(reversed(self._warnings), language), width)),
             _PanelPart(12, [""]),
-            _PanelPart(1, paint([Text(self._summary)] if self._summary else panel.footer(self._url, language), width)),
+            _PanelPart(1, paint([text(self._summary)] if self._summary else panel.footer(self._url, language), width)),
         ]
 
 

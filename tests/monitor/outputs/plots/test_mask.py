@@ -4,7 +4,7 @@ from masks import build_mask
 from monitor.outputs.plots.canvas import new_figure
 from monitor.outputs.plots.mask import draw_mask, save_mask_plot
 from monitor.text.catalog import load_language
-from tests.support.views import AWKWARD
+from tests.support.records import AWKWARD
 
 
 def test_a_masks_limits_are_drawn_per_megahertz_and_labelled_as_the_rules_state_them(tmp_path):

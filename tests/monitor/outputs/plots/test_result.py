@@ -10,7 +10,7 @@ from monitor.errors import GuardbandError
 from monitor.outputs.plots.result import result_figure, save_plot
 from monitor.records.results import Result
 from monitor.text.catalog import load_language
-from tests.support.views import AWKWARD, result, spectrum
+from tests.support.records import AWKWARD, full_result, leaking_spectrum
 
 EMPTY = Result("roof", "recording", "empty.cu8", "dBFS", 0, 0.0)
 
@@ -24,7 +24,7 @@ def level_lines(axes, low_mhz, high_mhz):
 
 
 def test_a_result_is_labelled_in_words():
-    text = words_in(result_figure(result()))
+    text = words_in(result_figure(full_result()))
     wanted = ["SIMULATED", "channel 48\nHARMED", "694 MHz", "Citymesh", "FAIL -9.5 dB", "INCONCLUSIVE", "PASS"]
     wanted += ["max-hold", "dBFS in 100 kHz", "required C/N, 20.0 dB", "Under the multiplex"]
     assert [words for words in wanted if words not in text] == []
@@ -39,7 +39,7 @@ def test_a_result_is_labelled_in_words():
     ],
 )
 def test_a_result_is_labelled_in_french_and_dutch_with_decimal_commas(code, wanted):
-    figure = result_figure(result(start=None), load_language(code))
+    figure = result_figure(full_result(start=None), load_language(code))
     figure.draw_without_rendering()
     text = words_in(figure).replace("\N{NO-BREAK SPACE}", " ")
     assert [words for words in wanted if words not in text] == []
@@ -49,28 +49,28 @@ def test_a_result_is_labelled_in_french_and_dutch_with_decimal_commas(code, want
 
 
 def test_a_users_own_words_are_not_translated():
-    text = words_in(result_figure(result(source="mean channel 1.5.cu8"), load_language("fr")))
+    text = words_in(result_figure(full_result(source="mean channel 1.5.cu8"), load_language("fr")))
     assert "mean channel 1.5.cu8" in text
 
 
 def test_a_limit_and_a_level_are_spread_over_their_windows_bins():
     # 8 MHz is 80 bins of 100 kHz, which is 19.03 dB.
-    assert level_lines(result_figure(result()).axes[0], 686, 694) == pytest.approx([-58.53, -49.03], abs=0.01)
+    assert level_lines(result_figure(full_result()).axes[0], 686, 694) == pytest.approx([-58.53, -49.03], abs=0.01)
 
 
 def test_no_limit_is_drawn_without_an_eirp_method():
-    mask = result().mask
+    mask = full_result().mask
     mask = replace(mask, windows=tuple(replace(window, limit_level_db=None) for window in mask.windows))
-    assert level_lines(result_figure(result(mask=mask)).axes[0], 686, 694) == []
+    assert level_lines(result_figure(full_result(mask=mask)).axes[0], 686, 694) == []
 
 
 def test_a_wide_sweep_is_shown_again_near_the_edge():
-    whole, near = result_figure(result(spectrum=spectrum(470, 862), dtt=())).axes
+    whole, near = result_figure(full_result(spectrum=leaking_spectrum(470, 862), dtt=())).axes
     assert whole.get_xlim() == pytest.approx((470, 862))
     assert near.get_xlim() == pytest.approx((678, 803))
 
 
-@pytest.mark.parametrize("unseen", [None, replace(spectrum(), mean_db=np.full(230, np.nan, "f4"))])
+@pytest.mark.parametrize("unseen", [None, replace(leaking_spectrum(), mean_db=np.full(230, np.nan, "f4"))])
 def test_a_result_with_no_spectrum_says_so(unseen):
     text = words_in(result_figure(replace(EMPTY, spectrum=unseen)))
     assert "No spectrum" in text
@@ -80,7 +80,7 @@ def test_a_result_with_no_spectrum_says_so(unseen):
 @pytest.mark.filterwarnings("error")
 def test_a_plot_is_saved_whatever_the_names_in_it(tmp_path):
     name = f"{AWKWARD} \N{HIRAGANA LETTER A}\udcff"
-    save_plot(result(source=name, mask=replace(result().mask, name=name)), tmp_path / "a.PNG")
+    save_plot(full_result(source=name, mask=replace(full_result().mask, name=name)), tmp_path / "a.PNG")
     assert imread(tmp_path / "a.PNG").std() > 0.05
 
 

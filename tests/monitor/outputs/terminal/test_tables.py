@@ -134,6 +134,11 @@ def test_no_english_word_is_left_in_a_french_or_dutch_result(printed, code):
     assert names_and_units <= words(code) & words("en") <= names_and_units | shared[code]
 
 
+def test_a_line_is_not_wrapped_at_a_no_break_space(printed):
+    lines = printed(full_result(dtt=(clear(reason=verbatim("mot " * 16 + "fin\N{NO-BREAK SPACE}; suite")),)), "fr")
+    assert "fin ; suite" in map(str.strip, lines.splitlines())
+
+
 def test_every_window_of_a_mask_is_listed(capsys):
     windows = build_mask("base-station", "orange").windows
     print_windows("Orange", windows, ENGLISH)
