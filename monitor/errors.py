@@ -2,4 +2,4 @@
 
 
 class GuardbandError(Exception):
-    """Something the user can mend. The message names the cause and the fix in one or two plain lines."""
+    """An error that the user can mend. The message names the cause and the fix in one or two plain lines."""

@@ -1,4 +1,7 @@
-"""Numbers, frequencies and times as people type them, and as they are shown."""
+"""Numbers, frequencies and times are read here as people type them, and written for errors, files and JSON.
+
+What is shown in the reader's language is written by `monitor.text.catalog`.
+"""
 
 import math
 import re
@@ -10,8 +13,11 @@ Range = tuple[float, float]
 _NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[+-]?\d+)?"
 _QUANTITY = re.compile(rf"({_NUMBER})([kmg]?)(hz|s/s|sps|s)?")
 _PREFIXES = {"k": 1e3, "m": 1e6, "g": 1e9}
+"""These are the SI prefixes in lower case, so `m` is mega."""
 HIGHEST_HZ = 1e11
+"""A frequency above 100 GHz is taken for a typing error, since no supported radio or analyser reaches it."""
 _BARE_MHZ_BELOW = 10_000
+"""A smaller number without a unit is in MHz: nothing here is tuned or sampled at under 10 kHz."""
 
 
 def _squeeze(text: str) -> str:
@@ -19,7 +25,7 @@ def _squeeze(text: str) -> str:
 
 
 def parse_number(value: str | float) -> float:
-    """A finite number, with a decimal point or a decimal comma. Raises ValueError."""
+    """Read a finite number, with a decimal point or a decimal comma. Raises ValueError."""
     if isinstance(value, str) and re.fullmatch(_NUMBER, _squeeze(value)):
         value = float(_squeeze(value).replace(",", "."))
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
@@ -28,7 +34,7 @@ def parse_number(value: str | float) -> float:
 
 
 def parse_frequency(value: str | float) -> float:
-    """Hz from `690M`, `690e6`, `690,4 MHz` or `2.4 MS/s`. A bare number under 10,000 is in MHz."""
+    """Read Hz from `690M`, `690e6`, `690,4 MHz` or `2.4 MS/s`. A bare number under 10,000 is in MHz."""
     found = _QUANTITY.fullmatch(_squeeze(str(value)))
     if not found:
         raise ValueError(f"{value!r} is not a frequency; write it like 690M, 690.4MHz or 690e6")
@@ -41,7 +47,7 @@ def parse_frequency(value: str | float) -> float:
 
 
 def parse_range(text: str) -> tuple[int, int]:
-    """(low, high) in Hz from `703-708` or `703,5 - 708 MHz`. A unit written once holds for both ends."""
+    """Read (low, high) in Hz from `703-708` or `703,5 - 708 MHz`. A unit written once holds for both ends."""
     ends = re.split(r"(?<!e)[-\N{EN DASH}\N{EM DASH}:]|\.\.", _squeeze(text))
     if len(ends) != 2 or not all(ends):
         raise ValueError(f"{text!r} is not a range; write it in MHz, like 703-708")
@@ -67,7 +73,7 @@ def format_range(low_hz: float, high_hz: float) -> str:
 
 
 def format_time(moment: datetime) -> str:
-    """RFC 3339 in UTC, to the millisecond."""
+    """Write a time as RFC 3339 in UTC, to the millisecond."""
     return moment.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
@@ -82,7 +88,7 @@ def json_digits(name: str) -> int:
 
 
 def to_db(power: float) -> float | None:
-    """None for no power, which has no level."""
+    """Return a power in dB, or None for no power, which has no level."""
     return 10 * math.log10(power) if 0 < power < math.inf else None
 
 

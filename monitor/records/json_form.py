@@ -19,6 +19,7 @@ from monitor.text.message import VERBATIM, Message
 from monitor.units import format_time, json_digits
 
 SCHEMA = 1
+"""The version of the JSON lines. Adding a field does not change it."""
 DATA_SUFFIX = "_data"
 """In the stored form, `reason_data` holds the code and values of the sentence in `reason`, and so for each message."""
 _HEADS: dict[type, dict[str, Any]] = {

@@ -1,4 +1,4 @@
-"""What the pipeline makes of a span of time. Field names are those of the JSON.
+"""A result is made of these readings, each on one interval of time. Field names are those of the JSON.
 
 A level (`*_db`, unless it is a ratio) is in the result's `level_unit`. `None` means not known.
 """
@@ -26,7 +26,7 @@ STATES_WORST_FIRST: tuple[State, ...] = ("harmed", "at_risk", "unknown", "clear"
 VERDICTS_WORST_FIRST: tuple[Verdict, ...] = ("fail", "inconclusive", "pass", "not_measured")
 
 DETAIL = {"detail": True}
-"""Marks a field that plots and the store use, and that the JSON lines leave out."""
+"""This marks a field that plots and the store use, and that the JSON lines leave out."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -50,6 +50,8 @@ class Trace:
 
 @dataclass(frozen=True, slots=True)
 class BandReading:
+    """The power in one of the user's bands."""
+
     low_hz: int
     high_hz: int
     mean_db: float | None = None
@@ -57,7 +59,7 @@ class BandReading:
     watched: float = 0.0
     """The share of this result's time and of the band's width that was seen."""
     revisit_s: float | None = None
-    """The longest recent wait between two looks at a part of the band."""
+    """The longest recent wait between two dwells on a part of the band."""
     age_s: float | None = None
     """How old the oldest part of these levels is, where they are held from an earlier result."""
 
@@ -75,11 +77,11 @@ class Coverage:
 
 @dataclass(frozen=True, slots=True)
 class Occupancy:
-    """Whether a holder's block, or a television channel, was in use. Only what was seen is listed."""
+    """Whether an operator's block, or a television channel, was in use. Only what was seen is listed."""
 
     kind: Literal["television", "uplink", "downlink"]
     name: str
-    """The holder, or `channel 46`."""
+    """The operator, or `channel 46`."""
     low_hz: int
     high_hz: int
     occupied: bool
@@ -90,6 +92,8 @@ class Occupancy:
 
 @dataclass(frozen=True, slots=True)
 class WindowReading:
+    """The verdict on one measurement window of a mask."""
+
     low_hz: int
     high_hz: int
     limit_dbm: float
@@ -140,6 +144,8 @@ class BudgetPart:
 
 @dataclass(frozen=True, slots=True)
 class MaskReading:
+    """The verdicts on one transmitter's mask."""
+
     verdict: Verdict
     windows: tuple[WindowReading, ...]
     name: str
@@ -149,6 +155,7 @@ class MaskReading:
     block_high_hz: int
     holder: str | None = None
     way: EirpMethod = "none"
+    """The method by which a received level became an EIRP."""
     budget: tuple[BudgetPart, ...] = ()
     assumptions: tuple[Message, ...] = ()
     unnamed: bool = field(default=False, metadata=DETAIL)
@@ -175,11 +182,13 @@ class Suspect:
     low_hz: int
     high_hz: int
     basis: Literal["same_capture", "over_visits"]
-    """Seen together in the same milliseconds, or only coinciding over many visits."""
+    """The two were seen together in the same milliseconds, or were only coinciding over many dwells."""
 
 
 @dataclass(frozen=True, slots=True)
 class ChannelReading:
+    """The verdict on one protected television channel, at the station's antenna."""
+
     channel: int
     state: State
     reason: Message
@@ -211,7 +220,7 @@ class ChannelReading:
     required_cn_db: float | None = None
     reception: str | None = None
     prefix_share: float | None = None
-    """The share of time that the prefix measurement samples."""
+    """The share of time that the cyclic-prefix measurement samples."""
     ppm: float | None = None
     """The radio's clock error as the multiplex shows it: the value to give to `--ppm`."""
     filter_db: float | None = None
@@ -222,7 +231,7 @@ class ChannelReading:
     assumptions: tuple[Message, ...] = ()
     cnir_trace: Trace | None = field(default=None, metadata=DETAIL)
     under: Spectrum | None = field(default=None, metadata=DETAIL)
-    """What lies under the multiplex."""
+    """The spectrum of the noise and interference under the multiplex."""
 
     DERIVED_FIELDS: ClassVar = ("reason_code", "remedy_code", "evidence_codes")
 

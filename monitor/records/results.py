@@ -1,4 +1,4 @@
-"""The three records that reach the outputs."""
+"""Three kinds of record reach the outputs: results, alerts, and the summary of a run."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""What the planner and the live radios say to each other."""
+"""The scheduler and the live radios exchange these records."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -6,12 +6,12 @@ from typing import Protocol
 
 @dataclass(frozen=True, slots=True)
 class RadioInfo:
-    """An open radio, as the planner needs to know it."""
+    """An open radio, as the scheduler needs to know it."""
 
     name: str
-    """`driver:serial`, unique within the station; the same as its blocks' `Tuning.radio`."""
+    """`driver:serial`, unique within the station; the same as its buffers' `Tuning.radio`."""
     index: int
-    """Its place among the station's radios."""
+    """Its index among the station's radios."""
     driver: str
     rate_hz: float
     flat: float
@@ -26,7 +26,7 @@ class RadioInfo:
 
 @dataclass(frozen=True, slots=True)
 class Dwell:
-    """A stay on one tuning. One that repeats the last centre and gain follows on from it without a gap."""
+    """The time spent on one tuning. One that repeats the last centre and gain follows on from it without a gap."""
 
     center_hz: float
     gain_db: float
@@ -36,4 +36,4 @@ class Dwell:
 
 class Steering(Protocol):
     def next_dwell(self, radio: RadioInfo) -> Dwell:
-        """Where the radio goes next. Called from the radio's own thread, and returns at once."""
+        """Choose where the radio goes next. It is called from the radio's own thread, and returns at once."""

@@ -72,7 +72,7 @@ class Confirmation:
             self._pending.popleft()
         if latest.threat:
             self._pending.append(latest)
-        if latest.profile and self._pending and (confirmed := self._confirm(latest)):
+        if latest.interference and self._pending and (confirmed := self._confirm(latest)):
             return ConfirmationOutcome(latest, confirmed)
         if not latest.threat:
             return ConfirmationOutcome(latest, refuted=self._refuted_by(latest))
@@ -96,17 +96,20 @@ class Confirmation:
 
     def _is_more_of_the_same(self, latest: ChannelObservation) -> bool:
         known = self._trusted
-        if not known or not self.is_trusted(latest.start_s) or not latest.profile or not known.profile:
+        if not known or not self.is_trusted(latest.start_s) or not latest.interference or not known.interference:
             return False
-        wide = not any(is_narrow(profile.edges_hz, profile.power) for profile in (latest.profile, known.profile))
-        return wide or abs(median_hz(latest.profile) - median_hz(known.profile)) < _SAME_LINE_HZ
+        wide = not any(
+            is_narrow(interference.edges_hz, interference.power)
+            for interference in (latest.interference, known.interference)
+        )
+        return wide or abs(median_hz(latest.interference) - median_hz(known.interference)) < _SAME_LINE_HZ
 
     def _refuted_by(self, calm: ChannelObservation) -> ChannelObservation | None:
         """Count a clear view of where the latest steady threat lies, and return that threat once it is refuted."""
         threat = self._pending[-1] if self._pending else None
-        if not threat or not threat.profile or not _apart(threat, calm) or calm.reading.state != "clear":
+        if not threat or not threat.interference or not _apart(threat, calm) or calm.reading.state != "clear":
             return None
-        if not threat.profile.steady or not calm.part[0] < median_hz(threat.profile) < calm.part[1]:
+        if not threat.interference.steady or not calm.part[0] < median_hz(threat.interference) < calm.part[1]:
             return None
         self._refutations += 1
         if self._refutations < _TIMES_REFUTED or threat.end_s < calm.start_s - _RECENT_S:
@@ -131,12 +134,19 @@ def _apart(first: ChannelObservation, second: ChannelObservation) -> bool:
 
 def _agree(threat: ChannelObservation, other: ChannelObservation) -> bool:
     """Tell whether another tuning holds about the threat's power, in the same places, where both could see it."""
-    if not threat.profile or not other.profile or not _apart(threat, other) or not overlaps(threat.part, other.part):
+    if (
+        not threat.interference
+        or not other.interference
+        or not _apart(threat, other)
+        or not overlaps(threat.part, other.part)
+    ):
         return False
     low_hz, high_hz = max(threat.part[0], other.part[0]), min(threat.part[1], other.part[1])
     edges_hz = np.linspace(low_hz, high_hz, max(2, round((high_hz - low_hz) / _COMPARED_HZ)) + 1)
-    first, second = (integrate(each.power, each.edges_hz, edges_hz) for each in (threat.profile, other.profile))
-    if first.sum() < threat.profile.power.sum() * _LEAST_IN_COMMON:
+    first, second = (
+        integrate(each.power, each.edges_hz, edges_hz) for each in (threat.interference, other.interference)
+    )
+    if first.sum() < threat.interference.power.sum() * _LEAST_IN_COMMON:
         return False
     strong = first >= first.max() * _STRONG
     ratio = second[strong].sum() / first[strong].sum()

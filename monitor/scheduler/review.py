@@ -82,15 +82,16 @@ class FrameReview:
             schedule.focus(center_hz, None)
         elif observation.threat:
             schedule.focus(
-                center_hz, median_hz(observation.profile) if observation.profile else sum(observation.part) / 2
+                center_hz,
+                median_hz(observation.interference) if observation.interference else sum(observation.part) / 2,
             )
         elif observation.possibly_spurious and not alerting:
             schedule.avoid(center_hz)
         elif not alerting and not self._confirmations[channel].is_pending(observation.end_s):
             schedule.release(channel)
-        if outcome.refuted and (profile := outcome.refuted.profile):
-            if is_narrow(profile.edges_hz, profile.power):
-                self._floors.learn_spur(outcome.refuted.tuning, median_hz(profile))
+        if outcome.refuted and (interference := outcome.refuted.interference):
+            if is_narrow(interference.edges_hz, interference.power):
+                self._floors.learn_spur(outcome.refuted.tuning, median_hz(interference))
             else:
                 schedule.avoid(outcome.refuted.tuning.center_hz)
 

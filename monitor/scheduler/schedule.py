@@ -16,7 +16,7 @@ _FOCUS_WEIGHT = 2.5
 """A task with a threat in view, or one that can show an open alert's cause, gets a chosen 2.5 times its share."""
 _RETUNE_S = {"rtlsdr": 0.035}
 _OTHER_RETUNE_S = 0.013
-"""These are about what a retune costs, with the samples that are discarded after it (docs/radios.md)."""
+"""These estimate what a retune costs, with the samples discarded after it. They only enter each task's share."""
 _MOST_AHEAD_S = 0.6
 """No task is ever more than about two long dwells ahead of its share, so that none builds up a debt."""
 _CHANNEL_EVERY_S = 0.75

@@ -21,6 +21,7 @@ LOCALES = Path(__file__).with_name("locales")
 UNKNOWN = "\N{EN DASH}"
 """What stands in for a figure that is not known."""
 _UNITS_S = (("d", 86400), ("h", 3600), ("min", 60), ("s", 1))
+"""The units of a duration, by their keys in the `format` table, with their lengths in seconds."""
 
 
 class Language:

@@ -134,7 +134,7 @@ class SweptThreatEpisode(Episode):
         return self._worst is reading
 
     def ending(self, now_s: float) -> Ending | None:
-        """A sweep never shows that all is well, so the alert ends once the log is a hold time away, either way."""
+        """End the alert once the log is a hold time away, either way, since a sweep never shows that all is well."""
         return Ending.RECOVERED if abs(now_s - self.end_s) > self.hold_s else None
 
     def describe(self, alert: Alert) -> Alert:

@@ -1,4 +1,4 @@
-"""Many looks at a channel, as one reading: the worst of them, with the evidence of them all."""
+"""Many observations of a channel, as one reading: the worst of them, with the evidence of them all."""
 
 import dataclasses
 import math
@@ -21,11 +21,11 @@ from monitor.units import Range, from_db, to_db
 _HISTOGRAM_DB = (-30.0, 90.0, 0.02)
 _TRACE_POINTS = 2048
 _FINEST_TRACE_S = 0.004
-_UNDER_CELLS = 32
+_RESIDUAL_CELLS = 32
 
 
 def _rank(observation: ChannelObservation) -> tuple[int, float]:
-    """Higher is worse. What was seen and left undecided outranks a clear look, and a blind one does not."""
+    """Higher is worse. What was seen and left undecided outranks a clear observation, and a blind one does not."""
     state = observation.reading.state
     order = {"harmed": 4, "at_risk": 3, "unknown": 0 if observation.blind else 2, "clear": 1}[state]
     margin_db = observation.reading.margin_db
@@ -78,9 +78,9 @@ class ChannelAccumulator:
             self._ppm.append(reading.ppm)
 
     def reading(
-        self, duration_s: float, earlier: CauseFeatures | None = None, over_visits: LicensedBlock | None = None
+        self, duration_s: float, earlier: CauseFeatures | None = None, coinciding: LicensedBlock | None = None
     ) -> ChannelReading:
-        """`earlier` holds the clues of an alert that is still open, those of this tally included."""
+        """`earlier` holds the features of an alert that is still open, those of this accumulator included."""
         worst = self.worst
         if worst is None:
             return ChannelReading(self.channel, "unknown", ChannelReason.NOT_IN_VIEW())
@@ -90,7 +90,7 @@ class ChannelAccumulator:
         if not self._seen_s:
             return reading
         if worst.threat and reading.cause is None:
-            found = diagnose(self.channel, earlier or self.features, over_visits)
+            found = diagnose(self.channel, earlier or self.features, coinciding)
             evidence = found.evidence + reading.evidence
             reading = dataclasses.replace(reading, cause=found.cause, evidence=evidence, suspect=found.suspect)
         if self._symbols and self._on_air and reading.on_air is not False:
@@ -141,8 +141,8 @@ class _CnirAccumulator:
         self._counts = np.zeros(round((high_db - low_db) / step_db), np.int64)
         self._start_s, self._step_s, self._used = start_s, _FINEST_TRACE_S, 0
         self._worst_db = np.full(_TRACE_POINTS, np.inf)
-        self._edges_hz: Floats = np.linspace(*occupied_edges(channel), _UNDER_CELLS + 1)
-        self._under = np.zeros((3, _UNDER_CELLS))
+        self._edges_hz: Floats = np.linspace(*occupied_edges(channel), _RESIDUAL_CELLS + 1)
+        self._residual = np.zeros((3, _RESIDUAL_CELLS))
 
     def add(self, symbols: SymbolCnir, duration_s: float) -> None:
         low_db, _, step_db = _HISTOGRAM_DB
@@ -154,13 +154,13 @@ class _CnirAccumulator:
         points = np.maximum(0, (symbols.times_s - self._start_s) / self._step_s).astype(int)
         np.minimum.at(self._worst_db, points, symbols.cnir_db)
         self._used = max(self._used, int(points[-1]) + 1)
-        edges_hz = symbols.under_mean.edges_hz
+        edges_hz = symbols.residual_mean.edges_hz
         share = integrate(np.diff(edges_hz), edges_hz, self._edges_hz) / np.diff(self._edges_hz)
         scale = (share > 0.5) / np.maximum(share, 0.5)
-        self._under[0] += (share > 0.5) * duration_s
-        self._under[1] += integrate(symbols.under_mean.power, edges_hz, self._edges_hz) * scale * duration_s
-        self._under[2] = np.maximum(
-            self._under[2], integrate(symbols.under_worst.power, edges_hz, self._edges_hz) * scale
+        self._residual[0] += (share > 0.5) * duration_s
+        self._residual[1] += integrate(symbols.residual_mean.power, edges_hz, self._edges_hz) * scale * duration_s
+        self._residual[2] = np.maximum(
+            self._residual[2], integrate(symbols.residual_worst.power, edges_hz, self._edges_hz) * scale
         )
 
     def median_db(self) -> float:
@@ -172,7 +172,7 @@ class _CnirAccumulator:
         return Trace(self._start_s, self._step_s, np.where(np.isinf(values), np.nan, values).astype(np.float32))
 
     def under(self) -> Spectrum:
-        seen_s, total, worst = self._under
+        seen_s, total, worst = self._residual
         powers = np.where((seen_s > 0) & (total > 0), [total / np.maximum(seen_s, 1e-30), worst], np.nan)
         mean_db, max_db = (10 * np.log10(powers)).astype(np.float32)
         return Spectrum(float(self._edges_hz[0]), float(self._edges_hz[1] - self._edges_hz[0]), mean_db, max_db)

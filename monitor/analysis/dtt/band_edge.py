@@ -13,19 +13,22 @@ _WIDTH_HZ = 2e6
 _FEWEST_CELLS = 4
 
 
-def edge_rise(excess: FloorEstimate, part: Range) -> Floats | None:
+def edge_rise(estimate: FloorEstimate, part: Range) -> Floats | None:
     """[step]: what bursts there would put in this part of the channel, if they ran on at the same density."""
-    grid, measured = excess.grid, excess.measurement
+    grid, measurement = estimate.grid, estimate.measurement
     edge = grid.part_of(television_edge_hz(), television_edge_hz() + _WIDTH_HZ)
     if not edge or television_edge_hz() - part[1] > _WIDTH_HZ or edge[1] - edge[0] < _FEWEST_CELLS * grid.cell_hz:
         return None
     weights = grid.cell_weights(edge)
-    rise = measured.reduced.cells @ weights - float(measured.quiet @ weights)
-    return np.asarray(rise * measured.good * ((part[1] - part[0]) / (edge[1] - edge[0])), np.float64)
+    rise = measurement.reduced.cells @ weights - float(measurement.quiet @ weights)
+    return np.asarray(rise * measurement.good * ((part[1] - part[0]) / (edge[1] - edge[0])), np.float64)
 
 
 def disturbed_steps(rise: Floats | None, sampled: SampledSymbols, level: float) -> Flags | None:
-    """[step]: the edge's bursts, if they are what the disturbed symbols met. `level` is the interference."""
+    """Flag the steps with bursts at 694-696 MHz, if those coincide with the disturbed symbols.
+
+    `level` is the interference.
+    """
     if rise is None:
         return None
     met = rise[sampled.steps].max(axis=0)

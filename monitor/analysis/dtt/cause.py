@@ -1,4 +1,4 @@
-"""From the clues to a cause. A block is named only on evidence, and only as a suspect."""
+"""A disturbance's cause follows from its features. A block is named only on evidence, and only as a suspect."""
 
 from dataclasses import dataclass
 
@@ -21,7 +21,7 @@ class CauseDiagnosis:
     suspect: Suspect | None = None
 
 
-def diagnose(channel: int, features: CauseFeatures, over_visits: LicensedBlock | None = None) -> CauseDiagnosis:
+def diagnose(channel: int, features: CauseFeatures, coinciding: LicensedBlock | None = None) -> CauseDiagnosis:
     votes, edge_hz = features.votes, television_edge_hz()
     narrow = votes["narrow"] > votes["wide"]
     bursty = votes["bursty"] > votes["steady"] / 2
@@ -43,20 +43,20 @@ def diagnose(channel: int, features: CauseFeatures, over_visits: LicensedBlock |
     following = _followed_blocks(features)
     if len(following) == 1 and (not narrow or bursty):
         block = following[0]
-        told = ChannelEvidence.FOLLOWS_UPLINK(block_hz=(block.low_hz, block.high_hz), holder=block.holder)
-        return CauseDiagnosis("out_of_block", (*evidence, told), _suspect(block, same_capture=True))
+        link = ChannelEvidence.FOLLOWS_UPLINK(block_hz=(block.low_hz, block.high_hz), holder=block.holder)
+        return CauseDiagnosis("out_of_block", (*evidence, link), _suspect(block, same_capture=True))
     if narrow:
         return CauseDiagnosis("other_interference", evidence)
     if following:
         return CauseDiagnosis("out_of_block", (*evidence, ChannelEvidence.FOLLOWS_SEVERAL_UPLINKS()))
     near_edge = channel == channels()[-1]
     leaks = climbing or (rising and not stopped and (bursty or near_edge))
-    if over_visits and not stopped:
-        told = ChannelEvidence.COINCIDES_WITH_UPLINK(
-            block_hz=(over_visits.low_hz, over_visits.high_hz), holder=over_visits.holder
+    if coinciding and not stopped:
+        link = ChannelEvidence.COINCIDES_WITH_UPLINK(
+            block_hz=(coinciding.low_hz, coinciding.high_hz), holder=coinciding.holder
         )
         cause: Cause = "out_of_block" if leaks or bursty else "undetermined"
-        return CauseDiagnosis(cause, (*evidence, told), _suspect(over_visits, same_capture=False))
+        return CauseDiagnosis(cause, (*evidence, link), _suspect(coinciding, same_capture=False))
     if leaks:
         return CauseDiagnosis("out_of_block", evidence)
     if not rising and (stopped or (votes["level"] and not bursty and not through)):

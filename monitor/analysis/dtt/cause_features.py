@@ -36,7 +36,7 @@ class CauseFeatures:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class SampledSymbols:
-    """The moments at which a channel was sampled. Each lies in two steps: a prefix's and its twin's."""
+    """The moments at which a channel was sampled. Each lies in two steps: a cyclic prefix's and its symbol tail's."""
 
     disturbed: Flags
     steps: NDArray[np.int64]
@@ -64,26 +64,28 @@ def timing_features(sampled: SampledSymbols, strength: Floats, activities: list[
     return features
 
 
-def add_shape(features: CauseFeatures, excess: FloorEstimate, sampled: SampledSymbols, shape: SpectralShape) -> None:
+def add_shape(features: CauseFeatures, estimate: FloorEstimate, sampled: SampledSymbols, shape: SpectralShape) -> None:
     bursty, narrow = sampled.disturbed.mean() < 0.9, shape.narrow
     edges_hz, power = shape.edges_hz, shape.power
     features.votes.update(["bursty" if bursty else "steady", "narrow" if narrow else "wide"])
     if not narrow and (slope := shape.slope_db_per_mhz()) is not None:
         features.votes["rising" if slope > 0 else "level"] += 1
         features.slope_sum_db_mhz += max(slope, 0.0)
-    grid, cells = excess.grid, excess.measurement.reduced.cells
+    grid, cells = estimate.grid, estimate.measurement.reduced.cells
     lowest_uplink_hz = min(block.low_hz for block in blocks())
     beyond = grid.part_of(television_edge_hz(), lowest_uplink_hz - _EDGE_SPAN_HZ / 2)
     if not beyond or beyond[1] - beyond[0] < _EDGE_SPAN_HZ or television_edge_hz() - edges_hz[-1] > _EDGE_SPAN_HZ:
         return
     during = sampled.flags(sampled.disturbed, cells.shape[0])
-    rise = cells[during].mean(axis=0) - (excess.measurement.quiet if bursty else excess.floor)
+    rise = cells[during].mean(axis=0) - (estimate.measurement.quiet if bursty else estimate.floor)
     weights = grid.cell_weights(beyond)
     beyond_density = float(np.median(rise[weights > 0])) / grid.cell_hz
     top = edges_hz[1:] > edges_hz[-1] - _EDGE_SPAN_HZ
     top_density = float(power[top].sum() / np.diff(edges_hz)[top].sum())
     # The steps are longer than a prefix, and thin a short burst out.
-    through = not narrow and beyond_density > top_density / 5 and beyond_density * grid.cell_hz > excess.floor.min() / 4
+    through = (
+        not narrow and beyond_density > top_density / 5 and beyond_density * grid.cell_hz > estimate.floor.min() / 4
+    )
     features.votes["through" if through else "stopped"] += 1
     if through and beyond_density > 1.6 * top_density:
         features.votes["climbing"] += 1

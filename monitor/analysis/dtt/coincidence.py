@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from masks import LicensedBlock
 
-_VISITS = 600
+_SECONDS_KEPT = 600
 _FEWEST = 5
 _FEWEST_EPISODES = 3
 _STRONG = 0.6
@@ -20,7 +20,7 @@ class Coincidence:
         """For one second in which the channel was seen, and those blocks too."""
         for block, on in active.items():
             if block.link == "uplink":
-                self._pairs.setdefault(block, deque(maxlen=_VISITS)).append((disturbed, on))
+                self._pairs.setdefault(block, deque(maxlen=_SECONDS_KEPT)).append((disturbed, on))
 
     def suspect(self) -> LicensedBlock | None:
         found = [block for block, pairs in self._pairs.items() if _goes_with(pairs)]

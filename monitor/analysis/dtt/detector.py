@@ -1,4 +1,4 @@
-"""Judging one protected channel, frame by frame."""
+"""One protected channel is judged here frame by frame, as on air or as vacant."""
 
 import dataclasses
 
@@ -28,15 +28,15 @@ _FEWEST_SYMBOLS_S = 0.005
 
 
 class ChannelDetector:
-    def __init__(self, reference: ReferenceReceiver, history: ResidualBaseline) -> None:
+    def __init__(self, reference: ReferenceReceiver, baseline: ResidualBaseline) -> None:
         self.reference = reference
-        self._on_air = OnAirDetector(reference, history)
+        self._on_air = OnAirDetector(reference, baseline)
         self._multiplex_s = self._p1_s = -np.inf
         self._uplink: tuple[BlockActivity, float, str] | None = None
 
-    def note_uplinks(self, excess: FloorEstimate, activities: list[BlockActivity]) -> None:
+    def note_uplinks(self, estimate: FloorEstimate, activities: list[BlockActivity]) -> None:
         """Keep the strongest of late: a radio that hops does not see it together with the channel."""
-        frame = excess.measurement.frame
+        frame = estimate.measurement.frame
         for activity in activities:
             if activity.carrier and activity.block.link == "uplink":
                 held = self._uplink
@@ -44,13 +44,13 @@ class ChannelDetector:
                     self._uplink = activity, frame.start_s, frame.tuning.radio
 
     def observation(
-        self, excess: FloorEstimate, part: Range, activities: list[BlockActivity], hysteresis_db: float
+        self, estimate: FloorEstimate, part: Range, activities: list[BlockActivity], hysteresis_db: float
     ) -> ChannelObservation:
-        measured, grid, frame = excess.measurement, excess.grid, excess.measurement.frame
+        measurement, grid, frame = estimate.measurement, estimate.grid, estimate.measurement.frame
         number = self.reference.channel.number
         weights = grid.cell_weights(part)
-        steps = measured.reduced.finite
-        level = float((measured.reduced.cells @ (weights * grid.cell_gain))[steps].mean()) if steps.any() else 0.0
+        steps = measurement.reduced.finite
+        level = float((measurement.reduced.cells @ (weights * grid.cell_gain))[steps].mean()) if steps.any() else 0.0
         reading = ChannelReading(
             number,
             "unknown",
@@ -60,44 +60,44 @@ class ChannelDetector:
             reception=self.reference.settings.reception,
         )
         blank = ChannelObservation(reading, frame.tuning, frame.start_s, frame.duration_s, part)
-        observation = self._judged(blank, excess, activities, hysteresis_db)
-        if measured.clipped.any() and not observation.threat:
+        observation = self._judged(blank, estimate, activities, hysteresis_db)
+        if measurement.clipped.any() and not observation.threat:
             observation = dataclasses.replace(
                 decided(observation, "unknown", ChannelReason.CHANNEL_CLIPPED(remedy=Remedy.LOWER_GAIN())), blind=False
             )
         elif not steps.all() and observation.reading.state == "clear":
             observation = decided(observation, "unknown", ChannelReason.SAMPLES_NOT_FINITE())
-        return self._with_neighbour(observation, excess, activities)
+        return self._with_overload(observation, estimate, activities)
 
     def _judged(
-        self, blank: ChannelObservation, excess: FloorEstimate, activities: list[BlockActivity], ease_db: float
+        self, blank: ChannelObservation, estimate: FloorEstimate, activities: list[BlockActivity], hysteresis_db: float
     ) -> ChannelObservation:
-        measured = excess.measurement
-        if not measured.good.any():
+        measurement = estimate.measurement
+        if not measurement.good.any():
             return _blind(blank, ChannelReason.TOO_FEW_SAMPLES())
-        if not measured.quiet.any():
+        if not measurement.quiet.any():
             return _blind(blank, ChannelReason.SAMPLES_ALL_ZERO())
-        found = measured.multiplexes.get(blank.reading.channel)
-        if found and _is_mirror(excess, blank.part):
+        multiplex = measurement.multiplexes.get(blank.reading.channel)
+        if multiplex and _is_iq_image(estimate, blank.part):
             reason = ChannelReason.MULTIPLEX_MAY_BE_IMAGE(remedy=Remedy.RETUNE())
             return dataclasses.replace(decided(blank, "unknown", reason), possibly_spurious=True)
-        if found:
+        if multiplex:
             self._multiplex_s = blank.end_s
             observation = self._on_air.observation(
-                blank, excess, found, self._standard(found, blank), activities, ease_db
+                blank, estimate, multiplex, self._standard(multiplex, blank), activities, hysteresis_db
             )
             return observation or dataclasses.replace(blank, blind=True)
-        observation = observe_vacant(blank, excess, activities, self.reference, ease_db)
-        if observation.threat and self._is_switching(observation, excess):
+        observation = observe_vacant(blank, estimate, activities, self.reference, hysteresis_db)
+        if observation.threat and self._is_switching(observation, estimate):
             return _blind(blank, ChannelReason.MULTIPLEX_SWITCHED())
         # A multiplex is never interference, so a steady level must first have had its chance to be recognised.
         filled = bool(
-            observation.profile
-            and observation.profile.steady
+            observation.interference
+            and observation.interference.steady
             and observation.features
             and observation.features.votes["wide"]
         )
-        if not (filled or (excess.fills_view and blank.reading.slice and not observation.threat)):
+        if not (filled or (estimate.fills_view and blank.reading.slice and not observation.threat)):
             return observation
         if blank.duration_s < SHORTEST_S or blank.part[1] - blank.part[0] < NARROWEST_HZ:
             return _blind(blank, ChannelReason.TOO_LITTLE_SEEN())
@@ -105,9 +105,9 @@ class ChannelDetector:
             return _blind(blank, ChannelReason.MULTIPLEX_LOCK_LOST())
         return observation
 
-    def _is_switching(self, observation: ChannelObservation, excess: FloorEstimate) -> bool:
+    def _is_switching(self, observation: ChannelObservation, estimate: FloorEstimate) -> bool:
         """Whether what fills the channel at one end of the frame is a multiplex, there for too little of it."""
-        near_s = 2.5 * excess.grid.layout.step_s
+        near_s = 2.5 * estimate.grid.layout.step_s
         if (
             observation.bursts[0][0] < observation.start_s + near_s
             and observation.start_s - self._multiplex_s < _JUST_NOW_S
@@ -116,26 +116,26 @@ class ChannelDetector:
         return any(
             _FEWEST_SYMBOLS_S < end_s - start_s < observation.duration_s - near_s
             and (start_s < observation.start_s + near_s or end_s > observation.end_s - near_s)
-            and holds_multiplex(excess.measurement.frame, excess.grid, observation.part, start_s, end_s)
+            and holds_multiplex(estimate.measurement.frame, estimate.grid, observation.part, start_s, end_s)
             for start_s, end_s in {observation.bursts[0], observation.bursts[-1]}
         )
 
-    def _standard(self, found: Multiplex, blank: ChannelObservation) -> Standard:
+    def _standard(self, multiplex: Multiplex, blank: ChannelObservation) -> Standard:
         """The sizes that both standards have tell nothing, and a frame can be too short to hold a P1 symbol."""
-        if found.prefix.p1_seen:
+        if multiplex.prefix.p1_seen:
             self._p1_s = blank.start_s
-        if found.ofdm_mode.t2_only or blank.start_s - self._p1_s < _LOCK_LOST_S:
+        if multiplex.ofdm_mode.t2_only or blank.start_s - self._p1_s < _LOCK_LOST_S:
             return "dvb-t2"
         return "dvb-t2" if self.reference.channel.standard == "dvb-t2" and blank.duration_s < 0.2 else "dvb-t"
 
-    def _with_neighbour(
-        self, observation: ChannelObservation, excess: FloorEstimate, activities: list[BlockActivity]
+    def _with_overload(
+        self, observation: ChannelObservation, estimate: FloorEstimate, activities: list[BlockActivity]
     ) -> ChannelObservation:
         here = [activity for activity in activities if activity.carrier and activity.block.link == "uplink"]
         if here:
             uplink = max(here, key=lambda activity: activity.peak)
             return with_overload(
-                observation, uplink, observation.spans(uplink.on, excess.grid.layout.step_s), self.reference
+                observation, uplink, observation.spans(uplink.on, estimate.grid.layout.step_s), self.reference
             )
         if self._uplink and observation.start_s - self._uplink[1] < _RECENT_S:
             uplink, _, radio = self._uplink
@@ -149,11 +149,11 @@ def _blind(blank: ChannelObservation, reason: Message) -> ChannelObservation:
     return dataclasses.replace(decided(blank, "unknown", reason), blind=True)
 
 
-def _is_mirror(excess: FloorEstimate, part: Range) -> bool:
-    """The image of a multiplex has its prefix too."""
-    above = excess.measurement.quiet - excess.floor
-    weights = excess.grid.cell_weights(part)
+def _is_iq_image(estimate: FloorEstimate, part: Range) -> bool:
+    """Tell whether a multiplex is the IQ image of another, which has its cyclic prefix too."""
+    above = estimate.measurement.quiet - estimate.floor
+    weights = estimate.grid.cell_weights(part)
     return bool(
-        iq_image_bound(above, excess.grid.image_ratio) @ weights
-        > 0.9 * max(above @ weights, excess.noise @ weights / 2)
+        iq_image_bound(above, estimate.grid.image_ratio) @ weights
+        > 0.9 * max(above @ weights, estimate.noise @ weights / 2)
     )

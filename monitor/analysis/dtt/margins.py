@@ -14,23 +14,23 @@ from monitor.text.message import Message
 
 
 class Margins:
-    def __init__(self, under: Residual, levels: Floats, carrier: float, required_db: float, depth_s: float) -> None:
+    def __init__(self, residual: Residual, levels: Floats, carrier: float, required_db: float, depth_s: float) -> None:
         """`levels` is N+I for each symbol, and `depth_s` the time interleaving, if any."""
-        self.levels = levels = np.maximum(levels, under.whole / 1000)
+        self.levels = levels = np.maximum(levels, residual.total / 1000)
         self.cnir_db: Floats = 10 * np.log10(carrier / levels)
         self.required_db = required_db
-        self.quiet = quiet = float(levels[under.calm].mean())
+        self.quiet = quiet = float(levels[residual.calm].mean())
         # An undisturbed symbol differs from the others only by the estimator's own noise, and of many disturbed ones
         # the highest reads high by it.
-        disturbed = under.sampled.disturbed
+        disturbed = residual.sampled.disturbed
         rises = np.where(disturbed, levels - quiet, 0)
-        luck = gamma_quantile(under.dof, min(2.0, math.log(max(1, int(disturbed.sum()))) / 2))
-        rise = max((quiet + float(rises.max())) / max(luck, 1.0) - quiet, float(under.missed.max()), 0.0)
+        luck = gamma_quantile(residual.dof, min(2.0, math.log(max(1, int(disturbed.sum()))) / 2))
+        rise = max((quiet + float(rises.max())) / max(luck, 1.0) - quiet, float(residual.missed.max()), 0.0)
         self.steady_margin_db = ratio_db(carrier, quiet) - required_db
         self.worst_db = ratio_db(carrier, quiet + rise)
         if depth_s and rise:
-            share = depth_s / max(float(np.ptp(under.times_s)), 1e-3)
-            rise = min(rise, max(_worst_mean(rises, share), _worst_mean(under.missed, share)))
+            share = depth_s / max(float(np.ptp(residual.times_s)), 1e-3)
+            rise = min(rise, max(_worst_mean(rises, share), _worst_mean(residual.missed, share)))
         self.margin_db = ratio_db(carrier, quiet + rise) - required_db
 
     def state(self, safe_db: float) -> State:

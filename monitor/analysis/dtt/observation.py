@@ -31,8 +31,8 @@ class SymbolCnir:
     times_s: Floats
     """On the source's clock."""
     cnir_db: Floats
-    under_mean: InterferenceSpectrum
-    under_worst: InterferenceSpectrum
+    residual_mean: InterferenceSpectrum
+    residual_worst: InterferenceSpectrum
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -45,13 +45,13 @@ class ChannelObservation:
     threat: bool = False
     """It warrants a `dtt_threat`. A weak multiplex is harmed, and yet no threat."""
     blind: bool = False
-    """Unknown only for want of a usable look. Otherwise unknown means that something was seen and not decided."""
+    """Unknown only for want of a usable observation. Otherwise something was seen and not decided."""
     possibly_spurious: bool = False
-    """Unknown because of what this tuning's own images or aliases could be."""
+    """Unknown because of what this tuning's own IQ images or aliases could be."""
     bursts: tuple[tuple[float, float], ...] = ()
     """(start, end) on the source's clock."""
     features: CauseFeatures | None = None
-    profile: InterferenceSpectrum | None = None
+    interference: InterferenceSpectrum | None = None
     """Of whatever stood clear of the noise, threat or not: for comparing two tunings."""
     symbols: SymbolCnir | None = None
 

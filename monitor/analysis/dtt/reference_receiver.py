@@ -1,4 +1,4 @@
-"""The viewer whom one protected channel is judged for, and the figures that follow from that."""
+"""The reference receiver is the television for which a protected channel is judged: its noise and required C/N."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""All that lies under a multiplex in one frame: what the prefixes show, and what they would miss."""
+"""All that lies under a multiplex in one frame: what the cyclic prefixes show, and what they would miss."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ class Residual:
     """[symbol]: those that are not disturbed, or all if there are none."""
     times_s: Floats
     edges_hz: Floats
-    whole: Floats
+    total: Floats
     """[symbol]: noise and interference."""
     spurious: Floats
     """[symbol]: the most of that which the radio could have made itself."""
@@ -58,89 +58,89 @@ class Residual:
     """[step]: bursts that fell between the prefixes, yet lift the whole channel's power."""
 
 
-def residual(excess: FloorEstimate, prefix: PrefixReading, part: Range) -> Residual | None:
+def measure_residual(estimate: FloorEstimate, prefix: PrefixReading, part: Range) -> Residual | None:
     """None where every symbol clipped."""
-    measured, grid = excess.measurement, excess.grid
+    measurement, grid = estimate.measurement, estimate.grid
     middles_s = prefix.times_s + prefix.window_s / 2 - grid.layout.hop / grid.tuning.rate_hz / 2
     steps = (np.array([middles_s, middles_s + prefix.useful_symbol_s]) / grid.layout.step_s).astype(np.int64)
-    steps = np.clip(steps, 0, measured.good.size - 1)
-    good = measured.good[steps].all(axis=0)
+    steps = np.clip(steps, 0, measurement.good.size - 1)
+    good = measurement.good[steps].all(axis=0)
     if not good.any():
         return None
     sampled = SampledSymbols(prefix.disturbed[good], steps[:, good])
-    edges_hz, under = grid.center_hz + prefix.cell_edges_hz.astype(np.float64), prefix.residual_spectrum[good]
+    edges_hz, spectra = grid.center_hz + prefix.cell_edges_hz.astype(np.float64), prefix.residual_spectrum[good]
     calm = ~sampled.disturbed if not sampled.disturbed.all() else sampled.disturbed
-    quiet = under[calm].mean(axis=0)
+    quiet = spectra[calm].mean(axis=0)
     flat = float(np.sort(quiet)[quiet.size // 4])
 
-    # The multiplex's image of itself is taken out of the prefixes, so only what lies outside it can be a ghost.
+    # The multiplex's IQ image of itself cancels in the prefixes, so only what lies outside it can be spurious.
     outside = grid.cell_weights(part) == 0
-    steady = (measured.quiet - excess.floor) * outside
+    steady = (measurement.quiet - estimate.floor) * outside
     steady_bound = integrate(iq_image_bound(steady, grid.image_ratio), grid.cell_edges_hz, edges_hz)
-    steady_bound[integrate(excess.spurs.astype(np.float64), grid.cell_edges_hz, edges_hz) > 0] = np.inf
+    steady_bound[integrate(estimate.spurs.astype(np.float64), grid.cell_edges_hz, edges_hz) > 0] = np.inf
     steady_spurious = np.minimum(steady_bound, np.maximum(quiet - flat, 0))
 
-    spurious = np.full(under.shape[0], steady_spurious.sum())
+    spurious = np.full(spectra.shape[0], steady_spurious.sum())
     bursts = burst_spurious = np.zeros_like(quiet)
     if sampled.disturbed.any():
-        rise = np.maximum(under[sampled.disturbed] - quiet, 0)
-        explained = np.minimum(rise, _burst_spurious(excess, sampled, outside, edges_hz, rise.mean(axis=0)))
+        rise = np.maximum(spectra[sampled.disturbed] - quiet, 0)
+        explained = np.minimum(rise, _burst_spurious(estimate, sampled, outside, edges_hz, rise.mean(axis=0)))
         spurious[sampled.disturbed] += explained.sum(axis=1)
         bursts, burst_spurious = rise.mean(axis=0), explained.mean(axis=0)
-    tone = _tone(excess, part)
-    # In the difference of prefix and twin, a steady tone reads anything from nothing to twice its power.
+    tone = _tone(estimate, part)
+    # In the difference of cyclic prefix and symbol tail, a steady tone reads anything from nothing to twice its power.
     lacking = max(-tone, tone + flat * quiet.size - float(quiet.sum())) if tone else 0.0
-    whole = np.maximum(prefix.residual[good] + lacking, tone)
-    level = max(float(whole[calm].mean()), 1e-30)
-    cleaner = (whole < level * gamma_quantile(prefix.dof, -CFAR_SIGMAS) / 2) & (prefix.total[good] > prefix.carrier / 2)
+    total = np.maximum(prefix.residual[good] + lacking, tone)
+    level = max(float(total[calm].mean()), 1e-30)
+    cleaner = (total < level * gamma_quantile(prefix.dof, -CFAR_SIGMAS) / 2) & (prefix.total[good] > prefix.carrier / 2)
     return Residual(
         sampled=sampled,
         calm=calm,
         times_s=prefix.times_s[good],
         edges_hz=edges_hz,
-        whole=whole,
+        total=total,
         spurious=spurious,
         quiet=quiet,
         steady_spurious=steady_spurious,
         bursts=bursts,
         burst_spurious=burst_spurious,
         level=level,
-        cleanest=float(whole[cleaner].mean()) if cleaner.sum() >= 2 else None,
+        cleanest=float(total[cleaner].mean()) if cleaner.sum() >= 2 else None,
         dof=prefix.dof,
         pooled=prefix.carrier / from_db(prefix.worst_cnir_db) if good.all() and not prefix.disturbed.any() else 0.0,
         tone=tone,
-        missed=_missed_bursts(excess, part, sampled),
+        missed=_missed_bursts(estimate, part, sampled),
     )
 
 
 def _burst_spurious(
-    excess: FloorEstimate, sampled: SampledSymbols, outside: Flags, edges_hz: Floats, rise: Floats
+    estimate: FloorEstimate, sampled: SampledSymbols, outside: Flags, edges_hz: Floats, rise: Floats
 ) -> Floats:
     """[disturbed symbol, cell]"""
-    grid, measured = excess.grid, excess.measurement
-    cells, last = measured.reduced.cells, measured.good.size - 1
+    grid, measurement = estimate.grid, estimate.measurement
+    cells, last = measurement.reduced.cells, measurement.good.size - 1
     steps = sampled.steps[:, sampled.disturbed]
     # A burst of a millisecond is spread over up to two steps, where a prefix meets it at full strength.
     around = np.max([cells[np.clip(row + shift, 0, last)] for row in steps for shift in (-1, 0, 1)], axis=0)
-    others = np.maximum(2 * (around - measured.quiet), 0) * outside
+    others = np.maximum(2 * (around - measurement.quiet), 0) * outside
     own = integrate(rise, edges_hz, grid.cell_edges_hz)
     during = sampled.flags(sampled.disturbed, last + 1)
-    unbounded = excess.spurious(others.mean(axis=0) / 2 + own, during) >= np.where(own > 0, own, np.inf)
-    mirrored = iq_image_bound(others, grid.image_ratio)
+    unbounded = estimate.spurious(others.mean(axis=0) / 2 + own, during) >= np.where(own > 0, own, np.inf)
+    imaged = iq_image_bound(others, grid.image_ratio)
     overlap = np.minimum(grid.cell_edges_hz[1:, None], edges_hz[1:]) - np.maximum(
         grid.cell_edges_hz[:-1, None], edges_hz[:-1]
     )
     shares = np.clip(overlap / grid.cell_hz, 0, 1)
-    bound = mirrored @ shares
-    bound[:, (unbounded & (mirrored.mean(axis=0) < own / 2)) @ shares > 0] = np.inf
+    bound = imaged @ shares
+    bound[:, (unbounded & (imaged.mean(axis=0) < own / 2)) @ shares > 0] = np.inf
     return np.asarray(bound)
 
 
-def _tone(excess: FloorEstimate, part: Range) -> float:
+def _tone(estimate: FloorEstimate, part: Range) -> float:
     """The power of narrow lines that stand out of the multiplex in the ordinary spectrum."""
-    grid = excess.grid
+    grid = estimate.grid
     first, stop = grid.bin_range(part)
-    power = excess.measurement.mean[first:stop]
+    power = estimate.measurement.mean[first:stop]
     groups = max(1, power.size // _TONE_NEIGHBOURS)
     width = power.size // groups
     medians = np.median(power[: groups * width].reshape(groups, width), axis=1)
@@ -151,18 +151,20 @@ def _tone(excess: FloorEstimate, part: Range) -> float:
     if not lines.any():
         return 0.0
     bins = np.arange(first, stop)
-    own = (np.abs(bins - grid.layout.length // 2) <= DC_BINS) | excess.spurs[bins // CELL_BINS]
-    mirror = iq_image_bound(excess.measurement.mean, grid.image_ratio)[bins - 1]
-    return float(((power - beside - mirror).clip(0) * (dilate(lines & ~own) & ~own)).sum())
+    own = (np.abs(bins - grid.layout.length // 2) <= DC_BINS) | estimate.spurs[bins // CELL_BINS]
+    image = iq_image_bound(estimate.measurement.mean, grid.image_ratio)[bins - 1]
+    return float(((power - beside - image).clip(0) * (dilate(lines & ~own) & ~own)).sum())
 
 
-def _missed_bursts(excess: FloorEstimate, part: Range, sampled: SampledSymbols) -> Floats:
-    measured, grid = excess.measurement, excess.grid
+def _missed_bursts(estimate: FloorEstimate, part: Range, sampled: SampledSymbols) -> Floats:
+    measurement, grid = estimate.measurement, estimate.grid
     weights = grid.cell_weights(part)
-    power = measured.reduced.cells @ weights
-    usual = float(np.median(power[measured.good]))
-    rare = gamma_quantile(effective_averages(float(weights.sum()) * CELL_BINS, grid.layout.per_step), CFAR_SIGMAS) - 1
-    jumps = (power > usual * (1 + max(rare * 1.5, _LEAST_JUMP))) & measured.good
+    power = measurement.reduced.cells @ weights
+    usual = float(np.median(power[measurement.good]))
+    noise_rise = (
+        gamma_quantile(effective_averages(float(weights.sum()) * CELL_BINS, grid.layout.per_step), CFAR_SIGMAS) - 1
+    )
+    jumps = (power > usual * (1 + max(noise_rise * 1.5, _LEAST_JUMP))) & measurement.good
     missed = np.zeros(power.size)
     if not jumps.any():
         return missed
@@ -172,7 +174,9 @@ def _missed_bursts(excess: FloorEstimate, part: Range, sampled: SampledSymbols) 
         if clean[start + 1 : stop - 1].any() or clean[start:stop].all():
             jumps[start:stop] = False
     if jumps.any():
-        rise = measured.reduced.cells[jumps] - measured.quiet
-        missed[jumps] = np.maximum(0, power[jumps] - usual - excess.spurious(rise.astype(np.float64), jumps) @ weights)
+        rise = measurement.reduced.cells[jumps] - measurement.quiet
+        missed[jumps] = np.maximum(
+            0, power[jumps] - usual - estimate.spurious(rise.astype(np.float64), jumps) @ weights
+        )
         missed[missed < usual * _LEAST_JUMP / 2] = 0
     return missed

@@ -26,7 +26,7 @@ class SpectralShape:
         return is_narrow(self.edges_hz, self.power)
 
     def slope_db_per_mhz(self) -> float | None:
-        """Over the widest stretch that no ghost could tilt, if that is wide enough."""
+        """Over the widest stretch that no spurious response could tilt, if that is wide enough."""
         stretches = runs(self.spurious <= self.power / 4).tolist()
         first, stop = max(stretches, key=lambda run: run[1] - run[0], default=(0, 0))
         if self.edges_hz[stop] - self.edges_hz[first] < _SLOPE_SPAN_HZ:

@@ -1,4 +1,4 @@
-"""A channel with no multiplex: the power above the floor, in its worst millisecond, is interference."""
+"""A channel with no multiplex: the power above the noise floor, in its worst millisecond, is interference."""
 
 import dataclasses
 import math
@@ -20,57 +20,63 @@ from monitor.text.codes.remedies import Remedy
 from monitor.units import Range, from_db, to_db
 
 _LEAST_RISE = 0.25
-"""A real floor wanders. Under 1 dB, a rise is not taken for a signal, however long the average."""
+"""A real noise floor wanders. Under 1 dB, a rise is not taken for a signal, however long the average."""
 
 
 def observe_vacant(
     blank: ChannelObservation,
-    excess: FloorEstimate,
+    estimate: FloorEstimate,
     activities: list[BlockActivity],
     reference: ReferenceReceiver,
-    ease_db: float,
+    hysteresis_db: float,
 ) -> ChannelObservation:
-    """`ease_db` lowers the threshold, while an alert is open."""
-    measured, grid = excess.measurement, excess.grid
-    weights = grid.cell_weights(blank.part) * ~excess.spurs
+    """`hysteresis_db` lowers the threshold, while an alert is open."""
+    measurement, grid = estimate.measurement, estimate.grid
+    weights = grid.cell_weights(blank.part) * ~estimate.spurs
     gain = float(grid.cell_gain @ weights / weights.sum())
-    noise = float(excess.noise @ weights)
-    rare = gamma_quantile(effective_averages(float(weights.sum()) * CELL_BINS, grid.layout.per_step), CFAR_SIGMAS) - 1
-    detectable = noise * max(rare, _LEAST_RISE)
+    noise = float(estimate.noise @ weights)
+    noise_rise = (
+        gamma_quantile(effective_averages(float(weights.sum()) * CELL_BINS, grid.layout.per_step), CFAR_SIGMAS) - 1
+    )
+    detectable = noise * max(noise_rise, _LEAST_RISE)
     reference_noise = reference.noise(blank.part) / gain if reference.calibrated else noise
-    wanted = reference_noise * from_db(reference.settings.vacant_threshold_db - ease_db)
-    steady = float((measured.quiet - excess.floor) @ weights)
-    # Across a span an uncalibrated floor is only known to about 3 dB, so a smaller steady excess proves nothing.
-    unproven = steady if grid.calibrated_floor is None and wanted < noise * from_db(-ease_db) and steady < noise else 0
-    power = (measured.reduced.cells @ weights - float(excess.floor @ weights) - max(0.0, unproven)) * measured.good
-    seen = power > detectable
-    sure, shape = _without_spurious(excess, blank.part, weights, power, seen)
-    profile = None
-    if shape and sure.max() > detectable:
+    wanted = reference_noise * from_db(reference.settings.vacant_threshold_db - hysteresis_db)
+    steady = float((measurement.quiet - estimate.floor) @ weights)
+    # Across a span an uncalibrated noise floor is only known to about 3 dB, so a smaller steady excess proves nothing.
+    unproven = (
+        steady if grid.calibrated_floor is None and wanted < noise * from_db(-hysteresis_db) and steady < noise else 0
+    )
+    power = (
+        measurement.reduced.cells @ weights - float(estimate.floor @ weights) - max(0.0, unproven)
+    ) * measurement.good
+    detected = power > detectable
+    lower_bound, shape = _without_spurious(estimate, blank.part, weights, power, detected)
+    interference = None
+    if shape and lower_bound.max() > detectable:
         cell_gain = grid.cell_gain[grid.cell_weights(blank.part) > 0]
-        profile = InterferenceSpectrum(
-            shape.edges_hz, (shape.power - shape.spurious) * cell_gain, bool(seen[measured.good].all())
+        interference = InterferenceSpectrum(
+            shape.edges_hz, (shape.power - shape.spurious) * cell_gain, bool(detected[measurement.good].all())
         )
-        if shape.narrow:  # a slice would overrate it: the viewer's noise is the whole channel's
+        if shape.narrow:  # a slice would overrate it: a television's noise is the whole channel's
             wanted /= reference.share(blank.part)
     threshold = max(wanted, detectable)
-    hits = sure > threshold
-    sampled = SampledSymbols(hits[measured.good], np.tile(np.flatnonzero(measured.good), (2, 1)))
-    features = timing_features(sampled, sure[measured.good] / threshold, activities)
-    worst = float(sure.max()) if profile else None
+    hits = lower_bound > threshold
+    sampled = SampledSymbols(hits[measurement.good], np.tile(np.flatnonzero(measurement.good), (2, 1)))
+    features = timing_features(sampled, lower_bound[measurement.good] / threshold, activities)
+    worst = float(lower_bound.max()) if interference else None
     noise_reference = "television" if reference.calibrated else "station"
-    margin_db = 10 * math.log10(wanted / worst) + ease_db if worst else None
+    margin_db = 10 * math.log10(wanted / worst) + hysteresis_db if worst else None
     reading = dataclasses.replace(
         blank.reading,
         on_air=False,
         margin_db=margin_db,
-        duty=_disturbed_steps(sure, hits) / sampled.disturbed.size,
+        duty=_disturbed_steps(lower_bound, hits) / sampled.disturbed.size,
         interference_db=to_db(worst * gain) if worst else None,
         planning_margin_db=reference.planning_margin_db(10 * math.log10(worst * gain)) if worst else None,
     )
-    observation = dataclasses.replace(blank, reading=reading, features=features, profile=profile)
+    observation = dataclasses.replace(blank, reading=reading, features=features, interference=interference)
     if shape and worst and hits.any():
-        add_shape(features, excess, sampled, shape)
+        add_shape(features, estimate, sampled, shape)
         over_db = 10 * math.log10(worst / reference_noise)
         reason = ChannelReason.VACANT_INTERFERED(excess_db=over_db, noise_reference=noise_reference)
         return dataclasses.replace(
@@ -79,33 +85,35 @@ def observe_vacant(
     if power.max() > threshold:
         reason = ChannelReason.INTERFERENCE_MAY_BE_SPURIOUS(remedy=Remedy.RETUNE())
         return dataclasses.replace(decided(observation, "unknown", reason), possibly_spurious=True)
-    if excess.sloped:
+    if estimate.sloped:
         reason = ChannelReason.NOISE_FLOOR_UNKNOWN(remedy=Remedy.WIDEN_SPAN())
         return decided(observation, "unknown", reason)
-    if detectable > wanted * from_db(ease_db) and reference.calibrated:
+    if detectable > wanted * from_db(hysteresis_db) and reference.calibrated:
         hides_db = 10 * math.log10(noise / reference_noise)
         reason = ChannelReason.NOISE_FLOOR_TOO_HIGH(excess_db=hides_db, remedy=Remedy.RAISE_GAIN())
         return decided(observation, "unknown", reason)
     reason = ChannelReason.VACANT_CLEAR(noise_reference=noise_reference)
-    if excess.fills_view:
+    if estimate.fills_view:
         reason = reason.plus(ChannelClause.FLAT_LEVEL_IS_FLOOR())
     return decided(observation, "clear", reason)
 
 
 def _without_spurious(
-    excess: FloorEstimate, part: Range, weights: NDArray[np.float32], power: Floats, seen: Flags
+    estimate: FloorEstimate, part: Range, weights: NDArray[np.float32], power: Floats, detected: Flags
 ) -> tuple[Floats, SpectralShape | None]:
     """[step]: the power that the radio cannot have made itself. And the spectrum of the strongest steps."""
-    sure = np.zeros(power.size)
-    if not seen.any():
-        return sure, None
-    above = excess.above(seen)
-    spurious = excess.spurious(above, seen)
-    sure[seen] = np.maximum(power[seen] - spurious @ weights, 0)
-    strongest = sure[seen] >= sure.max() / 2
-    cells = np.flatnonzero(excess.grid.cell_weights(part))
-    whole, doubtful = (np.maximum(rows[strongest].mean(axis=0) * weights, 0)[cells] for rows in (above, spurious))
-    return sure, SpectralShape(excess.grid.cell_edges_hz[cells[0] : cells[-1] + 2], whole, np.minimum(whole, doubtful))
+    lower_bound = np.zeros(power.size)
+    if not detected.any():
+        return lower_bound, None
+    above = estimate.above(detected)
+    spurious = estimate.spurious(above, detected)
+    lower_bound[detected] = np.maximum(power[detected] - spurious @ weights, 0)
+    strongest = lower_bound[detected] >= lower_bound.max() / 2
+    cells = np.flatnonzero(estimate.grid.cell_weights(part))
+    total, doubtful = (np.maximum(rows[strongest].mean(axis=0) * weights, 0)[cells] for rows in (above, spurious))
+    return lower_bound, SpectralShape(
+        estimate.grid.cell_edges_hz[cells[0] : cells[-1] + 2], total, np.minimum(total, doubtful)
+    )
 
 
 def _disturbed_steps(power: Floats, hits: Flags) -> float:
