@@ -41,7 +41,7 @@ def whole():
 
 @settings(max_examples=10)
 @given(st.lists(st.integers(1, COUNT - 1), max_size=30), st.integers(1, 4))
-def test_neither_block_sizes_nor_threads_change_a_record(whole, cuts, threads):
+def test_neither_buffer_sizes_nor_threads_change_a_record(whole, cuts, threads):
     assert records(cuts, threads) == whole
 
 

@@ -1,4 +1,4 @@
-"""Radios that follow the planner through a made-up ether, as fast as they can: for testing the plan without a clock."""
+"""Radios that follow the scheduler through a made-up ether, as fast as they can: for testing it without a clock."""
 
 import numpy as np
 

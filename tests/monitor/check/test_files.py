@@ -151,14 +151,14 @@ def stored_rows(folder):
         return [start_ms / 1000 - containers.START_S for (start_ms,) in receipts]
 
 
-def test_a_recording_is_filed_once_under_its_own_time(tmp_path):
+def test_a_recording_is_imported_once_under_its_own_time(tmp_path):
     path = save(tmp_path / "x.wav", CONTAINERS["sdruno.wav"])
     for _ in range(2):
         assert call("check", path, *ELSEWHERE, "--data-dir", tmp_path / "store").status == 0
         assert stored_rows(tmp_path / "store") == [0]
 
 
-def test_sweeps_and_their_alert_are_filed_once_in_the_zone_given(tmp_path):
+def test_sweeps_and_their_alert_are_imported_once_in_the_zone_given(tmp_path):
     path = save(tmp_path / "log.csv", hops("rtl_power", [LEAKING] * 3, high_mhz=720).encode())
     for _ in range(2):
         assert call("check", path, "--zone", "Europe/Brussels", "--data-dir", tmp_path / "store").status == 1
@@ -174,7 +174,7 @@ def test_sweeps_and_their_alert_are_filed_once_in_the_zone_given(tmp_path):
 @pytest.mark.parametrize(
     ("name", "data"), [("x_690M_2400k.cu8", CU8), ("trace.csv", trace(spectrum()).encode())], ids=["iq", "sweep"]
 )
-def test_a_file_without_a_time_is_filed_only_when_given_one(tmp_path, name, data):
+def test_a_file_without_a_time_is_imported_only_when_given_one(tmp_path, name, data):
     words = ("check", save(tmp_path / name, data), *ELSEWHERE, "--data-dir", tmp_path / "store")
     refused = call(*words)
     assert refused.status == 2

@@ -4,13 +4,14 @@ import math
 
 import pytest
 
+import monitor
 from tests.support.command import ROOT, call
 
 COUPLER = ["--mask", "base-station", "--block", "orange", "--full-scale-dbm", -3, "--path-loss-db", 60]
 
 
 def checked(name, *options):
-    """(exit status, result, channel 48)"""
+    """Check a recording, and return the exit status, the result and channel 48."""
     outcome = call("check", ROOT / "recordings" / f"{name}.sigmf-meta", "--json", "--dtt", 48, *options)
     (result,) = outcome.lines("result")
     assert result["origin"] == "simulated"
@@ -21,6 +22,7 @@ def test_a_quiet_slice_is_clear():
     status, result, channel = checked("quiet")
     assert (status, result["alerts"]) == (0, [])
     assert (channel["state"], channel["on_air"], channel["slice"]) == ("clear", False, True)
+    assert (channel["reason_code"], channel["watched"]) == ("vacant_clear", pytest.approx(1, abs=0.01))
 
 
 def test_a_leak_into_a_vacant_channel_is_one_alert_that_names_its_block():
@@ -31,9 +33,11 @@ def test_a_leak_into_a_vacant_channel_is_one_alert_that_names_its_block():
     assert channel["suspect"]["low_hz"] == 703e6
 
 
-def test_a_clean_terminals_mirror_image_accuses_no_one_and_is_not_called_clear():
+def test_a_clean_terminals_iq_image_accuses_no_one_and_is_not_called_clear():
     status, result, channel = checked("mirror-ghost")
     assert (status, result["alerts"], channel["state"], channel["suspect"]) == (0, [], "unknown", None)
+    assert channel["reason_code"] == "interference_may_be_spurious"
+    assert [(used["kind"], used["low_hz"]) for used in result["occupancy"] if used["occupied"]] == [("uplink", 703e6)]
 
 
 def test_bursts_under_a_slice_of_a_multiplex_harm_it():
@@ -59,3 +63,8 @@ def test_a_recording_is_shown_as_a_table_and_a_plot(tmp_path):
     assert "SIMULATED" in outcome.stdout.splitlines()[0]
     assert "HARMED channel 48 (slice)" in outcome.stdout
     assert "Under the multiplex" in (tmp_path / "plot.svg").read_text()
+
+
+def test_a_recordings_alert_has_the_id_under_which_the_first_release_stored_it():
+    (result,) = monitor.check_file(ROOT / "recordings" / "terminal-leak.sigmf-meta", {"name": "roof"})
+    assert [alert["id"] for alert in result["alerts"]] == ["0cd8b59c1c625479077bd8f9ea2fea5b"]

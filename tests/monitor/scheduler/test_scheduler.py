@@ -29,19 +29,20 @@ def test_rare_bursts_are_confirmed_at_a_second_tuning_and_a_lower_gain_and_dated
     records = ether.run()
     assert [(alert["state"], alert["channel"]) for alert in records["alert"]] == [("open", 48), ("closed", 48)]
     assert 3 < records["alert"][0]["start_s"] < 4.5
-    stares = {(dwell.center_hz, dwell.gain_db) for _, dwell in ether.dwells if 686e6 < dwell.center_hz < 694e6}
-    assert any(abs(a - b) == 400e3 and lower <= higher - 6 for a, higher in stares for b, lower in stares)
+    tunings = {(dwell.center_hz, dwell.gain_db) for _, dwell in ether.dwells if 686e6 < dwell.center_hz < 694e6}
+    assert any(abs(a - b) == 400e3 and lower <= higher - 6 for a, higher in tunings for b, lower in tunings)
     assert "clear" in states(records, 42)[-3:]
 
 
 def test_bursts_that_move_with_the_tuning_raise_no_alert_and_are_not_clear():
-    def ghost(tuning, _):
+    def spurious(tuning, _):
         mhz = tuning.center_hz / 1e6
         return [(mhz + 0.55, mhz + 0.7, -60, 0.002, 0.05)] * (686 < mhz < 694)
 
-    records = Ether(ghost, 6, television={"channels": [48]}).run()
+    records = Ether(spurious, 6, television={"channels": [48]}).run()
     assert records["alert"] == []
     assert "clear" not in states(records)
+    assert "threat_unconfirmed" in {reading["reason_code"] for result in records["result"] for reading in result["dtt"]}
 
 
 def test_a_spur_of_one_tuning_is_learnt():
@@ -75,7 +76,7 @@ def test_peaks_of_different_hops_add_only_across_a_seam(emitters, peak_db):
     assert band["mean_db"] == pytest.approx(-20 + 10 * np.log10(len(emitters)), abs=1)
 
 
-def test_with_two_radios_one_stares_and_the_other_sweeps():
+def test_with_two_radios_one_watches_the_channels_and_the_other_sweeps():
     ether = Ether(lambda *_: [], 3, radios=2)
     ether.run()
     centers = {
@@ -86,7 +87,7 @@ def test_with_two_radios_one_stares_and_the_other_sweeps():
     assert min(centers["rtlsdr:1"]) < 480e6
 
 
-def test_a_block_that_coincides_over_many_visits_is_a_suspect_of_that_kind():
+def test_a_block_that_coincides_over_many_dwells_is_a_suspect_of_that_kind():
     def terminal(_, now_s):
         return [(686, 694, -65, 0.002, 0.01), (708.3, 712.7, -40, 0.002, 0.01)] * (now_s % 8 < 4)
 
@@ -99,12 +100,14 @@ def test_a_breach_seen_in_hops_needs_two_tunings():
     link = {"mask": "base-station", "block": "orange", "path_loss_db": 80, "tx_antenna_gain_dbi": 15}
     settings = {"transmitter": link, "radio": {"gain": 30, "full_scale_dbm": -40}, "television": {"channels": []}}
 
-    def emitters(ghost):
+    def emitters(spurious):
         return lambda tuning, _: (
-            [(764.2, 764.6, -50, *STEADY)] * (not ghost or abs(tuning.center_hz - 764.78e6) < 0.05e6)
+            [(764.2, 764.6, -50, *STEADY)] * (not spurious or abs(tuning.center_hz - 764.78e6) < 0.05e6)
         )
 
     assert [alert["kind"] for alert in Ether(emitters(False), 6, **settings).run()["alert"]] == ["mask_breach"] * 2
     records = Ether(emitters(True), 6, **settings).run()
     assert records["alert"] == []
-    assert any("confirmed" in window["reason"] for result in records["result"] for window in result["mask"]["windows"])
+    assert "excess_unconfirmed" in {
+        window["reason_code"] for result in records["result"] for window in result["mask"]["windows"]
+    }

@@ -29,7 +29,8 @@ def test_verdicts_agree_with_a_real_decoder(tmp_path, mode, interference, first_
 
     safe = Trial(mode, interference, first_loss_db + CLEAR_DB)
     assert safe.packet_loss() == 0
-    assert safe.check(tmp_path)["alerts"] == []
+    result = safe.check(tmp_path)
+    assert (result["alerts"], result["dtt"][0]["state"], result["dtt"][0]["on_air"]) == ([], "clear", True)
 
 
 @pytest.mark.parametrize("radio", ["10M", "slice"])
@@ -72,11 +73,11 @@ def test_leakage_that_slopes_up_to_the_band_edge_is_named(tmp_path):
     assert (channel["state"], channel["cause"]) == ("harmed", "out_of_block")
 
 
-def test_an_echo_beyond_the_guard_leaves_the_channel_undecided(tmp_path):
+def test_an_echo_beyond_the_guard_interval_leaves_the_channel_undecided(tmp_path):
     air = on_air("dvb-t2", "10M", 0.0, (300e-6, -6))
     channel, alerts = judged(tmp_path, air, "10M", air.signal + air.noise(28))
     assert (channel["state"], alerts) == ("unknown", [])
-    assert "guard" in channel["reason"]
+    assert (channel["on_air"], channel["reason_code"]) == (True, "limited_by_guard_interval")
 
 
 def test_flat_noise_in_a_channel_is_not_television(tmp_path):

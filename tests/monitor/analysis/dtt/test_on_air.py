@@ -24,7 +24,7 @@ def test_a_multiplex_is_no_interference(tmp_path):
 def test_a_weak_multiplex_is_no_ones_interference(tmp_path, reception, state):
     result = on_air(tmp_path, 21.5).check(*DVB_T, "--reception", reception)
     assert (channel(result)["state"], channel(result)["cause"]) == (state, "weak_signal")
-    assert (result["alerts"], result["status"]) == ([], 0)
+    assert (result["alerts"], result["status"], channel(result)["cnir_db"]) == ([], 0, pytest.approx(21.5, abs=0.5))
 
 
 @pytest.mark.parametrize(("ci_db", "state"), [(14, "harmed"), (22, "at_risk"), (28, "clear")])
@@ -69,8 +69,10 @@ def test_a_few_clean_symbols_show_that_the_rest_is_interference(tmp_path):
     assert capture.band(686.2, 693.8, -32, capture.bursts(96, 100, 0)).check(*DVB_T)["status"] == 1
 
 
-def test_a_multiplex_on_the_mirror_of_a_stronger_one_is_no_interference(tmp_path):
-    assert Capture(tmp_path, 686, 20, 0.12, -60).multiplex(690, -35).multiplex(682, -12, seed=6).check()["alerts"] == []
+def test_a_multiplex_on_the_iq_image_of_a_stronger_one_is_no_interference(tmp_path):
+    result = Capture(tmp_path, 686, 20, 0.12, -60).multiplex(690, -35).multiplex(682, -12, seed=6).check()
+    assert (result["alerts"], channel(result)["level_db"]) == ([], pytest.approx(-35, abs=0.2))
+    assert (channel(result)["state"], channel(result)["reason_code"]) == ("unknown", "multiplex_may_be_image")
 
 
 def test_a_second_multiplex_is_no_operators_leakage(tmp_path):
@@ -79,10 +81,14 @@ def test_a_second_multiplex_is_no_operators_leakage(tmp_path):
     assert reading["cause"] != "out_of_block"
 
 
-def test_the_image_of_an_uplink_under_a_multiplex_accuses_no_one(tmp_path):
+def test_the_iq_image_of_an_uplink_under_a_multiplex_accuses_no_one(tmp_path):
     capture = on_air(tmp_path, 35, 698, 31.25, level_db=-35)
     result = capture.band(703.25, 707.75, -15, capture.bursts(2, 9)).image(-25).check(*DVB_T)
-    assert result["alerts"] == []
+    reading = channel(result)
+    assert (result["alerts"], reading["suspect"], reading["on_air"]) == ([], None, True)
+    assert ("uplink", 703e6) in [(used["kind"], used["low_hz"]) for used in result["occupancy"] if used["occupied"]]
+    # The image would lie 5 dB under the multiplex, were it not cancelled.
+    assert (reading["state"], reading["cnir_db"]) == ("clear", pytest.approx(35, abs=2))
 
 
 @pytest.mark.parametrize("span_s", [(0.2, 9), (0, 0.03), (0, 0.51), (0.42, 9)])
@@ -91,12 +97,14 @@ def test_a_multiplex_that_comes_on_or_goes_off_is_no_interference(tmp_path, span
     noise = capture.samples.copy()
     capture.multiplex(690, -20)
     capture.samples = noise + (capture.samples - noise) * capture.bursts(1e4, 1e5, *span_s)
-    assert capture.check()["alerts"] == []
+    result = capture.check("--band", "686-694")
+    assert (result["alerts"], result["bands"][0]["peak_db"]) == ([], pytest.approx(-20, abs=0.5))
+    assert channel(result)["state"] in ("clear", "unknown")
 
 
-def test_the_image_of_a_multiplex_is_not_on_air(tmp_path):
+def test_the_iq_image_of_a_multiplex_is_not_on_air(tmp_path):
     reading = channel(Capture(tmp_path, 686, seconds=0.12).multiplex(682, -12).image(-25).check())
-    assert (reading["state"], reading["on_air"]) == ("unknown", None)
+    assert (reading["state"], reading["on_air"], reading["reason_code"]) == ("unknown", None, "multiplex_may_be_image")
 
 
 @pytest.mark.parametrize(("cn_db", "level_db", "state"), [(21, -33, "unknown"), (36, -15, "clear")])

@@ -17,16 +17,21 @@ def test_noise_alone_is_clear(tmp_path, form):
         [],
         0,
     )
-    assert "counts as the floor" in channel(result)["reason"]
+    assert (channel(result)["reason_code"], channel(result)["watched"]) == ("vacant_clear", pytest.approx(1, abs=0.01))
+    assert channel(result)["level_db"] == pytest.approx(FLOOR_DB + 15, abs=0.2)
+    assert "counts as the noise floor" in channel(result)["reason"]
 
 
 def test_a_channel_out_of_view_is_unknown(tmp_path):
-    assert channel(Capture(tmp_path, 690).check(), 42)["state"] == "unknown"
+    reading = channel(Capture(tmp_path, 690).check(), 42)
+    assert (reading["state"], reading["reason_code"], reading["watched"]) == ("unknown", "not_in_view", 0)
 
 
 def test_a_long_stretch_of_noise_on_a_narrow_slice_raises_nothing(tmp_path):
     result = Capture(tmp_path, 693, 0.64, seconds=15, floor_db=-30, form="cs8").check()
     assert (channel(result)["state"], channel(result)["slice"], result["alerts"]) == ("clear", True, [])
+    assert channel(result)["watched"] * result["duration_s"] == pytest.approx(15, abs=0.01)
+    assert channel(result)["level_db"] == pytest.approx(-30 + 10 * math.log10(0.9), abs=0.1)
 
 
 @pytest.mark.parametrize(("over_db", "state"), [(-4, "clear"), (4, "at_risk")])
@@ -56,13 +61,17 @@ def test_a_steady_level_that_comes_later_and_fills_a_slice_is_found_in_either_or
 
 @pytest.mark.parametrize(("rate_mhz", "slope"), [(8, 0.9), (20, 0.3)])
 def test_a_slope_across_the_whole_view_is_never_clear(tmp_path, rate_mhz, slope):
-    assert channel(Capture(tmp_path, 690, rate_mhz).band(680, 700, -30, slope=slope).check())["state"] != "clear"
+    reading = channel(Capture(tmp_path, 690, rate_mhz).band(680, 700, -30, slope=slope).check())
+    assert reading["reason_code"] in ("noise_floor_unknown", "vacant_interfered")
+    assert reading["state"] != "clear"
 
 
-def test_a_radio_that_settles_is_no_floor(tmp_path):
+def test_a_radio_that_settles_is_no_noise_floor(tmp_path):
     capture = Capture(tmp_path, 690, 10)
     capture.samples[:30_000] *= 0.3
-    assert capture.check()["alerts"] == []
+    result = capture.check()
+    assert (channel(result)["state"], result["alerts"]) == ("clear", [])
+    assert channel(result)["level_db"] == pytest.approx(-50 + 10 * math.log10(0.761), abs=0.3)
 
 
 @pytest.mark.parametrize(("rate_mhz", "form"), [(10, "cf32"), (2.4, "cf32"), (10, "cs8")])
@@ -73,10 +82,14 @@ def test_bursts_out_of_digital_silence_are_interference_and_no_television(tmp_pa
     assert (channel(result)["state"], channel(result)["on_air"]) == ("at_risk", False)
 
 
-def test_a_radios_rolled_off_edges_are_no_floor(tmp_path):
+def test_a_radios_rolled_off_edges_are_no_noise_floor(tmp_path):
     capture = Capture(tmp_path, 690, floor_db=-70).band(684, 696, -40)
     capture.band(680, 684, -49, slope=3).band(696, 700, -49, slope=-3)
-    assert channel(capture.check())["state"] == "clear"
+    reading = channel(capture.check())
+    assert (reading["state"], reading["level_db"]) == (
+        "clear",
+        pytest.approx(-40 + 10 * math.log10(7.61 / 12), abs=0.2),
+    )
 
 
 @pytest.mark.parametrize("on_ms", [1, 2, 5])
@@ -92,32 +105,38 @@ def test_a_sliver_of_a_channel_is_neither_clear_nor_on_air(tmp_path):
 
 
 def test_the_dc_spike_is_no_interference(tmp_path):
-    assert channel(Capture(tmp_path, 690).tone(690, -20).check())["state"] == "clear"
+    result = Capture(tmp_path, 690).tone(690, -20).check("--band", "689.9-690.1")
+    assert (channel(result)["state"], result["bands"][0]["mean_db"]) == ("clear", pytest.approx(-20, abs=0.1))
 
 
 @pytest.mark.parametrize("bursty", [False, True])
-def test_the_mirror_of_an_uplink_is_unknown_and_leakage_beside_it_stands(tmp_path, bursty):
+def test_the_iq_image_of_an_uplink_is_unknown_and_leakage_beside_it_stands(tmp_path, bursty):
     capture = Capture(tmp_path, 698, 25)
     on = capture.bursts(2, 10) if bursty else 1
     result = capture.band(703.25, 707.75, -12, on).image(-25).check("--strict")
     assert (channel(result)["state"], result["alerts"], result["status"]) == ("unknown", [], 3)
-    assert "image" in channel(result)["reason"]
+    assert (channel(result)["reason_code"], channel(result)["remedy_code"]) == (
+        "interference_may_be_spurious",
+        "retune",
+    )
     assert channel(capture.band(686, 703, -25, on, slope=0.3).check())["state"] == "at_risk"
 
 
 def test_a_signal_that_folds_over_the_end_of_the_span_is_unknown(tmp_path):
     capture = Capture(tmp_path, 696).band(703.25, 706, -20).band(686, 687.75, -28, slope=-4)
-    assert channel(capture.check())["state"] == "unknown"
+    reading = channel(capture.check())
+    assert (reading["state"], reading["reason_code"]) == ("unknown", "interference_may_be_spurious")
 
 
 def test_a_clipped_capture_is_neither_clear_nor_an_alert(tmp_path):
     capture = Capture(tmp_path, 696, 25, floor_db=-40, form="cs8")
     result = capture.band(703.25, 707.75, 3, capture.bursts(2, 20)).check()
     assert (channel(result)["state"], result["alerts"]) == ("unknown", [])
+    assert (channel(result)["reason_code"], channel(result)["remedy_code"]) == ("channel_clipped", "lower_gain")
     assert any("clipped" in warning for warning in result["warnings"])
 
 
-def test_leakage_that_follows_one_block_names_its_holder(tmp_path):
+def test_leakage_that_follows_one_block_names_its_operator(tmp_path):
     capture = Capture(tmp_path, 701, 40, floor_db=-60)
     on = capture.bursts(1, 7)
     capture.band(708.25, 712.75, -15, on).band(686, 708.25, -28, on, slope=0.3).band(
@@ -125,6 +144,8 @@ def test_leakage_that_follows_one_block_names_its_holder(tmp_path):
     )
     reading = channel(capture.check())
     assert (reading["cause"], reading["suspect"]["holder"]) == ("out_of_block", "Telenet")
+    assert {"bursty", "follows_uplink"} <= set(reading["evidence_codes"])
+    assert len(reading["evidence_codes"]) == len(reading["evidence"])
 
 
 def test_a_block_that_is_merely_on_air_is_no_suspect(tmp_path):
@@ -144,7 +165,7 @@ def test_of_two_terminals_the_one_that_leaks_most_is_the_suspect(tmp_path):
     assert channel(capture.check())["suspect"]["holder"] == "Orange"
 
 
-def test_a_microphone_is_not_taken_for_an_alias_nor_laid_on_a_terminal(tmp_path):
+def test_a_microphone_is_not_taken_for_an_alias_nor_attributed_to_a_terminal(tmp_path):
     capture = Capture(tmp_path, 700, 40, floor_db=-85)
     on = capture.bursts(3, 20)
     reading = channel(capture.band(703.25, 707.75, -20, on).band(680, 703, -78, on).band(690, 690.2, -50).check())
@@ -166,5 +187,6 @@ def test_calibrated_the_threshold_is_a_televisions_own_noise(tmp_path):
     assert channel(capture.check("--full-scale-dbm", -65))["state"] == "clear"
 
 
-def test_a_floor_far_above_a_televisions_noise_clears_nothing(tmp_path):
-    assert channel(Capture(tmp_path, 690).check("--full-scale-dbm", -20))["state"] == "unknown"
+def test_a_noise_floor_far_above_a_televisions_noise_clears_nothing(tmp_path):
+    reading = channel(Capture(tmp_path, 690).check("--full-scale-dbm", -20))
+    assert (reading["state"], reading["reason_code"]) == ("unknown", "noise_floor_too_high")

@@ -50,6 +50,11 @@ def test_blocks_that_a_skirt_crosses_are_neither_live_nor_suspected(judge):
     assert (result.dtt[0].suspect.holder, occupied(result)) == ("Orange", {("uplink", "Orange")})
 
 
+def test_a_logs_alert_has_the_id_under_which_the_first_release_stored_it(judge):
+    (alert,) = judge(hops("rtl_power", [LEAKING] * 3), name="roof").alerts
+    assert alert.id == "03c4deea-3d6a-5238-9a21-2ae3b8aea8e5"
+
+
 def test_an_alert_spans_its_sweeps_and_keeps_its_id(judge):
     each, quiet = [], [spectrum()] * 4
     result = judge(hops("rtl_power", [*quiet, LEAKING, LEAKING, *quiet, LEAKING], high_mhz=720), each.append)
@@ -64,27 +69,28 @@ def test_an_alert_spans_its_sweeps_and_keeps_its_id(judge):
 @pytest.mark.parametrize(
     ("densities", "on_air", "reason"),
     [
-        ([spectrum()], False, "cannot show bursts"),
-        ([spectrum(UPLINK)], False, "cannot show bursts"),
-        ([spectrum(UPLINK, (694, 703.25, 0, 30))], False, "cannot show bursts"),
-        ([spectrum(UPLINK, (688, 693, 30))], False, "cannot show bursts"),
-        ([spectrum(UPLINK, CHANNEL_48)], True, "cannot look under it"),
-        ([spectrum(UPLINK, SKIRT, CHANNEL_48)], True, "cannot look under it"),
-        ([spectrum(UPLINK, (686.2, 693.8, 15, 20), (694, 703.25, 20, 30))], True, "cannot look under it"),
-        ([spectrum(), LEAKING, spectrum(), spectrum()], False, "no other bears it out"),
+        ([spectrum()], False, "sweep_misses_bursts"),
+        ([spectrum(UPLINK)], False, "sweep_misses_bursts"),
+        ([spectrum(UPLINK, (694, 703.25, 0, 30))], False, "sweep_misses_bursts"),
+        ([spectrum(UPLINK, (688, 693, 30))], False, "sweep_misses_bursts"),
+        ([spectrum(UPLINK, CHANNEL_48)], True, "sweep_shows_multiplex"),
+        ([spectrum(UPLINK, SKIRT, CHANNEL_48)], True, "sweep_shows_multiplex"),
+        ([spectrum(UPLINK, (686.2, 693.8, 15, 20), (694, 703.25, 20, 30))], True, "sweep_shows_multiplex"),
+        ([spectrum(), LEAKING, spectrum(), spectrum()], False, "sweep_skirt_unconfirmed"),
     ],
     ids=["quiet", "clean uplink", "short skirt", "image", "multiplex", "skirt under it", "tilted multiplex", "once"],
 )
 def test_anything_less_is_unknown_and_never_clear(judge, densities, on_air, reason):
     result = judge(hops("rtl_power", densities, averages=100))
     assert (result.dtt[0].state, result.dtt[0].on_air, result.alerts) == ("unknown", on_air, ())
-    assert reason in result.dtt[0].reason
+    assert result.dtt[0].reason_code == reason
 
 
 @pytest.mark.parametrize("bins", [5, 50])
 def test_the_noise_of_single_ffts_is_not_taken_for_signals(judge, bins):
     result = judge(hops("hackrf_sweep", [spectrum()] * 20, low_mhz=600, averages=1, bins=bins))
     assert (occupied(result), result.alerts) == (set(), ())
+    assert (result.dtt[0].on_air, result.dtt[0].level_db) == (False, pytest.approx(FLOOR_DB_HZ + 69.03, abs=1))
 
 
 def test_a_skirt_over_two_multiplexes_in_coarse_bins_is_no_vacant_channel(judge):
@@ -103,7 +109,7 @@ def test_a_channel_outside_the_sweep_is_not_watched(judge):
     assert (channel.state, channel.on_air, channel.watched, channel.level_db) == ("unknown", None, 0, None)
 
 
-def test_television_in_the_700_mhz_band_is_laid_on_no_operator(judge):
+def test_television_in_the_700_mhz_band_is_attributed_to_no_operator(judge):
     old = [(302.2 + 8 * channel, 309.8 + 8 * channel, 40) for channel in (50, 51, 58)]
     result = judge(hops("rtl_power", [spectrum(*old)] * 2), transmitter=EVERY_HOLDER)
     assert (occupied(result), result.alerts) == ({("television", f"channel {n}") for n in (50, 51, 58)}, ())
@@ -120,7 +126,7 @@ def test_a_base_station_on_a_coupler_can_pass_and_fail(judge):
     assert [(alert.kind, alert.low_hz) for alert in result.alerts] == [("mask_breach", 778e6)]
     unstated = judge(text.removeprefix("RBW,100 kHz\n"), transmitter=COUPLER)
     assert (window(unstated, 778).verdict, window(unstated, 763).verdict) == ("inconclusive",) * 2
-    assert "resolution bandwidth" in window(unstated, 778).reason
+    assert window(unstated, 778).reason_code == "rbw_unknown"
 
 
 def test_a_breach_is_cited_by_the_transmitters_own_part(judge):
@@ -136,15 +142,17 @@ def test_over_the_air_a_neighbours_block_is_never_a_breach(judge):
     text = hops("rtl_power", [spectrum(DOWNLINK, (777.5, 788, 65, 45))] * 2)
     result = judge(text, transmitter=EVERY_HOLDER[6])
     assert (window(result, 778).verdict, result.alerts) == ("inconclusive", ())
+    assert (window(result, 778).margin_db < 0, window(result, 778).reason_code) == (True, "window_shared")
 
 
 def test_a_terminal_can_fail_when_steady_and_can_never_pass(judge):
     loud = spectrum((703.25, 707.75, 90), (676, 703.25, 25, 65))
     assert window(judge(hops("rtl_power", [loud] * 2, low_mhz=600), transmitter=EVERY_HOLDER[0]), 686).verdict == "fail"
-    assert "steady" in window(judge(hops("rtl_power", [loud], low_mhz=600), transmitter=EVERY_HOLDER[0]), 686).reason
+    once = window(judge(hops("rtl_power", [loud], low_mhz=600), transmitter=EVERY_HOLDER[0]), 686)
+    assert (once.verdict, once.reason_code) == ("inconclusive", "sweep_block_not_steady")
     clean = window(judge(hops("rtl_power", [spectrum((703.25, 707.75, 90))] * 2), transmitter=EVERY_HOLDER[0]), 686)
     assert clean.verdict == "inconclusive"
-    assert "bursts" in clean.reason
+    assert (clean.reason_code, clean.reason.premise.code) == ("sweep_misses_terminal", "under_limit")
 
 
 def public(name):
