@@ -21,10 +21,11 @@ PATTERNS = (
     Interference(10, 200),
 )
 FIRST_GUESS_DB = {"16qam-3/4": 14, "64qam-2/3": 19}
+"""The C/I at which the search for the first loss starts: within 1 dB of where earlier runs found it."""
 
 
 def row(mode: str, pattern: Interference, folder: Path) -> tuple[str, bool]:
-    """One line of the table, and whether it is as it should be."""
+    """Return one line of the table, and whether `check` agreed with the decoder in all of it."""
     trial = cache(lambda ratio_db: Trial(mode, pattern, ratio_db))
     loss = cache(lambda ratio_db: trial(ratio_db).packet_loss())
     first_db = FIRST_GUESS_DB[mode]

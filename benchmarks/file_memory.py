@@ -22,6 +22,7 @@ FLAGS = ["--format", "cs16", "--rate", "20M", "--center", "690M"]
 
 
 def sparse(path: Path, head: bytes, size: int, tail: int = 0) -> Path:
+    """Write `head`, then `size` bytes of samples that start with noise, then `tail` bytes of zeros."""
     with path.open("wb") as file:
         file.write(head + NOISE)
         file.truncate(len(head) + size + tail)
@@ -49,7 +50,7 @@ def gzipped_archive(folder: Path, size: int) -> Path:
 
 
 def measure(path: Path, size: int, piped: bool) -> tuple[float, float]:
-    """(peak resident MB, CPU seconds)."""
+    """Run `check` on the file, and return its peak resident memory in MB and its CPU seconds."""
     with path.open("rb") as file:
         words = ["-", *FLAGS] if piped else [path, *FLAGS]
         child = subprocess.Popen(

@@ -26,7 +26,9 @@ from tests.support.command import GUARDBAND, call
 
 RATE, LENGTH = 20e6, 4096
 PEER_SAMPLES = 10_000_000
+"""Half a second of signal, which keeps the slower peers to a short turn in each round."""
 TRANSFORMS = 120_000
+"""The FFTs in one turn of bare FFTW: those of about 12 s of signal."""
 FLOWGRAPH = """
 import sys, time
 from gnuradio import blocks, fft, gr
@@ -46,27 +48,28 @@ print(time.process_time() - start)
 
 
 def write(path, capture, seconds):
-    lap = signals.quantise(capture.samples, "cs8")
+    """Write a capture as cs8, looped to last about `seconds`."""
+    loop = signals.quantise(capture.samples, "cs8")
     with path.open("wb") as file:
         for _ in range(round(seconds * RATE / capture.count)):
-            lap.tofile(file)
+            loop.tofile(file)
     return path
 
 
 def cases(folder, seconds):
-    """Name, file and flags. Each lap holds whole bursts and whole symbols."""
+    """Yield the name, file and flags of each case. Each loop holds whole bursts and whole symbols."""
     base = Capture(folder, 768, seconds=0.28, floor_db=-40).band(768.5, 777.5, -15)
     terminal = Capture(folder, 696, seconds=0.28, floor_db=-40)
     on = terminal.bursts(2, 20)
     terminal.band(703.25, 706, -15, on).band(686, 703, -32, on, slope=0.3)
-    t = Capture(folder, 691.5, seconds=0.28, floor_db=-42).multiplex(690, -15)
-    t2 = Capture(folder, 691.5, seconds=0.38080, floor_db=-42).multiplex(690, -15, 3584e-6, 16)
+    dvb_t = Capture(folder, 691.5, seconds=0.28, floor_db=-42).multiplex(690, -15)
+    dvb_t2 = Capture(folder, 691.5, seconds=0.38080, floor_db=-42).multiplex(690, -15, 3584e-6, 16)
     masks = {"base": ("base-station", "orange", 60), "terminal": ("terminal", "digi", 23)}
     for name, capture, mask in (
         ("base station mask", base, "base"),
         ("terminal mask, bursts in a vacant channel", terminal, "terminal"),
-        ("terminal mask, DVB-T2 32k on air", t2, "terminal"),
-        ("terminal mask, DVB-T 8k guard 1/4 on air", t, "terminal"),
+        ("terminal mask, DVB-T2 32k on air", dvb_t2, "terminal"),
+        ("terminal mask, DVB-T 8k guard 1/4 on air", dvb_t, "terminal"),
     ):
         kind, block, eirp_dbm = masks[mask]
         flags = ["--rate", RATE, "--center", capture.center_mhz, "--mask", kind, "--block", block]
@@ -78,12 +81,15 @@ def cases(folder, seconds):
 
 
 def rate_of(work, samples, clock=time.process_time):
+    """Run `work`, and return the samples that it got through in each second of `clock`."""
     start = clock()
     work()
     return samples / (clock() - start)
 
 
 def check(path, flags, threads=1, clock=time.process_time):
+    """Return a function that runs `check` on the file once, and returns its rate."""
+
     def work():
         outcome = call("check", path, *flags, "--json", "--threads", threads)
         assert outcome.status in (0, 1), outcome.stderr
@@ -92,23 +98,24 @@ def check(path, flags, threads=1, clock=time.process_time):
 
 
 def peers(path):
+    """Yield the name of each peer, and a function that runs it once and returns its rate."""
     raw = np.fromfile(path, np.int8, 2 * PEER_SAMPLES)
 
-    def in_blocks(work):
+    def in_buffers(work):
         def run():
-            for block in np.array_split(raw.reshape(-1, 2), 10):
-                work((block.astype(np.float32) / 128).view(np.complex64).ravel())
+            for buffer in np.array_split(raw.reshape(-1, 2), 10):
+                work((buffer.astype(np.float32) / 128).view(np.complex64).ravel())
 
         return lambda: rate_of(run, raw.size // 2)
 
     yield (
         "scipy.signal.welch",
-        in_blocks(lambda x: scipy.signal.welch(x, RATE, nperseg=LENGTH, detrend=False, return_onesided=False)),
+        in_buffers(lambda x: scipy.signal.welch(x, RATE, nperseg=LENGTH, detrend=False, return_onesided=False)),
     )
     if importlib.util.find_spec("simplespectral"):
         import simplespectral
 
-        yield "simplespectral", in_blocks(lambda x: simplespectral.welch(x, RATE, nperseg=LENGTH, detrend=False))
+        yield "simplespectral", in_buffers(lambda x: simplespectral.welch(x, RATE, nperseg=LENGTH, detrend=False))
     if subprocess.run(["/usr/bin/python3", "-c", "import gnuradio.fft"], capture_output=True).returncode == 0:
         command = ["/usr/bin/python3", "-c", FLOWGRAPH, path, str(raw.size // 2)]
         yield "GNU Radio", lambda: raw.size // 2 / float(subprocess.check_output(command).split()[-1])
@@ -123,8 +130,11 @@ def peers(path):
         )
 
 
-def process(*command):
-    """(seconds by the clock, peak memory in MB) of a small launcher's child, so that ours is not inherited."""
+def time_and_memory(*command):
+    """Return the elapsed seconds and peak memory in MB of a command.
+
+    A small launcher starts it, so that it does not inherit the peak memory of this process.
+    """
     launcher = (
         "import resource, subprocess, sys, time; t = time.perf_counter();"
         "subprocess.run(sys.argv[1:], capture_output=True);"
@@ -156,11 +166,11 @@ def main():
         tenth, small = Path(name, "tenth.cs8"), Path(name, "small.cs8")
         whole[: whole.size // 20 * 2].tofile(tenth)
         whole[:2_000_000].tofile(small)
-        peaks = [process(*GUARDBAND, "check", file, *flags, "--threads", 1)[1] for file in (tenth, path)]
+        peaks = [time_and_memory(*GUARDBAND, "check", file, *flags, "--threads", 1)[1] for file in (tenth, path)]
         print(f"Peak memory: {peaks[0]:.0f} MB, and {peaks[1]:.0f} MB for a file ten times as long")
         commands = ([sys.executable, "-c", "import numba, pyfftw"], [*GUARDBAND, "check", small, *flags])
         imports_s, check_s = np.median(
-            [[process(*command)[0] for command in commands] for _ in range(args.rounds)], axis=0
+            [[time_and_memory(*command)[0] for command in commands] for _ in range(args.rounds)], axis=0
         )
         print(f"A small file: {check_s:.2f} s, {check_s / imports_s:.2f} times importing numba and pyFFTW")
 

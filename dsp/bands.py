@@ -1,4 +1,4 @@
-"""From a spectrogram to what the later stages need: band power step by step, coarse cells, mean and max-hold."""
+"""Reducing a spectrogram to band power in each step, cells of 16 bins, and the mean and max-hold spectra."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,12 +10,13 @@ from dsp.compiling import kernel
 from dsp.spectrogram import Spectrogram, WelchLayout
 
 CELL_BINS = 16
+"""The FFT bins in a cell, which is then 57 to 113 kHz wide. `_reduce` is written for this number."""
 DC_BINS = 2
-"""How far a DC spike reaches to either side, in bins."""
+"""The bins that a DC spike covers on each side of the centre: half the main lobe of a Hann window."""
 
 
 def bin_shares(layout: WelchLayout, low_hz: float, high_hz: float) -> NDArray[np.float64]:
-    """The share of each bin that lies between two offsets from the centre."""
+    """Return the share of each bin, from 0 to 1, that lies between two offsets from the centre."""
     offsets = layout.offsets_hz()
 
     def inside(centers: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -29,44 +30,54 @@ def bin_shares(layout: WelchLayout, low_hz: float, high_hz: float) -> NDArray[np
 
 
 def cell_edges_hz(layout: WelchLayout) -> NDArray[np.float64]:
-    """Cells run from bin centre to bin centre, so that each is the exact mirror of another."""
+    """Return the edges of the cells, as offsets from the centre.
+
+    They lie on bin centres, so that the IQ image of each cell falls exactly on another.
+    """
     return np.linspace(-layout.rate_hz / 2, layout.rate_hz / 2, layout.length // CELL_BINS + 1)
 
 
 def without_dc(power: NDArray[np.float64]) -> NDArray[np.float64]:
-    """A copy of a spectrum in which the bins of the DC spike take the level beside them."""
-    middle = power.size // 2
-    beside = np.r_[middle - 3 * DC_BINS : middle - DC_BINS, middle + DC_BINS + 1 : middle + 3 * DC_BINS + 1]
+    """Return a copy of a spectrum in which the bins of the DC spike take the mean level beside them."""
+    spike, beside = _dc_bins(power.size)
     patched = power.copy()
-    patched[middle - DC_BINS : middle + DC_BINS + 1] = power[beside].mean()
+    patched[spike] = power[beside].mean()
     return patched
 
 
 def weights_without_dc(weights: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Weights that give, on any spectrum, what `weights` give on that spectrum `without_dc`."""
-    middle = weights.size // 2
-    beside = np.r_[middle - 3 * DC_BINS : middle - DC_BINS, middle + DC_BINS + 1 : middle + 3 * DC_BINS + 1]
+    """Return the weights w for which `w @ power == weights @ without_dc(power)` on any spectrum."""
+    spike, beside = _dc_bins(weights.size)
     moved = weights.copy()
-    moved[beside] += weights[middle - DC_BINS : middle + DC_BINS + 1].sum() / beside.size
-    moved[middle - DC_BINS : middle + DC_BINS + 1] = 0
+    moved[beside] += weights[spike].sum() / beside.size
+    moved[spike] = 0
     return moved
+
+
+def _dc_bins(length: int) -> tuple[slice, NDArray[np.int64]]:
+    """Return the bins of the DC spike, and the four bins on each side of it whose mean replaces it."""
+    first, stop = length // 2 - DC_BINS, length // 2 + DC_BINS + 1
+    return slice(first, stop), np.r_[first - 2 * DC_BINS : first, stop : stop + 2 * DC_BINS]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Bands:
-    """Weights for each bin of several bands, packed for the kernel."""
+    """The bin weights of several bands, packed end to end for the kernel."""
 
     first_bins: NDArray[np.int64]
+    """[band]: the first bin whose weight is not zero."""
     starts: NDArray[np.int64]
+    """[band + 1]: where each band's weights begin in `weights`."""
     weights: NDArray[np.float32]
 
     @classmethod
     def pack(cls, bands: Sequence[NDArray[np.float64]]) -> "Bands":
+        """Pack one array of weights ([bin]) for each band, without the zeros at its ends."""
         used = [np.flatnonzero(band) for band in bands]
-        spans = [(bins[0], bins[-1] + 1) if bins.size else (0, 0) for bins in used]
-        pieces = [band[first:stop] for band, (first, stop) in zip(bands, spans, strict=True)]
+        extents = [(bins[0], bins[-1] + 1) if bins.size else (0, 0) for bins in used]
+        pieces = [band[first:stop] for band, (first, stop) in zip(bands, extents, strict=True)]
         return cls(
-            np.array([first for first, _ in spans], np.int64),
+            np.array([first for first, _ in extents], np.int64),
             np.cumsum([0, *(piece.size for piece in pieces)], dtype=np.int64),
             np.concatenate([np.empty(0), *pieces]).astype(np.float32),
         )
@@ -74,25 +85,26 @@ class Bands:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Reduction:
-    """All in linear power. A step that holds NaN or infinity is left out, and reads zero."""
+    """The sums of a spectrogram, in linear power. A step that holds NaN or infinity is left out, and reads zero."""
 
     finite: NDArray[np.bool_]
-    """[step]"""
+    """[step]: true where the step holds neither NaN nor infinity."""
     total: NDArray[np.float64]
-    """[step]: the whole span, less the DC spike."""
+    """[step]: the power in the whole span, without the DC spike."""
     cells: NDArray[np.float32]
-    """[step, cell], less the DC spike."""
+    """[step, cell]: the power in each cell, without the DC spike."""
     series: NDArray[np.float64]
-    """[band, step]"""
+    """[band, step]: the weighted sum of the bins of each band."""
     power_sum: NDArray[np.float64]
-    """[bin]: summed over segments."""
+    """[bin]: the sum over all segments. Divided by their number, it is the mean spectrum."""
     max_hold: NDArray[np.float32]
-    """[bin]: the highest of the whole steps, or of the only one."""
+    """[bin]: the maximum over the steps. A short last step counts only if it is the only one."""
 
 
 def reduce_steps(steps: Spectrogram, bands: Bands) -> Reduction:
+    """Sum a spectrogram over cells, bands and time. Steps that are not finite are zeroed in `steps.power` too."""
     count, length = steps.power.shape
-    found = Reduction(
+    reduced = Reduction(
         np.empty(count, np.bool_),
         np.zeros(count),
         np.empty((count, length // CELL_BINS), np.float32),
@@ -100,9 +112,11 @@ def reduce_steps(steps: Spectrogram, bands: Bands) -> Reduction:
         np.zeros(length),
         np.zeros(length, np.float32),
     )
-    _reduce(steps.power, steps.segments, found.finite, found.total, found.cells, found.power_sum, found.max_hold)
-    _integrate(steps.power, bands.first_bins, bands.starts, bands.weights, found.series)
-    return found
+    _reduce(
+        steps.power, steps.segments, reduced.finite, reduced.total, reduced.cells, reduced.power_sum, reduced.max_hold
+    )
+    _integrate(steps.power, bands.first_bins, bands.starts, bands.weights, reduced.series)
+    return reduced
 
 
 @kernel
@@ -115,9 +129,10 @@ def _reduce(
     power_sum: NDArray[np.float64],
     max_hold: NDArray[np.float32],
 ) -> None:
+    """Fill all of a `Reduction` but its `series`, in one pass over `power` ([step, bin])."""
     length, count = power.shape[1], cells.shape[1]
     half = np.float32(0.5)
-    # Single precision is exact enough within a frame. Longer spans are summed in double.
+    # Single precision is exact enough within a frame. Longer intervals are summed in double.
     summed, fours = np.zeros(length, np.float32), np.empty(4 * count, np.float32)
     bits, held = power.view(np.int32), max_hold.view(np.int32)
     for step in range(power.shape[0]):
@@ -127,26 +142,28 @@ def _reduce(
             fours[i] = (row[4 * i] + row[4 * i + 1]) + (row[4 * i + 2] + row[4 * i + 3])
         for cell in range(count):
             out[cell] = (fours[4 * cell] + fours[4 * cell + 1]) + (fours[4 * cell + 2] + fours[4 * cell + 3])
+        # A bin on the edge between two cells gives half of its power to each.
         for cell in range(count - 1):
             out[cell] += half * (row[CELL_BINS * (cell + 1)] - row[CELL_BINS * cell])
         out[count - 1] += half * (row[0] - row[length - CELL_BINS])
+        # The two cells that meet at DC leave out the spike, and are scaled up to their full width.
         below, above = half * row[length // 2 - CELL_BINS], half * row[length // 2 + CELL_BINS]
         for k in range(DC_BINS + 1, CELL_BINS):
             below += row[length // 2 - k]
             above += row[length // 2 + k]
         out[count // 2 - 1] = below * CELL_BINS / (CELL_BINS - DC_BINS - 0.5)
         out[count // 2] = above * CELL_BINS / (CELL_BINS - DC_BINS - 0.5)
-        whole = 0.0
+        step_power = 0.0
         for cell in range(count):
-            whole += out[cell]
-        finite[step] = whole + row[length // 2] < np.inf
+            step_power += out[cell]
+        finite[step] = step_power + row[length // 2] < np.inf
         if not finite[step]:
             for k in range(length):
                 row[k] = 0
             for cell in range(count):
                 out[cell] = 0
             continue
-        total[step] = whole
+        total[step] = step_power
         weight = np.float32(segments[step])
         for k in range(length):
             summed[k] += row[k] * weight
@@ -165,6 +182,7 @@ def _integrate(
     weights: NDArray[np.float32],
     series: NDArray[np.float64],
 ) -> None:
+    """Fill `series` ([band, step]) with the dot product of each packed band and each step."""
     for step in range(power.shape[0]):
         for band in range(first_bins.size):
             share = weights[starts[band] : starts[band + 1]]
@@ -178,7 +196,7 @@ def _integrate(
 def integrate(
     power: NDArray[np.float64], bin_edges_hz: NDArray[np.float64], edges_hz: NDArray[np.float64]
 ) -> NDArray[np.float64]:
-    """The power between each two neighbouring `edges_hz`. Bins that an edge cuts count by their share."""
+    """Return the power between each pair of neighbouring `edges_hz`. A bin that an edge cuts counts by its share."""
     running = np.empty(power.size + 1)
     running[0] = 0
     np.cumsum(power, out=running[1:])

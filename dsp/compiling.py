@@ -12,12 +12,12 @@ from numba.core import caching, event
 from numba.core.runtime import rtsys
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
-# Sums may be reordered, which lets them vectorise. NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+"""LLVM's fast-math flags that let sums vectorise. `nnan` and `ninf` are left out, so that NaN can still be found."""
 
 
 class _QuickCache(caching.FunctionCache):  # type: ignore[misc]
-    """Loads a kernel without first importing all that numba would need to compile one, which takes half a second."""
+    """A cache that loads a kernel without importing numba's compiler, which takes half a second."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -37,19 +37,19 @@ def kernel(function: _Function) -> _Function:
 
 @cache
 def cache_folder() -> Path:
-    """Raises OSError where it cannot be made."""
+    """Return guardband's folder in the user's cache, making it if need be. Raise OSError where it cannot be made."""
     folder = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "guardband"  # noqa: PTH111
     folder.mkdir(parents=True, exist_ok=True)
     return folder
 
 
 @contextlib.contextmanager
-def on_compile(tell: Callable[[], None]) -> Iterator[None]:
-    """Call `tell` whenever a kernel is not found on disk, and has to be compiled."""
+def on_compile(callback: Callable[[], None]) -> Iterator[None]:
+    """Call `callback` whenever a kernel is not found on disk, and has to be compiled."""
 
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
-            tell()
+            callback()
 
         def on_end(self, _: object) -> None:
             pass

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 
 from dsp.compiling import cache_folder
 
+# FFTW_FORWARD and the planning flags, as fftw3.h defines them.
 _FORWARD = -1
 _MEASURE = 0
 _DESTROY_INPUT = 1
@@ -27,20 +28,20 @@ _planning = threading.Lock()
 
 
 class FftPlan(NamedTuple):
-    """Addresses for `execute`. Any number of threads may run one plan, each on its own buffers."""
+    """The addresses that `execute` needs. Any number of threads may run one plan, each on its own buffers."""
 
     function: int
     handle: int
 
 
 def buffer(length: int) -> NDArray[np.float32]:
-    """Room for `length` complex values, I and Q in turn, aligned as a plan expects."""
+    """Allocate `length` complex values, I and Q in turn, aligned as a plan expects."""
     return np.asarray(pyfftw.empty_aligned(2 * length, np.float32, n=64))
 
 
 @cache
 def plan(length: int) -> FftPlan:
-    """A forward transform from one `buffer` to another. It may overwrite its input."""
+    """Plan a forward transform, not normalised, from one `buffer` to another. It may overwrite its input."""
     with _planning:
         library = _library()
         source, target = buffer(length), buffer(length)
@@ -54,7 +55,7 @@ def plan(length: int) -> FftPlan:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def execute(_context: Any, function: Any, handle: Any, source: Any, target: Any) -> Any:
-    """Inside a kernel: `execute(plan.function, plan.handle, source, target)`."""
+    """Run a plan from inside a kernel, as `execute(plan.function, plan.handle, source, target)`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         from llvmlite import ir
@@ -70,6 +71,7 @@ def execute(_context: Any, function: Any, handle: Any, source: Any, target: Any)
 
 @cache
 def _library() -> ctypes.CDLL:
+    """Open the FFTW that pyFFTW uses, and load the wisdom that earlier runs saved."""
     # A symbol looked up in pyFFTW's extension is also found in the FFTW that it links to.
     library = ctypes.CDLL(pyfftw.pyfftw.__file__)
     library.fftwf_plan_dft_1d.restype = ctypes.c_void_p

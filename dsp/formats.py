@@ -7,14 +7,16 @@ from numpy.typing import NDArray
 
 
 class SampleFormat(NamedTuple):
+    """The scale of one sample type: a value v stands for an amplitude of (v - zero) / full_scale."""
+
     zero: float
     full_scale: float
     rails: tuple[float, float]
-    """The values at or beyond which a component has clipped."""
+    """The lowest and the highest value of the ADC. I or Q has clipped at or beyond them."""
 
     @property
     def rounding_noise(self) -> float:
-        """The power that rounding to whole numbers adds over the whole span, relative to full scale."""
+        """Return the quantisation noise over the whole span, relative to full scale: LSB^2 / 12 each in I and Q."""
         return 0.0 if self.full_scale == 1 else 1 / (6 * self.full_scale**2)
 
 
@@ -24,11 +26,15 @@ _FORMATS = {
     "int16": SampleFormat(0.0, 32768.0, (-32768, 32767)),
     "float32": SampleFormat(0.0, 1.0, (-np.inf, np.inf)),
 }
+"""The range of each type. An unsigned sample, as an RTL-SDR gives, has its zero midway between 127 and 128."""
 
 
 def format_of(samples: NDArray[Any], rail: float | None = None) -> SampleFormat:
-    """`rail` is the size that means clipped, for values that came from a narrower type."""
+    """Return the format of these samples, or raise TypeError.
+
+    `rail` is the magnitude that means ADC full scale, for values that came from a narrower type.
+    """
     if samples.dtype.name not in _FORMATS or not samples.dtype.isnative:
         raise TypeError(f"samples must be native {', '.join(_FORMATS)}, not {samples.dtype}")
-    found = _FORMATS[samples.dtype.name]
-    return found if rail is None else found._replace(rails=(-rail, rail))
+    native = _FORMATS[samples.dtype.name]
+    return native if rail is None else native._replace(rails=(-rail, rail))

@@ -1,4 +1,4 @@
-"""The fast path: native samples to one Welch spectrum for each step of about a millisecond."""
+"""Welch's method on native samples, giving one spectrum for each step of about a millisecond."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,11 @@ from dsp.compiling import kernel
 from dsp.formats import format_of
 
 _SEGMENT_S = 0.2e-3
+"""Chosen for bins of about 5 kHz at any sample rate, which leaves about ten segments to average in a step."""
 _STEP_S = 1e-3
+"""One LTE subframe, the usual length of the shortest uplink burst."""
+_SHORTEST_SEGMENT = 128
+"""Samples. It keeps eight cells of 16 bins in the span at the lowest sample rates."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,15 +31,18 @@ class WelchLayout:
 
     @classmethod
     def for_rate(cls, rate_hz: float, length: int | None = None) -> "WelchLayout":
-        length = length or max(128, 2 ** round(math.log2(rate_hz * _SEGMENT_S)))
+        """Return the layout for a sample rate. `length` defaults to the power of two nearest to 0.2 ms."""
+        length = length or max(_SHORTEST_SEGMENT, 2 ** round(math.log2(rate_hz * _SEGMENT_S)))
         return cls(rate_hz, length, max(1, round(_STEP_S * rate_hz / (length // 2))))
 
     @property
     def hop(self) -> int:
+        """Return the samples from the start of one segment to the start of the next."""
         return self.length // 2
 
     @property
     def step(self) -> int:
+        """Return the samples from the start of one step to the start of the next."""
         return self.hop * self.per_step
 
     @property
@@ -47,22 +54,24 @@ class WelchLayout:
         return self.rate_hz / self.length
 
     def offsets_hz(self) -> NDArray[np.float64]:
-        """The centre of each bin, from low to high."""
+        """Return each bin's offset from the centre frequency, from low to high."""
         return (np.arange(self.length, dtype=np.float64) - self.length // 2) * self.bin_hz
 
     def segments(self, count: int) -> int:
-        """How many fit in `count` samples."""
+        """Return how many whole segments fit in `count` samples."""
         return max(0, count // self.hop - 1)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Spectrogram:
+    """The power of some samples by time and frequency."""
+
     power: NDArray[np.float32]
     """[step, bin]: the power in each bin, so that a row sums to the step's power relative to full scale."""
     segments: NDArray[np.int64]
     """[step]: how many segments each holds. Only the last can have fewer than the layout's."""
     clipped: NDArray[np.float64]
-    """[step]: the share of its samples at the rails."""
+    """[step]: the share of its samples in which I or Q is at ADC full scale."""
     gates: NDArray[np.float32]
     """[gate, segment]: the power in some ranges of bins, finely enough in time to find the ends of a burst."""
 
@@ -70,21 +79,30 @@ class Spectrogram:
 def spectrogram(
     samples: NDArray[Any], layout: WelchLayout, rail: float | None = None, gates: Sequence[tuple[int, int]] = ()
 ) -> Spectrogram:
-    """Of contiguous samples, I and Q in turn. Each gate is (first bin, stop). Safe on several threads at once."""
-    form = format_of(samples, rail)
+    """Return the Welch spectrum of each step of contiguous samples, I and Q in turn.
+
+    With a Hann window w of length N, and x relative to full scale, a bin's power is the mean over the step's segments
+    of
+
+        |FFT(w x)|^2 / (N sum(w^2))
+
+    `rail` is as for `format_of`. Each gate is a range of bins, as (first, stop), whose power is wanted in every
+    segment. Several threads may call this at once.
+    """
+    sample_format = format_of(samples, rail)
     total = layout.segments(samples.size // 2)
     segments = np.minimum(layout.per_step, total - np.arange(0, total, layout.per_step))
     power = np.empty((segments.size, layout.length), np.float32)
-    at_rails = np.zeros(segments.size, np.int64)
+    clipped_counts = np.zeros(segments.size, np.int64)
     gated = np.empty((len(gates), total), np.float32)
     source, even, odd, squares = (fft.buffer(layout.length) for _ in range(4))
     frozen = samples.view()
     frozen.flags.writeable = False  # or numba would compile once more for writable arrays
     _transform(
         frozen,
-        np.float32(form.zero),
-        _window(layout.length, form.full_scale),
-        np.array(form.rails).astype(samples.dtype),
+        np.float32(sample_format.zero),
+        _window(layout.length, sample_format.full_scale),
+        np.array(sample_format.rails).astype(samples.dtype),
         segments,
         *fft.plan(layout.length),
         source,
@@ -92,16 +110,19 @@ def spectrogram(
         odd,
         squares,
         power,
-        at_rails,
+        clipped_counts,
         np.array(gates, np.int64).reshape(-1, 2),
         gated,
     )
-    return Spectrogram(power, segments, at_rails / (segments * layout.hop), gated)
+    return Spectrogram(power, segments, clipped_counts / (segments * layout.hop), gated)
 
 
 @cache
 def _window(length: int, full_scale: float) -> NDArray[np.float32]:
-    """Hann, once for I and once for Q. It also scales to power, and its alternating sign puts DC in the middle."""
+    """Return a periodic Hann window, with each value twice, for I and Q.
+
+    It also scales to power relative to full scale, and its alternating sign puts DC in the middle bin.
+    """
     at = np.arange(length)
     hann = 0.5 - 0.5 * np.cos(2 * np.pi * at / length)
     scaled = hann * (-1.0) ** at / (full_scale * math.sqrt(length * np.sum(hann**2)))
@@ -124,16 +145,17 @@ def _transform(
     odd: NDArray[np.float32],
     squares: NDArray[np.float32],
     power: NDArray[np.float32],
-    at_rails: NDArray[np.int64],
+    clipped_counts: NDArray[np.int64],
     gates: NDArray[np.int64],
     gated: NDArray[np.float32],
 ) -> None:
+    """Window, transform and square every segment, and fill `power`, `clipped_counts` and `gated`."""
     # One segment at a time, so that its buffers stay in the nearest caches. I and Q are squared apart, and are added
     # only once a step, since pairing them up takes shuffles. Segments are summed in twos, to halve the stores.
     length = power.shape[1]
     start = 0
     for step in range(segments.size):
-        at_rails[step] = _count_at_rails(samples[start : start + segments[step] * length], rails[0], rails[1])
+        clipped_counts[step] = _count_clipped(samples[start : start + segments[step] * length], rails[0], rails[1])
         for i in range(2 * length):
             squares[i] = 0
         for number in range(segments[step]):
@@ -155,13 +177,14 @@ def _transform(
                     level += part[i] * part[i]
                 gated[gate, start // length] = level
             start += length
-        row, share = power[step], np.float32(1 / segments[step])
+        row, scale = power[step], np.float32(1 / segments[step])
         for k in range(length):
-            row[k] = (squares[2 * k] + squares[2 * k + 1]) * share
+            row[k] = (squares[2 * k] + squares[2 * k + 1]) * scale
 
 
 @kernel
-def _count_at_rails(values: NDArray[Any], low: Any, high: Any) -> int:
+def _count_clipped(values: NDArray[Any], low: Any, high: Any) -> int:
+    """Count the samples in which I or Q is at or beyond `low` or `high`."""
     if high == np.inf:
         return 0
     lowest, highest = high, low

@@ -1,24 +1,24 @@
-"""Bounds on what a radio makes by itself. Cells run from low to high, and hold power above the floor."""
+"""Bounds on a radio's spurious responses. Cells run from low to high, and hold power above the noise floor."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dsp.statistics import smoothed
 
-_MIRROR_SLACK = 1.6
-"""An image is not exactly as far down at every offset, and both readings are noisy."""
+_IMAGE_MARGIN = 1.6
+"""An IQ image is not exactly as far down at every offset, and both readings are noisy."""
 _ALIAS_FROM = 0.2
 """Nearer the centre than this share of the rate, the radio's filter has removed any alias."""
 _FEWEST_FADING = 8
 """Cells. A microphone or a tone falls off in fewer, and a filter does not."""
 _CLIPPING_NOISE = 0.05
-"""The power that clipping adds, for each share of samples at the rails. Four times what Gaussian signals give."""
+"""The power that clipping adds, for each share of samples at ADC full scale. Four times what Gaussian signals give."""
 _WINDOW_LEAKAGE = 1e-9
 
 
 def iq_image_bound(excess: NDArray[np.float64], image_ratio: float) -> NDArray[np.float64]:
     """The most that the IQ image of the other side can put in each cell (the last axis)."""
-    return np.maximum(excess[..., ::-1], 0) * (image_ratio * _MIRROR_SLACK)
+    return np.maximum(excess[..., ::-1], 0) * (image_ratio * _IMAGE_MARGIN)
 
 
 def spread_bound(total: NDArray[np.float64], clipped: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -1,4 +1,4 @@
-"""Fit the measurement to the signal: the exact lag to the twin, and the part of the prefix that echoes leave clean."""
+"""Fit the measurement to the signal: the exact lag from cyclic prefix to tail, and the part that echoes leave clean."""
 
 from dataclasses import dataclass, replace
 
@@ -22,7 +22,7 @@ _MARGIN_SHARE = 1 / 16  # Of the clean part, left at each end for what the timin
 
 @dataclass(frozen=True, slots=True)
 class Lag:
-    """From a prefix to its twin, in samples."""
+    """From a cyclic prefix to the symbol's tail, in samples."""
 
     value: float
     spread: float

@@ -48,7 +48,7 @@ class ChannelSamples:
         return self.high_hz - self.low_hz
 
     def segment_length(self, guard_s: float = math.inf) -> int:
-        """Samples in one short FFT: a power of two near 13 us, or less so that four fit in the guard."""
+        """Samples in one short FFT: a power of two near 13 us, or less so that four fit in the guard interval."""
         length = 1 << max(4, round(math.log2(_SEGMENT_S * self.rate_hz)))
         shortest = max(8, _SHORTEST_SEGMENT_S * self.rate_hz)
         while 4 * length > guard_s * self.rate_hz and length // 2 >= shortest and self.bins(length // 2).size > 1:

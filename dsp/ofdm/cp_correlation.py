@@ -1,4 +1,4 @@
-"""Fold a strip's likeness to itself one useful symbol later over the symbol period: a prefix shows as a plateau."""
+"""Fold a sub-band's autocorrelation at the useful symbol time over the symbol period: a cyclic prefix is a plateau."""
 
 import math
 from dataclasses import dataclass
@@ -19,16 +19,16 @@ _FALSE_RATE = 1e-8
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Fold:
-    """The strips' evidence for a prefix at the step of the period where it is strongest."""
+    """The sub-bands' evidence for a prefix at the step of the period where it is strongest."""
 
     sums: Complexes
-    """[strips]: the products in the prefix, added over all the symbols."""
+    """[sub-bands]: the products in the prefix, added over all the symbols."""
     significance: float
     """Their joint strength, over what noise reaches. Above 1 is a find."""
 
 
 def lag_products(subband: NDArray[np.float32], ofdm_mode: OfdmMode) -> Complexes:
-    """Each value times the conjugate of its twin, less the mean, which is all that a steady tone leaves."""
+    """Each value times the conjugate of that a useful symbol later, less the mean, which a tone leaves."""
     lag = steps(ofdm_mode.useful_s)
     products = np.empty(max(subband.shape[1] - lag, 0), np.complex64)
     _multiply(subband, lag, products.view(np.float32))
@@ -36,7 +36,7 @@ def lag_products(subband: NDArray[np.float32], ofdm_mode: OfdmMode) -> Complexes
 
 
 def fold(products: list[Complexes], ofdm_mode: OfdmMode) -> Fold:
-    """`products` holds those of each strip."""
+    """`products` holds those of each sub-band."""
     period, guard = steps(ofdm_mode.symbol_s), steps(ofdm_mode.guard_s)
     folded, sums = np.zeros((2, len(products), period), np.complex64)
     for row, values in enumerate(products):
@@ -56,16 +56,16 @@ def _chance(count: int) -> float:
 
 @kernel
 def _multiply(subband: Floats, lag: int, out: NDArray[np.float32]) -> None:
-    real, imag, twin_real, twin_imag = subband[0], subband[1], subband[0][lag:], subband[1][lag:]
+    real, imag, tail_real, tail_imag = subband[0], subband[1], subband[0][lag:], subband[1][lag:]
     count = out.size // 2
     sum_real = sum_imag = np.float32(0)
     for n in range(count):
-        sum_real += real[n] * twin_real[n] + imag[n] * twin_imag[n]
-        sum_imag += imag[n] * twin_real[n] - real[n] * twin_imag[n]
+        sum_real += real[n] * tail_real[n] + imag[n] * tail_imag[n]
+        sum_imag += imag[n] * tail_real[n] - real[n] * tail_imag[n]
     mean_real, mean_imag = sum_real / np.float32(count), sum_imag / np.float32(count)
     for n in range(count):
-        out[2 * n] = real[n] * twin_real[n] + imag[n] * twin_imag[n] - mean_real
-        out[2 * n + 1] = imag[n] * twin_real[n] - real[n] * twin_imag[n] - mean_imag
+        out[2 * n] = real[n] * tail_real[n] + imag[n] * tail_imag[n] - mean_real
+        out[2 * n + 1] = imag[n] * tail_real[n] - real[n] * tail_imag[n] - mean_imag
 
 
 @kernel

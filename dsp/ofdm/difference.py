@@ -1,4 +1,4 @@
-"""Take each prefix from its twin, bin by bin. The multiplex cancels, and noise and interference remain."""
+"""Subtract each cyclic prefix from its symbol's tail, bin by bin, which leaves only noise and interference."""
 
 from dataclasses import dataclass, fields
 from typing import Any
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dsp.compiling import kernel
 from dsp.ofdm.channel_samples import TINY, ChannelSamples, Complexes, Flags, Floats, Indices
-from dsp.ofdm.segments import SegmentPlan, cutter, transform
+from dsp.ofdm.segments import SegmentPlan, segment_plan, transform
 
 LEAST_RESIDUAL = 1e-7
 """Relative to the carrier. Below it lies the rounding of the arithmetic itself."""
@@ -20,7 +20,7 @@ _LARGEST_IMAGE = 0.1  # -20 dBc. What looks like more is a signal that is symmet
 
 @dataclass(frozen=True, slots=True)
 class PrefixWindow:
-    """Half-overlapped segments of a prefix. All in samples."""
+    """Half-overlapped segments of a cyclic prefix. All in samples."""
 
     offset: int
     """From the symbol's start to the first segment."""
@@ -43,7 +43,7 @@ class PrefixWindow:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Differences:
-    """Powers in the view, relative to full scale. Each is the mean of the prefix's and the twin's."""
+    """Powers in the view, relative to full scale. Each is the mean of the prefix's and the tail's."""
 
     total: Floats
     """[symbols]"""
@@ -54,11 +54,11 @@ class Differences:
     segment_residual: Floats
     """[symbols, segments]"""
     imbalance: Floats
-    """[symbols]: half of the twin's power less the prefix's."""
+    """[symbols]: half of the tail's power less the prefix's."""
     bin_residual: Floats
     """[symbols, bins], adding up to the symbol's residual."""
     bin_cross: Complexes
-    """[symbols, bins]: the twin times the conjugate of the prefix, with the symbol's common phase taken out."""
+    """[symbols, bins]: the tail times the conjugate of the prefix, with the symbol's common phase taken out."""
 
     def of(self, symbols: Flags) -> "Differences":
         return Differences(*(getattr(self, field.name)[symbols] for field in fields(self)))
@@ -66,12 +66,12 @@ class Differences:
 
 def differences(frame: ChannelSamples, starts: Indices, window: PrefixWindow) -> Differences:
     """For the symbols that begin at these samples, in each of which the window must fit."""
-    cut, bins = cutter(frame, window.length, window.lag), frame.bins(window.length).size
+    plan, bins = segment_plan(frame, window.length, window.lag), frame.bins(window.length).size
     places = starts[:, None] + (window.offset + window.hop * np.arange(window.count, dtype=np.int64))
-    spectra = cut.room(window.count)
+    spectra = plan.room(window.count)
     by_segment = np.empty((starts.size, 3, window.count), np.float32)
     by_bin = np.zeros((starts.size, 3, spectra.shape[3]), np.float32)
-    _compare(frame.samples, places, cut, spectra, by_segment, by_bin)
+    _compare(frame.samples, places, plan, spectra, by_segment, by_bin)
     cross = np.empty((starts.size, bins), np.complex64)
     cross.real, cross.imag = by_bin[:, 1, :bins], by_bin[:, 2, :bins]
     total, residual, imbalance = (by_segment @ np.full(window.count, 1 / window.count)).T
@@ -89,7 +89,7 @@ def differences(frame: ChannelSamples, starts: Indices, window: PrefixWindow) ->
 
 
 def _unfaded(total: Floats, residual: Floats, imbalance: Floats) -> Floats:
-    """The share of each residual that a change of level from prefix to twin, as in fading, does not explain."""
+    """The share of each residual that a change of level from prefix to tail, as in fading, does not explain."""
     left = residual - total + np.sqrt(np.maximum(total**2 - imbalance**2, 0))
     # A strong burst on one side would pass in part for such a change.
     return np.where(left < _FADED_RESIDUAL * (total - residual), left.clip(min=0) / (residual + TINY), 1.0)
@@ -99,15 +99,15 @@ def _unfaded(total: Floats, residual: Floats, imbalance: Floats) -> Floats:
 def _compare(
     samples: NDArray[Any],
     places: Indices,
-    cut: SegmentPlan,
+    plan: SegmentPlan,
     spectra: NDArray[np.float32],
     by_segment: NDArray[np.float32],
     by_bin: NDArray[np.float32],
 ) -> None:
     for symbol in range(places.shape[0]):
-        transform(samples, places[symbol], cut, spectra)
+        transform(samples, places[symbol], plan, spectra)
         if places.shape[1] >= _NOTCH_SEGMENTS:
-            _notch(spectra, -cut.first_bin)
+            _notch(spectra, -plan.first_bin)
         cos, sin = _common_phase(spectra)
         image_real, image_imag = _image(spectra, cos, sin)
         _powers(spectra, cos, sin, image_real, image_imag, by_segment[symbol], by_bin[symbol])
@@ -129,7 +129,7 @@ def _notch(spectra: NDArray[np.float32], centre: int) -> None:
 
 @kernel
 def _common_phase(spectra: Floats) -> tuple[np.float32, np.float32]:
-    """The angle from prefix to twin: the radio's frequency error, and the slow part of its phase noise."""
+    """The angle from prefix to tail: the radio's frequency error, and the slow part of its phase noise."""
     real, imag = TINY, 0.0
     for i in range(spectra.shape[0]):
         x = y = np.float32(0)
@@ -144,11 +144,11 @@ def _common_phase(spectra: Floats) -> tuple[np.float32, np.float32]:
 
 @kernel
 def _image(spectra: Floats, cos: np.float32, sin: np.float32) -> tuple[np.float32, np.float32]:
-    """The radio's IQ image, as the likeness of the difference (d) to its mirror (e). A signal on the air has none."""
+    """The radio's IQ image, as the correlation of the difference (d) with its image (e), which no signal has."""
     real, imag, power = 0.0, 0.0, TINY
     for i in range(spectra.shape[0]):
         a, b = spectra[i, 0], spectra[i, 1]
-        x = y = own = mirrored = np.float32(0)
+        x = y = own = imaged = np.float32(0)
         for k in range(a.shape[1]):
             dr = b[0, k] - (a[0, k] * cos - a[1, k] * sin)
             di = b[1, k] - (a[0, k] * sin + a[1, k] * cos)
@@ -157,12 +157,12 @@ def _image(spectra: Floats, cos: np.float32, sin: np.float32) -> tuple[np.float3
             x += dr * er + di * ei
             y += di * er - dr * ei
             own += dr * dr + di * di
-            mirrored += er * er + ei * ei
-        # A click is its own mirror image, so a segment counts less the more it holds.
-        weight = 1 / (float(own) + LEAST_RESIDUAL * float(mirrored) + TINY)
+            imaged += er * er + ei * ei
+        # An impulse is its own IQ image, so a segment counts less the more it holds.
+        weight = 1 / (float(own) + LEAST_RESIDUAL * float(imaged) + TINY)
         real += weight * float(x)
         imag += weight * float(y)
-        power += weight * float(own + mirrored)
+        power += weight * float(own + imaged)
     power = max(power, np.sqrt(real * real + imag * imag) / _LARGEST_IMAGE)
     return np.float32(real / power), np.float32(imag / power)
 
@@ -180,7 +180,7 @@ def _powers(
     share = np.float32(1 / spectra.shape[0])
     for i in range(spectra.shape[0]):
         a, b = spectra[i, 0], spectra[i, 1]
-        prefix = twin = residual = np.float32(0)
+        prefix = tail = residual = np.float32(0)
         for k in range(a.shape[1]):
             x = a[0, k] - (a[2, k] * image_real - a[3, k] * image_imag)
             y = a[1, k] - (a[2, k] * image_imag + a[3, k] * image_real)
@@ -189,9 +189,9 @@ def _powers(
             bi = b[1, k] - (b[2, k] * image_imag + b[3, k] * image_real)
             left = np.float32(0.5) * ((br - ar) * (br - ar) + (bi - ai) * (bi - ai))
             prefix += ar * ar + ai * ai
-            twin += br * br + bi * bi
+            tail += br * br + bi * bi
             residual += left
             by_bin[0, k] += share * left
             by_bin[1, k] += share * (br * ar + bi * ai)
             by_bin[2, k] += share * (bi * ar - br * ai)
-        by_segment[0, i], by_segment[1, i], by_segment[2, i] = (prefix + twin) / 2, residual, (twin - prefix) / 2
+        by_segment[0, i], by_segment[1, i], by_segment[2, i] = (prefix + tail) / 2, residual, (tail - prefix) / 2

@@ -1,4 +1,4 @@
-"""Tell a disturbed symbol from the estimator's own noise and from a slip of the timing, and size what disturbed it."""
+"""Tell a disturbed symbol from the estimator's own noise and from a sample drop, and size what disturbed it."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from dsp.statistics import CFAR_SIGMAS, effective_averages, gamma_quantile, runs
 
 _TOLERANCE = 10 ** (0.9 / 10)  # What noise alone may take off the worst value.
 _SHORTEST_BURST_S = 1e-3  # An LTE subframe.
-_CLICK_SEGMENTS = 4  # A click in the prefix and another in its twin touch no more than this.
+_IMPULSE_SEGMENTS = 4  # An impulse in the prefix and another in the tail touch no more than this.
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -42,7 +42,7 @@ def find_quiet(found: Differences, white_dof: float) -> Quiet:
 
 
 def mistimed(found: Differences, quiet: Quiet) -> Flags:
-    """Symbols whose twin is not where it was sought. Interference adds power; a slip only turns carrier to residual."""
+    """Flag symbols hit by a sample drop. Interference adds power; a drop only turns carrier into residual."""
     carriers = found.total - found.residual
     carrier = float(quantile(carriers[quiet.symbols], 0.7))
     wrong = found.total < carrier * min(0.5, gamma_quantile(quiet.dof, -5.0))
@@ -51,7 +51,7 @@ def mistimed(found: Differences, quiet: Quiet) -> Flags:
         return wrong
     shortfall, excess = carrier - carriers[raised], found.residual[raised] - quiet.level
     whole = shortfall > np.maximum(excess / 2, np.minimum(3.5 * found.total[raised] / quiet.dof**0.5, carrier / 2))
-    # A slip inside the window spoils only the segments after it.
+    # A sample drop inside the window spoils only the segments after it.
     residual, total = found.segment_residual[raised], found.segment_total[raised]
     worst = residual >= residual.max(axis=1, keepdims=True) / 2
     shortfall = carrier - ((total - residual) * worst).sum(axis=1) / worst.sum(axis=1)
@@ -65,20 +65,20 @@ def mistimed(found: Differences, quiet: Quiet) -> Flags:
 
 
 def sized_residual(found: Differences, quiet: Quiet, window_s: float, useful_symbol_s: float) -> Floats:
-    """Each symbol's N+I as a television meets it, which for a burst or a click is not the plain difference."""
+    """Each symbol's N+I as a television meets it, which for a burst or an impulse is not the plain difference."""
     residual = found.residual.copy()
     raised = residual > quiet.ceiling(4.0)
     if not raised.any():
         return residual
-    clicks = np.zeros(residual.size)
-    clicks[raised] = _clicks(found.segment_residual[raised], quiet)
-    residual -= clicks
+    impulses = np.zeros(residual.size)
+    impulses[raised] = _impulses(found.segment_residual[raised], quiet)
+    residual -= impulses
     excess = np.where(residual > quiet.ceiling(), residual - quiet.level, 0.0)
-    # A television's FFT spreads a click over the whole useful symbol, not over the part that is sampled here.
+    # A television's FFT spreads an impulse over the whole useful symbol, not over the part that is sampled here.
     return np.asarray(
         residual
         + excess * _one_sided(found, excess, useful_symbol_s, quiet.dof)
-        + clicks * 2 * window_s / useful_symbol_s
+        + impulses * 2 * window_s / useful_symbol_s
     )
 
 
@@ -109,21 +109,21 @@ def _quiet_level(residual: Floats, dof: float) -> tuple[float, Flags]:
     return level, residual <= rising[count - 1]
 
 
-def _clicks(segments: Floats, quiet: Quiet) -> Floats:
+def _impulses(segments: Floats, quiet: Quiet) -> Floats:
     """For each row of segments, the part of its mean that a few of them hold beyond the rest."""
     count = segments.shape[1]
-    if count < 2 * _CLICK_SEGMENTS:
+    if count < 2 * _IMPULSE_SEGMENTS:
         return np.zeros(len(segments))
-    rest = np.sort(segments)[:, -_CLICK_SEGMENTS - 1, None]
+    rest = np.sort(segments)[:, -_IMPULSE_SEGMENTS - 1, None]
     stands_out = segments > rest * gamma_quantile(quiet.dof / effective_averages(1, count), 4.0)
     return np.asarray(((segments - rest) * stands_out).sum(axis=1) / count)
 
 
 def _one_sided(found: Differences, excess: Floats, useful_symbol_s: float, dof: float) -> Floats:
-    """From 0 to 1: how far a burst lay on only one of prefix and twin, and so showed only half its power.
+    """From 0 to 1: how far a burst lay on only one of prefix and tail, and so showed only half its power.
 
     The two sides' powers say so where the burst is strong. Where it is weak its shape in time does: the first and
-    last symbol that it touches are touched on one side, if the twin is further from the prefix than a burst is long.
+    last symbol that it touches are touched on one side, if the tail is further from the prefix than a burst is long.
     """
     share = np.zeros(excess.size)
     if useful_symbol_s > 1.5 * _SHORTEST_BURST_S:

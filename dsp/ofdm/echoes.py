@@ -1,4 +1,4 @@
-"""Echoes too late for the guard. They fill the whole prefix, and would pass for noise."""
+"""Echoes too late for the guard interval. They fill the whole cyclic prefix, and would pass for noise."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from dsp.ofdm.mode import OfdmMode
 WEAKEST_ECHO = 0.01
 """As a share of the multiplex's power."""
 
-# The pilots alone make a signal resemble itself at multiples of 1/96 of the useful symbol, as an echo would.
+# The pilots alone make a signal correlate with itself at multiples of 1/96 of the useful symbol, as an echo would.
 _PILOT_DELAYS = 96
 _PILOTS_ECHO = 0.1
 _DRIFT_S = 0.15e-6  # What the radio's clock may add to the longest delay.
@@ -23,7 +23,7 @@ def late_echo(frame: ChannelSamples, ofdm_mode: OfdmMode, start: int, late_s: fl
     values = frame.samples[2 * start : 2 * (start + size)].astype(np.float32).view(np.complex64) - frame.dc
     low, high = (round(edge_hz / frame.rate_hz * size) for edge_hz in (frame.low_hz, frame.high_hz))
     power = np.abs(np.fft.fft(values).take(np.arange(low, high))) ** 2
-    # An echo is a ripple on the spectrum. Tones are cut down first, since they resemble themselves at any delay.
+    # An echo is a ripple on the spectrum. Tones are cut down first, since they correlate with themselves at any delay.
     power = np.minimum(power, 10 * np.median(power))
     points = 2 ** int(np.ceil(np.log2(2 * power.size)))
     correlation = np.abs(np.fft.rfft(power - power.mean(), points)) / (power.sum() + 1e-30)

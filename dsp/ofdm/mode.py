@@ -1,4 +1,4 @@
-"""The symbol shapes of DVB-T and DVB-T2 in an 8 MHz channel."""
+"""The OFDM modes of DVB-T and DVB-T2 in an 8 MHz channel."""
 
 from dataclasses import dataclass
 from fractions import Fraction

@@ -15,7 +15,7 @@ _C_S = 542 * ELEMENTARY_S
 _B_S = 482 * ELEMENTARY_S
 _SHIFT_HZ = 1 / (1024 * ELEMENTARY_S)
 _MOST_TRIED = 6
-_LEAST_LIKENESS = 0.15
+_LEAST_CORRELATION = 0.15
 _LEAST_STRENGTH = 24.0  # Noise reaches this about once in a thousand million tries.
 
 
@@ -26,16 +26,16 @@ def p1_seen(frame: ChannelSamples, ofdm_mode: OfdmMode, symbols: SymbolTiming) -
     # The timing is good to a few microseconds, so a P1 symbol that opens the frame may seem to begin before it.
     starts_s = np.maximum(starts_s[(starts_s > -_C_S / 4) & (starts_s < frame.duration_s - 1.1 * P1_S)], 0)
     c_correlation, c_dof = _correlation(frame, starts_s, _C_S, -_SHIFT_HZ)
-    alike = c_correlation > _LEAST_LIKENESS
-    if not alike.any():
+    correlated = c_correlation > _LEAST_CORRELATION
+    if not correlated.any():
         return False
-    b_correlation, b_dof = _correlation(frame, starts_s[alike] + 2 * _C_S, _B_S, _SHIFT_HZ)
-    strength = c_dof * c_correlation[alike] ** 2 + b_dof * b_correlation**2
-    return bool(np.any((b_correlation > _LEAST_LIKENESS) & (strength > _LEAST_STRENGTH)))
+    b_correlation, b_dof = _correlation(frame, starts_s[correlated] + 2 * _C_S, _B_S, _SHIFT_HZ)
+    strength = c_dof * c_correlation[correlated] ** 2 + b_dof * b_correlation**2
+    return bool(np.any((b_correlation > _LEAST_CORRELATION) & (strength > _LEAST_STRENGTH)))
 
 
 def _correlation(frame: ChannelSamples, starts_s: Floats, span_s: float, shift_hz: float) -> tuple[Floats, float]:
-    """How alike each span and the one after it are, from 0 to 1, and the number of independent values behind that."""
+    """Return each interval's correlation with the next, from 0 to 1, and the number of independent values behind it."""
     length, span = frame.segment_length(), span_s * frame.rate_hz
     offsets, bins = np.arange(0, max(int(span) - length, 0) + 1, length // 2), frame.bins(length).size
     places = (starts_s[:, None] * frame.rate_hz + offsets).astype(np.int64)

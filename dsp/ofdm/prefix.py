@@ -40,7 +40,7 @@ class Lock:
 def measure_prefix(
     samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: float, ofdm_mode: OfdmMode
 ) -> PrefixReading | None:
-    """What lies under the multiplex from `low_hz` to `high_hz`, or None where there is none with this signature."""
+    """What lies under the multiplex from `low_hz` to `high_hz`, or None where there is none in this OFDM mode."""
     frame = open_frame(samples, rate_hz, low_hz, high_hz)
     lock = lock_on(frame, ofdm_mode) if frame else None
     return _reading(frame, ofdm_mode, lock) if frame and lock else None
@@ -82,7 +82,7 @@ def _reading(frame: ChannelSamples, ofdm_mode: OfdmMode, lock: Lock) -> PrefixRe
     carrier = _carrier(found, lock.quiet)
     quiet = replace(lock.quiet, level=max(lock.quiet.level, LEAST_RESIDUAL * carrier))
     residual = np.maximum(sized_residual(found, quiet, window_s, useful_symbol_s), LEAST_RESIDUAL * carrier)
-    edges_hz, under = _under(frame, lock, residual)
+    edges_hz, spectrum = _residual_spectrum(frame, lock, residual)
     return PrefixReading(
         times_s=(lock.starts + window.offset) / frame.rate_hz,
         useful_symbol_s=useful_symbol_s,
@@ -95,7 +95,7 @@ def _reading(frame: ChannelSamples, ofdm_mode: OfdmMode, lock: Lock) -> PrefixRe
         disturbed=residual > quiet.ceiling(),
         dof=quiet.dof,
         cell_edges_hz=edges_hz,
-        residual_spectrum=under,
+        residual_spectrum=spectrum,
         share=2 * window.span * residual.size / frame.count,
         p1_seen=p1_seen(frame, ofdm_mode, lock.symbols),
         ppm=_ppm(frame, ofdm_mode, lock),
@@ -111,17 +111,17 @@ def _carrier(found: Differences, quiet: Quiet) -> float:
     return max(float(weights @ (found.total - found.residual) / weights.sum()), TINY)
 
 
-def _under(frame: ChannelSamples, lock: Lock, residual: Floats) -> tuple[Floats, Floats]:
+def _residual_spectrum(frame: ChannelSamples, lock: Lock, residual: Floats) -> tuple[Floats, Floats]:
     """The cells' edges and their powers, with each symbol's rise above the quiet spectrum sized as its residual is."""
     bins, bin_hz = frame.bins(lock.window.length), frame.rate_hz / lock.window.length
     edges_hz, shares = _cells(frame.low_hz, frame.high_hz, int(bins[0]) * bin_hz, bin_hz, bins.size)
-    under = (lock.found.bin_residual @ shares).astype(np.float64) + TINY
+    spectrum = (lock.found.bin_residual @ shares).astype(np.float64) + TINY
     sized = residual != lock.found.residual
     if sized.any():
-        rise = np.maximum(under[sized] - under[lock.quiet.symbols].mean(axis=0), TINY)
+        rise = np.maximum(spectrum[sized] - spectrum[lock.quiet.symbols].mean(axis=0), TINY)
         change = (residual - lock.found.residual)[sized] / rise.sum(axis=1)
-        under[sized] += rise * np.maximum(change, -1)[:, None]
-    return edges_hz.copy(), under * (residual / under.sum(axis=1))[:, None]
+        spectrum[sized] += rise * np.maximum(change, -1)[:, None]
+    return edges_hz.copy(), spectrum * (residual / spectrum.sum(axis=1))[:, None]
 
 
 @lru_cache(maxsize=64)

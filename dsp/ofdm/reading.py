@@ -1,4 +1,4 @@
-"""What one frame's prefixes show."""
+"""What one frame's cyclic prefixes show."""
 
 from dataclasses import dataclass
 
@@ -15,13 +15,13 @@ class PrefixReading:
     times_s: Floats
     """[symbols]: where the sampled part of each prefix begins, from the frame's start."""
     useful_symbol_s: float
-    """From a prefix to its twin."""
+    """From a cyclic prefix to the symbol's tail."""
     window_s: float
     """The length that is sampled at each of the two."""
     total: Floats
     """[symbols]: the carrier, noise and interference."""
     residual: Floats
-    """[symbols]: noise and interference. Where a burst is found on only one of prefix and twin, on that one."""
+    """[symbols]: noise and interference. Where a burst is found on only one of prefix and tail, on that one."""
     carrier: float
     cnir_db: Floats
     """[symbols]"""
@@ -41,4 +41,4 @@ class PrefixReading:
     ppm: float | None
     """Positive where the radio's clock is fast. None where this frame does not give it to within 2 ppm."""
     guard_too_short: bool
-    """The guard, or what echoes leave of it, is too short to tell: the residual is only an upper bound."""
+    """The guard interval, or what echoes leave of it, is too short: the residual is only an upper bound."""

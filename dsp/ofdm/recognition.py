@@ -1,4 +1,4 @@
-"""Tell a multiplex, and its symbol's shape, from the signal alone."""
+"""Tell a multiplex, and its OFDM mode, from the signal alone."""
 
 from itertools import groupby
 from typing import Any
@@ -15,22 +15,22 @@ _MOST_TRIED = 3
 
 
 def recognise(samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: float) -> OfdmMode | None:
-    """The DVB-T or DVB-T2 symbol that fills `low_hz` to `high_hz`, or None where there is no such signal."""
+    """The DVB-T or DVB-T2 mode that fills `low_hz` to `high_hz`, or None where there is no such signal."""
     frame = open_frame(samples, rate_hz, low_hz, high_hz)
     if frame is None:
         return None
-    # A narrow strip can be fooled by a narrow signal, so a candidate must also stand up to the full measurement.
+    # A narrow signal can fool a sub-band, so the full measurement must confirm a candidate.
     return next((each for each in _candidates(frame)[:_MOST_TRIED] if lock_on(frame, each) is not None), None)
 
 
 def _candidates(frame: ChannelSamples) -> list[OfdmMode]:
-    """Each FFT size that shows a prefix, with its best guard. The strongest comes first."""
+    """Each FFT size that shows a cyclic prefix, with its best guard interval. The strongest comes first."""
     subbands = [subband(frame, centre_hz, FOLD_S) for centre_hz in subband_centres(frame)]
     best = {}
     for _, group in groupby(OFDM_MODES, lambda each: each.fft_size):
-        shapes = list(group)
-        products = [lag_products(each, shapes[0]) for each in subbands]
-        scores = {shape: fold(products, shape).significance for shape in shapes}
+        modes = list(group)
+        products = [lag_products(each, modes[0]) for each in subbands]
+        scores = {mode: fold(products, mode).significance for mode in modes}
         winner = max(scores, key=scores.__getitem__)
         best[winner] = scores[winner]
-    return sorted((shape for shape in best if best[shape] > 1), key=lambda shape: -best[shape])
+    return sorted((mode for mode in best if best[mode] > 1), key=lambda mode: -best[mode])

@@ -1,4 +1,4 @@
-"""Narrow strips of the view at a low rate: enough to find the symbols, at a small part of the cost."""
+"""Narrow, decimated sub-bands of the view: enough to find the symbols, at a small part of the cost."""
 
 import math
 from typing import Any
@@ -12,7 +12,7 @@ from dsp.ofdm.mode import ELEMENTARY_S
 from dsp.ofdm.segments import spectra_pairs
 
 STEP_S = 32 * ELEMENTARY_S
-"""A strip's sample period, 3.5 us. Every symbol, guard and P1 is a whole number of these."""
+"""A sub-band's sample period, 3.5 us. Every symbol, guard interval and P1 is a whole number of these."""
 
 _PHASES = 16
 _MOST_SUBBANDS = 4
@@ -25,7 +25,7 @@ def steps(span_s: float) -> int:
 
 
 def subband_centres(frame: ChannelSamples) -> list[float]:
-    """Where to take strips, in Hz, best first: apart from each other, and away from tones and from echoes' notches."""
+    """Where to take sub-bands, in Hz, best first: apart from each other, and away from tones and echoes' notches."""
     length = frame.segment_length()
     starts = np.arange(_SURVEY_PAIRS, dtype=np.int64) * (frame.count // _SURVEY_PAIRS)
     spectra = np.concatenate(spectra_pairs(frame, starts, length, length))
@@ -43,7 +43,7 @@ def subband_centres(frame: ChannelSamples) -> list[float]:
 
 
 def subband(frame: ChannelSamples, centre_hz: float, span_s: float = math.inf) -> NDArray[np.float32]:
-    """[2, steps]: I and Q of one strip, levelled to unit power so that a burst weighs no more than any other time."""
+    """[2, steps]: I and Q of one sub-band, levelled to unit power so that a burst weighs no more than other times."""
     span, stride = _span(frame), STEP_S * frame.rate_hz
     size = 16 * math.ceil((span + 1) / 16)
     # A step is no whole number of samples, so there is one set of taps for each fraction of a sample.

@@ -14,7 +14,7 @@ from dsp.ofdm.subbands import STEP_S, steps, subband, subband_centres
 
 # Scores, and these costs, are in standard deviations of the score of noise.
 _P1_COST = 4.0
-_SLIP_COST = 7.0
+_SAMPLE_DROP_COST = 7.0
 _AMPLE_SCORE = 5.0
 _ENERGY_WEIGHT = 0.3
 
@@ -51,9 +51,9 @@ def prefix_scores(frame: ChannelSamples, ofdm_mode: OfdmMode) -> NDArray[np.floa
         return None
     # A prefix that the frame's end cuts is scored too, or it would draw the chain aside to the nearest whole one.
     terms = np.zeros(products[0].size + 2 * guard, np.float32)
-    # The radio's frequency error turns all of a strip's products by the same angle.
-    for values, own, turn in zip(subbands, products, best.sums / (np.abs(best.sums) + TINY), strict=True):
-        _add_correlation(values, own.view(np.float32), lag, turn.real, turn.imag, terms[guard:-guard])
+    # The radio's frequency error turns all of a sub-band's products by the same angle.
+    for values, own, phase in zip(subbands, products, best.sums / (np.abs(best.sums) + TINY), strict=True):
+        _add_correlation(values, own.view(np.float32), lag, phase.real, phase.imag, terms[guard:-guard])
     scores = np.empty(terms.size - guard + 1, np.float32)
     _sum_guards(terms, guard, np.sqrt((0.5 + 2 * _ENERGY_WEIGHT**2) * guard * len(subbands)), scores)
     return scores
@@ -69,9 +69,9 @@ def track(scores: NDArray[np.float32], ofdm_mode: OfdmMode, clock: float) -> Sym
     places = places[_backward(before, count - period + int(totals[-period:].argmax()), places) :]
     extra = np.zeros(places.size, np.int64)
     extra[1:] = places[1:] - places[:-1] - period
-    slipped = (extra != 0) & (extra != steps(P1_S))
-    doubtful = slipped.copy()
-    doubtful[:-1] |= slipped[1:]
+    dropped = (extra != 0) & (extra != steps(P1_S))
+    doubtful = dropped.copy()
+    doubtful[:-1] |= dropped[1:]
     starts_s = (places * clock - steps(ofdm_mode.guard_s)) * STEP_S
     return SymbolTiming(starts_s, scores[(places * clock + 0.5).astype(np.int64)], extra != 0, doubtful)
 
@@ -80,11 +80,11 @@ def track(scores: NDArray[np.float32], ofdm_mode: OfdmMode, clock: float) -> Sym
 def _add_correlation(
     subband: Floats, products: Floats, lag: int, cos: np.float32, sin: np.float32, out: NDArray[np.float32]
 ) -> None:
-    """The likelihood that a value and its twin are one signal. The energy term makes the peak sharp."""
-    real, imag, twin_real, twin_imag = subband[0], subband[1], subband[0][lag:], subband[1][lag:]
+    """The likelihood that two values `lag` apart are one signal. The energy term makes the peak sharp."""
+    real, imag, tail_real, tail_imag = subband[0], subband[1], subband[0][lag:], subband[1][lag:]
     weight = np.float32(_ENERGY_WEIGHT)
     for n in range(out.size):
-        energy = real[n] * real[n] + imag[n] * imag[n] + twin_real[n] * twin_real[n] + twin_imag[n] * twin_imag[n]
+        energy = real[n] * real[n] + imag[n] * imag[n] + tail_real[n] * tail_real[n] + tail_imag[n] * tail_imag[n]
         out[n] += products[2 * n] * cos + products[2 * n + 1] * sin - weight * (energy - np.float32(2))
 
 
@@ -104,7 +104,7 @@ def _sum_guards(terms: Floats, guard: int, spread: float, out: NDArray[np.float3
 def _forward(
     scores: Floats, clock: float, period: int, p1: int, totals: NDArray[np.float32], before: NDArray[np.int32]
 ) -> None:
-    """Viterbi's search: a symbol follows the last one directly, after a P1 symbol, or after a slip of any length."""
+    """Viterbi's search: a symbol follows the last one directly, after a P1 symbol, or after any sample drop."""
     leader, leader_total = -1, np.float32(0)
     for n in range(totals.size):
         if n >= period // 2 and totals[n - period // 2] > leader_total:
@@ -114,8 +114,8 @@ def _forward(
             source, total = n - period, totals[n - period]
         if n >= period + p1 and totals[n - period - p1] - np.float32(_P1_COST) > total:
             source, total = n - period - p1, totals[n - period - p1] - np.float32(_P1_COST)
-        if leader_total - np.float32(_SLIP_COST) > total:
-            source, total = leader, leader_total - np.float32(_SLIP_COST)
+        if leader_total - np.float32(_SAMPLE_DROP_COST) > total:
+            source, total = leader, leader_total - np.float32(_SAMPLE_DROP_COST)
         before[n] = source
         totals[n] = total + scores[int(n * clock + 0.5)]
 

@@ -14,6 +14,8 @@ from pathlib import Path
 import numpy as np
 from scipy import fft
 
+from tests.support import signals
+
 RATE_HZ = 64e6 / 7
 DVB_T_WIDTH_HZ = 6817 / 8192 * RATE_HZ
 DVB_T2_WIDTH_HZ = 27841 / 32768 * RATE_HZ
@@ -21,26 +23,27 @@ T2_FRAME_S = (2048 + 60 * (32768 + 2048)) / RATE_HZ
 
 _SCRIPT = Path(__file__).with_name("dvb_gnuradio.py")
 _PACKETS = 8000
+_FORMS = {np.uint8: "cu8", np.int8: "cs8", np.int16: "cs16", np.float32: "cf32"}
 
 
 def dvb_t(mode="16qam-3/4", guard=4):
-    """8k DVB-T with a guard of 1/`guard`: about 0.8 s of `16qam-3/4`, or 0.6 s of `64qam-2/3`. Read-only."""
+    """Return 8k DVB-T with a guard interval of 1/`guard`, read-only: 0.8 s of `16qam-3/4` or 0.6 s of `64qam-2/3`."""
 
     def make(out):
         with tempfile.NamedTemporaryFile() as packets:
             _packets().tofile(packets.name)
             _gnuradio("dvb-t", mode, guard, packets.name, out)
 
-    return _kept(f"dvb-t {mode} {guard} {_PACKETS}", make)
+    return _cached_on_disk(f"dvb-t {mode} {guard} {_PACKETS}", make)
 
 
 def dvb_t2():
-    """Two frames, 457 ms, of DVB-T2: 32k extended, guard 1/16, 256QAM 2/3. It starts with P1. Read-only."""
-    return _kept("dvb-t2", lambda out: _gnuradio("dvb-t2", 2, out))
+    """Return two frames (457 ms) of DVB-T2 from a P1 on, read-only: 32k extended, guard interval 1/16, 256QAM 2/3."""
+    return _cached_on_disk("dvb-t2", lambda out: _gnuradio("dvb-t2", 2, out))
 
 
 def packet_loss(signal, mode="16qam-3/4", guard=4):
-    """The share of packets that the real decoder gets wrong in all of a `dvb_t` signal; 1 when it does not lock."""
+    """Return the share of a `dvb_t` signal's packets that GNU Radio's decoder gets wrong, or 1 if it does not lock."""
     with tempfile.TemporaryDirectory() as folder:
         signal.astype(np.complex64).tofile(f"{folder}/in")
         _gnuradio("decode", mode, guard, f"{folder}/in", f"{folder}/out")
@@ -53,20 +56,19 @@ def packet_loss(signal, mode="16qam-3/4", guard=4):
 
 
 def synthetic(fft_size, guard, duration_s, seed=0, p1_every=None):
-    """Plain OFDM of any shape at `RATE_HZ`, with a P1 symbol before every `p1_every` symbols."""
+    """Return plain OFDM of any mode at `RATE_HZ`, with a P1 symbol before every `p1_every` symbols."""
     rng = np.random.default_rng(seed)
     prefix = int(fft_size * guard)
-    bodies = _carriers(rng, int(duration_s * RATE_HZ / (fft_size + prefix)) + 1, fft_size)
-    symbols = list(np.hstack([bodies[:, -prefix:], bodies]))
+    symbols = list(_qpsk_symbols(rng, int(duration_s * RATE_HZ / (fft_size + prefix)) + 1, fft_size, prefix))
     for place in reversed(range(0, len(symbols), p1_every) if p1_every else ()):
-        main = _carriers(rng, 1, 1024)[0]
+        main = _qpsk_symbols(rng, 1, 1024, 0)[0]
         shifted = shift(main, 1, 1024)
         symbols.insert(place, np.concatenate([shifted[:542], main, shifted[542:]]))
     return np.concatenate(symbols)[: int(duration_s * RATE_HZ)]
 
 
 def resample(signal, rate_hz, ppm=0.0, centre_hz=0.0):
-    """A signal at `RATE_HZ` as a radio samples it whose clock is `ppm` fast, with its centre at `centre_hz`.
+    """Return a signal at `RATE_HZ` as sampled by a radio whose clock is `ppm` fast, with its centre at `centre_hz`.
 
     What falls outside the radio's span is cut off, so the power of a slice is its share of the whole.
     """
@@ -85,12 +87,13 @@ def resample(signal, rate_hz, ppm=0.0, centre_hz=0.0):
 
 
 def shift(signal, offset_hz, rate_hz):
+    """Return the signal moved up in frequency by `offset_hz`."""
     turns = (np.arange(signal.size) * (offset_hz / rate_hz) % 1).astype(np.float32) * np.float32(2 * np.pi)
     return signal * (np.cos(turns) + 1j * np.sin(turns))
 
 
 def echo(signal, delay_s, level_db, rate_hz=RATE_HZ):
-    """With a second path, at the same total power. A negative delay is a path that comes early."""
+    """Return the signal with a second path, at the same total power. A negative delay is a path that comes early."""
     gain = 10 ** (level_db / 20)
     return (signal + np.roll(signal, round(delay_s * rate_hz)) * np.complex64(1j * gain)) / np.float32(
         np.hypot(1, gain)
@@ -98,22 +101,12 @@ def echo(signal, delay_s, level_db, rate_hz=RATE_HZ):
 
 
 def noise(count, rate_hz, level_db, width_hz=DVB_T_WIDTH_HZ, seed=0):
-    """White noise with `level_db` of power in every `width_hz`."""
-    scale = np.sqrt(10 ** (level_db / 10) * rate_hz / width_hz / 2)
-    return np.random.default_rng(seed).standard_normal(2 * count, np.float32).view(np.complex64) * np.float32(scale)
-
-
-def band_noise(count, rate_hz, level_db, low_hz, high_hz, seed=0):
-    """Noise with `level_db` of power, all between the two frequencies."""
-    size = fft.next_fast_len(count)
-    spectrum = noise(size, rate_hz, level_db, high_hz - low_hz, seed)
-    frequencies = fft.fftfreq(size, 1 / rate_hz)
-    spectrum[(frequencies < low_hz) | (frequencies > high_hz)] = 0
-    return fft.ifft(spectrum, norm="ortho")[:count]
+    """Return white noise with `level_db` of power in every `width_hz`."""
+    return signals.noise(count, level_db + 10 * np.log10(rate_hz / width_hz), seed)
 
 
 def bursts(signal, rate_hz, on_s, period_s, start_s=0.0):
-    """The signal, switched on for `on_s` in every `period_s` from `start_s`."""
+    """Return the signal switched on for `on_s` in every `period_s`, with hard edges, unlike `signals.gate`."""
     out = np.zeros_like(signal)
     for begin_s in np.arange(start_s, signal.size / rate_hz, period_s):
         part = slice(round(begin_s * rate_hz), round((begin_s + on_s) * rate_hz))
@@ -122,20 +115,16 @@ def bursts(signal, rate_hz, on_s, period_s, start_s=0.0):
 
 
 def quantise(signal, level_dbfs=-14.0, dtype=np.int8):
-    """I and Q in turn, as a radio gives them, with unit power at `level_dbfs`."""
-    values = signal.astype(np.complex64).view(np.float32) * np.float32(10 ** (level_dbfs / 20))
-    if dtype == np.float32:
-        return values
-    limits = np.iinfo(dtype)
-    values = values * (32768 if dtype == np.int16 else 128) + (127.5 if dtype == np.uint8 else 0)
-    return np.clip(np.rint(values), limits.min, limits.max).astype(dtype)
+    """Return I and Q in turn, as a radio gives them, with unit power at `level_dbfs`."""
+    return signals.quantise(signal.astype(np.complex64) * np.float32(10 ** (level_dbfs / 20)), _FORMS[dtype])
 
 
-def _carriers(rng, symbols, fft_size):
+def _qpsk_symbols(rng, count, fft_size, prefix):
+    """Return OFDM symbols of unit power and the width of DVB-T, as [symbol, sample]."""
     half = round(fft_size * DVB_T_WIDTH_HZ / RATE_HZ / 2)
-    cells = np.zeros((symbols, fft_size), np.complex64)
-    cells[:, np.arange(-half, half + 1)] = np.array([1, 1j, -1, -1j])[rng.integers(0, 4, (symbols, 2 * half + 1))]
-    return fft.ifft(cells, norm="forward") / np.float32(np.sqrt(2 * half + 1))
+    carriers = np.zeros((count, fft_size), np.complex64)
+    carriers[:, np.arange(-half, half + 1)] = np.array([1, 1j, -1, -1j])[rng.integers(0, 4, (count, 2 * half + 1))]
+    return signals.ofdm(carriers, prefix, norm="forward") / np.float32(np.sqrt(2 * half + 1))
 
 
 @cache
@@ -150,8 +139,8 @@ def _gnuradio(*words):
     assert done.returncode == 0, f"GNU Radio failed (`make system` installs it): {done.stderr}"
 
 
-def _kept(name, make):
-    """The signal that `make(path)` writes, made once however many processes ask for it."""
+def _cached_on_disk(name, make):
+    """Return the signal that `make(path)` writes, at unit power. It is made once, however many processes ask."""
     folder = Path(tempfile.gettempdir()) / f"guardband-dvb-{os.getuid()}"
     folder.mkdir(mode=0o700, exist_ok=True)
     path = folder / hashlib.sha256(name.encode() + _SCRIPT.read_bytes()).hexdigest()[:16]

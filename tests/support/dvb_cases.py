@@ -20,7 +20,7 @@ _SLOPE_DB_PER_MHZ = 0.5
 
 @dataclass(frozen=True)
 class Interference:
-    """Steady, unless it is given a rhythm."""
+    """The timing of the interference: bursts, or steady if no times are given."""
 
     on_ms: float | None = None
     period_ms: float | None = None
@@ -34,6 +34,8 @@ class Interference:
 
 @dataclass(frozen=True)
 class Trial:
+    """One DVB-T mode under one kind of interference, at one C/I."""
+
     mode: str
     interference: Interference
     ratio_db: float
@@ -52,7 +54,7 @@ class Trial:
 
 
 def leakage(count, rate_hz, centre_hz=0.0):
-    """Noise that rises towards the channel's top, with unit power in the multiplex around `centre_hz`."""
+    """Return noise that rises towards the channel's top, with unit power in the multiplex around `centre_hz`."""
     size = fft.next_fast_len(count)
     offsets_hz = fft.fftfreq(size, 1 / rate_hz) - centre_hz
     shape = 10 ** (_SLOPE_DB_PER_MHZ * offsets_hz / 1e6 / 10)
@@ -61,7 +63,7 @@ def leakage(count, rate_hz, centre_hz=0.0):
 
 
 def check(folder, samples, rate_hz, centre_hz, channel="48"):
-    """The JSON result for these 8-bit samples."""
+    """Run `check` on these 8-bit samples, and return its JSON result."""
     path = folder / ("capture.cu8" if samples.dtype == np.uint8 else "capture.cs8")
     samples.tofile(path)
     outcome = call("check", path, "--rate", rate_hz, "--center", centre_hz, "--dtt", channel, "--json")

@@ -28,7 +28,7 @@ def run(*chain):
 
 
 def modulate(mode, guard, packets_path, out_path):
-    """8k DVB-T."""
+    """Modulate transport stream packets as 8k DVB-T."""
     constellation, code = MODES[mode]
     signalling = (constellation, dtv.NH, code, code, GUARDS[int(guard)], dtv.T8k, 1, 0)
     run(
@@ -47,7 +47,7 @@ def modulate(mode, guard, packets_path, out_path):
 
 
 def modulate_t2(frames, out_path):
-    """32k extended, guard 1/16, PP4, 256QAM 2/3. A frame is P1, P2 and 59 data symbols: 229 ms."""
+    """Write DVB-T2: 32k extended, guard interval 1/16, PP4, 256QAM 2/3. A frame is P1, P2 and 59 symbols: 229 ms."""
     t2, size, code, constellation = dtv.STANDARD_DVBT2, dtv.FECFRAME_NORMAL, dtv.C2_3, dtv.MOD_256QAM
     carriers, points, guard, pilots = dtv.CARRIERS_EXTENDED, dtv.FFTSIZE_32K, dtv.GI_1_16, dtv.PILOT_PP4
     fec_blocks, time_blocks, symbols, siso = 190, 3, 59, dtv.PREAMBLE_T2_SISO
@@ -77,7 +77,7 @@ def modulate_t2(frames, out_path):
 
 
 def decode(mode, guard, in_path, out_path):
-    """8k DVB-T to transport stream packets."""
+    """Decode 8k DVB-T to transport stream packets."""
     constellation, code = MODES[mode]
     signalling = (constellation, dtv.NH, code, code, GUARDS[int(guard)], dtv.T8k, 1, 0)
     run(

@@ -12,6 +12,7 @@ from dsp.ofdm import OfdmMode, measure_prefix
 from dsp.ofdm.mode import OFDM_MODES
 from tests.support import dvb
 from tests.support.dvb_air import RADIOS, on_air, synthetic_air
+from tests.support.signals import band_noise
 
 both_standards = pytest.mark.parametrize("standard", ["dvb-t", "dvb-t2"])
 whole_and_slice = pytest.mark.parametrize("radio", ["10M", "slice"])
@@ -44,9 +45,9 @@ def test_powers_are_relative_to_full_scale_in_every_format(dtype):
 
 
 @pytest.mark.parametrize(
-    "signature", [each for each in OFDM_MODES if each.guard_s > 20e-6][::2], ids=lambda each: each.label
+    "ofdm_mode", [each for each in OFDM_MODES if each.guard_s > 20e-6][::2], ids=lambda each: each.label
 )
-def test_other_sizes_and_guards_read_true(ofdm_mode):
+def test_other_sizes_and_guard_intervals_read_true(ofdm_mode):
     air = synthetic_air(ofdm_mode, "10M", ppm=70, p1_every=int(0.035 / ofdm_mode.symbol_s))
     reading = air.measure(air.signal + air.noise(25))
     assert_steady(reading, 25)
@@ -87,19 +88,19 @@ def test_a_loss_as_long_as_a_p1_symbol_is_not_one():
 def test_every_symbol_is_sampled_inside_its_prefix(standard):
     air = on_air(standard, "20M", 100.0, (60e-6, -6))
     reading = air.measure(air.signal + air.noise(25))
-    shape = air.ofdm_mode
+    mode = air.ofdm_mode
     sent_s = reading.times_s / (1 + 100e-6) + 0.18
-    into_symbol_s = (sent_s % dvb.T2_FRAME_S - 224e-6 if standard == "dvb-t2" else sent_s) % shape.symbol_s
+    into_symbol_s = (sent_s % dvb.T2_FRAME_S - 224e-6 if standard == "dvb-t2" else sent_s) % mode.symbol_s
     assert into_symbol_s.min() > 59e-6
     assert into_symbol_s.max() + reading.window_s < 225e-6
-    assert reading.times_s.size >= 0.1 // shape.symbol_s - 1
-    assert reading.useful_symbol_s == pytest.approx(shape.useful_s * (1 + 100e-6), rel=1e-6)
+    assert reading.times_s.size >= 0.1 // mode.symbol_s - 1
+    assert reading.useful_symbol_s == pytest.approx(mode.useful_s * (1 + 100e-6), rel=1e-6)
     assert reading.share == pytest.approx(2 * reading.window_s * reading.times_s.size / 0.1, rel=0.01)
 
 
 @pytest.mark.parametrize(("delay_s", "level_db"), [(150e-6, -3), (-100e-6, -10), (0.4e-6, -1), (100e-6, -22)])
 @whole_and_slice
-def test_echoes_inside_the_guard_are_not_interference(radio, delay_s, level_db):
+def test_echoes_inside_the_guard_interval_are_not_interference(radio, delay_s, level_db):
     air = on_air("dvb-t2", radio, 0.0, (delay_s, level_db))
     reading = air.measure(air.signal + air.noise(27))
     assert 10 * np.log10(reading.residual.mean() / reading.total.mean()) < -24
@@ -109,13 +110,13 @@ def test_echoes_inside_the_guard_are_not_interference(radio, delay_s, level_db):
 
 @pytest.mark.parametrize(("delay_s", "level_db"), [(215e-6, -6), (300e-6, -6), (500e-6, -14), (-260e-6, -10)])
 @whole_and_slice
-def test_an_echo_that_leaves_no_clean_guard_is_said_to(radio, delay_s, level_db):
+def test_an_echo_that_leaves_no_clean_guard_interval_is_reported(radio, delay_s, level_db):
     air = on_air("dvb-t2", radio, 0.0, (delay_s, level_db))
     assert air.measure(air.signal + air.noise(28)).guard_too_short
 
 
 @whole_and_slice
-def test_a_guard_of_7_microseconds_is_too_short(radio):
+def test_a_guard_interval_of_7_microseconds_is_too_short(radio):
     air = synthetic_air(OfdmMode(2048, Fraction(1, 32)), radio)
     assert air.measure(air.signal + air.noise(25)).guard_too_short
 
@@ -152,7 +153,7 @@ def test_the_disturbed_symbols_are_those_that_a_burst_touches(truth_db):
     assert 10 * np.log10(reading.carrier) == pytest.approx(-22, abs=0.2)
 
 
-def test_a_click_counts_as_spread_over_the_useful_symbol():
+def test_an_impulse_counts_as_spread_over_the_useful_symbol():
     air = on_air("dvb-t")
     signal = air.signal + air.noise(30)
     first = air.measure(signal)
@@ -167,12 +168,12 @@ def test_a_click_counts_as_spread_over_the_useful_symbol():
 
 def test_the_spectrum_under_the_multiplex_shows_where_interference_lies():
     air = on_air("dvb-t2", "20M")
-    interference = dvb.band_noise(air.signal.size, air.rate_hz, -15, -2e6, -1e6, seed=4)
+    interference = band_noise(air.signal.size, air.rate_hz, -2e6, -1e6, -15, seed=4)
     reading = air.measure(air.signal + air.noise(30) + interference)
-    edges_hz, under = reading.cell_edges_hz, reading.residual_spectrum.mean(axis=0) / reading.carrier
+    edges_hz, spectrum = reading.cell_edges_hz, reading.residual_spectrum.mean(axis=0) / reading.carrier
     assert (edges_hz[0], edges_hz[-1]) == (air.low_hz, air.high_hz)
-    assert under[(edges_hz[1:] > -2.1e6) & (edges_hz[:-1] < -0.9e6)].sum() == pytest.approx(10**-1.5, rel=0.1)
-    assert under[edges_hz[1:] < -2.3e6].max() < 1.5e-3 / under.size
+    assert spectrum[(edges_hz[1:] > -2.1e6) & (edges_hz[:-1] < -0.9e6)].sum() == pytest.approx(10**-1.5, rel=0.1)
+    assert spectrum[edges_hz[1:] < -2.3e6].max() < 1.5e-3 / spectrum.size
     np.testing.assert_allclose(reading.residual_spectrum.sum(axis=1), reading.residual, rtol=1e-5)
 
 
@@ -181,7 +182,7 @@ def test_the_spectrum_under_the_multiplex_shows_where_interference_lies():
 def test_the_residual_varies_as_its_degrees_of_freedom_say(radio, interference_hz):
     air = on_air("dvb-t", radio, duration_s=0.25)
     count = air.signal.size
-    narrow = dvb.band_noise(count, air.rate_hz, -20, 3e5, 3e5 + interference_hz) if interference_hz else 0
+    narrow = band_noise(count, air.rate_hz, 3e5, 3e5 + interference_hz, -20, seed=0) if interference_hz else 0
     reading = air.measure(air.signal + air.noise(28, seed=1) + narrow)
     assert reading.residual.std() / reading.residual.mean() == pytest.approx(reading.dof**-0.5, rel=0.2)
     assert not reading.disturbed.any()
@@ -190,17 +191,17 @@ def test_the_residual_varies_as_its_degrees_of_freedom_say(radio, interference_h
 
 @both_standards
 @pytest.mark.parametrize("radio", ["10M", "20M", "slice"])
-def test_the_radios_image_and_dc_spike_are_not_interference(standard, radio):
+def test_the_radios_iq_image_and_dc_spike_are_not_interference(standard, radio):
     air = on_air(standard, radio, 12.5)
     signal = air.signal + air.noise(28)
     assert_steady(air.measure(signal + 10 ** (-25 / 20) * np.exp(1j) * signal.conj() + 0.3 - 0.2j), 28)
 
 
 @both_standards
-def test_a_strong_uplink_and_its_image_are_not_interference(standard):
+def test_a_strong_uplink_and_its_iq_image_are_not_interference(standard):
     air = on_air(standard, "20M")
     ramped = np.sin(2 * np.pi * np.arange(air.signal.size) / 40_000).clip(0)
-    uplink = dvb.bursts(dvb.band_noise(air.signal.size, 20e6, 25, 3e6, 7.5e6, seed=2) * ramped, 20e6, 1e-3, 8e-3)
+    uplink = dvb.bursts(band_noise(air.signal.size, 20e6, 3e6, 7.5e6, 25, seed=2) * ramped, 20e6, 1e-3, 8e-3)
     signal = air.signal + air.noise(28) + uplink
     assert_steady(air.measure_samples(dvb.quantise(signal + 0.02j * signal.conj(), -38, np.int16)), 28)
 

@@ -10,14 +10,14 @@ from tests.support.command import public_file
 from tests.support.dvb_air import on_air, synthetic_air
 
 
-def test_a_signature_gives_the_standards_times():
+def test_an_ofdm_mode_gives_the_standards_times():
     ofdm_mode = OfdmMode(32768, Fraction(1, 16))
     assert ofdm_mode.label == "32k, guard 1/16"
     assert ofdm_mode.useful_s == pytest.approx(3584e-6)
     assert ofdm_mode.symbol_s == pytest.approx(3808e-6)
 
 
-def test_dvb_t_has_two_sizes_and_four_guards():
+def test_dvb_t_has_two_sizes_and_four_guard_intervals():
     shared = {(each.fft_size, each.guard) for each in OFDM_MODES if not each.t2_only}
     assert shared == {(size, Fraction(1, guard)) for size in (2048, 8192) for guard in (4, 8, 16, 32)}
 
@@ -29,14 +29,14 @@ def test_a_weak_multiplex_is_recognised_through_an_echo_bursts_and_a_clock_error
     assert air.recognise(air.signal + air.noise(0) + air.bursts(-10, 1e-3, 7e-3)) == air.ofdm_mode
 
 
-@pytest.mark.parametrize("signature", OFDM_MODES, ids=lambda each: each.label)
-def test_every_size_and_guard_is_recognised_at_0_db(ofdm_mode):
+@pytest.mark.parametrize("ofdm_mode", OFDM_MODES, ids=lambda each: each.label)
+def test_every_size_and_guard_interval_is_recognised_at_0_db(ofdm_mode):
     air = synthetic_air(ofdm_mode, ppm=-100)
     assert air.recognise(air.signal + air.noise(0)) == ofdm_mode
 
 
-@pytest.mark.parametrize("signature", OFDM_MODES[::3], ids=lambda each: each.label)
-def test_sizes_and_guards_are_recognised_on_a_slice(ofdm_mode):
+@pytest.mark.parametrize("ofdm_mode", OFDM_MODES[::3], ids=lambda each: each.label)
+def test_sizes_and_guard_intervals_are_recognised_on_a_slice(ofdm_mode):
     air = synthetic_air(ofdm_mode, "slice", ppm=60)
     assert air.recognise(air.signal + air.noise(6)) == ofdm_mode
 
@@ -50,7 +50,7 @@ def test_thirty_milliseconds_are_enough_at_any_rate(rate_hz):
 
 
 @pytest.mark.parametrize("radio", ["20M", "slice"])
-def test_a_stronger_neighbour_lends_its_signature_to_no_one(radio):
+def test_a_stronger_neighbour_lends_its_ofdm_mode_to_no_one(radio):
     air = on_air("dvb-t", radio)
     centre_hz = 4e6 if radio == "20M" else 5.1e6
     neighbour = 10 * dvb.resample(dvb.dvb_t2()[:920_000], air.rate_hz, 0, centre_hz)[: air.signal.size]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.support import dvb
+from tests.support import dvb, signals
 from tests.support.dvb_air import RADIOS, on_air
 from tests.support.dvb_cases import CENTRE_HZ, CLEAR_DB, Interference, Trial, check, leakage
 
@@ -81,6 +81,6 @@ def test_an_echo_beyond_the_guard_interval_leaves_the_channel_undecided(tmp_path
 
 
 def test_flat_noise_in_a_channel_is_not_television(tmp_path):
-    signal = dvb.band_noise(1_000_000, 10e6, 0, -3.8e6, 3.8e6) + dvb.noise(1_000_000, 10e6, -25, seed=1)
+    signal = signals.band_noise(1_000_000, 10e6, -3.8e6, 3.8e6, 0) + dvb.noise(1_000_000, 10e6, -25, seed=1)
     channel = check(tmp_path, dvb.quantise(signal), 10e6, CENTRE_HZ)["dtt"][0]
     assert (channel["on_air"], channel["standard"], channel["cnir_db"]) == (False, None, None)
