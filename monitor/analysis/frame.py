@@ -1,4 +1,4 @@
-"""The judging stage: what one measured frame shows."""
+"""The analysis of one measured frame: its noise floor, licensed blocks, protected channels, bands and masks."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -23,17 +23,20 @@ from monitor.units import Range, to_db
 
 @dataclass(frozen=True, slots=True)
 class AdcLevels:
-    """Of one frame, as read."""
+    """How hard one frame drove the ADC, for the gain control. No calibration is applied."""
 
     peak_dbfs: float
+    """The power over the whole span in the strongest step."""
     floor_dbfs: float | None
-    """None where what fills the view is known to be a signal."""
+    """The noise floor over the whole span, or None where a multiplex may be hiding it."""
     clipped: float
-    """The share of samples at the rails, in the worst step. Zero where no step counts as clipped."""
+    """The share of samples at ADC full scale in the worst step, or zero where no step counts as clipped."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class FrameAnalysis:
+    """All that one frame shows. A frame too short for a spectrum has only its tuning, times and counts."""
+
     tuning: Tuning
     usable: Range
     span: Range
@@ -43,15 +46,21 @@ class FrameAnalysis:
     steps: int
     clipped_steps: int
     adc_levels: AdcLevels | None = None
+    """None where the frame holds no power at all."""
     observations: Sequence[ChannelObservation] = ()
+    """One for each protected channel in view."""
     bands: dict[int, BandFramePower] = field(default_factory=dict)
     masks: dict[int, MaskFrameStats] = field(default_factory=dict)
-    """Both by their place in the station's list."""
+    """These and `bands` are keyed by their index in the station's list."""
     segment: SpectrumSegment | None = None
+    """This tuning's part of the stitched spectrum."""
     filled_channels: dict[int, bool] = field(default_factory=dict)
+    """Whether each television channel in view is occupied, by channel number."""
     activities: Sequence[BlockActivity] = ()
+    """One for each licensed block in the usable part."""
 
     def without_levels(self) -> "FrameAnalysis":
+        """Return a copy that adds nothing to band powers, masks or the spectrum."""
         return replace(self, bands={}, masks={}, segment=None)
 
 
@@ -72,61 +81,65 @@ class Baselines:
 
 
 class FrameAnalyser:
+    """The analysis stage of one station. It keeps state between frames, so it must be given them in order."""
+
     def __init__(self, station: Station, chain: ReceiveChain, baselines: Baselines | None = None) -> None:
         self.baselines = baselines = baselines or Baselines()
         self.masks = [
             MaskEvaluator(transmitter, transmitter.load_mask(), chain) for transmitter in station.transmitters
         ]
-        self._channels = {
+        self._detectors = {
             channel.number: ChannelDetector(ReferenceReceiver(channel, station.television, chain), baselines.residuals)
             for channel in station.television.channels
         }
         self._band_edges_hz = [band_edges_hz(band) for band in station.bands]
         self._step_hz = 0.0
 
-    def analyse(self, measured: Measurement, hysteresis_db: Mapping[int, float]) -> FrameAnalysis:
-        """Analyse one frame. `hysteresis_db` lowers the threshold of each channel that has an open alert."""
-        targets, frame = measured.targets, measured.frame
-        clipped_steps = int((measured.steps.clipped > CLIPPED_SHARE).sum())
-        where = (frame.tuning, measured.grid.usable, measured.grid.span, frame.start_s, frame.end_s)
-        found = FrameAnalysis(*where, frame.count, measured.good.size, clipped_steps)
-        if not measured.good.size:
-            return found
-        excess = self.baselines.floors.estimate(measured)
-        active = block_activities(excess)
-        for channel in self._channels.values():
-            channel.note_uplinks(excess, active)
+    def analyse(self, measurement: Measurement, hysteresis_db: Mapping[int, float]) -> FrameAnalysis:
+        """Return what a frame shows. `hysteresis_db` lowers the threshold of each channel that has an open alert."""
+        targets, frame, grid = measurement.targets, measurement.frame, measurement.grid
+        clipped_steps = int((measurement.steps.clipped > CLIPPED_SHARE).sum())
+        steps = measurement.good.size
+        analysis = FrameAnalysis(
+            frame.tuning, grid.usable, grid.span, frame.start_s, frame.end_s, frame.count, steps, clipped_steps
+        )
+        if not steps:
+            return analysis
+        estimate = self.baselines.floors.estimate(measurement)
+        activities = block_activities(estimate)
+        for detector in self._detectors.values():
+            detector.note_uplinks(estimate, activities)
         observations = [
-            self._channels[number].observation(excess, part, active, hysteresis_db.get(number, 0.0))
+            self._detectors[number].observation(estimate, part, activities, hysteresis_db.get(number, 0.0))
             for number, part in targets.channels.items()
         ]
         bands = {
-            at: band
-            for at, series in targets.bands.items()
-            if (band := band_frame_power(measured, series, self._band_edges_hz[at]))
+            index: band
+            for index, series in targets.bands.items()
+            if (band := band_frame_power(measurement, series, self._band_edges_hz[index]))
         }
         masks = {
-            at: part
-            for at, target in targets.masks.items()
-            if (part := self.masks[at].frame_stats(excess, target, active))
+            index: stats
+            for index, target in targets.masks.items()
+            if (stats := self.masks[index].frame_stats(estimate, target, activities))
         }
-        self._step_hz = self._step_hz or grid_step_hz(frame.tuning.rate_hz, measured.grid.options.live)
+        self._step_hz = self._step_hz or grid_step_hz(frame.tuning.rate_hz, grid.options.live)
         return replace(
-            found,
-            adc_levels=_adc_levels(excess, clipped_steps > 0),
+            analysis,
+            adc_levels=_adc_levels(estimate, clipped_steps > 0),
             observations=observations,
             bands=bands,
             masks=masks,
-            segment=segment_of(measured, self._step_hz),
-            filled_channels=filled_channels(excess),
-            activities=[activity for activity in active if measured.grid.part_of(*activity.part)],
+            segment=segment_of(measurement, self._step_hz),
+            filled_channels=filled_channels(estimate),
+            activities=[activity for activity in activities if grid.part_of(*activity.part)],
         )
 
 
-def _adc_levels(excess: FloorEstimate, clipped: bool) -> AdcLevels | None:
-    measured = excess.measurement
-    peak_dbfs = to_db(float(measured.reduced.total.max()))
+def _adc_levels(estimate: FloorEstimate, clipped: bool) -> AdcLevels | None:
+    measurement = estimate.measurement
+    peak_dbfs = to_db(float(measurement.reduced.total.max()))
     if peak_dbfs is None:
         return None
-    floor_dbfs = None if measured.multiplexes else to_db(float(excess.floor.sum()))
-    return AdcLevels(peak_dbfs, floor_dbfs, float(measured.steps.clipped.max()) * clipped)
+    floor_dbfs = None if measurement.multiplexes else to_db(float(estimate.floor.sum()))
+    return AdcLevels(peak_dbfs, floor_dbfs, float(measurement.steps.clipped.max()) * clipped)

@@ -1,6 +1,7 @@
-"""What stands above the radio's floor in one frame, and how much of that the radio could have made itself."""
+"""The radio's noise floor in each frame, and a bound on how much of the power above it is spurious."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,26 +14,40 @@ from monitor.records.samples import Tuning
 from monitor.units import from_db
 
 _NEARBY_HZ = 65e6
-_NEARBY_SLACK = 1.6
-"""A radio's floor at another tuning or gain is only roughly the same."""
+"""Tunings this close are assumed to share a noise floor. Wider finds more empty channels, whose floor differs more."""
+_NEARBY_MARGIN = 1.6
+"""2 dB, chosen because a radio's noise floor at another tuning or gain is only roughly the same."""
 CONVERTER_NOISE = 4.5
-"""An 8-bit radio's own noise at low gain, over what rounding alone adds."""
-_STEPS_TO_REMEMBER = 8
+"""An 8-bit ADC's own noise over its quantisation noise: an assumed -43.4 dBFS, where about -45 dBFS is typical."""
+_FEWEST_STEPS = 8
+"""The good steps that a frame needs for its level to be remembered. A sweep's 12 ms dwell must be enough."""
 _MOST_TUNINGS = 4000
+"""It bounds the memory, with room for the hundreds of tunings of a narrow radio at several gains each."""
 _FORGETTING_DB_S = 1 / 3600
+"""1 dB an hour. Faster would take steady interference for noise sooner; slower would hold an odd low for longer."""
+_MOST_FORGOTTEN_DB = 60.0
+"""A cap that keeps the factor finite. It exceeds an 8-bit radio's dynamic range, so nothing is remembered by then."""
+_NEARBY_REFRESH_S = 0.5
+"""How long the bound from nearby tunings is cached, since finding it takes a pass over all tunings."""
+_SPUR_CELLS = 1.5
+"""A learnt spur masks the cell that holds it, and one on each side."""
+_DROP_RATIO = 2.0
+"""3 dB: a noise floor that was this much too high hid interference as strong as the true noise."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class FloorEstimate:
+    """One frame's measurement with its noise floor. Powers are linear, and relative to full scale."""
+
     measurement: Measurement
     floor: Floats
-    """[cell]"""
+    """[cell]: the noise floor."""
     spurs: Flags
-    """[cell]"""
+    """[cell]: true where the radio has a spur, calibrated or learnt."""
     sloped: bool
-    """No flat floor was seen, so the true one may be lower."""
+    """The level slopes across the view and nothing lower is known, so the true noise floor may be lower."""
     fills_view: bool
-    """Nothing lower than this frame's own level is known: what counts as floor could be a steady, flat signal."""
+    """The level is flat and nothing lower is known, so what counts as noise floor could be a steady, flat signal."""
 
     @property
     def grid(self) -> FrequencyGrid:
@@ -40,15 +55,21 @@ class FloorEstimate:
 
     @property
     def noise(self) -> Floats:
-        """[cell]: rounding noise appears with a signal, even where the quiet floor lies under it."""
+        """Return the noise in each cell while a signal is on.
+
+        That is at least the quantisation noise, which a signal brings out even where the idle ADC reads less.
+        """
         return np.maximum(self.floor, self.measurement.rounding_noise)
 
     def above(self, steps: Flags) -> Floats:
-        """[step, cell]"""
+        """Return the power less the noise floor in the flagged steps, as [step, cell]. It can be negative."""
         return np.asarray(self.measurement.reduced.cells[steps] - self.floor)
 
     def spurious(self, above: Floats, steps: Flags) -> Floats:
-        """The most of `above` ([cell], or [step, cell]) that an image, an alias, a spur or clipping could be."""
+        """Return the most of `above` that an IQ image, an alias, a spur, clipping or spectral leakage could be.
+
+        `above` is the power over the noise floor in the flagged `steps`: [step, cell], or its mean as [cell].
+        """
         total, clipped = self.measurement.reduced.total[steps], self.measurement.steps.clipped[steps]
         spread = spread_bound(total, clipped)[:, np.newaxis] / self.floor.size
         bound = iq_image_bound(above, self.grid.image_ratio) + (spread if above.ndim == 2 else spread.mean())
@@ -57,53 +78,68 @@ class FloorEstimate:
         return np.asarray(np.minimum(bound, np.maximum(above, 0)))
 
 
+class _TimedLevel(NamedTuple):
+    """A noise power in one cell, with the time on the source's clock at which it held."""
+
+    level: float
+    at_s: float
+
+
 class NoiseFloorTracker:
-    """The quietest level yet seen on each tuning, and the spurs that have been learnt."""
+    """The lowest noise floor seen so far on each tuning, and the spurs that have been learnt."""
 
     def __init__(self) -> None:
-        self._lowest: dict[Tuning, tuple[float, float]] = {}
-        self._nearby: dict[Tuning, tuple[float, float]] = {}
+        self._lowest: dict[Tuning, _TimedLevel] = {}
+        self._nearby: dict[Tuning, _TimedLevel] = {}
         self._first: dict[Tuning, float] = {}
         self._spurs: dict[tuple[str, float], set[float]] = {}
         self._rounding_noise = 0.0
 
     def estimate(self, measurement: Measurement) -> FloorEstimate:
+        """Return a frame's noise floor, and remember it for later frames.
+
+        A calibrated noise floor is used where there is one. Otherwise it is the lowest of the frame's own plateau, that
+        of earlier frames of this tuning, and the bound that nearby tunings set.
+        """
         grid, quiet, now_s = measurement.grid, measurement.quiet, measurement.frame.start_s
         spurs = grid.spurs
         for spur_hz in self._spurs.get((grid.tuning.radio, grid.tuning.center_hz), ()):
-            spurs = spurs | (np.abs(grid.cells_hz - spur_hz) < 1.5 * grid.cell_hz)
+            spurs = spurs | (np.abs(grid.cells_hz - spur_hz) < _SPUR_CELLS * grid.cell_hz)
         if grid.calibrated_floor is not None:
             floor = np.where(quiet <= grid.calibrated_floor * RIPPLE, quiet, grid.calibrated_floor)
             return FloorEstimate(measurement, floor, spurs, sloped=False, fills_view=False)
         self._rounding_noise = max(self._rounding_noise, measurement.rounding_noise)
-        seen = plateau(quiet, grid.tuning.usable)
-        own = min(seen.level, _aged(self._lowest.get(grid.tuning), now_s))
-        if seen.level > 0 and measurement.good.sum() >= _STEPS_TO_REMEMBER:
-            self._remember(grid.tuning, own, now_s)
-        level = min(own, self._from_nearby(grid.tuning, now_s))
+        measured = plateau(quiet, grid.tuning.usable)
+        lowest = min(measured.level, _aged(self._lowest.get(grid.tuning), now_s))
+        if measured.level > 0 and measurement.good.sum() >= _FEWEST_STEPS:
+            self._remember(grid.tuning, lowest, now_s)
+        level = min(lowest, self._cached_nearby_bound(grid.tuning, now_s))
         if level > 0 and grid.tuning in self._lowest:
             self._first.setdefault(grid.tuning, level)
-        alone = level * RIPPLE > seen.level
-        fills = alone and float(quiet[grid.cell_weights(grid.usable) == 1].max(initial=0)) < level * RIPPLE**2
-        return FloorEstimate(measurement, floor_levels(quiet, level), spurs, seen.sloped and alone, fills)
+        nothing_lower = level * RIPPLE > measured.level
+        fills = nothing_lower and float(quiet[grid.cell_weights(grid.usable) == 1].max(initial=0)) < level * RIPPLE**2
+        return FloorEstimate(measurement, floor_levels(quiet, level), spurs, measured.sloped and nothing_lower, fills)
 
     def learn_spur(self, tuning: Tuning, frequency_hz: float) -> None:
+        """Mark a frequency as a spur of this radio at this centre frequency, whatever its gain."""
         self._spurs.setdefault((tuning.radio, tuning.center_hz), set()).add(frequency_hz)
 
     def dropped(self) -> bool:
-        """Whether early frames were judged against a floor that later proved 3 dB too high."""
-        fell = (2 * min(self._lowest[at][0], self._bound(at, 0)) < first for at, first in self._first.items())
-        return any(fell)
+        """Return whether early frames were judged against a noise floor that later proved 3 dB too high."""
+        return any(
+            _DROP_RATIO * min(self._lowest[tuning].level, self._nearby_bound(tuning, 0)) < first
+            for tuning, first in self._first.items()
+        )
 
     def for_second_pass(self) -> "NoiseFloorTracker":
-        """For going over a recording again, knowing its floor from the start."""
-        memory = NoiseFloorTracker()
-        memory._lowest = {tuning: (level, 0.0) for tuning, (level, _) in self._lowest.items()}
-        return memory
+        """Return a tracker for reading the same recording again, with its lowest levels known from the start."""
+        tracker = NoiseFloorTracker()
+        tracker._lowest = {tuning: _TimedLevel(level, 0.0) for tuning, (level, _) in self._lowest.items()}
+        return tracker
 
     def _remember(self, tuning: Tuning, level: float, now_s: float) -> None:
         self._lowest.pop(tuning, None)
-        self._lowest[tuning] = level, now_s
+        self._lowest[tuning] = _TimedLevel(level, now_s)
         if len(self._lowest) > _MOST_TUNINGS:
             oldest = next(iter(self._lowest))
             del self._lowest[oldest]
@@ -111,37 +147,41 @@ class NoiseFloorTracker:
         if len(self._nearby) > _MOST_TUNINGS:
             self._nearby.clear()
 
-    def _from_nearby(self, tuning: Tuning, now_s: float) -> float:
+    def _cached_nearby_bound(self, tuning: Tuning, now_s: float) -> float:
         bound, at_s = self._nearby.get(tuning, (np.inf, -np.inf))
-        if now_s - at_s > 0.5:
-            bound = self._bound(tuning, now_s)
-            self._nearby[tuning] = bound, now_s
+        if now_s - at_s > _NEARBY_REFRESH_S:
+            bound = self._nearby_bound(tuning, now_s)
+            self._nearby[tuning] = _TimedLevel(bound, now_s)
         return bound
 
-    def _bound(self, tuning: Tuning, now_s: float) -> float:
+    def _nearby_bound(self, tuning: Tuning, now_s: float) -> float:
+        """Return the highest noise floor that nearby tunings of the same radio allow, or infinity if none is known."""
         if tuning.gain_db is None:
             return np.inf
         levels = [
-            _at_other_gain(_aged(seen, now_s), tuning.gain_db - other.gain_db, self._rounding_noise)
-            for other, seen in self._lowest.items()
+            _at_other_gain(_aged(lowest, now_s), tuning.gain_db - other.gain_db, self._rounding_noise)
+            for other, lowest in self._lowest.items()
             if abs(other.center_hz - tuning.center_hz) < _NEARBY_HZ
             and (other.radio, other.rate_hz) == (tuning.radio, tuning.rate_hz)
             and other.gain_db is not None
         ]
-        return _NEARBY_SLACK * min(levels, default=np.inf)
+        return _NEARBY_MARGIN * min(levels, default=np.inf)
 
 
 def _at_other_gain(level: float, change_db: float, rounding_noise: float) -> float:
-    """The most that a floor can become. It rises no faster than the gain, and falls at least half as fast."""
+    """Return the highest that a noise floor can be after a change of gain.
+
+    It rises no faster than the gain. In dB it falls at least half as fast, down to the noise of the ADC.
+    """
     if change_db >= 0:
         return level * from_db(change_db)
     return min(level, level * from_db(change_db / 2) + CONVERTER_NOISE * rounding_noise)
 
 
-def _aged(seen: tuple[float, float] | None, now_s: float) -> float:
-    return np.inf if seen is None else seen[0] * forgetting(now_s - seen[1])
+def _aged(lowest: _TimedLevel | None, now_s: float) -> float:
+    return np.inf if lowest is None else lowest.level * forgetting(now_s - lowest.at_s)
 
 
 def forgetting(elapsed_s: float) -> float:
     """Return the factor by which a remembered minimum has crept up, so that one odd reading does not hold for ever."""
-    return from_db(min(60.0, max(0.0, elapsed_s) * _FORGETTING_DB_S))
+    return from_db(min(_MOST_FORGOTTEN_DB, max(0.0, elapsed_s) * _FORGETTING_DB_S))

@@ -1,1 +1,1 @@
-"""From blocks of samples to spectra, frame by frame."""
+"""The measuring stage, which turns buffers of samples into spectra, frame by frame."""

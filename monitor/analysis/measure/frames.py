@@ -1,4 +1,4 @@
-"""Cutting runs of blocks into frames. The cuts are counted from a run's start, so block sizes change nothing."""
+"""Cutting a stream of samples into frames. Cuts are counted from the last gap, so buffer sizes change nothing."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -12,22 +12,27 @@ from dsp.spectrogram import WelchLayout
 from monitor.records.samples import Notice, SampleBuffer, Tuning
 
 FRAME_S = 0.5
-"""Each frame has a fixed cost in Python, which this makes small beside its FFTs."""
+"""The length of a frame of a recording: long enough that its fixed cost in Python is small beside its FFTs."""
 LIVE_FRAME_S = 0.25
-"""For a live radio, whose gain must follow what it sees."""
+"""The length of a frame where a radio is steered: shorter, since its gain and tuning follow what each frame shows."""
 _SHORTEST_TAIL_S = 0.06
+"""A shorter remainder joins the frame before it. This holds 14 of the longest OFDM symbols (4.1 ms)."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Frame:
+    """Contiguous samples of one tuning, which are measured and judged as one."""
+
     samples: NDArray[Any]
-    """Unless the run ends here, the last half segment is also the first of the next frame."""
+    """I and Q in turn. Unless the run ends here, the last half segment is also the first of the next frame."""
     count: int
-    """The samples that belong to this frame alone."""
+    """The number of complex samples that belong to this frame alone."""
     tuning: Tuning
     start_s: float
+    """The time of the first sample, counted from the source's first. `utc_s` is the same moment as POSIX time."""
     utc_s: float | None
     rail: float | None
+    """The magnitude that means ADC full scale, as in `SampleBuffer.rail`."""
 
     @property
     def duration_s(self) -> float:
@@ -39,45 +44,52 @@ class Frame:
 
 
 class _ContiguousRun:
-    """Unbroken samples of one tuning."""
+    """The samples of one radio since its last gap, retune or change of format."""
 
     def __init__(self, first: SampleBuffer, frame_s: float) -> None:
         layout = WelchLayout.for_rate(first.tuning.rate_hz)
-        self._tuning, self._rail, self._type = first.tuning, first.rail, first.samples.dtype
+        self._tuning, self._rail, self._dtype = first.tuning, first.rail, first.samples.dtype
         self._advance, self._overlap = layout.step * round(frame_s / layout.step_s), layout.hop
-        self._tail = round(min(_SHORTEST_TAIL_S, frame_s / 4) * layout.rate_hz) + layout.hop
-        self._backlog = SampleFifo()
+        self._held_back = round(min(_SHORTEST_TAIL_S, frame_s / 4) * layout.rate_hz) + layout.hop
+        self._fifo = SampleFifo()
         self._used = 0
-        self._anchors: deque[tuple[int, float, float | None]] = deque()
+        # For each buffer: the index of its first sample in the run, its `start_s` and its `utc_s`.
+        self._timestamps: deque[tuple[int, float, float | None]] = deque()
 
-    def continues_with(self, block: SampleBuffer) -> bool:
-        return not block.gap and block.tuning == self._tuning and block.samples.dtype == self._type
+    def continues_with(self, buffer: SampleBuffer) -> bool:
+        return not buffer.gap and buffer.tuning == self._tuning and buffer.samples.dtype == self._dtype
 
-    def add(self, block: SampleBuffer) -> Iterator[Frame]:
-        self._anchors.append((self._used + self._backlog.size // 2, block.start_s, block.utc_s))
-        self._backlog.add(block.samples)
+    def add(self, buffer: SampleBuffer) -> Iterator[Frame]:
+        """Take in a buffer, and yield the frames that it completes."""
+        self._timestamps.append((self._used + self._fifo.size // 2, buffer.start_s, buffer.utc_s))
+        self._fifo.add(buffer.samples)
         # A little is held back, so that a run never ends in a frame too short to judge.
-        while self._backlog.size // 2 >= self._advance + self._tail:
+        while self._fifo.size // 2 >= self._advance + self._held_back:
             yield self._take(self._advance, self._overlap)
 
     def finish(self) -> Iterator[Frame]:
-        if self._backlog.size:
-            yield self._take(self._backlog.size // 2, 0)
+        """Yield all that is left as one last frame."""
+        if self._fifo.size:
+            yield self._take(self._fifo.size // 2, 0)
 
     def _take(self, count: int, overlap: int) -> Frame:
-        while len(self._anchors) > 1 and self._anchors[1][0] <= self._used:
-            self._anchors.popleft()
-        at, start_s, utc_s = self._anchors[0]
-        late_s = (self._used - at) / self._tuning.rate_hz
-        samples = self._backlog.peek(2 * (count + overlap))
-        self._backlog.drop(2 * count)
+        """Cut a frame of `count` samples and `overlap` more, timed from the buffer that holds its first."""
+        while len(self._timestamps) > 1 and self._timestamps[1][0] <= self._used:
+            self._timestamps.popleft()
+        index, start_s, utc_s = self._timestamps[0]
+        elapsed_s = (self._used - index) / self._tuning.rate_hz
+        samples = self._fifo.peek(2 * (count + overlap))
+        self._fifo.drop(2 * count)
         self._used += count
-        utc_s = None if utc_s is None else utc_s + late_s
-        return Frame(samples, count, self._tuning, round(start_s + late_s, 9), utc_s, self._rail)
+        utc_s = None if utc_s is None else utc_s + elapsed_s
+        return Frame(samples, count, self._tuning, round(start_s + elapsed_s, 9), utc_s, self._rail)
 
 
 def frames(items: Iterable[SampleBuffer | Notice], frame_s: float) -> Iterator[Frame | Notice]:
-    """Notices pass straight through. Each radio has its own run."""
+    """Yield frames of about `frame_s`, in whole steps, and pass notices straight through.
+
+    Each radio is cut apart from the others. No frame reaches across a gap or a retune.
+    """
     runs: dict[str, _ContiguousRun] = {}
     for item in items:
         if not isinstance(item, SampleBuffer):

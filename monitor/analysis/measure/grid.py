@@ -1,4 +1,4 @@
-"""All that follows from a tuning alone: its frequencies, its calibration, and the weights of each range."""
+"""The frequencies of the bins and cells of one tuning, their calibration, and the weights of ranges on them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,32 +16,44 @@ from monitor.records.samples import Tuning
 from monitor.units import Range, from_db
 
 _UNKNOWN_IMAGE_DBC = -25.0
+"""The IQ image assumed without a calibration. It is chosen high: that spares false alerts, and can hide leakage."""
 _UNKNOWN_PPM = 60.0
-_RESIDUAL_PPM = 2.0
+"""The frequency error assumed where none is given, since an uncorrected crystal is off by tens of ppm."""
+_CORRECTED_PPM = 2.0
+"""The error assumed to remain after correction: the accuracy to which a multiplex gives the ppm error."""
+_SPUR_BINS = 3
+"""The bins that a spur covers on each side: two for the Hann window's main lobe, and one to spare."""
 
 
 @dataclass(frozen=True, slots=True)
 class TuningOptions:
-    """How a tuning is to be read."""
+    """What the measuring stage must know of a tuning, beyond how the radio was set."""
 
     channels: tuple[int, ...]
     """The protected channels to judge, where they are in view."""
     ppm: float | None = None
+    """The radio's frequency error, where it is known. It is positive where the radio's clock is fast."""
     reference_gain_db: float | None = None
+    """The gain to which levels in dBFS are referred, so that tunings at different gains compare."""
     live: bool = False
-    """The DC spike is then known to be the radio's. A recording's levels are left as they are."""
+    """The samples come from a radio, so the DC spike is the radio's own and is removed. A recording keeps it."""
     hop: bool = False
-    """One of many that are stitched, so nothing is taken from beyond its usable part."""
+    """The tuning is one of many that are stitched, so nothing is taken from beyond its usable part."""
 
 
 class FrequencyGrid:
-    """Frequencies are true ones, in Hz. Powers are linear; times `gain` they are in the station's level unit."""
+    """The frequency axis of one tuning, with the calibration along it.
+
+    Frequencies are in Hz, corrected for the ppm error. Powers are linear, and relative to full scale until they are
+    multiplied by `gain`.
+    """
 
     def __init__(self, tuning: Tuning, chain: ReceiveChain, options: TuningOptions) -> None:
         self.tuning, self.options, ppm = tuning, options, options.ppm
         self.layout = layout = WelchLayout.for_rate(tuning.rate_hz)
         self.center_hz = tuning.center_hz * (1 + (ppm or 0) * 1e-6)
-        self.tolerance_hz = tuning.center_hz * (_UNKNOWN_PPM if ppm is None else _RESIDUAL_PPM) * 1e-6
+        self.tolerance_hz = tuning.center_hz * (_UNKNOWN_PPM if ppm is None else _CORRECTED_PPM) * 1e-6
+        """How far the true frequencies may lie from those of the grid."""
         offsets = layout.offsets_hz()
         self.bins_hz = self.center_hz + offsets
         self.bin_edges_hz = np.append(self.bins_hz, self.center_hz + tuning.rate_hz / 2) - layout.bin_hz / 2
@@ -52,23 +64,29 @@ class FrequencyGrid:
         correction = chain.correction(tuning, offsets, options.reference_gain_db)
         self.warnings = correction.warnings
         self.gain: Floats = np.nan_to_num(10 ** (correction.gain_db / 10))
+        """[bin]: the power ratio from full scale to the station's level unit, or zero where it is not known."""
         self.cell_gain: Floats = self.gain.reshape(-1, CELL_BINS).mean(axis=1)
         self.image_ratio = from_db(_UNKNOWN_IMAGE_DBC if correction.image_dbc is None else correction.image_dbc)
+        """The power of an IQ image over that of its signal."""
         self.calibrated_floor: Floats | None = None
+        """[cell]: the noise power on a terminated input, where the calibration covers the whole span."""
         if correction.floor_dbfs_hz is not None and np.isfinite(correction.floor_dbfs_hz).all():
             floor = 10 ** (correction.floor_dbfs_hz / 10) * layout.bin_hz
             self.calibrated_floor = floor.reshape(-1, CELL_BINS).sum(axis=1)
         self.spurs: Flags = np.zeros(self.cells_hz.size, np.bool_)
-        """[cell]: where the radio makes a signal of its own."""
+        """[cell]: true where the calibration found a spur."""
         for spur_hz in correction.spurs_hz:
-            self.spurs |= np.abs(self.cells_hz - spur_hz) < self.cell_hz / 2 + 3 * layout.bin_hz
+            self.spurs |= np.abs(self.cells_hz - spur_hz) < self.cell_hz / 2 + _SPUR_BINS * layout.bin_hz
 
         self.span = self._calibrated_part(tuning.rate_hz / 2)
+        """The whole sampled range, as far as the calibration reaches."""
         self.usable = self._calibrated_part(tuning.usable * tuning.rate_hz / 2)
+        """The middle of the span, clear of the filter's roll-off, on which verdicts may rest."""
         self._cell_weights: dict[Range, NDArray[np.float32]] = {}
 
-    def _calibrated_part(self, reach_hz: float) -> Range:
-        low_hz, high_hz = self.center_hz - reach_hz, self.center_hz + reach_hz
+    def _calibrated_part(self, half_width_hz: float) -> Range:
+        """Return the range within `half_width_hz` of the centre, cut back to where the gain is known."""
+        low_hz, high_hz = self.center_hz - half_width_hz, self.center_hz + half_width_hz
         known = self.bins_hz[self.gain > 0]
         if not known.size:
             return self.center_hz, self.center_hz
@@ -78,30 +96,32 @@ class FrequencyGrid:
         )
 
     def part_of(self, low_hz: float, high_hz: float, within: Range | None = None) -> Range | None:
-        """What the usable view, or another range, holds of this one."""
+        """Return the overlap of a range with `within`, by default the usable part, or None if there is none."""
         within = within or self.usable
         low_hz, high_hz = max(low_hz, within[0]), min(high_hz, within[1])
         return (low_hz, high_hz) if low_hz < high_hz else None
 
     def cell_weights(self, part: Range) -> NDArray[np.float32]:
-        """[cell]: the share of each that lies in this range."""
+        """Return the share of each cell, from 0 to 1, that lies in a range. The array is shared: do not change it."""
         if part not in self._cell_weights:
             inside = np.minimum(self.cell_edges_hz[1:], part[1]) - np.maximum(self.cell_edges_hz[:-1], part[0])
             self._cell_weights[part] = np.clip(inside / self.cell_hz, 0, 1).astype(np.float32)
         return self._cell_weights[part]
 
     def bin_range(self, part: Range) -> tuple[int, int]:
+        """Return the bins whose centres lie in a range, as (first, stop)."""
         first, stop = np.searchsorted(self.bins_hz, part)
         return int(first), int(stop)
 
     def pack(self, parts: Sequence[Range], keep_dc: Sequence[bool]) -> Bands:
+        """Return the weights that give the calibrated power in each range, with or without the DC spike."""
         weights = [bin_shares(self.layout, low - self.center_hz, high - self.center_hz) for low, high in parts]
         pairs = zip(weights, keep_dc, strict=True)
         return Bands.pack([(band if keep else weights_without_dc(band)) * self.gain for band, keep in pairs])
 
     @cached_property
     def licensed(self) -> tuple[Flags, Flags]:
-        """[cell]: where a mobile signal may be, and where one from just outside the span would fold to."""
+        """Flag the cells in a licensed range, and those onto which one just outside the span would alias."""
 
         def marked(frequencies_hz: Floats) -> Flags:
             inside = [(low <= frequencies_hz) & (frequencies_hz < high) for low, high, *_ in licensed_ranges()]

@@ -16,29 +16,38 @@ from monitor.analysis.measure.targets import Targets
 from monitor.records.arrays import Flags, Floats
 
 CLIPPED_SHARE = 1e-3
-_SILENCE = 1e-9
+"""A step has clipped when more of its samples than this are at ADC full scale.
+
+It is a chosen limit: up to it, clipping a Gaussian signal adds about -49 dBFS, as much as rounding to 8 bits does.
+"""
+_SILENCE_FLOOR = 1e-9
+"""The noise floor given to floats with exact zeros between bursts: a nominal 90 dB under the strongest cell."""
 _SETTLING_STEPS = 10
+"""The steps at a source's start that set no noise floor: 10 ms, twice what a retuned radio is given to settle."""
+_SILENT_SHARE = 0.25
+"""Zeros in more of a frame than this are taken for pauses in the signal, and in less for dropouts. It is chosen."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Measurement:
-    """Linear power as the radio read it, but for the series, which are calibrated."""
+    """The spectra of one frame. Powers are linear and relative to full scale; only `reduced.series` is calibrated."""
 
     frame: Frame
     targets: Targets
     steps: Spectrogram
     reduced: Reduction
     clipped: Flags
-    """[step]: those that clipped, and the ones beside them, which share a segment with them."""
+    """[step]: true for the steps that clipped, and for their neighbours, which share samples with them."""
     good: Flags
-    """[step]: those on which a verdict may rest."""
+    """[step]: true for the complete, finite and unclipped steps, on which a verdict may rest."""
     mean: Floats
-    """[bin]"""
+    """[bin]: the mean spectrum of the finite steps."""
     quiet: Floats
-    """[cell]: the level between bursts."""
+    """[cell]: the mean power between bursts."""
     rounding_noise: float
-    """In one cell."""
+    """The quantisation noise in one cell, which is zero for floats."""
     multiplexes: dict[int, Multiplex]
+    """The multiplexes that were found, by channel number."""
 
     @property
     def grid(self) -> FrequencyGrid:
@@ -46,41 +55,52 @@ class Measurement:
 
     @property
     def seen_s(self) -> float:
+        """Return the observation time: the duration of the finite steps."""
         return float(self.steps.segments @ self.reduced.finite) * self.grid.layout.hop / self.frame.tuning.rate_hz
 
 
 def measure(frame: Frame, targets: Targets, finder: MultiplexFinder) -> Measurement:
+    """Compute a frame's spectrogram, flag the steps that cannot be trusted, and measure each multiplex in view."""
     grid = targets.grid
     steps = spectrogram(frame.samples, grid.layout, frame.rail, targets.gates)
     reduced = reduce_steps(steps, targets.weights)
     clipped = dilate(steps.clipped > CLIPPED_SHARE)
-    whole = reduced.finite & (steps.segments == grid.layout.per_step)
-    good = whole & ~clipped
+    complete = reduced.finite & (steps.segments == grid.layout.per_step)
+    good = complete & ~clipped
     rounding_noise = format_of(frame.samples).rounding_noise / reduced.cells.shape[1]
-    silent = whole & (reduced.total == 0)
+    silent = complete & (reduced.total == 0)
     if _bursts_in_silence(silent):
-        quiet = np.full(reduced.cells.shape[1], rounding_noise or reduced.cells.max() * _SILENCE)
+        quiet = np.full(reduced.cells.shape[1], rounding_noise or reduced.cells.max() * _SILENCE_FLOOR)
     else:
         quiet = quiet_levels(
-            reduced.cells, _floor_steps(frame, whole, good, silent), effective_averages(CELL_BINS, grid.layout.per_step)
+            reduced.cells,
+            _floor_steps(frame, complete, good, silent),
+            effective_averages(CELL_BINS, grid.layout.per_step),
         )
     multiplexes = {
-        number: found
+        number: multiplex
         for number, part in targets.channels.items()
-        if good.any() and silent.mean() < 0.25 and (found := finder.find(frame, grid, number, part, quiet))
+        if good.any() and silent.mean() < _SILENT_SHARE and (multiplex := finder.find(frame, grid, number, part, quiet))
     }
     mean = reduced.power_sum / max(1, int(steps.segments @ reduced.finite))
     return Measurement(frame, targets, steps, reduced, clipped, good, mean, quiet, rounding_noise, multiplexes)
 
 
 def _bursts_in_silence(silent: Flags) -> bool:
-    """As a signal generator's file has them, or a radio whose noise is under one step."""
-    return bool(silent.any()) and silent.mean() > 0.25 and len(runs(silent)) >= 2
+    """Return whether the frame holds bursts with exact zeros between them.
+
+    A signal generator's file does, and so does a radio whose noise is under one LSB.
+    """
+    return bool(silent.any()) and silent.mean() > _SILENT_SHARE and len(runs(silent)) >= 2
 
 
-def _floor_steps(frame: Frame, whole: Flags, good: Flags, silent: Flags) -> Flags:
-    """Zeros that fill a dropout are no noise floor, and nor is a radio that is still settling."""
-    sounding = whole & ~dilate(silent)
-    if frame.start_s == 0 and whole.size > 4 * _SETTLING_STEPS:
-        sounding[:_SETTLING_STEPS] = False
-    return next((use for use in (sounding & good, sounding) if use.any()), ~silent)
+def _floor_steps(frame: Frame, complete: Flags, good: Flags, silent: Flags) -> Flags:
+    """Flag the steps from which the noise floor is estimated.
+
+    Zeros that fill a dropout are left out, and so is the start of a source, where the radio may still be settling.
+    Clipped steps count only if there are no others.
+    """
+    nonzero = complete & ~dilate(silent)
+    if frame.start_s == 0 and complete.size > 4 * _SETTLING_STEPS:
+        nonzero[:_SETTLING_STEPS] = False
+    return next((use for use in (nonzero & good, nonzero) if use.any()), ~silent)

@@ -1,4 +1,4 @@
-"""Finding the multiplex in a channel, and measuring what lies under it."""
+"""Finding the multiplex in a channel, and measuring the noise and interference under it."""
 
 from __future__ import annotations
 
@@ -18,62 +18,80 @@ if TYPE_CHECKING:
     from dsp.ofdm import OfdmMode, PrefixReading
 
 SHORTEST_S = 0.025
-"""A shorter frame holds too few symbols of the longest mode."""
+"""Six of the longest OFDM symbols (4.1 ms). That no multiplex is found in a shorter frame proves nothing."""
 _SEARCH_EVERY_S = 30.0
+"""How long a failed search is trusted. It trades CPU time against the delay in finding a weak multiplex."""
+_LEVEL_CHANGE = 0.05
+"""A change of 0.2 dB in a channel's level, which starts a new search at once. A multiplex at C/N 0 dB adds 3 dB."""
+_FEWEST_GAP_CELLS = 3
+"""The cells needed beside a channel to compare levels: about the 0.39 MHz gap between two multiplexes."""
 NARROWEST_HZ = 0.55e6
-"""In a narrower slice, noise can pass for a multiplex."""
+"""The narrowest slice that is searched, since noise can pass for a multiplex in a narrower one."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Multiplex:
+    """A DVB-T or DVB-T2 signal in one frame: its OFDM mode, and what its cyclic prefixes show."""
+
     ofdm_mode: OfdmMode
     prefix: PrefixReading
 
 
 @dataclass(frozen=True, slots=True)
-class _Empty:
+class _FailedSearch:
+    """A search that found no multiplex, with the channel's quiet level at the time."""
+
     level: float
     at_s: float
     twice: bool
+    """The search before it failed too, at the same level."""
+
+    def still_holds(self, level: float, now_s: float) -> bool:
+        return now_s - self.at_s < _SEARCH_EVERY_S and abs(level - self.level) < level * _LEVEL_CHANGE
 
 
 class MultiplexFinder:
-    """Saves time by keeping each channel's last signature, and the levels at which it has twice found nothing."""
+    """A search for multiplexes that remembers each channel's last OFDM mode, and where it has twice found none."""
 
     def __init__(self) -> None:
-        self._last: dict[int, OfdmMode] = {}
-        self._empty: dict[tuple[int, Tuning], _Empty] = {}
+        self._last_mode: dict[int, OfdmMode] = {}
+        self._failed: dict[tuple[int, Tuning], _FailedSearch] = {}
 
     def find(self, frame: Frame, grid: FrequencyGrid, channel: int, part: Range, quiet: Floats) -> Multiplex | None:
+        """Return the multiplex in `part`, the range of a channel that is in view, or None if none is found.
+
+        `quiet` ([cell]) is the frame's power between bursts.
+        """
         too_little = frame.duration_s < SHORTEST_S / 4 or part[1] - part[0] < NARROWEST_HZ
-        if too_little or not _could_hold_one(grid, part, quiet):
+        if too_little or not _stands_above_gap(grid, part, quiet):
             return None
         key, level = (channel, frame.tuning), float(quiet @ grid.cell_weights(part))
-        empty = self._empty.get(key)
-        if empty and not (frame.start_s - empty.at_s < _SEARCH_EVERY_S and abs(level - empty.level) < level / 20):
-            empty = None
-        if empty and empty.twice and channel not in self._last:
+        failed = self._failed.get(key)
+        if failed and not failed.still_holds(level, frame.start_s):
+            failed = None
+        if failed and failed.twice and channel not in self._last_mode:
             return None
+        # Imported late, because a recording with no multiplex needs none of it.
         from dsp.ofdm import measure_prefix, recognise
 
         samples = frame.samples
         if samples.dtype == np.float32 and not np.isfinite(samples.sum()):
             samples = np.nan_to_num(samples, posinf=0, neginf=0)
-        where = (samples, frame.tuning.rate_hz, part[0] - grid.center_hz, part[1] - grid.center_hz)
-        ofdm_mode = self._last.get(channel)
-        if ofdm_mode and (prefix := measure_prefix(*where, ofdm_mode)):
+        view = (samples, frame.tuning.rate_hz, part[0] - grid.center_hz, part[1] - grid.center_hz)
+        ofdm_mode = self._last_mode.get(channel)
+        if ofdm_mode and (prefix := measure_prefix(*view, ofdm_mode)):
             return Multiplex(ofdm_mode, prefix)
-        ofdm_mode = recognise(*where)
-        if ofdm_mode and (prefix := measure_prefix(*where, ofdm_mode)):
-            self._last[channel] = ofdm_mode
+        ofdm_mode = recognise(*view)
+        if ofdm_mode and (prefix := measure_prefix(*view, ofdm_mode)):
+            self._last_mode[channel] = ofdm_mode
             return Multiplex(ofdm_mode, prefix)
         if frame.duration_s > 4 * SHORTEST_S:
-            self._empty[key] = _Empty(level, frame.start_s, twice=empty is not None)
+            self._failed[key] = _FailedSearch(level, frame.start_s, twice=failed is not None)
         return None
 
 
 def holds_multiplex(frame: Frame, grid: FrequencyGrid, part: Range, start_s: float, end_s: float) -> bool:
-    """Between two moments on the source's clock."""
+    """Return whether a multiplex is recognised in `part` between two times on the source's clock."""
     from dsp.ofdm import recognise
 
     first, stop = (2 * round((time_s - frame.start_s) * frame.tuning.rate_hz) for time_s in (start_s, end_s))
@@ -81,10 +99,10 @@ def holds_multiplex(frame: Frame, grid: FrequencyGrid, part: Range, start_s: flo
     return recognise(frame.samples[first:stop], frame.tuning.rate_hz, *offsets_hz) is not None
 
 
-def _could_hold_one(grid: FrequencyGrid, part: Range, quiet: Floats) -> bool:
-    """A multiplex stands above the gap beside it. Where no such gap is in view, there is no telling from levels."""
+def _stands_above_gap(grid: FrequencyGrid, part: Range, quiet: Floats) -> bool:
+    """Return whether `part` is 1 dB above the lowest cell beside it, as a multiplex is, or no such gap is in view."""
     inside = grid.cell_weights(part) > 0
     beside = (grid.cell_weights(grid.usable) == 1) & ~inside
-    if beside.sum() < 3:
+    if beside.sum() < _FEWEST_GAP_CELLS:
         return True
     return bool(quiet[inside].mean() > RIPPLE * quiet[beside].min())
