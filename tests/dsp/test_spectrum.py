@@ -24,10 +24,10 @@ def test_every_bin_agrees_with_scipy(form, rate, length):
 
 
 @given(st.lists(st.integers(0, 700_000), max_size=8), st.booleans())
-def test_block_sizes_change_nothing(cuts, copied):
+def test_buffer_sizes_change_nothing(cuts, copied):
     raw = np.random.default_rng(1).integers(-100, 100, 1_400_000, dtype=np.int8)
-    blocks = [block.copy() if copied else block for block in np.split(raw, 2 * np.array(sorted(cuts), int))]
-    whole, pieces = welch(raw, RATE), welch(blocks, RATE)
+    buffers = [buffer.copy() if copied else buffer for buffer in np.split(raw, 2 * np.array(sorted(cuts), int))]
+    whole, pieces = welch(raw, RATE), welch(buffers, RATE)
     assert np.array_equal(whole.mean, pieces.mean)
     assert np.array_equal(whole.max_hold, pieces.max_hold)
 
@@ -57,7 +57,7 @@ def test_max_hold_keeps_a_burst_that_the_mean_dilutes():
 
 
 @pytest.mark.parametrize("form", ["cu8", "cs8", "cs16"])
-def test_samples_at_either_rail_are_counted(form):
+def test_samples_at_either_end_of_adc_full_scale_are_counted(form):
     samples = np.zeros(256 * 401, np.complex64)
     samples[:100], samples[5000:5100], samples[9000:9056] = 2, -2j, 2 + 2j
     assert welch(quantise(samples, form), RATE).clipped == pytest.approx(1 / 400)
