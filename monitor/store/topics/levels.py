@@ -1,4 +1,4 @@
-"""The level in ranges of frequency: a mask's windows, the user's bands, and who is on air."""
+"""The history of the level in ranges of frequency: a mask's windows, the user's bands, and occupancy."""
 
 import math
 from collections import defaultdict
@@ -7,35 +7,42 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from monitor.formats.sanitize import storable
-from monitor.records.readings import BandReading, Occupancy, Verdict, WindowReading
+from monitor.records.readings import VERDICTS_WORST_FIRST, BandReading, Occupancy, Verdict, WindowReading
 from monitor.records.results import Result
 from monitor.store.clock import DAY_S
-from monitor.store.topics.topic import COARSE_TIERS, Point, Tier, Topic, known, rounded
+from monitor.store.topics.topic import (
+    COARSE_TIERS,
+    HIGHEST_LEVEL_DB,
+    LEAST_WEIGHT_S,
+    Point,
+    Tier,
+    Topic,
+    known,
+    rounded,
+)
 
 LevelKind = Literal["window", "band", "television", "uplink", "downlink"]
-_WORST_FIRST: tuple[Verdict, ...] = ("fail", "inconclusive", "pass")
-_MAX_DB = 1000
 
 
 class Level(NamedTuple):
-    """Stored as a list, so a new field goes last, with a default."""
+    """The level in one range over one step. It is stored as a list, so a new field goes last, with a default."""
 
     kind: LevelKind
     name: str
-    """A window's transmitter, a block's holder or `channel 46`. Empty for a band."""
+    """A window's transmitter, a block's operator or `channel 46`. It is empty for a band."""
     low_hz: int
     high_hz: int
     covered_s: float
     """The length of the results in which it was seen."""
     mean_db: float | None
-    """The mean of the power."""
+    """The mean of the linear power, in dB."""
     peak_db: float | None
     """The highest peak. For a window, the highest of its levels."""
     duty: float | None = None
     occupied: float | None = None
     """The share of `covered_s` in which a block or a channel was in use."""
     verdict: Verdict | None = None
-    """A window's worst, as are its margin and EIRP."""
+    """A window's worst verdict. Its margin and EIRP are the worst too."""
     margin_db: float | None = None
     eirp_dbm: float | None = None
     limit_dbm: float | None = None
@@ -43,6 +50,8 @@ class Level(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class LevelPoint(Point):
+    """The levels of one step."""
+
     levels: tuple[Level, ...]
 
 
@@ -51,9 +60,14 @@ def _levels(result: Result) -> Iterator[Level]:
     for band in result.bands:
         if band.mean_db is not None and (band.watched > 0 or not band.age_s):
             yield Level("band", "", *_edges(band), time_s, rounded(band.mean_db), rounded(band.peak_db))
-    for use in result.occupancy:
-        figures = rounded(use.mean_db), rounded(use.peak_db), rounded(use.duty, 4), int(use.occupied)
-        yield Level(use.kind, storable(use.name), *_edges(use), time_s, *figures)
+    for occupancy in result.occupancy:
+        figures = (
+            rounded(occupancy.mean_db),
+            rounded(occupancy.peak_db),
+            rounded(occupancy.duty, 4),
+            int(occupancy.occupied),
+        )
+        yield Level(occupancy.kind, storable(occupancy.name), *_edges(occupancy), time_s, *figures)
     for mask in result.masks:
         name = storable(mask.name)
         for window in mask.windows:
@@ -83,29 +97,31 @@ def _edges(reading: BandReading | Occupancy | WindowReading) -> tuple[int, int]:
 
 
 def _merge(values: Sequence[Sequence[Sequence[Any]]]) -> list[Level]:
-    alike = defaultdict(list)
+    """Merge the levels that have the same kind, name and range."""
+    by_range = defaultdict(list)
     for value in values:
         for level in value:
-            alike[tuple(level[:4])].append(level)
-    return [Level(*levels[0]) if len(levels) == 1 else _merge_alike(levels) for levels in alike.values()]
+            by_range[tuple(level[:4])].append(level)
+    return [Level(*levels[0]) if len(levels) == 1 else _merge_range(levels) for levels in by_range.values()]
 
 
-def _merge_alike(levels: Sequence[Sequence[Any]]) -> Level:
+def _merge_range(levels: Sequence[Sequence[Any]]) -> Level:
+    """Merge one range's levels: means weighted by time, with power averaged linearly, and the worst of the rest."""
     column = dict(zip(Level._fields, zip(*(Level(*level) for level in levels), strict=True), strict=True))
-    weights = [max(time_s, 1e-3) for time_s in column["covered_s"]]
+    weights = [max(time_s, LEAST_WEIGHT_S) for time_s in column["covered_s"]]
 
     def mean(figures: Sequence[float | None]) -> float | None:
         pairs = [(figure, weight) for figure, weight in zip(figures, weights, strict=True) if figure is not None]
         return sum(figure * weight for figure, weight in pairs) / sum(weight for _, weight in pairs) if pairs else None
 
-    power = mean([None if db is None or abs(db) > _MAX_DB else 10 ** (db / 10) for db in column["mean_db"]])
+    power = mean([None if db is None or abs(db) > HIGHEST_LEVEL_DB else 10 ** (db / 10) for db in column["mean_db"]])
     return Level(*levels[0])._replace(
         covered_s=round(sum(column["covered_s"]), 3),
         mean_db=rounded(10 * math.log10(power)) if power else None,
         peak_db=max(known(column["peak_db"]), default=None),
         duty=rounded(mean(column["duty"]), 6),
         occupied=rounded(mean(column["occupied"]), 6),
-        verdict=next((verdict for verdict in _WORST_FIRST if verdict in column["verdict"]), None),
+        verdict=next((verdict for verdict in VERDICTS_WORST_FIRST if verdict in column["verdict"]), None),
         margin_db=min(known(column["margin_db"]), default=None),
         eirp_dbm=max(known(column["eirp_dbm"]), default=None),
         limit_dbm=min(known(column["limit_dbm"]), default=None),
@@ -118,3 +134,4 @@ LEVELS = Topic(
     lambda result: list(_levels(result)),
     _merge,
 )
+"""Single results are kept for a week and minutes for a quarter, chosen to trade detail against the quota."""

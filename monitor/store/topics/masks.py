@@ -1,4 +1,4 @@
-"""Each transmitter's worst reading, whole, with its reasons and its uncertainty budget."""
+"""The history of each transmitter's worst mask reading, with its reasons and its uncertainty budget."""
 
 import math
 from collections.abc import Sequence
@@ -15,6 +15,8 @@ from monitor.text.message import Message
 
 @dataclass(frozen=True, slots=True, eq=False)
 class TimedMask(Point):
+    """A transmitter's reading in one result."""
+
     mask: MaskReading
     calibration: Message | None
 
@@ -28,12 +30,13 @@ def _extract(result: Result) -> list[dict[str, Any]]:
 
 
 def _rank(mask: MaskReading) -> list[float]:
-    """Lower is worse: by verdict, then by the least margin among the windows that gave that verdict."""
+    """Return a key that sorts the worst first: by verdict, then by the least margin among windows of that verdict."""
     margins_db = known(rounded(window.margin_db, 3) for window in mask.windows if window.verdict == mask.verdict)
     return [VERDICTS_WORST_FIRST.index(mask.verdict), min(margins_db, default=math.inf)]
 
 
 def _merge(values: Sequence[list[dict[str, Any]]]) -> list[dict[str, Any]]:
+    """Keep each transmitter's worst reading, and the earliest among equals."""
     worst: dict[tuple[str, int, int], dict[str, Any]] = {}
     for item in sorted((item for value in values for item in value), key=lambda item: (item["rank"], item["start_ms"])):
         worst.setdefault((item["mask"]["name"], item["mask"]["block_low_hz"], item["mask"]["block_high_hz"]), item)
@@ -41,3 +44,4 @@ def _merge(values: Sequence[list[dict[str, Any]]]) -> list[dict[str, Any]]:
 
 
 MASKS = Topic(3, (Tier(0, HOUR_S), Tier(60, 92 * DAY_S), *COARSE_TIERS), _extract, _merge)
+"""A whole reading is large, so single results are kept only for an hour, and minutes for a quarter."""

@@ -1,4 +1,4 @@
-"""What every topic has in common."""
+"""The types that all topics share. A topic is one part of a result that history keeps, such as its spectrum."""
 
 import math
 import zlib
@@ -14,23 +14,29 @@ from monitor.records.results import Result
 from monitor.records.samples import Origin
 
 HOUR_S = 3600
+LEAST_WEIGHT_S = 1e-3
+"""A result counts in a mean for at least one step of 1 ms, so that the weights never add up to zero."""
+HIGHEST_LEVEL_DB = 1000
+"""No real level comes near this, and its linear power, 1e100, can still be summed without overflow."""
+_LARGEST = 1e18
+"""A larger figure is not a measurement, and is stored as unknown."""
 
 
 @dataclass(frozen=True, slots=True)
 class Provenance:
-    """Data that differs in any of these is never merged."""
+    """Where data came from, and its unit. Data that differs in any of these fields is never merged."""
 
     origin: Origin
     level_unit: LevelUnit
     recording: str = ""
-    """Tells one filed recording from another. Empty for what a monitor saw."""
+    """The id of an imported recording. It is empty for what a monitor saw."""
     source: str = ""
-    """The name of a filed recording."""
+    """The name of an imported recording."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Point:
-    """`start` and `end` are those of the first and last result in it, so time not watched lies between points."""
+    """One step of history. It runs from its first result to its last, so unobserved time lies between points."""
 
     start: datetime
     end: datetime
@@ -46,6 +52,8 @@ class Entry(NamedTuple):
 
 
 class Tier(NamedTuple):
+    """One resolution of a topic. A `step_s` of 0 means single results."""
+
     step_s: int
     keep_s: float = math.inf
     """After this long only the next tier is left."""
@@ -54,10 +62,11 @@ class Tier(NamedTuple):
 
 
 COARSE_TIERS = (Tier(600), Tier(HOUR_S), Tier(6 * HOUR_S))
+"""Every topic ends in these, which last until the retention time. They suit plots of a day, a week and a month."""
 
 
 def _dump_json(entries: Sequence[Entry]) -> bytes:
-    return zlib.compress(to_json(entries), 1 if len(entries) == 1 else 6)
+    return zlib.compress(to_json(entries), zlib.Z_BEST_SPEED if len(entries) == 1 else zlib.Z_DEFAULT_COMPRESSION)
 
 
 def _load_json(body: bytes) -> list[Entry]:
@@ -66,11 +75,14 @@ def _load_json(body: bytes) -> list[Entry]:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Topic:
+    """How one part of a result is extracted, merged over time, and turned into bytes."""
+
     code: int
+    """Its number in the table `history`, which never changes."""
     tiers: tuple[Tier, ...]
-    """The first holds single results."""
+    """Its resolutions, finest first. The first holds single results."""
     extract: Callable[[Result], Any]
-    """A false value where the result has nothing on this topic."""
+    """Returns a result's value, which is false where the result has nothing on this topic."""
     merge: Callable[[Sequence[Any]], Any]
     dump: Callable[[Sequence[Entry]], bytes] = _dump_json
     load: Callable[[bytes], list[Entry]] = _load_json
@@ -88,5 +100,6 @@ def known(values: Iterable[float | None]) -> list[float]:
 
 
 def rounded(value: float | None, digits: int = 2) -> float | None:
+    """Round a figure for storing, or return None if it is unknown, not finite or absurdly large."""
     scale: int = 10**digits
-    return round(float(value) * scale) / scale if value is not None and abs(value) < 1e18 else None
+    return round(float(value) * scale) / scale if value is not None and abs(value) < _LARGEST else None

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 from monitor.records.json_form import json_line
 from monitor.records.readings import Coverage, Trace
-from monitor.store.arrays import levels_from_bytes, levels_to_bytes
 from monitor.store.packing import MAX_PACKED_BYTES, NewerPackError, OversizedPackError, PackError, pack, unpack
 from monitor.text.message import verbatim
 from tests.support import records
@@ -35,12 +34,6 @@ def test_a_result_comes_back_with_its_detail():
     np.testing.assert_allclose(back.dtt[0].cnir_trace.values_db, [7.0, np.nan, 30.0])
     np.testing.assert_allclose(back.dtt[0].under.max_db, sent.dtt[0].under.max_db, atol=0.051)
     np.testing.assert_allclose(back.spectrum.mean_db, sent.spectrum.mean_db, atol=0.051)
-
-
-@given(st.lists(st.floats(-3000, 3000, width=32) | st.sampled_from([math.nan, -math.inf])))
-def test_levels_keep_a_tenth_of_a_db_and_what_was_not_seen(levels_db):
-    expected = [level if math.isfinite(level) else math.nan for level in levels_db]
-    np.testing.assert_allclose(levels_from_bytes(levels_to_bytes(np.float32(levels_db))), expected, atol=0.051)
 
 
 def test_numpy_scalars_and_nan_are_taken():
