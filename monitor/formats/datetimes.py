@@ -1,4 +1,4 @@
-"""Times and time zones as people write them."""
+"""Times and time zones are read here as people write them."""
 
 import os
 import re
@@ -24,8 +24,14 @@ _MONTHS = (
     "november novembre",
     "december décembre decembre dezember",
 )
+"""Each month's names in English, French, Dutch and German. Any prefix that fits only one month is accepted."""
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])(\d\d?)(?::?([0-5]\d))?")
 _ABBREVIATIONS_H = {"z": 0, "utc": 0, "gmt": 0, "cet": 1, "cest": 2}
+"""The offsets from UTC of the abbreviations that are used in Belgium."""
+_LARGEST_OFFSET_H = 14
+"""No civil time is further from UTC than +14:00."""
+_YEARS = range(1900, 3000)
+"""Any other year is taken for a typing mistake."""
 _WEEKDAY = r"(?:[^\W\d]+\.?,? )?"
 _DATES = tuple(
     re.compile(pattern)
@@ -48,7 +54,7 @@ class TimeError(GuardbandError, ValueError):
 
 
 def local_zone() -> tzinfo:
-    """This machine's zone, with its clock changes where the system tells them."""
+    """Return this machine's zone, with its clock changes where the system knows them."""
     try:
         if name := os.environ.get("TZ"):
             return ZoneInfo(name.removeprefix(":"))
@@ -60,7 +66,7 @@ def local_zone() -> tzinfo:
 
 
 def parse_zone(text: str) -> tzinfo:
-    """`Europe/Brussels` or `brussels`, `UTC`, `+01:00`, or `local`. `CET` follows summer time; `CEST` is +02:00."""
+    """Read `Europe/Brussels`, `brussels`, `UTC`, `+01:00` or `local`. `CET` follows summer time; `CEST` is +02:00."""
     name = text.strip().lower()
     if name == "local":
         return local_zone()
@@ -79,13 +85,17 @@ def parse_zone(text: str) -> tzinfo:
 def _fixed_zone(name: str) -> tzinfo | None:
     if name in _ABBREVIATIONS_H:
         return timezone(timedelta(hours=_ABBREVIATIONS_H[name]))
-    if (found := _OFFSET.fullmatch(name)) and int(found[2]) <= 14:
-        return timezone(int(f"{found[1]}1") * timedelta(hours=int(found[2]), minutes=int(found[3] or 0)))
+    if (offset := _OFFSET.fullmatch(name)) and int(offset[2]) <= _LARGEST_OFFSET_H:
+        return timezone(int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)))
     return None
 
 
 def parse_time(text: str, zone: tzinfo | None) -> datetime:
-    """The moment, in UTC. A time that names no zone is in `zone`, or in this machine's. Dates are year or day first."""
+    """Read a moment, and return it in UTC. Dates are year first or day first.
+
+    A time that names no zone is in `zone`, or else in this machine's. One that a clock change skipped or repeated is a
+    `TimeError`.
+    """
     moment = parse_clock(text)
     if moment.tzinfo:
         return moment.astimezone(UTC)
@@ -103,10 +113,10 @@ def parse_time(text: str, zone: tzinfo | None) -> datetime:
 
 
 def parse_clock(text: str) -> datetime:
-    """The date and time as written: naive, unless the text names its zone."""
-    tidy = " ".join(text.lower().replace("\N{MINUS SIGN}", "-").split())
+    """Read a date and time as written. The result is naive unless the text names its zone."""
+    normalised = " ".join(text.lower().replace("\N{MINUS SIGN}", "-").split())
     for pattern in _DATES:
-        if (date := pattern.match(tidy)) and (clock := _CLOCK.fullmatch(tidy, date.end())):
+        if (date := pattern.match(normalised)) and (clock := _CLOCK.fullmatch(normalised, date.end())):
             try:
                 return _build(date, clock)
             except ValueError as error:
@@ -117,7 +127,7 @@ def parse_clock(text: str) -> datetime:
 
 def _build(date: re.Match[str], clock: re.Match[str]) -> datetime:
     year = int(date["year"]) + (2000 if len(date["year"]) == 2 else 0)
-    if not 1900 <= year <= 2999:
+    if year not in _YEARS:
         raise ValueError(f"the year {year} is out of range")
     hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
     if clock["half"] and hour <= 12:
@@ -134,7 +144,7 @@ def _build(date: re.Match[str], clock: re.Match[str]) -> datetime:
 def _month(text: str) -> int:
     if text.isdecimal():
         return int(text)
-    found = [n for n, names in enumerate(_MONTHS, 1) if any(name.startswith(text) for name in names.split())]
-    if len(found) != 1:
+    months = [n for n, names in enumerate(_MONTHS, 1) if any(name.startswith(text) for name in names.split())]
+    if len(months) != 1:
         raise ValueError(f"{text!r} is unknown")
-    return found[0]
+    return months[0]

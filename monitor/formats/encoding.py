@@ -1,4 +1,4 @@
-"""Text in whichever encoding an editor or a spreadsheet saved it, plain or gzipped."""
+"""Text is read here in whichever encoding an editor or a spreadsheet saved it, plain or gzipped."""
 
 import codecs
 import gzip
@@ -11,10 +11,11 @@ from pathlib import Path
 from monitor.errors import GuardbandError
 
 MAX_TEXT_CHARS = 16_000_000
-"""For a file that is read whole, and for one line of a file that is streamed."""
+"""This bounds the memory for a file that is read whole, and for one line of a file that is streamed."""
 GZIP_MAGIC = b"\x1f\x8b"
 _HEAD_BYTES = 4096
-_MARKS = (
+"""The encoding is told from this much of a file, chosen as some dozens of lines."""
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -22,7 +23,10 @@ _MARKS = (
 )
 _PADDING = "\x00\x1a"
 """What a power cut or a DOS program leaves after the text."""
+_CHARS_PER_CONTROL = 200
+"""Text may have one stray control code in this many characters. Random bytes have about one in nine."""
 _NOT_CONTROLS = b"\t\r\n" + bytes(range(32, 256))
+"""Every byte but the C0 control codes, of which tabs and line ends are allowed."""
 
 
 class CutShortError(GuardbandError):
@@ -30,7 +34,7 @@ class CutShortError(GuardbandError):
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
-    """Bytes that are not UTF-8 come from the Western Windows code page."""
+    """Decode the bytes that are not UTF-8 as Windows-1252, the code page of Western Europe."""
     assert isinstance(error, UnicodeDecodeError)
     if error.encoding != "utf-8":
         return "\N{REPLACEMENT CHARACTER}", error.end
@@ -41,10 +45,12 @@ codecs.register_error("guardband.windows", _as_windows)
 
 
 def _encoding(head: bytes) -> str:
-    for mark, name in _MARKS:
+    """Name the codec for a file from its first bytes."""
+    for mark, name in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return name
-    # Without a mark, UTF-16 shows itself by the empty half of each Latin letter.
+    # Without a mark, UTF-16 shows itself by the empty half of each Latin character: over half of the bytes on
+    # one side are zero, and under an eighth on the other.
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 16:
         return "utf-16-le" if odd > even else "utf-16-be"
@@ -52,22 +58,23 @@ def _encoding(head: bytes) -> str:
 
 
 def decode(data: bytes) -> str:
+    """Decode text in UTF-8, UTF-16, UTF-32 or Windows-1252, whichever it is."""
     return data.decode(_encoding(data[:_HEAD_BYTES]), "guardband.windows")
 
 
 def looks_like_text(head: bytes) -> bool:
-    """Whether a file's first bytes are lines of text and not, say, samples."""
+    """Tell whether a file's first bytes are lines of text and not, say, samples."""
     controls = len(head.rstrip(_PADDING.encode()).translate(None, _NOT_CONTROLS))
-    if controls > len(head) / 200 and _encoding(head[:_HEAD_BYTES]) == "utf-8-sig":
-        return False  # which spares the slow decoding of samples
+    if controls > len(head) / _CHARS_PER_CONTROL and _encoding(head[:_HEAD_BYTES]) == "utf-8-sig":
+        return False  # This spares the slow decoding of samples.
     text = decode(head).rstrip(_PADDING)
-    odd = sum(not (letter.isprintable() or letter in "\t\r\n\xa0\u202f\ufeff") for letter in text)
-    plain = sum(letter.isascii() for letter in text)
-    return odd <= len(text) / 200 and plain >= len(text) / 2 and not (head and not any(head))
+    unprintable = sum(not (char.isprintable() or char in "\t\r\n\xa0\u202f\ufeff") for char in text)
+    plain = sum(char.isascii() for char in text)
+    return unprintable <= len(text) / _CHARS_PER_CONTROL and plain >= len(text) / 2 and not (head and not any(head))
 
 
 def read_lines(path: Path) -> Iterator[str]:
-    """The file's lines, one at a time, each ending in a plain newline unless it is the last."""
+    """Yield the file's lines, each ending in a plain newline unless it is the last."""
     try:
         with path.open("rb") as file:
             stream = io.BufferedReader(gzip.GzipFile(fileobj=file)) if file.peek(2)[:2] == GZIP_MAGIC else file
@@ -86,7 +93,7 @@ def read_lines(path: Path) -> Iterator[str]:
 
 
 def read_text(path: Path, limit: int = MAX_TEXT_CHARS) -> str:
-    """The whole file, with plain newlines, composed accents and no byte-order mark. `limit` is in characters."""
+    """Return the whole file, with plain newlines, composed accents and no byte-order mark. `limit` is in characters."""
     text = io.StringIO()
     for line in read_lines(path):
         text.write(line)

@@ -5,8 +5,8 @@ import re
 _REPLACEMENT = "\N{REPLACEMENT CHARACTER}"
 _UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 """The C0 and C1 control codes, Unicode's line breaks, and the lone surrogates that stand for a name's stray bytes."""
-# A spreadsheet that expects another separator starts a new cell inside ours.
 _FORMULA = re.compile(r"""(^|[;,\t\r\n])(?=[\s"]*[=+\-@])""")
+"""The start of a formula, also after a separator: a spreadsheet that expects another one starts a cell there."""
 
 
 def without_controls(text: str, replacement: str = " ") -> str:

@@ -1,4 +1,4 @@
-"""The one reader of tables: delimited text, plain or gzipped, and spreadsheets."""
+"""Tables are read here, from delimited text (plain or gzipped) and from spreadsheets."""
 
 import csv
 import re
@@ -13,14 +13,22 @@ from monitor.formats.encoding import CutShortError, read_lines
 
 ZIP_MAGIC = b"PK\x03\x04"
 _OLD_EXCEL_MAGIC = b"\xd0\xcf\x11\xe0"
+"""The signature of a compound file, which holds an .xls workbook or an encrypted .xlsx one."""
 _SAMPLE_LINES = 200
+"""The separator is guessed from this many lines, chosen to reach past an instrument's header."""
 _SAMPLE_CHARS = 30_000
+"""The sample also ends at this size, since a sweep's lines are long and each separator is tried on it."""
+_SCORED_CELLS = 12
+"""Only a row's first cells are examined, chosen to take in rtl_power's six leading fields and some levels."""
+_PROSE_SCORE = 0.5
+"""This is less than one row, so any other separator that splits a row wins over the spaces of prose."""
 _SPACES = " "
 _COMMA_AND_SPACE = ", "
 """What a C program writes in a locale whose decimal mark is a comma too."""
 _SEPARATORS = ("\t", ";", _COMMA_AND_SPACE, ",", "|", _SPACES)
 _DECLARED = re.compile(r'"?sep=(.)"?[,;]*', re.IGNORECASE)
-_TIDY = re.compile(
+"""Excel's first line that names the separator, such as `sep=;`."""
+_FIGURE = re.compile(
     r"[-+\N{MINUS SIGN}]?(\d+([.,]\d+|\.)?(e[-+]?\d+)?|\.\d+|nan\S*|inf|1[.,]#\w+)"
     r"|\d+[-/.]\d+[-/.]\d+|(\d+[-/.]\d+[-/.]\d+[ t])?\d+:\d+(:\d+([.,]\d+)?)?",
     re.IGNORECASE,
@@ -29,14 +37,16 @@ _TIDY = re.compile(
 
 
 class TableRow(NamedTuple):
+    """A row that holds at least one cell."""
+
     line: int
-    """Counted from 1, as an editor or a spreadsheet shows it."""
+    """Its number from 1, as an editor or a spreadsheet shows it."""
     cells: tuple[str, ...]
-    """Trimmed, without the empty ones at the end. `monitor.units.parse_number` takes either decimal mark."""
+    """Its trimmed cells, without the empty ones at the end. `monitor.units.parse_number` takes either decimal mark."""
 
 
 def read_table(path: Path, *, titles: bool = False) -> Iterator[TableRow]:
-    """The rows that hold anything, the header among them. Of a workbook, its first sheet that is not empty.
+    """Yield the rows that hold anything, the header among them. A workbook gives its first sheet that is not empty.
 
     Rows of one cell above the first wider row are titles, and are left out unless asked for.
     """
@@ -90,7 +100,7 @@ def _read_delimited(path: Path) -> Iterator[tuple[int, list[str]]]:
 
 
 def _take_sample(lines: Iterator[str]) -> tuple[list[str], Iterator[str]]:
-    """The first lines and the rest. Damage among the first is raised only once they have been read."""
+    """Return the first lines and the rest. Damage among the first is raised only once they have been read."""
     sample: list[str] = []
     size = 0
     try:
@@ -110,21 +120,22 @@ def _raising(error: Exception) -> Iterator[str]:
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield (line number, cells) for each row. Raise csv.Error for a quotation that is never closed."""
     if separator == _COMMA_AND_SPACE:
         lines, separator = (re.sub(r",\s+", "\t", line.rstrip(",\n ")) for line in lines), "\t"
     elif separator == _SPACES:
         lines = (" ".join(line.split()) for line in lines)
     ended = False
 
-    def watched() -> Iterator[str]:
+    def until_end() -> Iterator[str]:
         nonlocal ended
         yield from lines
         ended = True
 
-    reader = csv.reader(watched(), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(until_end(), delimiter=separator, skipinitialspace=True)
     start = 1
     for cells in reader:
-        # The reader looks past the last line only from inside a quotation, which has then swallowed the rows below.
+        # The reader reads past the last line only from inside a quotation, which has then swallowed the rows below.
         if ended and reader.line_num > start:
             raise csv.Error
         yield start, cells
@@ -132,7 +143,7 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str
 
 
 def _find_separator(lines: list[str]) -> str:
-    """The one that gives the most rows of plain figures or, in a table of words, the most rows of one width."""
+    """Return the separator that gives the most rows of figures or, in a table of words, the most rows of one width."""
     lines = [line[:_SAMPLE_CHARS] for line in lines]
     text = "".join(lines)
     decimal_commas = re.search(r"\d,\d", text) and not re.search(r"\d\.\d+,|,\s*-?\d+\.\d+\s*(,|$)", text, re.MULTILINE)
@@ -143,12 +154,13 @@ def _find_separator(lines: list[str]) -> str:
 
 
 def _score(lines: list[str], separator: str) -> tuple[int, float]:
+    """Return a key by which the likelier separator sorts higher."""
     try:
         rows = [cells for _, row in _split(lines, separator) if len(cells := _trim(row)) > 1]
     except csv.Error:
         rows = [cells for line in lines if len(cells := _trim(line.split(separator))) > 1]
-    tidy = sum(all(_TIDY.fullmatch(cell) for cell in cells[:12] if cell) for cells in rows)
-    alike = max(Counter(map(len, rows)).values(), default=0)
+    figure_rows = sum(all(_FIGURE.fullmatch(cell) for cell in cells[:_SCORED_CELLS] if cell) for cells in rows)
+    same_width_rows = max(Counter(map(len, rows)).values(), default=0)
     # Prose is full of spaces, and of commas with a space after them.
-    prose = separator in (_SPACES, _COMMA_AND_SPACE) and not tidy
-    return tidy, min(alike, 0.5) if prose else tidy or alike
+    prose = separator in (_SPACES, _COMMA_AND_SPACE) and not figure_rows
+    return figure_rows, min(same_width_rows, _PROSE_SCORE) if prose else figure_rows or same_width_rows

@@ -1,4 +1,4 @@
-"""The cells of an .xlsx workbook, as text."""
+"""The cells of an .xlsx workbook are read here as text."""
 
 import warnings
 import zipfile
@@ -9,12 +9,15 @@ from pathlib import Path
 from monitor.errors import GuardbandError
 
 MAX_UNPACKED_BYTES = 100_000_000
+"""This bounds the time and memory that a small, highly compressed file can take."""
 MAX_ROWS = 1_048_576
+"""Excel's own limit on the rows of a sheet."""
 MAX_COLUMNS = 16_384
+"""Excel's own limit on the columns of a sheet."""
 
 
 def read_workbook(path: Path) -> Iterator[tuple[int, list[str]]]:
-    """(row number, cells) of the first visible sheet that holds anything. Formulas give their saved values."""
+    """Yield (row number, cells) of the first visible sheet that holds anything. Formulas give their saved values."""
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:

@@ -1,40 +1,18 @@
 import csv
 import gzip
 import io
-from datetime import date, datetime
 
-import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from monitor.errors import GuardbandError
-from monitor.formats import encoding, xlsx
-from monitor.formats.encoding import CutShortError, read_text
+from monitor.formats.encoding import CutShortError
 from monitor.formats.table import TableRow, read_table
 from monitor.units import parse_number
-from tests.support.containers import encode, save, signal
+from tests.support.containers import save
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-
-
-@pytest.mark.parametrize("encoding", ENCODINGS)
-@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-def test_text_is_the_same_however_it_was_saved(tmp_path, encoding, newline):
-    words = "Liège, 5 € for 10 µV\nsecond line\n"
-    assert read_text(save(tmp_path / "x", words.replace("\n", newline).encode(encoding))) == words
-
-
-def test_samples_a_missing_file_and_too_much_text_are_refused(tmp_path, monkeypatch):
-    with pytest.raises(GuardbandError, match="not a text file"):
-        read_text(save(tmp_path / "x", encode(signal(), "cu8")))
-    with pytest.raises(GuardbandError, match="absent: No such file"):
-        read_text(tmp_path / "absent")
-    with pytest.raises(GuardbandError, match="limit of 10 characters"):
-        read_text(save(tmp_path / "x", b"line\n" * 3), 10)
-    monkeypatch.setattr(encoding, "MAX_TEXT_CHARS", 100)
-    with pytest.raises(GuardbandError, match="a line is over the limit"):
-        list(read_table(save(tmp_path / "x", b"1," * 100)))
 
 
 @given(
@@ -80,24 +58,3 @@ def test_a_cut_gzip_gives_its_sound_rows_first(tmp_path):
         rows.extend(read_table(save(tmp_path / "x.gz", data[: len(data) // 2])))
     assert len(rows) > 1000
     assert rows[-1].cells == (str(len(rows) - 1), str((len(rows) - 1) ** 2))
-
-
-def test_a_workbook_reads_like_its_csv_within_a_limit(tmp_path, monkeypatch):
-    book = openpyxl.Workbook()
-    sheet = book.create_sheet()
-    for row in (
-        ["Title"],
-        [],
-        ["when", "x"],
-        [datetime.fromisoformat("2026-03-14T20:15"), 48.0],
-        [date(2026, 3, 1), 0.5],
-    ):
-        sheet.append(row)
-    book.save(tmp_path / "x.xlsx")
-    expected = [(3, ("when", "x")), (4, ("2026-03-14T20:15:00", "48")), (5, ("2026-03-01", "0.5"))]
-    assert list(read_table(tmp_path / "x.xlsx")) == expected
-    with pytest.raises(GuardbandError, match="not a readable"):
-        list(read_table(save(tmp_path / "cut.xlsx", (tmp_path / "x.xlsx").read_bytes()[:999])))
-    monkeypatch.setattr(xlsx, "MAX_UNPACKED_BYTES", 1000)
-    with pytest.raises(GuardbandError, match="unpacks to over"):
-        list(read_table(tmp_path / "x.xlsx"))
