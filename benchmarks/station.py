@@ -1,7 +1,7 @@
 """What a whole station costs, with its store and its dashboard. Linux only.
 
-The stand-in radios play no multiplex, so those cases replay one. The radio's own process holds the stand-in, so its CPU
-is left out and its memory is given apart.
+The emulated radios play no multiplex, so those cases replay one. The radio's own process holds the emulation, so its
+CPU is left out and its memory is given apart.
 """
 
 import argparse
@@ -31,7 +31,7 @@ def multiplex(center_mhz, rate_mhz):
     return start
 
 
-def planned(driver):
+def scanning(driver):
     def start(folder):
         scene = rig.write_scene(folder / "scene", [rig.Emitter(773e6, 9e6, -60)])
         words = ("--device", f"driver={driver}", "--mask", "base-station", "--block", "orange", "--data-dir", folder)
@@ -45,14 +45,15 @@ CASES = {
     "HackRF on one tuning, one page": {"start": hackrf_monitor},
     "HackRF on one tuning, 20 clients, one stalled": {"start": hackrf_monitor, "readers": 19, "stalled": True},
     "HackRF on one tuning, history asked without pause": {"start": hackrf_monitor, "browsing": True},
-    "HackRF, planned, with a mask": {"start": planned("hackrf")},
-    "RTL-SDR, planned, with a mask": {"start": planned("rtlsdr")},
+    "HackRF, scanning, with a mask": {"start": scanning("hackrf")},
+    "RTL-SDR, scanning, with a mask": {"start": scanning("rtlsdr")},
     "DVB-T 8k replayed at 20 MS/s, with a mask": {"start": multiplex(691.5, 20)},
     "DVB-T 8k replayed at 2.4 MS/s, with a mask": {"start": multiplex(692, 2.4)},
 }
 
 
 def cpu_s(pid):
+    """Return a process's user and system time, which are fields 14 and 15 of proc(5)'s stat."""
     fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
@@ -73,6 +74,7 @@ def browse(url, done):
 
 
 def measure(seconds, start, readers=1, stalled=False, browsing=False):
+    """Run one case for this many results, and return what it cost."""
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         monitor = stack.enter_context(start(folder))
@@ -109,12 +111,12 @@ def main():
     print("|---|---|---|---|---|---|---|---|")
     bare_cpu = None
     for name, case in CASES.items():
-        found = measure(seconds, **case)
-        bare_cpu = bare_cpu or found["cpu"]
+        cost = measure(seconds, **case)
+        bare_cpu = bare_cpu or cost["cpu"]
         print(
-            f"| {name} | {found['cpu']:.1%} | {found['cpu'] / bare_cpu:.2f} "
-            f"| {found['memory_mb']:.0f} + {found['radio_mb']:.0f} "
-            f"| {found['rate_hz'] / 1e6:.2f} | {found['dropped']} | {found['overflows']} | {found['client_kb']:.1f} |",
+            f"| {name} | {cost['cpu']:.1%} | {cost['cpu'] / bare_cpu:.2f} "
+            f"| {cost['memory_mb']:.0f} + {cost['radio_mb']:.0f} "
+            f"| {cost['rate_hz'] / 1e6:.2f} | {cost['dropped']} | {cost['overflows']} | {cost['client_kb']:.1f} |",
             flush=True,
         )
 

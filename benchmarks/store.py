@@ -1,9 +1,9 @@
 """The store over a month: its size, the time of a day's queries, and memory over a day.
 
-A day of results goes through a real Keeper, one a second, each with two channels, a mask of 50 windows and a spectrum
-of 470-862 MHz, and every figure in it noisy. Writing 2.6 million that way would take hours, so the later days are
-that day's rows again under new times, each followed by the store's own upkeep. Rows are compressed one by one, so a
-copy takes as much room as a new day would.
+A day of results goes through a real RecordDispatcher, one a second, each with two channels, a mask of 50 windows and a
+spectrum of 470-862 MHz. Every figure is noisy, and every reason is the coded message that the analysis would give.
+Writing 2.6 million that way would take hours, so the later days are that day's rows again under new times, each
+followed by a pass of retention. Rows are compressed one by one, so a copy takes as much room as a new day would.
 """
 
 import argparse
@@ -24,27 +24,51 @@ from monitor.records.readings import BandReading, Occupancy, Spectrum
 from monitor.station.dispatcher import QUEUED_RESULTS, RecordDispatcher
 from monitor.store.history import WHOLE, HistoryQuery
 from monitor.store.store import open_store
+from monitor.text.codes.alerts import AlertPart, AlertSummary
+from monitor.text.codes.calibration import CalibrationKind
+from monitor.text.codes.dtt import ChannelAssumption, ChannelClause, ChannelEvidence, ChannelReason
+from monitor.text.codes.mask import MaskAssumption
+from monitor.text.codes.remedies import Remedy
 from tests.support import records
 from tests.support.stations import station_in
 
 RETENTION = timedelta(days=400)
 DAY = timedelta(days=1)
-# From the next midnight, so that the Keeper's own upkeep, which goes by the real clock, finds nothing old.
+# From the next midnight, so that the retention thread, which goes by the real clock, finds nothing old.
 START = datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0) + DAY
 FIRST_S = round((START - records.T0).total_seconds())
+EDGE_HZ = 694_000_000
+CALIBRATION = CalibrationKind.FULL_SCALE_FIGURE(full_scale_dbm=-20.0)
+EVIDENCE = (ChannelEvidence.BURSTY(), ChannelEvidence.RISES_TOWARDS_EDGE(edge_hz=EDGE_HZ, slope_db_per_mhz=1.5))
+ALERT_MESSAGE = AlertSummary.TELEVISION_DISTURBED(
+    state="open",
+    channel=48,
+    effect=AlertPart.EFFECT_HARMED(),
+    source=AlertPart.SOURCE_OUT_OF_BLOCK(edge_hz=EDGE_HZ),
+    when=AlertPart.PART_OF_THE_TIME(duty_percent=2.0),
+    worst_cnir_db=7.0,
+    required_cn_db=20.0,
+)
+MASK_ASSUMPTIONS = (
+    MaskAssumption.PATH_LOSS_AS_STATED(),
+    MaskAssumption.MEAN_WHILE_ON(),
+    MaskAssumption.DEFAULT_BUDGET(),
+)
 
 
-class Air:
-    """Channel 48 is harmed for the first half minute of every hour."""
+class RecordMaker:
+    """Makes the records of a station whose channel 48 is harmed for the first half minute of every hour."""
 
     def __init__(self):
         self._random = np.random.default_rng(694)
         self._shape = records.spectrum(470e6, 862e6)
-        self._mask = records.mask()
+        self._mask = records.mask(assumptions=MASK_ASSUMPTIONS)
+        self._harmed = records.harmed(evidence=EVIDENCE)
 
     def records(self, second):
         phase = second % 3600
-        opened = records.alert(second - phase, spectrum=self._shape) if phase <= 30 else None
+        fields = {"message": ALERT_MESSAGE, "evidence": EVIDENCE, "calibration": CALIBRATION, "spectrum": self._shape}
+        opened = records.alert(second - phase, **fields) if phase <= 30 else None
         if phase in (0, 30):
             yield records.closed(opened, 30) if phase else opened
         yield self._result(second, (opened,) if phase < 30 else ())
@@ -55,20 +79,30 @@ class Air:
         windows = tuple(records.window(462_000_000 + 8_000_000 * n, 10 + n / 7 + next(noise)) for n in range(50))
         return records.result(
             second,
-            dtt=(_channel(records.clear(42), noise), _channel(records.harmed() if alerts else records.clear(), noise)),
+            dtt=(_channel(records.clear(42), noise), _channel(self._harmed if alerts else records.clear(), noise)),
             mask=replace(self._mask, windows=windows),
             bands=(BandReading(703_000_000, 708_000_000, -60 + next(noise), -52 + next(noise), watched=1.0),),
             occupancy=tuple(_occupancy(number, noise) for number in range(21, 41)),
             spectrum=Spectrum(470e6, 1e5, self._shape.mean_db + bins_db[0], self._shape.max_db + bins_db[1]),
             alerts=alerts,
+            calibration=CALIBRATION,
         )
 
 
 def _channel(reading, noise):
     figures = {name: getattr(reading, name) + next(noise) for name in ("cnir_db", "worst_cnir_db", "level_db")}
     margin_db = figures["worst_cnir_db"] - reading.required_cn_db
-    reason = f"The margin of C/(N+I) over what the mode needs was {margin_db:.1f} dB, at the station's antenna."
-    return replace(reading, **figures, margin_db=margin_db, reason=reason, watched=0.4 + next(noise) / 20)
+    reason = ChannelReason.CNIR_MEASURED(
+        worst_cnir_db=figures["worst_cnir_db"], mode=str(reading.mode), required_cn_db=reading.required_cn_db
+    )
+    return replace(
+        reading,
+        **figures,
+        margin_db=margin_db,
+        reason=reason.plus(ChannelClause.AT_STATION_ANTENNA()),
+        assumptions=(ChannelAssumption.MODE_ASSUMED(mode=str(reading.mode), remedy=Remedy.NAME_MODE()),),
+        watched=0.4 + next(noise) / 20,
+    )
 
 
 def _occupancy(channel, noise):
@@ -82,14 +116,14 @@ def resident_mb():
 
 
 def soak(folder, hours):
-    """The resident memory after each hour."""
-    places = threading.Semaphore(QUEUED_RESULTS // 2)
-    dispatcher = RecordDispatcher(station_in(folder), lambda _: places.release(), print)
-    air, memory_mb = Air(), []
+    """Store this many hours of records, and return the resident memory in MB after each hour."""
+    slots = threading.Semaphore(QUEUED_RESULTS // 2)
+    dispatcher = RecordDispatcher(station_in(folder), lambda _: slots.release(), print)
+    maker, memory_mb = RecordMaker(), []
     for hour in range(hours):
         for second in range(FIRST_S + 3600 * hour, FIRST_S + 3600 * (hour + 1)):
-            for record in air.records(second):
-                places.acquire()
+            for record in maker.records(second):
+                slots.acquire()
                 dispatcher.handle(record)
             # A real station gives the store a second for each result, so here too it is not left behind.
             while second % 100 == 99 and (dispatcher.store.stations.all()[0].last_seen or START) < records.at(second):
@@ -125,16 +159,16 @@ def repeat(store, pattern, shift):
 
 
 def query_times_s(folder, day):
-    """The least CPU time of five tries at each of a day's queries, from opening the store on."""
-    span = HistoryQuery(records.STATION, day, day + DAY)
+    """Return the least CPU time of five tries at each of a day's queries, from opening the store on."""
+    whole_day = HistoryQuery(records.STATION, day, day + DAY)
     queries = {
-        "channel 48, by the minute": lambda history: list(history.channels(span, 60, 48)),
+        "channel 48, by the minute": lambda history: list(history.channels(whole_day, 60, 48)),
         "channel 48, an evening's seconds": lambda history: list(
             history.readings(HistoryQuery(records.STATION, day + DAY * 5 / 6, day + DAY * 11 / 12), 48)
         ),
-        "windows, by the hour": lambda history: list(history.levels(span, 3600, ["window"])),
-        "waterfall of 144 rows": lambda history: list(history.spectra(span, span.step_for(144))),
-        "one spectrum": lambda history: list(history.spectra(span, WHOLE)),
+        "windows, by the hour": lambda history: list(history.levels(whole_day, 3600, ["window"])),
+        "waterfall of 144 rows": lambda history: list(history.spectra(whole_day, whole_day.step_for(144))),
+        "one spectrum": lambda history: list(history.spectra(whole_day, WHOLE)),
     }
 
     def timed(query):
@@ -161,6 +195,7 @@ def main():
 
 
 def measure_growth(folder, period, days):
+    """Repeat the soak's rows for this many days, and print the size and the query times early and late."""
     pattern = folder / "pattern.db"
     shutil.copy(folder / "guardband.db", pattern)
     times_s, size_bytes = {}, {}

@@ -1,4 +1,4 @@
-"""The output that makes a station fit to be left alone."""
+"""A station's records are stored, given their evidence and then announced, while its own health is checked."""
 
 import contextlib
 import functools
@@ -24,24 +24,27 @@ from monitor.store.errors import StoreError
 from monitor.store.fault_latch import FaultLatch
 from monitor.store.folder import data_folder
 from monitor.store.outbox import OutboxMessage
-from monitor.store.snapshot import setup_of
+from monitor.store.stations import setup_of
 from monitor.store.store import open_store
 from monitor.store.writer import StoreWriter, WriteJob
 from monitor.text.stderr import print_warning
 
 QUEUED_RESULTS = 60
+"""A minute of results may wait for a slow output. Later ones are dropped, but alerts never are."""
 _CHECK_EVERY_S = 1.0
-_CLOSING_S = 30.0
+"""Without records, the clock and the disk are still checked at the pace at which results come."""
+_CLOSE_TIMEOUT_S = 30.0
+"""The queue gets this long to drain at the exit, chosen so that a stalled output cannot prevent it."""
 
-Feed = Callable[[Record], Iterable[OutboxMessage]]
-"""Says what to put in the outbox with a record. Called once for each record, in order, on one thread."""
+OutboxFeed = Callable[[Record], Iterable[OutboxMessage]]
+"""Returns what to put in the outbox with a record. It is called once for each record, in order, on one thread."""
 
 
 class RecordDispatcher:
     """Stores each record and hands it on to `announce`: in order, and an alert only once it is on the disk.
 
     If the store fails or hangs, announcing goes on, `report` gets a fault, and alerts are held until it recovers.
-    All the callbacks are called on the keeper's own threads. A bad notification URL, or a store that is locked,
+    All the callbacks are called on the dispatcher's own threads. A bad notification URL, or a store that is locked,
     damaged or newer, is a GuardbandError from the constructor.
     """
 
@@ -50,7 +53,7 @@ class RecordDispatcher:
         station: Station,
         announce: Callable[[Record], None],
         report: Callable[[Fault], None],
-        queues: Sequence[Feed] = (),
+        queues: Sequence[OutboxFeed] = (),
         warn: Callable[[str], None] = print_warning,
     ) -> None:
         recipients = destinations(station.notify.urls)
@@ -58,7 +61,7 @@ class RecordDispatcher:
         self._folder = data_folder(station.store.data_dir)
         self.store = open_store(self._folder, "monitor")
         try:
-            with open_store(self._folder) as reader:  # Which works on a full disk too.
+            with open_store(self._folder) as reader:  # A reader works on a full disk too.
                 left_open, latest = reader.alerts.left_open(), reader.stations.latest(station.name)
         except StoreError:
             self.store.close()
@@ -72,34 +75,35 @@ class RecordDispatcher:
         self._notifier = Notifier(recipients, self.store.outbox, warn, station.language)
         self._feeds = (self._notifier.outbox_messages, *queues)
         self._writer = StoreWriter(self.store, self._faults, self._notifier.wake)
-        self._check()
+        self._check_health()
         self._resume(station.name, left_open)
         self._retention_thread = RetentionThread(
             self.store, station.store, self._clock.cautious_time_s, self._faults, warn
         )
-        room = EvidenceBudget(self._folder, self._retention_thread.clip_bytes, self._retention_thread.quota_left)
-        self._evidence = EvidenceRecorder(room, self.setup, self._attach, warn)
+        budget = EvidenceBudget(self._folder, self._retention_thread.recording_bytes, self._retention_thread.quota_left)
+        self._evidence = EvidenceRecorder(budget, self.setup, self._attach, warn)
         self._records: queue.SimpleQueue[Record | None] = queue.SimpleQueue()
-        self._result_places = threading.Semaphore(QUEUED_RESULTS)
+        self._result_slots = threading.Semaphore(QUEUED_RESULTS)
         self._refused = 0
         self._finished = False
-        self._thread = threading.Thread(target=self._run, name="keeper", daemon=True)
+        self._thread = threading.Thread(target=self._run, name="dispatcher", daemon=True)
         self._thread.start()
         tell_systemd("READY=1")
 
     @property
     def dropped(self) -> int:
-        """Results that were not stored."""
+        """The number of results that were not stored."""
         return self._refused + self._writer.dropped
 
-    def tap(self, block: SampleBuffer) -> None:
-        """Every raw block, before the records that it leads to."""
-        self._evidence.tap(block)
+    def tap(self, buffer: SampleBuffer) -> None:
+        """Offer a buffer of samples as evidence. Call it for every buffer, before the records that it leads to."""
+        self._evidence.tap(buffer)
 
     def handle(self, record: Record) -> None:
+        """Queue a record and return at once. A result is dropped if too many wait."""
         if not isinstance(record, Summary):
-            self._evidence.see(record)
-        if isinstance(record, Result) and not self._result_places.acquire(blocking=False):
+            self._evidence.handle(record)
+        if isinstance(record, Result) and not self._result_slots.acquire(blocking=False):
             self._refused += 1
         else:
             self._records.put(record)
@@ -111,7 +115,7 @@ class RecordDispatcher:
         self._finished = True
         tell_systemd("STOPPING=1")
         self._records.put(None)
-        self._thread.join(_CLOSING_S)
+        self._thread.join(_CLOSE_TIMEOUT_S)
         self._evidence.close()
         if lost := self._writer.close():
             self._warn(f"{lost} of this run's alerts could not be stored in {self.store.name}")
@@ -123,11 +127,13 @@ class RecordDispatcher:
         self.store.close()
 
     def _resume(self, name: str, left_open: Sequence[Alert]) -> None:
+        """Close the alerts that the last run left open, and store this run's settings."""
         for alert in left_open:
-            self._writer.submit(WriteJob(alert, self._letters(alert), functools.partial(self._salvage, alert)))
+            self._writer.submit(WriteJob(alert, self._outbox_messages(alert), functools.partial(self._salvage, alert)))
         self._writer.wait(self._writer.submit(WriteJob(change=lambda: self.store.stations.describe(name, self.setup))))
 
     def _salvage(self, alert: Alert) -> None:
+        """Attach the evidence that the last run saved for an alert, if it was killed before it could."""
         stored = self.store.alerts.get(alert.id, alert.station)
         with contextlib.suppress(OSError):
             if stored and not stored.evidence and (evidence := salvage_evidence(self._folder, alert)):
@@ -142,25 +148,26 @@ class RecordDispatcher:
 
     def _run(self) -> None:
         while True:
-            self._check()
+            self._check_health()
             with contextlib.suppress(queue.Empty):
                 if (record := self._records.get(timeout=_CHECK_EVERY_S)) is None:
                     return
-                self._keep(record)
-                with self._survived("an output"):
+                self._store_record(record)
+                with self._warn_on_failure("an output"):
                     self._announce(record)
 
-    def _check(self) -> None:
+    def _check_health(self) -> None:
         self._faults.set("clock_stepped", self._clock.problem())
         problem = disk_problem(self._folder)
         self._writer.alerts_only = problem is not None
         self._faults.set("disk_full", problem)
         self._writer.check()
 
-    def _keep(self, record: Record) -> None:
-        outbox_messages = self._letters(record)
+    def _store_record(self, record: Record) -> None:
+        """Hand a record to the writer. For an alert, wait until it is on the disk, or else notify without the store."""
+        outbox_messages = self._outbox_messages(record)
         if isinstance(record, Result):
-            self._result_places.release()
+            self._result_slots.release()
             self._writer.submit(WriteJob(record if record.start else None, outbox_messages))
             self._faults.set("antenna_lost", self._antenna_check(record).problem(record))
             tell_systemd("WATCHDOG=1")
@@ -169,14 +176,15 @@ class RecordDispatcher:
         elif not self._writer.wait(self._writer.submit(WriteJob(record, outbox_messages))):
             self._notifier.send_unstored(outbox_messages)
 
-    def _letters(self, record: Record) -> list[OutboxMessage]:
+    def _outbox_messages(self, record: Record) -> list[OutboxMessage]:
         outbox_messages: list[OutboxMessage] = []
         for feed in self._feeds:
-            with self._survived("an outbox queue"):
+            with self._warn_on_failure("an outbox queue"):
                 outbox_messages += feed(record)
         return outbox_messages
 
     def _antenna_check(self, first: Result) -> AntennaCheck:
+        """Return the antenna check. It is made at the first result, since only a live station recalls its history."""
         if self._antenna is None:
             self._antenna = AntennaCheck()
             if first.origin == "live" and first.start:
@@ -185,8 +193,8 @@ class RecordDispatcher:
         return self._antenna
 
     @contextlib.contextmanager
-    def _survived(self, what: str) -> Iterator[None]:
-        """A fault in someone else's callback must not end the keeping of records."""
+    def _warn_on_failure(self, what: str) -> Iterator[None]:
+        """Turn an exception in a callback into one warning, so that the storing of records goes on."""
         try:
             yield
         except Exception as error:

@@ -1,1 +1,1 @@
-"""What a station or a hub keeps, on SQLite or PostgreSQL. Start from `monitor.store.store.open_store`."""
+"""The history, alerts and outbox of a station or a hub, on SQLite or PostgreSQL. Start from `store.open_store`."""

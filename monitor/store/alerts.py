@@ -20,7 +20,9 @@ from monitor.store.packing import pack, unpack
 from monitor.store.schema import alerts
 
 MAX_NOTE = 4000
+"""A user's note may have this many characters, chosen as about a page."""
 _OPEN, _INTERRUPTED, _CLOSED = range(3)
+"""The values of the column `stage`, in the order in which they replace each other."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +37,8 @@ class Evidence:
 
 @dataclass(frozen=True, slots=True)
 class StoredAlert:
+    """An alert, with the marks that users gave it and its evidence."""
+
     alert: Alert
     last_known: datetime
     """Its end, or the last time that it was seen to be open."""
@@ -47,7 +51,7 @@ class StoredAlert:
 
 @dataclass(frozen=True, slots=True)
 class AlertFilter:
-    """None matches all. `start` and `end` match the alerts that overlap that span."""
+    """A choice of alerts. None matches all, and `start` and `end` match the alerts that overlap that period."""
 
     station: str | None = None
     kind: AlertKind | None = None
@@ -62,16 +66,22 @@ class AlertFilter:
 
 @dataclass(frozen=True, slots=True)
 class AlertPage:
+    """One page of alerts, newest first."""
+
     items: tuple[StoredAlert, ...]
     next_cursor: str | None
-    """None on the last page."""
+    """The cursor of the next page, or None on the last."""
 
 
 _ALL = AlertFilter()
 
 
 def alert_row(alert: Alert, known_ms: int | None, recording: str) -> dict[str, Any]:
-    """`known_ms` is when an open alert stood like this, if that was later than its start."""
+    """Return the row of the table `alerts` for an alert.
+
+    `known_ms` is when an open alert stood like this, if that was later than its start. `recording` is the id of the
+    imported recording that it came from, or empty.
+    """
     start_ms = to_ms(alert.start) if alert.start else now_ms()
     return {
         "station": storable(alert.station),
@@ -92,49 +102,52 @@ def alert_row(alert: Alert, known_ms: int | None, recording: str) -> dict[str, A
 
 
 def upsert_alerts(database: Database, connection: Connection, rows: Iterable[dict[str, Any]]) -> None:
-    """An alert only moves on: from open to interrupted to closed, and within each to a later time."""
+    """Insert or update alerts, so that each only advances: from open to interrupted to closed, or to a later time.
+
+    An imported recording's alert always replaces the earlier one. Users' marks and evidence are left as they are.
+    """
     ordered = sorted(rows, key=lambda row: (row["station"], row["id"], row["stage"], row["known_ms"]))
     latest = {(row["station"], row["id"]): row for row in ordered}
     if not latest:
         return
     statement = database.insert(alerts)
     new = statement.excluded
-    moves_on = tuple_(new.stage, new.known_ms) > tuple_(alerts.c.stage, alerts.c.known_ms)
+    advances = tuple_(new.stage, new.known_ms) > tuple_(alerts.c.stage, alerts.c.known_ms)
     changes = {name: new[name] for name in ("state", "stage", "start_ms", "known_ms", "recording", "filed_ms", "body")}
     connection.execute(
         statement.on_conflict_do_update(
-            index_elements=["id", "station"], set_=changes, where=or_(moves_on, new.recording != "")
+            index_elements=["id", "station"], set_=changes, where=or_(advances, new.recording != "")
         ),
         list(latest.values()),
     )
 
 
 def evidence_files(folder: Path, name: str) -> tuple[Path, Path]:
-    """(meta, data), always inside the evidence folder."""
+    """Return the paths of a recording's metadata and samples, which always lie inside the evidence folder."""
     stem = Path(name).name
     return folder / EVIDENCE / f"{stem}.sigmf-meta", folder / EVIDENCE / f"{stem}.sigmf-data"
 
 
 class AlertTable:
-    """An id is unique within its station. Where `station` is None, any station's alert of that id is meant."""
+    """Reads and marks stored alerts. An id is unique within its station, and a `station` of None means any station."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
 
     def page(self, where: AlertFilter = _ALL, limit: int = 100, cursor: str | None = None) -> AlertPage:
-        """Newest first. `cursor` is the previous page's `next_cursor`."""
+        """Return a page of the alerts that match, newest first. `cursor` is the previous page's `next_cursor`."""
         query = select(alerts).where(*_conditions(where)).order_by(alerts.c.start_ms.desc(), alerts.c.serial.desc())
         if cursor:
-            if not (found := re.fullmatch(r"(-?[0-9]{1,18})_([0-9]{1,18})", cursor)):
+            if not (position := re.fullmatch(r"(-?[0-9]{1,18})_([0-9]{1,18})", cursor)):
                 raise GuardbandError("the cursor is not one that a page of alerts gave")
-            query = query.where(tuple_(alerts.c.start_ms, alerts.c.serial) < (int(found[1]), int(found[2])))
+            query = query.where(tuple_(alerts.c.start_ms, alerts.c.serial) < (int(position[1]), int(position[2])))
         with self._database.reading() as connection:
             rows = connection.execute(query.limit(limit + 1)).all()
-            more = f"{rows[limit - 1].start_ms}_{rows[limit - 1].serial}" if len(rows) > limit else None
-            return AlertPage(tuple(map(self._stored, rows[:limit])), more)
+            next_cursor = f"{rows[limit - 1].start_ms}_{rows[limit - 1].serial}" if len(rows) > limit else None
+            return AlertPage(tuple(map(self._stored, rows[:limit])), next_cursor)
 
     def each(self, where: AlertFilter = _ALL) -> Iterator[StoredAlert]:
-        """All that match, newest first, a page in memory at a time."""
+        """Yield every alert that matches, newest first, with one page in memory at a time."""
         page = self.page(where)
         yield from page.items
         while page.next_cursor:
@@ -147,7 +160,7 @@ class AlertTable:
 
     def get(self, alert_id: str, station: str | None = None) -> StoredAlert | None:
         with self._database.reading() as connection:
-            row = connection.execute(select(alerts).where(*_named(alert_id, station)).limit(1)).first()
+            row = connection.execute(select(alerts).where(*_with_id(alert_id, station)).limit(1)).first()
             return self._stored(row) if row else None
 
     def mark(
@@ -159,7 +172,7 @@ class AlertTable:
         pinned: bool | None = None,
         note: str | None = None,
     ) -> StoredAlert | None:
-        """Change the marks that are given. Returns the alert as it then stands, or None if there is none."""
+        """Change the marks that are given, and return the alert as it then stands, or None if there is none."""
         changes: dict[str, Any] = {} if pinned is None else {"pinned": pinned}
         if acknowledged is not None:
             changes["acknowledged_ms"] = func.coalesce(alerts.c.acknowledged_ms, now_ms()) if acknowledged else None
@@ -184,12 +197,15 @@ class AlertTable:
         )
 
     def left_open(self, station: str | None = None) -> list[Alert]:
-        """The open alerts, closed as interrupted at the last time they were known: for `Store.write`."""
+        """Return the open alerts, oldest first, each closed as interrupted at the last time that it was known.
+
+        The store is not changed until they are given to `Store.write`.
+        """
         return [_interrupted(stored) for stored in self.each(AlertFilter(station=station, state="open"))][::-1]
 
     def _change(self, alert_id: str, station: str | None, changes: dict[str, Any]) -> None:
         with self._database.writing() as connection:
-            connection.execute(update(alerts).where(*_named(alert_id, station)).values(changes))
+            connection.execute(update(alerts).where(*_with_id(alert_id, station)).values(changes))
 
     def _stored(self, row: Row[Any]) -> StoredAlert:
         alert = unpack(row.body)
@@ -209,7 +225,7 @@ def _interrupted(stored: StoredAlert) -> Alert:
     return replace(alert, state="closed", interrupted=True, end=end, end_s=end_s)
 
 
-def _named(alert_id: str, station: str | None) -> list[ColumnElement[bool]]:
+def _with_id(alert_id: str, station: str | None) -> list[ColumnElement[bool]]:
     return [alerts.c.id == storable(alert_id), *_conditions(AlertFilter(station=station))]
 
 
@@ -224,6 +240,6 @@ def _conditions(where: AlertFilter) -> list[ColumnElement[bool]]:
     if where.end:
         conditions.append(alerts.c.start_ms < to_ms(where.end))
     if where.acknowledged is not None:
-        unseen = alerts.c.acknowledged_ms.is_(None)
-        conditions.append(~unseen if where.acknowledged else unseen)
+        unacknowledged = alerts.c.acknowledged_ms.is_(None)
+        conditions.append(~unacknowledged if where.acknowledged else unacknowledged)
     return conditions

@@ -1,9 +1,10 @@
-"""Times as the tables hold them: whole milliseconds of POSIX time."""
+"""The tables hold times as whole milliseconds of POSIX time."""
 
 import time
 from datetime import UTC, datetime, timedelta
 
 DAY_S = 86_400
+"""POSIX time has no leap seconds, so every day is this long."""
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MILLISECOND = timedelta(milliseconds=1)
 

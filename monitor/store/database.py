@@ -1,4 +1,4 @@
-"""Transactions, alike on SQLite and PostgreSQL."""
+"""Transactions that behave alike on SQLite and PostgreSQL."""
 
 import contextlib
 import threading
@@ -15,6 +15,8 @@ from monitor.store.packing import PackError
 
 
 class Database:
+    """An open database. Inside its transactions, a driver's error or a damaged row becomes a `StoreError`."""
+
     def __init__(self, engine: Engine, name: str, folder: Path | None, *, writable: bool) -> None:
         self.engine = engine
         self.name = name
@@ -22,11 +24,11 @@ class Database:
         self.writable = writable
         self.is_sqlite = engine.dialect.name == "sqlite"
         # SQLite lets its waiting writers poll, and a busy one would starve the others in this process.
-        self._turn = threading.Lock() if self.is_sqlite else contextlib.nullcontext()
+        self._write_lock = threading.Lock() if self.is_sqlite else contextlib.nullcontext()
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[Connection]:
-        """Every query inside sees the same moment."""
+        """Begin a transaction in which every query sees the same snapshot."""
         with self._explained(), self.engine.connect() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN")
@@ -36,17 +38,17 @@ class Database:
 
     @contextlib.contextmanager
     def writing(self) -> Iterator[Connection]:
-        """All or nothing, and on the disk when it ends."""
+        """Begin a transaction that is either on the disk when it ends, or rolled back."""
         if not self.writable:
             raise StoreError(f"{self.name} is open for reading only")
-        with self._turn, self._explained(), self.engine.begin() as connection:
+        with self._write_lock, self._explained(), self.engine.begin() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             yield connection
 
     def script(self, statements: str) -> None:
-        """SQLite statements that must run outside a transaction."""
-        with self._turn, self._explained(), self.engine.connect() as connection:
+        """Run SQLite statements that cannot run inside a transaction."""
+        with self._write_lock, self._explained(), self.engine.connect() as connection:
             driver = connection.connection.driver_connection
             try:
                 driver.executescript(statements)  # type: ignore[union-attr]
@@ -54,7 +56,7 @@ class Database:
                 raise explain(self.name, error) from error
 
     def insert(self, table: Table) -> sqlite.Insert | postgresql.Insert:
-        """An insert that can say what to do on a conflict."""
+        """Return the dialect's own INSERT, which takes an ON CONFLICT clause."""
         return sqlite.insert(table) if self.is_sqlite else postgresql.insert(table)
 
     @contextlib.contextmanager

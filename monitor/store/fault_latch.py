@@ -1,21 +1,24 @@
-"""Turning conditions that are checked again and again into faults that start and end once."""
+"""Conditions that are checked again and again become faults that start once and end once."""
 
 import threading
 from collections.abc import Callable
 
 from monitor.records.samples import Fault, FaultKind
-from monitor.text.message import verbatim
+from monitor.text.message import Message
 
 
 class FaultLatch:
+    """Reports only the changes. A fault is known by its kind and subject, so a new message does not start it again."""
+
     def __init__(self, report: Callable[[Fault], None]) -> None:
         self._report = report
         self._active: set[tuple[FaultKind, str]] = set()
         self._lock = threading.RLock()
 
-    def set(self, kind: FaultKind, problem: str | None, subject: str = "") -> None:
-        """`problem` is the message, or None while all is well."""
+    def set(self, kind: FaultKind, problem: Message | None, subject: str = "") -> None:
+        """Start a fault with the message `problem`, or end it with None. Any thread may call this."""
         with self._lock:
-            if bool(problem) != ((kind, subject) in self._active):
+            active = problem is not None
+            if active != ((kind, subject) in self._active):
                 self._active ^= {(kind, subject)}
-                self._report(Fault(kind, bool(problem), verbatim(problem) if problem else None, subject))
+                self._report(Fault(kind, active, problem, subject))

@@ -1,4 +1,4 @@
-"""The data folder: where it is, and the lock that keeps a second monitor out."""
+"""The data folder, and the lock that keeps a second monitor out of it."""
 
 import contextlib
 import fcntl
@@ -15,12 +15,12 @@ EVIDENCE = "evidence"
 
 
 def data_folder(chosen: Path | None) -> Path:
-    """The folder that the user chose, or else the platform's."""
+    """Return the folder that the user chose, or else the platform's."""
     return chosen or platformdirs.user_data_path("guardband", appauthor=False)
 
 
 def lock_folder(folder: Path) -> IO[bytes]:
-    """Held until the file is closed or the process ends, however it ends."""
+    """Take the monitor's lock, which is held until the file is closed or the process ends, however it ends."""
     lock = (folder / "monitor.lock").open("a+b", buffering=0)
     try:
         fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -34,7 +34,7 @@ def lock_folder(folder: Path) -> IO[bytes]:
 
 @contextlib.contextmanager
 def one_at_a_time(folder: Path) -> Iterator[None]:
-    """For making a database: SQLite does not wait for its turn when it changes the journal's mode."""
+    """Let one process at a time open the store, since SQLite does not wait for a lock to change the journal's mode."""
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX)
@@ -45,7 +45,7 @@ def one_at_a_time(folder: Path) -> Iterator[None]:
 
 
 def sync_to_disk(path: Path) -> None:
-    """A file's content, or a folder's list of names."""
+    """Flush a file's content, or a folder's list of names, to the disk."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

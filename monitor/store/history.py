@@ -1,4 +1,4 @@
-"""Reading history: any span, at a fitting resolution."""
+"""History is read here, for any period and at the resolution that is asked for."""
 
 import heapq
 import itertools
@@ -24,14 +24,16 @@ from monitor.store.topics.topic import Entry, Point, Provenance, Topic
 from monitor.store.tree import Branch, cut
 
 WHOLE = -1
-"""As a `step_s`: the whole span in one point."""
+"""As a `step_s`, this gives the whole period in one point."""
 _STEPS_S = (1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10_800, 21_600, 43_200)
+"""The round steps under a day. Each divides a day, and from a minute on each is a whole number of minutes."""
 _MERGED_AT_ONCE = 256
+"""A long step's entries are merged in batches of this many, which bounds the memory that its spectra take."""
 
 
 @dataclass(frozen=True, slots=True)
 class HistoryQuery:
-    """One station's data that overlaps `start` to `end`: of every origin, or of one."""
+    """Asks for one station's data that overlaps the period from `start` to `end`, of every origin or of one."""
 
     station: str
     start: datetime
@@ -39,7 +41,7 @@ class HistoryQuery:
     origin: Origin | None = None
 
     def step_for(self, points: int) -> int:
-        """The shortest round `step_s` that cuts the span into at most this many steps."""
+        """Return the shortest round `step_s` that cuts the period into at most this many steps."""
         first_ms, last_ms = to_ms(self.start), to_ms(self.end) - 1
         if points < 2:
             return WHOLE
@@ -59,37 +61,38 @@ class History:
     def __init__(self, database: Database) -> None:
         self._database = database
 
-    def channels(self, span: HistoryQuery, step_s: int, channel: int | None = None) -> Iterator[ChannelPoint]:
-        for where, tallies in self._points(CHANNELS, span, step_s):
-            for number in sorted(map(int, tallies)):
+    def channels(self, query: HistoryQuery, step_s: int, channel: int | None = None) -> Iterator[ChannelPoint]:
+        """Yield the totals of each television channel, or of one, for each step."""
+        for point, totals in self._points(CHANNELS, query, step_s):
+            for number in sorted(map(int, totals)):
                 if channel in (None, number):
-                    yield channel_point(where, number, tallies[str(number)])
+                    yield channel_point(point, number, totals[str(number)])
 
-    def readings(self, span: HistoryQuery, channel: int | None = None) -> Iterator[TimedReading]:
-        """Each result's own reading, with its reasons. They last until the retention time or the quota ends them."""
-        for where, value in self._points(CHANNELS, span, 0, merged=False):
+    def readings(self, query: HistoryQuery, channel: int | None = None) -> Iterator[TimedReading]:
+        """Yield each result's own channel readings, with their reasons. Only retention or the quota removes them."""
+        for point, value in self._points(CHANNELS, query, 0, merged=False):
             for fields in value.get("readings", ()):
                 if channel in (None, fields["channel"]):
                     reading = decode(ChannelReading, fields)
                     yield TimedReading(
-                        where.start, where.end, where.provenance, reading, decode_message("calibration", value)
+                        point.start, point.end, point.provenance, reading, decode_message("calibration", value)
                     )
 
     def levels(
-        self, span: HistoryQuery, step_s: int, kinds: Collection[LevelKind] | None = None
+        self, query: HistoryQuery, step_s: int, kinds: Collection[LevelKind] | None = None
     ) -> Iterator[LevelPoint]:
-        """Windows, bands and occupancy, or just the kinds named."""
+        """Yield each step's levels of windows, bands and occupancy, or of just the kinds named."""
 
         def wanted(levels: list[Any]) -> list[Any]:
             return [level for level in levels if kinds is None or level[0] in kinds]
 
-        for where, levels in self._points(LEVELS, span, step_s, narrow=wanted):
+        for point, levels in self._points(LEVELS, query, step_s, narrow=wanted):
             if levels:
-                yield LevelPoint(where.start, where.end, where.provenance, tuple(levels))
+                yield LevelPoint(point.start, point.end, point.provenance, tuple(levels))
 
-    def worst_masks(self, span: HistoryQuery) -> list[TimedMask]:
-        """For each transmitter and provenance, its worst reading in the span. The worst of all comes first."""
-        found = [(item, where.provenance) for where, items in self._points(MASKS, span, WHOLE) for item in items]
+    def worst_masks(self, query: HistoryQuery) -> list[TimedMask]:
+        """Return the worst reading in the period of each transmitter and provenance, the worst of all first."""
+        matches = [(item, point.provenance) for point, items in self._points(MASKS, query, WHOLE) for item in items]
         return [
             TimedMask(
                 from_ms(item["start_ms"]),
@@ -98,21 +101,21 @@ class History:
                 decode(MaskReading, item["mask"]),
                 decode_message("calibration", item),
             )
-            for item, provenance in sorted(found, key=lambda pair: pair[0]["rank"])
+            for item, provenance in sorted(matches, key=lambda pair: pair[0]["rank"])
         ]
 
-    def spectra(self, span: HistoryQuery, step_s: int) -> Iterator[SpectrumPoint]:
-        """For at most N rows pass `span.step_for(N)`. Their bins differ where the results' did."""
-        for where, seen in self._points(SPECTRA, span, step_s):
-            yield SpectrumPoint(where.start, where.end, where.provenance, seen.spectrum)
+    def spectra(self, query: HistoryQuery, step_s: int) -> Iterator[SpectrumPoint]:
+        """Yield each step's mean and max-hold spectrum. Their bins differ where the results' bins did."""
+        for point, weighted in self._points(SPECTRA, query, step_s):
+            yield SpectrumPoint(point.start, point.end, point.provenance, weighted.spectrum)
 
-    def provenances(self, span: HistoryQuery) -> list[Provenance]:
-        """Of the results in a span."""
+    def provenances(self, query: HistoryQuery) -> list[Provenance]:
+        """Return the provenance of each stream that has a result in the period."""
         with self._database.reading() as connection:
-            return [_provenance(stream) for stream in _streams_in(connection, span)]
+            return [_provenance(stream) for stream in _streams_in(connection, query)]
 
     def extent(self, station: str) -> tuple[datetime, datetime] | None:
-        """A span that holds all of a station's history."""
+        """Return a period that holds all of a station's history, or None if it has none."""
         edges_ms = []
         with self._database.reading() as connection:
             for stream in connection.execute(_streams_of(station)).all():
@@ -127,35 +130,40 @@ class History:
     def _points(
         self,
         topic: Topic,
-        span: HistoryQuery,
+        query: HistoryQuery,
         step_s: int,
         *,
         merged: bool = True,
         narrow: Callable[[Any], Any] | None = None,
     ) -> Iterator[tuple[Point, Any]]:
+        """Yield a topic's points with their values, from every stream, oldest first.
+
+        `narrow` filters each value before the entries of a step are merged, which they are only if `merged`.
+        """
+
         def points(connection: Connection, stream: Row[Any]) -> Iterator[tuple[Point, Any]]:
             provenance = _provenance(stream)
             branch = Branch(stream.id, topic)
             entries = cut(
-                connection, branch, tier_for(topic, step_s), to_ms(span.start), to_ms(span.end), stream.longest_ms
+                connection, branch, tier_for(topic, step_s), to_ms(query.start), to_ms(query.end), stream.longest_ms
             )
             if narrow:
                 entries = (entry._replace(value=narrow(entry.value)) for entry in entries)
-            for entry in _steps(topic, entries, step_s) if merged else entries:
+            for entry in _merge_by_step(topic, entries, step_s) if merged else entries:
                 yield Point(from_ms(entry.start_ms), from_ms(entry.end_ms), provenance), entry.value
 
         with self._database.reading() as connection:
-            each = [points(connection, stream) for stream in _streams_in(connection, span)]
-            yield from heapq.merge(*each, key=lambda point: point[0].start)
+            per_stream = [points(connection, stream) for stream in _streams_in(connection, query)]
+            yield from heapq.merge(*per_stream, key=lambda pair: pair[0].start)
 
 
 def _streams_of(station: str) -> Select[Any]:
     return select(streams).where(streams.c.station == storable(station)).order_by(streams.c.id)
 
 
-def _streams_in(connection: Connection, span: HistoryQuery) -> list[Row[Any]]:
-    """Those with a result in the span. A station may have thousands, one for each filed recording."""
-    start_ms, end_ms = (literal(to_ms(moment), BigInteger) for moment in (span.start, span.end))
+def _streams_in(connection: Connection, query: HistoryQuery) -> list[Row[Any]]:
+    """Return the streams with a result in the period. A station may have thousands, one for each imported recording."""
+    start_ms, end_ms = (literal(to_ms(moment), BigInteger) for moment in (query.start, query.end))
     reach_ms = case((streams.c.longest_ms > 0, streams.c.longest_ms), else_=1)
     within = (
         receipts.c.stream == streams.c.id,
@@ -163,8 +171,8 @@ def _streams_in(connection: Connection, span: HistoryQuery) -> list[Row[Any]]:
         receipts.c.start_ms < end_ms,
     )
     first_ms = select(func.min(receipts.c.start_ms)).where(*within).scalar_subquery()
-    found = connection.execute(_streams_of(span.station).where(first_ms.is_not(None)))
-    return [stream for stream in found if span.origin in (None, stream.origin)]
+    matches = connection.execute(_streams_of(query.station).where(first_ms.is_not(None)))
+    return [stream for stream in matches if query.origin in (None, stream.origin)]
 
 
 def _provenance(stream: Row[Any]) -> Provenance:
@@ -172,7 +180,7 @@ def _provenance(stream: Row[Any]) -> Provenance:
 
 
 def tier_for(topic: Topic, step_s: int) -> int:
-    """The coarsest whose rows each fall within one step."""
+    """Return the coarsest tier whose entries each fall within one step."""
     fitting = (
         number
         for number, tier in enumerate(topic.tiers)
@@ -181,7 +189,7 @@ def tier_for(topic: Topic, step_s: int) -> int:
     return max(fitting)
 
 
-def _steps(topic: Topic, entries: Iterator[Entry], step_s: int) -> Iterator[Entry]:
+def _merge_by_step(topic: Topic, entries: Iterator[Entry], step_s: int) -> Iterator[Entry]:
     def step(entry: Entry) -> int:
         return 0 if step_s == WHOLE else entry.start_ms // (1000 * step_s or 1)
 

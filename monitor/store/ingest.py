@@ -1,4 +1,4 @@
-"""Taking in a batch of records, once each."""
+"""A batch of records is written here, with each result counted once however often it arrives."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -20,6 +20,7 @@ from monitor.store.topics.topic import Entry
 from monitor.store.tree import history_row
 
 _MAX_SOURCE = 300
+"""A stream's key takes this many characters of a file's name, which keeps it within PostgreSQL's index limit."""
 
 
 class _StreamKey(NamedTuple):
@@ -29,7 +30,7 @@ class _StreamKey(NamedTuple):
     recording: str
 
 
-class _Timed(NamedTuple):
+class _TimedResult(NamedTuple):
     result: Result
     start_ms: int
     end_ms: int
@@ -38,8 +39,11 @@ class _Timed(NamedTuple):
 def ingest_batch(
     database: Database, records: Iterable[Result | Alert], outbox_messages: Iterable[OutboxMessage], recording: str
 ) -> dict[int, int]:
-    """One transaction. Returns, for each stream that grew, the start of its newest result."""
-    by_stream: dict[_StreamKey, dict[int, _Timed]] = {}
+    """Write the records and outbox messages in one transaction.
+
+    Return, for each stream that grew, the start in ms of its newest new result.
+    """
+    by_stream: dict[_StreamKey, dict[int, _TimedResult]] = {}
     alert_rows = []
     for record in records:
         if isinstance(record, Alert):
@@ -48,32 +52,34 @@ def ingest_batch(
             timed = _timed(record)
             by_stream.setdefault(_stream_key(record, recording), {}).setdefault(timed.start_ms, timed)
             alert_rows += [alert_row(alert, timed.end_ms, recording) for alert in record.alerts]
-    latest = {row["station"]: None for row in alert_rows} | _latest(by_stream)
+    latest = {row["station"]: None for row in alert_rows} | _latest_results(by_stream)
     # The encoding is done before the lock is taken, and locks are taken in one order, for the sake of other writers.
-    rows = {key: {start_ms: _rows(timed) for start_ms, timed in by_stream[key].items()} for key in by_stream}
+    rows = {key: {start_ms: _history_rows(timed) for start_ms, timed in by_stream[key].items()} for key in by_stream}
     with database.writing() as connection:
-        ids = _streams(database, connection, by_stream)
-        new = _receive(database, connection, [(ids[key], start_ms) for key in ids for start_ms in sorted(rows[key])])
-        fresh = [
+        ids = _stream_ids(database, connection, by_stream)
+        new = _add_receipts(
+            database, connection, [(ids[key], start_ms) for key in ids for start_ms in sorted(rows[key])]
+        )
+        new_rows = [
             row | {"stream": stream}
             for key, stream in ids.items()
             for start_ms, its_rows in rows[key].items()
             if (stream, start_ms) in new
             for row in its_rows
         ]
-        if fresh:
-            connection.execute(insert(history), fresh)
+        if new_rows:
+            connection.execute(insert(history), new_rows)
         upsert_alerts(database, connection, alert_rows)
         note_heard(database, connection, latest)
         post(connection, outbox_messages)
     return dict(sorted(new))
 
 
-def _timed(result: Result) -> _Timed:
+def _timed(result: Result) -> _TimedResult:
     if result.start is None:
-        raise StoreError(f"{result.source} has no start time, so it cannot be filed; give it one with --start")
+        raise StoreError(f"{result.source} has no start time, so it cannot be stored; give it one with --start")
     start_ms = to_ms(result.start)
-    return _Timed(result, start_ms, start_ms + round(1000 * result.duration_s))
+    return _TimedResult(result, start_ms, start_ms + round(1000 * result.duration_s))
 
 
 def _stream_key(result: Result, recording: str) -> _StreamKey:
@@ -82,7 +88,8 @@ def _stream_key(result: Result, recording: str) -> _StreamKey:
     return _StreamKey(storable(result.station), result.origin, result.level_unit, recording)
 
 
-def _rows(timed: _Timed) -> list[dict[str, Any]]:
+def _history_rows(timed: _TimedResult) -> list[dict[str, Any]]:
+    """Return a result's row of tier 0 for each topic on which it has something."""
     return [
         history_row(topic, 0, [Entry(timed.start_ms, timed.end_ms, value)])
         for topic in TOPICS
@@ -90,7 +97,8 @@ def _rows(timed: _Timed) -> list[dict[str, Any]]:
     ]
 
 
-def _latest(by_stream: dict[_StreamKey, dict[int, _Timed]]) -> dict[str, tuple[int, bytes] | None]:
+def _latest_results(by_stream: dict[_StreamKey, dict[int, _TimedResult]]) -> dict[str, tuple[int, bytes] | None]:
+    """Return the end in ms of each station's newest result, and that result packed, or no bytes if it is too large."""
     newest = sorted(
         ((key.station, results[max(results)]) for key, results in by_stream.items()), key=lambda p: p[1][1:]
     )
@@ -103,10 +111,10 @@ def _latest(by_stream: dict[_StreamKey, dict[int, _Timed]]) -> dict[str, tuple[i
     return latest
 
 
-def _streams(
-    database: Database, connection: Connection, by_stream: dict[_StreamKey, dict[int, _Timed]]
+def _stream_ids(
+    database: Database, connection: Connection, by_stream: dict[_StreamKey, dict[int, _TimedResult]]
 ) -> dict[_StreamKey, int]:
-    """One query finds those that need no change, which at a hub is nearly all."""
+    """Return each stream's id. One query finds those that need no change, which at a hub is nearly all."""
     query = select(streams).where(streams.c.station.in_({key.station for key in by_stream}))
     query = query.where(streams.c.recording.in_({key.recording for key in by_stream}))
     rows = connection.execute(query).all() if by_stream else []
@@ -115,28 +123,31 @@ def _streams(
     for key in sorted(by_stream):
         results = by_stream[key].values()
         fits = key in known and all(timed.end_ms - timed.start_ms <= known[key].longest_ms for timed in results)
-        ids[key] = known[key].id if fits else _stream(database, connection, key, results)
+        ids[key] = known[key].id if fits else _upsert_stream(database, connection, key, results)
     return ids
 
 
-def _stream(database: Database, connection: Connection, key: _StreamKey, results: Iterable[_Timed]) -> int:
+def _upsert_stream(database: Database, connection: Connection, key: _StreamKey, results: Iterable[_TimedResult]) -> int:
+    """Create a stream if it is new, raise its `longest_ms` to cover these results, and return its id."""
     longest = max(results, key=lambda timed: timed.end_ms - timed.start_ms)
     longest_ms = longest.end_ms - longest.start_ms
     query = select(streams.c.id, streams.c.longest_ms).filter_by(**key._asdict())
-    found = connection.execute(query).first()
-    if found is None:
-        filed = {"source": storable(longest.result.source), "filed_ms": now_ms()}
-        row = key._asdict() | (filed if key.recording else {"source": "", "filed_ms": 0}) | {"longest_ms": longest_ms}
+    stream = connection.execute(query).first()
+    if stream is None:
+        imported = {"source": storable(longest.result.source), "filed_ms": now_ms()}
+        row = (
+            key._asdict() | (imported if key.recording else {"source": "", "filed_ms": 0}) | {"longest_ms": longest_ms}
+        )
         connection.execute(database.insert(streams).on_conflict_do_nothing(), row)
-        found = connection.execute(query).one()
-    if found.longest_ms < longest_ms:
-        shorter = update(streams).where(streams.c.id == found.id, streams.c.longest_ms < longest_ms)
+        stream = connection.execute(query).one()
+    if stream.longest_ms < longest_ms:
+        shorter = update(streams).where(streams.c.id == stream.id, streams.c.longest_ms < longest_ms)
         connection.execute(shorter.values(longest_ms=longest_ms))
-    return int(found.id)
+    return int(stream.id)
 
 
-def _receive(database: Database, connection: Connection, keys: list[tuple[int, int]]) -> set[tuple[int, int]]:
-    """Those (stream, start) that were not known yet."""
+def _add_receipts(database: Database, connection: Connection, keys: list[tuple[int, int]]) -> set[tuple[int, int]]:
+    """Insert a receipt for each (stream, start in ms), and return those that were not there yet."""
     if not keys:
         return set()
     statement = database.insert(receipts).on_conflict_do_nothing().returning(receipts.c.stream, receipts.c.start_ms)

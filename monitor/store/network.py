@@ -1,4 +1,4 @@
-"""The network as a store shows it: every station's state, and what several of them saw at once."""
+"""The state of every station in a store, and the interference that several of them saw at once."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -17,16 +17,22 @@ from monitor.store.stations import StationInfo
 from monitor.store.store import Store
 
 NetworkState = Literal["silent", "harmed", "at_risk", "breach", "fault", "no_results", "no_alert"]
-"""The worst first. `no_results` is heard, but with no recent result: it is catching up, or it measures nothing."""
+"""A station's states, worst first. In `no_results` it is heard, but it is catching up or measures nothing."""
 
 RECENT = timedelta(minutes=2)
+"""A station that has not been heard for this long is shown as silent. It is chosen to outlast a restart."""
 SAME_TIME = timedelta(seconds=5)
+"""Alerts this close count as simultaneous. It is chosen to allow for stations' clocks and revisit times."""
 MOST_ALERTS = 5000
-_REPORTED_EVERY = timedelta(seconds=30)
+"""A query unpacks at most this many alerts, which bounds the time that a page takes."""
+_OPEN_ALERT_REACH = timedelta(seconds=30)
+"""An open alert is taken to last this long after its last report. It is chosen to span the gap between reports."""
 
 
 @dataclass(frozen=True, slots=True)
 class StationState:
+    """A station as the network page lists it."""
+
     name: str
     state: NetworkState
     latitude: float | None
@@ -35,20 +41,20 @@ class StationState:
     last_heard: datetime | None
     last_seen: datetime | None
     origin: Origin | None
-    """Of its latest result."""
+    """The origin of its latest result."""
     alerts: tuple[Alert, ...]
-    """Those that are open, newest first."""
+    """Its open alerts, newest first."""
 
 
 @dataclass(frozen=True, slots=True)
 class Incident:
-    """Threats to one channel, at one time, at several stations."""
+    """Harmful interference on one channel, at one time, at several stations."""
 
     channel: int
     origin: Origin
     start: datetime
     end: datetime | None
-    """None while any of its alerts is open."""
+    """The end of its last alert, or None while any is open."""
     members: tuple[Alert, ...]
     """Each station's strongest alert, by `worst_db`: first those in dBm, then those in dBFS."""
     comparable: bool
@@ -56,7 +62,7 @@ class Incident:
 
 
 def stations(store: Store, now: datetime) -> list[StationState]:
-    """The worst first, then by name."""
+    """Return every station's state, the worst first, and then by name."""
     open_alerts = defaultdict(list)
     for stored in islice(store.alerts.each(AlertFilter(state="open")), MOST_ALERTS):
         open_alerts[stored.alert.station].append(stored.alert)
@@ -79,28 +85,28 @@ def stations(store: Store, now: datetime) -> list[StationState]:
 
 
 def incidents(store: Store, start: datetime | None = None, end: datetime | None = None) -> list[Incident]:
-    """Newest first, from the newest `MOST_ALERTS` alerts in the span. Simulated alerts never join live ones."""
-    alike = defaultdict(list)
+    """Return the incidents among the newest `MOST_ALERTS` alerts of a period, newest first. Origins never mix."""
+    by_channel = defaultdict(list)
     for stored in islice(store.alerts.each(AlertFilter(kind="dtt_threat", start=start, end=end)), MOST_ALERTS):
         if stored.alert.channel is not None and stored.alert.start:
-            alike[stored.alert.channel, stored.alert.origin].append(stored)
-    found = [
+            by_channel[stored.alert.channel, stored.alert.origin].append(stored)
+    shared = [
         _incident(channel, origin, group)
-        for (channel, origin), alerts in alike.items()
+        for (channel, origin), alerts in by_channel.items()
         for group in _overlapping(alerts)
         if len({stored.alert.station for stored in group}) > 1
     ]
-    return sorted(found, key=lambda incident: incident.start, reverse=True)
+    return sorted(shared, key=lambda incident: incident.start, reverse=True)
 
 
 def _origins(store: Store) -> dict[str, Origin]:
-    """Only for a station that has had several is its latest result unpacked."""
-    every = defaultdict(set)
+    """Return the origin of each station's latest result, which is unpacked only where a station has had several."""
+    origins = defaultdict(set)
     with store.database.reading() as connection:
         for station, origin in connection.execute(select(streams.c.station, streams.c.origin)):
-            every[station].add(origin)
-    latest = {station: store.stations.latest(station) for station in every if len(every[station]) > 1}
-    return {station: result.origin if (result := latest.get(station)) else max(every[station]) for station in every}
+            origins[station].add(origin)
+    latest = {station: store.stations.latest(station) for station in origins if len(origins[station]) > 1}
+    return {station: result.origin if (result := latest.get(station)) else max(origins[station]) for station in origins}
 
 
 def _state(info: StationInfo, alerts: Sequence[Alert], now: datetime) -> NetworkState:
@@ -119,7 +125,10 @@ def _start(stored: StoredAlert) -> datetime:
 
 
 def _overlapping(alerts: Sequence[StoredAlert]) -> Iterator[list[StoredAlert]]:
-    """An open alert reaches only a little past the last word of it, or a dead station's would join all later ones."""
+    """Group the alerts that overlap in time.
+
+    An open alert reaches only a little past its last report, or a dead station's would join all later ones.
+    """
     group: list[StoredAlert] = []
     reach = None
     for stored in sorted(alerts, key=_start):
@@ -127,7 +136,7 @@ def _overlapping(alerts: Sequence[StoredAlert]) -> Iterator[list[StoredAlert]]:
             yield group
             group = []
         group.append(stored)
-        its_reach = stored.last_known + (_REPORTED_EVERY if stored.alert.state == "open" else SAME_TIME)
+        its_reach = stored.last_known + (_OPEN_ALERT_REACH if stored.alert.state == "open" else SAME_TIME)
         reach = max(reach or its_reach, its_reach)
     yield group
 
@@ -149,4 +158,5 @@ def _incident(channel: int, origin: Origin, group: Sequence[StoredAlert]) -> Inc
 
 
 def _rank(alert: Alert) -> tuple[bool, bool, float, float]:
+    """Order alerts strongest first: those in dBm before those in dBFS, and those without a level last."""
     return alert.worst_db is None, alert.level_unit != "dBm", -(alert.worst_db or 0.0), alert.margin_db or 0.0

@@ -14,11 +14,17 @@ from monitor.store.clock import DAY_S
 from monitor.store.codec import decode, encode
 
 VERSION = 1
+"""It rises only for a change that an older reader would misread."""
 MAX_PACKED_BYTES = 1 << 20
+"""This bounds a record from the network. It is chosen as some hundred times a usual result."""
 _MAX_JSON_BYTES = 8 << 20
+"""This bounds what a record may inflate to, so that a small one cannot exhaust the memory."""
 _MAX_NAME = 200
+"""A station's name and an alert's id are keys, and must stay within PostgreSQL's index limit."""
 _MAX_DURATION_S = 3660 * DAY_S
+"""Ten years is longer than any recording, and keeps the end of a result within what a `datetime` holds."""
 _MAX_HZ = 1e12
+"""This is far above any radio, and keeps the arithmetic on bins finite."""
 _KINDS: dict[bytes, type[Result] | type[Alert]] = {b"R": Result, b"A": Alert}
 
 
@@ -27,14 +33,15 @@ class PackError(GuardbandError):
 
 
 class NewerPackError(PackError):
-    pass
+    """The record has a version that this release cannot read."""
 
 
 class OversizedPackError(PackError):
-    pass
+    """The record is over a limit on size."""
 
 
 def pack(record: Result | Alert) -> bytes:
+    """Return a record as bytes, or raise `OversizedPackError`."""
     text = json.dumps(encode(record), separators=(",", ":"), allow_nan=False).encode()
     packed = bytes([VERSION]) + (b"R" if isinstance(record, Result) else b"A") + zlib.compress(text)
     if len(packed) > MAX_PACKED_BYTES or len(text) > _MAX_JSON_BYTES:
@@ -43,6 +50,7 @@ def pack(record: Result | Alert) -> bytes:
 
 
 def unpack(packed: bytes) -> Result | Alert:
+    """Read and check a record from bytes that may come from anyone, or raise `PackError`."""
     if len(packed) > MAX_PACKED_BYTES:
         raise OversizedPackError(f"the record is over {MAX_PACKED_BYTES} bytes")
     if packed[1:2] not in _KINDS or not packed[0]:
@@ -68,7 +76,7 @@ def _inflate(compressed: bytes) -> bytes:
 
 
 def _check(record: Result | Alert) -> None:
-    """What the annotations cannot say."""
+    """Raise ValueError for the limits that the annotations cannot express."""
     for name in (record.station, record.id) if isinstance(record, Alert) else (record.station,):
         if not 0 < len(name) <= _MAX_NAME:
             raise ValueError(f"a name or id must have 1 to {_MAX_NAME} characters")

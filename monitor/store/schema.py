@@ -18,6 +18,7 @@ from sqlalchemy import (
 )
 
 REVISIONS = ("0001",)
+"""Alembic's revisions of the schema, oldest first."""
 metadata = MetaData()
 
 
@@ -25,7 +26,7 @@ def _serial(name: str = "id") -> Column[int]:
     return Column(name, BigInteger().with_variant(Integer(), "sqlite"), primary_key=True)
 
 
-def _needed(kind: Any, *names: str) -> list[Column[Any]]:
+def _not_null(kind: Any, *names: str) -> list[Column[Any]]:
     return [Column(name, kind, nullable=False) for name in names]
 
 
@@ -41,23 +42,24 @@ stations = Table(
     Column("latest", LargeBinary),
 )
 
-# Here and below, `recording` names a filed recording, and is empty for what a monitor saw.
+# Here and below, `recording` is the id of an imported recording, and is empty for what a monitor saw.
+# `filed_ms` is the time of the import, or 0.
 setups = Table(
     "setups",
     metadata,
     Column("station", Text, primary_key=True),
     Column("recording", Text, primary_key=True),
     Column("since_ms", BigInteger, primary_key=True),
-    *_needed(Text, "settings", "calibrations"),
+    *_not_null(Text, "settings", "calibrations"),
 )
 
-# Results that may be rolled up together.
+# A stream is a series of results that may be rolled up together. `longest_ms` is the length of its longest.
 streams = Table(
     "streams",
     metadata,
     _serial(),
-    *_needed(Text, "station", "origin", "level_unit", "recording", "source"),
-    *_needed(BigInteger, "filed_ms", "longest_ms"),
+    *_not_null(Text, "station", "origin", "level_unit", "recording", "source"),
+    *_not_null(BigInteger, "filed_ms", "longest_ms"),
     UniqueConstraint("station", "origin", "level_unit", "recording", name="streams_key"),
 )
 
@@ -70,32 +72,34 @@ receipts = Table(
     sqlite_with_rowid=False,
 )
 
+# `monitor.store.tree` describes these rows.
 history = Table(
     "history",
     metadata,
     _serial(),
-    *_needed(BigInteger, "stream", "start_ms", "end_ms", "parent"),
-    *_needed(SmallInteger, "topic", "tier"),
-    *_needed(Boolean, "leaf"),
-    *_needed(LargeBinary, "body"),
+    *_not_null(BigInteger, "stream", "start_ms", "end_ms", "parent"),
+    *_not_null(SmallInteger, "topic", "tier"),
+    *_not_null(Boolean, "leaf"),
+    *_not_null(LargeBinary, "body"),
     Index("history_time", "stream", "topic", "tier", "leaf", "start_ms"),
     Index("history_parent", "parent", "stream", "topic", "tier"),
 )
 
+# `known_ms` is the end of an alert, or the last time that it was seen to be open. `body` is the packed alert.
 alerts = Table(
     "alerts",
     metadata,
     _serial("serial"),
-    *_needed(Text, "station", "id", "kind", "state", "origin", "recording", "note"),
-    *_needed(BigInteger, "start_ms", "known_ms", "filed_ms"),
-    *_needed(SmallInteger, "stage"),
-    *_needed(Boolean, "pinned"),
+    *_not_null(Text, "station", "id", "kind", "state", "origin", "recording", "note"),
+    *_not_null(BigInteger, "start_ms", "known_ms", "filed_ms"),
+    *_not_null(SmallInteger, "stage"),
+    *_not_null(Boolean, "pinned"),
     Column("channel", BigInteger),
     Column("acknowledged_ms", BigInteger),
     Column("evidence_name", Text),
     Column("evidence_sha512", Text),
     Column("evidence_bytes", BigInteger),
-    *_needed(LargeBinary, "body"),
+    *_not_null(LargeBinary, "body"),
     UniqueConstraint("id", "station", name="alerts_key"),
     Index("alerts_time", "start_ms", "serial"),
     Index("alerts_station", "station", "start_ms"),
@@ -106,10 +110,10 @@ outbox = Table(
     "outbox",
     metadata,
     _serial(),
-    *_needed(Text, "queue", "topic"),
-    *_needed(Integer, "priority"),
-    *_needed(BigInteger, "created_ms"),
-    *_needed(LargeBinary, "payload"),
+    *_not_null(Text, "queue", "topic"),
+    *_not_null(Integer, "priority"),
+    *_not_null(BigInteger, "created_ms"),
+    *_not_null(LargeBinary, "payload"),
     Index("outbox_order", "queue", "priority", "id"),
     sqlite_autoincrement=True,
 )

@@ -1,4 +1,4 @@
-"""The store as its users hold it."""
+"""The store, through which history, alerts, stations and the outbox are reached."""
 
 import contextlib
 from collections.abc import Iterable
@@ -21,10 +21,12 @@ from monitor.store.rollup import roll_up
 from monitor.store.stations import StationTable
 
 _ROLL_UP_EVERY_MS = 60_000
+"""A stream is rolled up as it is written, once for each minute of its results, which is the step of most first
+tiers."""
 
 
 class Store:
-    """Any thread may call it. Every failure is a `StoreError`, whose message is for the user."""
+    """An open store, which any thread may call. Every failure is a `StoreError`, whose message is for the user."""
 
     def __init__(self, database: Database, lock: IO[bytes] | None) -> None:
         self.database = database
@@ -33,7 +35,7 @@ class Store:
         self.name = database.name
         """Its path, or its URL without the password."""
         self.folder = database.folder
-        """None on PostgreSQL."""
+        """The data folder, or None on PostgreSQL."""
         self.writable = database.writable
         self.stations = StationTable(database)
         self.alerts = AlertTable(database)
@@ -43,10 +45,10 @@ class Store:
     def write(
         self, records: Iterable[Result | Alert], outbox_messages: Iterable[OutboxMessage] = (), *, recording: str = ""
     ) -> None:
-        """Keep the records and post the letters, all or nothing. The order and repetition of records do not matter.
+        """Store the records and the outbox messages, all or nothing. The order and repetition of records do not matter.
 
         A result needs its `start`, and is a repeat if its station, `Provenance` and start are those of an earlier one.
-        Its `alerts` are kept too. `recording` files the records as one recording's, whose age counts from now.
+        Its `alerts` are stored too. `recording` imports the records as one recording's, whose age counts from now.
         """
         for stream, newest_ms in ingest_batch(self.database, records, outbox_messages, recording).items():
             if abs(newest_ms - self._rolled_ms.setdefault(stream, newest_ms)) >= _ROLL_UP_EVERY_MS:
@@ -56,7 +58,7 @@ class Store:
                     roll_up(self.database, stream, newest_ms)
 
     def forget(self, station: str, recording: str) -> None:
-        """Remove a filed recording's results, and those of its alerts that no one has marked."""
+        """Remove an imported recording's results, and those of its alerts that no one has marked."""
         forget_recording(self.database, station, recording)
 
     def maintain(
@@ -69,7 +71,7 @@ class Store:
         return maintain(self.database, to_ms(now), retention // timedelta(milliseconds=1), quota_bytes, spare_bytes)
 
     def used_bytes(self) -> int:
-        """The database and the evidence."""
+        """Return the size of the database and the evidence together."""
         return used_bytes(self.database)
 
     def close(self) -> None:
@@ -85,20 +87,20 @@ class Store:
 
 
 def open_store(place: Path | str, mode: OpenMode = "read") -> Store:
-    """The store in a folder (a Path), or at a `postgresql://` or `sqlite:///` URL (a str).
+    """Open the store in a folder (a Path), or at a `postgresql://` or `sqlite:///` URL (a str).
 
-    `read` changes nothing. `amend` may write, to a store that exists. `write` also creates it and brings it up to
-    date. `monitor` is `write`, and keeps any other monitor out of the folder.
+    `read` changes nothing. `amend` may write, to a store that exists. `write` also creates it and brings it up to date.
+    `monitor` is `write`, and keeps any other monitor out of the folder.
     """
     target = locate(place)
     try:
         if not isinstance(target, Path) or mode in ("read", "amend"):
             return Store(connect(target, mode), None)
         target.parent.mkdir(parents=True, exist_ok=True)
-        with contextlib.ExitStack() as undo, one_at_a_time(target.parent):
-            lock = undo.enter_context(lock_folder(target.parent)) if mode == "monitor" else None
+        with contextlib.ExitStack() as on_failure, one_at_a_time(target.parent):
+            lock = on_failure.enter_context(lock_folder(target.parent)) if mode == "monitor" else None
             store = Store(connect(target, mode), lock)
-            undo.pop_all()
+            on_failure.pop_all()
         return store
     except OSError as error:
         raise explain(str(target), error) from error

@@ -16,7 +16,9 @@ from monitor.store.schema import history
 from monitor.store.topics.topic import Entry, Topic
 
 NO_PARENT = 0
+"""The `parent` of a row that has not been rolled up. Ids start at 1."""
 _ROWS_AT_ONCE = 500
+"""Bodies are fetched in batches of this many, which bounds the memory of a long query."""
 _HEAD = (history.c.id, history.c.tier, history.c.leaf, history.c.start_ms, history.c.end_ms)
 
 
@@ -27,11 +29,12 @@ class Branch(NamedTuple):
     topic: Topic
 
     def rows(self, tier: int) -> list[ColumnElement[bool]]:
+        """Return the conditions that select this branch's rows in one tier."""
         return [history.c.stream == self.stream, history.c.topic == self.topic.code, history.c.tier == tier]
 
 
 def history_row(topic: Topic, tier: int, entries: list[Entry]) -> dict[str, Any]:
-    """All but its `stream`. The times in the body count from the row's start."""
+    """Return the row that holds these entries, without its `stream`. The times in its body count from its start."""
     start_ms = min(entry.start_ms for entry in entries)
     return {
         "topic": topic.code,
@@ -45,6 +48,7 @@ def history_row(topic: Topic, tier: int, entries: list[Entry]) -> dict[str, Any]
 
 
 def entries_in(topic: Topic, start_ms: int, body: bytes) -> list[Entry]:
+    """Return the entries in a row's body, with their times in POSIX milliseconds."""
     return _shifted(topic.load(body), start_ms)
 
 
@@ -55,14 +59,17 @@ def _shifted(entries: list[Entry], by_ms: int) -> list[Entry]:
 def cut(
     connection: Connection, branch: Branch, tier: int, start_ms: int, end_ms: int, longest_ms: int
 ) -> Iterator[Entry]:
-    """The entries that overlap a span, oldest first: from `tier`, or from the nearest tier that has them."""
+    """Yield the entries that overlap a period, oldest first: from `tier`, or from the nearest tier that has them.
+
+    `longest_ms` is the length of the stream's longest result, which bounds how far back the index is searched.
+    """
     heads: list[Any] = []
-    for number, this in enumerate(branch.topic.tiers):
+    for number, candidate in enumerate(branch.topic.tiers):
         query = select(*_HEAD).where(*branch.rows(number))
         if number < tier:
             query = query.where(history.c.parent == NO_PARENT)
         else:
-            earliest_ms = start_ms - 1000 * this.step_s - longest_ms
+            earliest_ms = start_ms - 1000 * candidate.step_s - longest_ms
             query = query.where(history.c.leaf.in_([True] if number > tier else [True, False]))
             query = query.where(history.c.start_ms >= earliest_ms, history.c.start_ms < end_ms)
         heads += connection.execute(query)
@@ -83,7 +90,7 @@ def _overlaps(item: Row[Any] | Entry, start_ms: int, end_ms: int) -> bool:
 
 
 def _within(connection: Connection, heads: Sequence[Any], start_ms: int, end_ms: int) -> Iterator[Row[Any]]:
-    """A row that reaches over an end of the span gives way to its children, so that nothing outside is counted."""
+    """Yield the rows in a period. One that crosses an end of it is replaced by its children, if it still has them."""
     for head in heads:
         if not _overlaps(head, start_ms, end_ms):
             continue

@@ -6,24 +6,29 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from monitor.records.results import Alert, Result
-from monitor.store.errors import DiskFullError, StoreError
+from monitor.store.errors import DiskFullError, StoreError, cause_and_remedy
 from monitor.store.fault_latch import FaultLatch
 from monitor.store.outbox import OutboxMessage
 from monitor.store.store import Store
+from monitor.text.codes.health import HealthFault, HealthRemedy, StoreCause
 
 COMMIT_EVERY_S = 2.0
-"""Results wait this long for company, which spares an SD card. Alerts do not wait."""
+"""Results wait up to this long to share a commit, which spares an SD card. Alerts do not wait."""
 HUNG_AFTER_S = 5.0
+"""A longer write counts as a failure. It is also the longest that an alert's announcement waits for a write."""
 HELD_RESULTS = 300
+"""Five minutes of results are held while the store fails, which bounds the memory. Later ones are dropped."""
 _HELD_IN_DETAIL = 600
+"""Once this many jobs wait, alerts are held without their spectra and bursts, to bound the memory."""
 _BATCH = 20
-"""Few enough that a small computer that is catching up is not taken for a hung store."""
-_CLOSING_S = 20.0
+"""A transaction takes so few jobs that a small computer that is catching up is not taken for a hung store."""
+_CLOSE_TIMEOUT_S = 20.0
+"""The last writes get as long as SQLite waits for a lock, so that a hung store cannot hold up the exit."""
 
 
 @dataclass(slots=True, eq=False)
 class WriteJob:
-    """A record with its letters, or some other change to the store."""
+    """A record with its outbox messages, or some other change to the store."""
 
     record: Result | Alert | None = None
     outbox_messages: Sequence[OutboxMessage] = ()
@@ -36,13 +41,16 @@ class WriteJob:
 
 
 class StoreWriter:
-    def __init__(self, store: Store, faults: FaultLatch, stored: Callable[[], None]) -> None:
+    """Writes jobs in order on its own thread, reports failures to `faults`, and calls `on_stored` after each commit."""
+
+    def __init__(self, store: Store, faults: FaultLatch, on_stored: Callable[[], None]) -> None:
         self.dropped = 0
+        """How many records were given up."""
         self.alerts_only = False
         """Set while the disk is nearly full."""
         self._store = store
         self._faults = faults
-        self._stored = stored
+        self._on_stored = on_stored
         self._jobs: list[WriteJob] = []
         self._failing = False
         self._busy_since_s: float | None = None
@@ -52,6 +60,7 @@ class StoreWriter:
         self._thread.start()
 
     def submit(self, job: WriteJob) -> WriteJob:
+        """Queue a job and return it, for `wait`. A result is dropped if too many are held already."""
         with self._changed:
             if not job.urgent and sum(not held.urgent for held in self._jobs) >= HELD_RESULTS:
                 self.dropped += 1
@@ -63,7 +72,7 @@ class StoreWriter:
         return job
 
     def wait(self, job: WriteJob) -> bool:
-        """Whether the job is on the disk. It gives up once the store has failed or hung."""
+        """Wait until the job is on the disk or the store has failed or hung, and tell whether it is on the disk."""
         with self._changed:
             while not (job.done or self._failing or self._hung()):
                 self._changed.wait(HUNG_AFTER_S / 10)
@@ -71,18 +80,20 @@ class StoreWriter:
         return job.done
 
     def check(self) -> None:
-        """A hung store cannot report itself."""
+        """Report a write that has hung, which the writing thread cannot do itself."""
         with self._changed:
             if self._hung():
                 self._failing = True
-                self._faults.set("store_failed", _going_on(f"{self._store.name} does not answer."))
+                cause = StoreCause.STORE_NOT_ANSWERING(store=self._store.name)
+                remedy = HealthRemedy.CHECK_DISK_AND_LOCKS()
+                self._faults.set("store_failed", HealthFault.STORE_WRITE_FAILED(cause=cause, remedy=remedy))
 
     def close(self) -> int:
-        """Write what is left. Returns how many alerts could not be."""
+        """Write what is left, and return how many alerts could not be written."""
         with self._changed:
             self._closing = True
             self._changed.notify_all()
-        self._thread.join(_CLOSING_S)
+        self._thread.join(_CLOSE_TIMEOUT_S)
         with self._changed:
             self.dropped += sum(not job.urgent for job in self._jobs)
             return len({job.record.id for job in self._jobs if isinstance(job.record, Alert)})
@@ -95,27 +106,28 @@ class StoreWriter:
         last = False
         while not last:
             with self._changed:
-                self._changed.wait_for(self._pressed, COMMIT_EVERY_S)
+                self._changed.wait_for(self._must_write_now, COMMIT_EVERY_S)
                 last = self._closing
                 jobs = [job for job in self._jobs if job.urgent or not self.alerts_only]
             if jobs:
-                self._conclude(self._write_all(jobs))
+                self._report_outcome(self._write_all(jobs))
 
-    def _pressed(self) -> bool:
+    def _must_write_now(self) -> bool:
         if self._closing or self._failing:
             return self._closing
         return any(job.urgent for job in self._jobs) or (len(self._jobs) >= _BATCH and not self.alerts_only)
 
     def _write_all(self, jobs: list[WriteJob]) -> Exception | None:
+        """Write the jobs in batches, and return the error that stopped that, if any."""
         for first in range(0, len(jobs), _BATCH):
             if error := self._write(jobs[first : first + _BATCH]):
-                self._conclude(error)
-                self._rescue(jobs[first:], error)
+                self._report_outcome(error)
+                self._write_singly(jobs[first:], error)
                 return error
         return None
 
-    def _rescue(self, jobs: list[WriteJob], error: Exception) -> None:
-        """Alerts may fit where readings did not. And a record that cannot be stored must not block the rest."""
+    def _write_singly(self, jobs: list[WriteJob], error: Exception) -> None:
+        """Retry a failed batch job by job: alerts may fit where results did not, and one bad record is dropped."""
         for job in jobs:
             if job.urgent or not isinstance(error, StoreError):
                 failure = self._write([job])
@@ -127,14 +139,15 @@ class StoreWriter:
                         self.dropped += 1
 
     def _write(self, jobs: list[WriteJob]) -> Exception | None:
+        """Write the records in one transaction, then make the other changes. Return the error, if any."""
         self._busy_since_s = time.monotonic()
         try:
-            fresh = [job for job in jobs if job.record or job.outbox_messages]
-            if fresh:
-                outbox_messages = [letter for job in fresh for letter in job.outbox_messages]
-                self._store.write([job.record for job in fresh if job.record], outbox_messages)
-            for job in fresh:
-                job.outbox_messages = ()  # A record may be written twice, should a change fail. A letter may not.
+            to_insert = [job for job in jobs if job.record or job.outbox_messages]
+            if to_insert:
+                outbox_messages = [message for job in to_insert for message in job.outbox_messages]
+                self._store.write([job.record for job in to_insert if job.record], outbox_messages)
+            for job in to_insert:
+                job.outbox_messages = ()  # Should a change fail, a record may be written twice, but not a message.
             for job in jobs:
                 if job.change:
                     job.change()
@@ -147,18 +160,18 @@ class StoreWriter:
                 job.done = True
             self._jobs = [job for job in self._jobs if not job.done]
             self._changed.notify_all()
-        self._stored()
+        self._on_stored()
         return None
 
-    def _conclude(self, error: Exception | None) -> None:
-        problem = _going_on(str(error) if isinstance(error, StoreError) else repr(error)) if error else None
+    def _report_outcome(self, error: Exception | None) -> None:
+        """Start or end the faults `disk_full` and `store_failed`, according to the last write."""
+        problem = None
+        if error:
+            cause, remedy = cause_and_remedy(self._store.name, error)
+            problem = HealthFault.STORE_WRITE_FAILED(cause=cause, remedy=remedy)
         full = isinstance(error, DiskFullError)
         with self._changed:
             self._failing = error is not None
             self._faults.set("disk_full", problem if full and not self.alerts_only else None, "store")
             self._faults.set("store_failed", None if full else problem)
             self._changed.notify_all()
-
-
-def _going_on(cause: str) -> str:
-    return f"The store failed: {' '.join(cause.split()).rstrip('.')}. Measuring goes on, and alerts are held for it."

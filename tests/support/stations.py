@@ -1,4 +1,4 @@
-"""A real Keeper, with lists in the place of the pipeline."""
+"""A real RecordDispatcher, with lists in the place of the pipeline and the outputs."""
 
 from monitor.config.station import Station
 from monitor.station.dispatcher import RecordDispatcher
@@ -6,12 +6,14 @@ from tests.support.records import STATION
 
 
 def station_in(folder, urls=(), store=(), **settings):
-    """Its retention is long, since the Keeper goes by the real clock and the records by a fixed date."""
+    """Return a station's settings. Its retention is long, since it goes by the real clock and the records do not."""
     storage = {"data_dir": folder, "retention_days": 36_500, **dict(store)}
     return Station.model_validate({"name": STATION, "store": storage, "notify": {"urls": urls}, **settings})
 
 
 class ObservedDispatcher(RecordDispatcher):
+    """Keeps what it announces, its faults and its warnings in lists."""
+
     def __init__(self, folder, queues=(), **settings):
         self.announced, self.faults, self.warnings = [], [], []
         station = station_in(folder, **settings)

@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     table = _table(args)
     with store_from(args) as store:
-        lines = _lines(store, _span(store, args), table, args)
+        lines = _lines(store, _query(store, args), table, args)
         head = list(itertools.islice(lines, 2))
         if len(head) < (2 if args.format == "csv" else 1):
             print_warning(f"{store.name} has no {table} that match")
@@ -48,6 +48,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _table(args: argparse.Namespace) -> str:
+    """Return the table to export, or raise if the flags do not fit it."""
     rtl_power = args.format == "rtl_power"
     table: str = args.table or ("spectra" if rtl_power else "readings")
     if rtl_power and (table != "spectra" or args.decimal_comma):
@@ -59,7 +60,8 @@ def _table(args: argparse.Namespace) -> str:
     return table
 
 
-def _span(store: Store, args: argparse.Namespace) -> HistoryQuery:
+def _query(store: Store, args: argparse.Namespace) -> HistoryQuery:
+    """Return the query that the flags ask for, by default all of the station's history."""
     from monitor.store.clock import EPOCH
     from monitor.store.history import HistoryQuery
 
@@ -69,27 +71,27 @@ def _span(store: Store, args: argparse.Namespace) -> HistoryQuery:
     return HistoryQuery(name, start or first, end or last, args.origin)
 
 
-def _lines(store: Store, span: HistoryQuery, table: str, args: argparse.Namespace) -> Iterator[str]:
+def _lines(store: Store, query: HistoryQuery, table: str, args: argparse.Namespace) -> Iterator[str]:
     from monitor.formats.datetimes import parse_zone
-    from monitor.store.export import csv_lines, table_rows
-    from monitor.store.rtl_power import rtl_power_lines
+    from monitor.store.export import csv_lines, rtl_power_lines, table_rows
 
     step_s = 0 if args.step is None else duration_s("--step", args.step)
     if args.format == "csv":
-        return csv_lines(table_rows(store.history, span, table, step_s, args.channel), args.decimal_comma)
-    # The layout has no column for the origin or the unit, so they are told here, and never mixed.
-    kinds = sorted({(it.origin, it.level_unit) for it in store.history.provenances(span)})
+        return csv_lines(table_rows(store.history, query, table, step_s, args.channel), args.decimal_comma)
+    # The layout has no column for the origin or the unit, so they are named on stderr, and never mixed.
+    kinds = sorted({(provenance.origin, provenance.level_unit) for provenance in store.history.provenances(query)})
     described = "; ".join(f"{origin} data in {unit}" for origin, unit in kinds)
     if len(kinds) > 1:
-        raise GuardbandError(f"rtl_power's layout cannot keep apart {described}\nGive --origin, or a shorter span.")
+        raise GuardbandError(f"rtl_power's layout cannot keep apart {described}\nGive --origin, or a shorter period.")
     zone = parse_zone(args.zone)
     if kinds:
         print_note(f"this is {described}, with times in {zone}; the layout itself cannot say so")
-    return rtl_power_lines(store.history.spectra(span, max(step_s, 1)), zone, args.max_hold)
+    return rtl_power_lines(store.history.spectra(query, max(step_s, 1)), zone, args.max_hold)
 
 
 @contextlib.contextmanager
 def _opened(path: Path | None, store: Store) -> Iterator[TextIO]:
+    """Open the output in UTF-8, and refuse to overwrite the store's own files."""
     if path is None or str(path) == "-":
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")

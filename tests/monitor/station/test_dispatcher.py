@@ -1,5 +1,4 @@
 import contextlib
-import errno
 import os
 import resource
 import socket
@@ -10,13 +9,12 @@ from types import SimpleNamespace
 import pytest
 
 from monitor.records.results import Alert, Summary
-from monitor.station import dispatcher as keeping
 from monitor.station.dispatcher import RecordDispatcher
 from monitor.store import writer
-from monitor.store.errors import DiskFullError, explain
 from monitor.store.history import HistoryQuery
 from monitor.store.outbox import OutboxMessage
 from monitor.store.store import open_store
+from monitor.text.codes.health import HealthFault, HealthRemedy, StoreCause
 from tests.support.command import wait_for
 from tests.support.records import STATION, alert, at, closed, result
 from tests.support.stations import ObservedDispatcher, station_in
@@ -25,11 +23,17 @@ from tests.support.stations import ObservedDispatcher, station_in
 @pytest.fixture(autouse=True)
 def short_waits(monkeypatch):
     monkeypatch.setattr(writer, "COMMIT_EVERY_S", 0.05)
-    monkeypatch.setattr(keeping, "_CHECK_EVERY_S", 0.05)
+    monkeypatch.setattr("monitor.station.dispatcher._CHECK_EVERY_S", 0.05)
 
 
 def seconds_stored(store):
     return len(list(store.history.readings(HistoryQuery(STATION, at(0), at(9999)), 48)))
+
+
+def codes(fault):
+    """Return the codes of the cause and the remedy of a failed write."""
+    assert fault.message.code == HealthFault.STORE_WRITE_FAILED
+    return fault.message.value("cause").code, fault.message.remedy_code
 
 
 def test_records_are_announced_in_order_and_an_alert_only_once_it_is_stored(tmp_path):
@@ -64,7 +68,7 @@ def test_a_queue_gets_every_record_and_the_alerts_closed_as_interrupted(tmp_path
             dispatcher.handle(record)
     with ObservedDispatcher(tmp_path, [feed]) as dispatcher:
         ended = dispatcher.store.alerts.get("alert-0").alert
-        outbox_messages = [letter.payload for letter in dispatcher.store.outbox.take("hub")]
+        outbox_messages = [message.payload for message in dispatcher.store.outbox.take("hub")]
     assert (ended.state, ended.end, ended.margin_db, dispatcher.announced) == ("closed", at(5), -20, [])
     assert outbox_messages == [b"Alert False", b"Result", b"Summary", b"Alert True"]
 
@@ -82,6 +86,7 @@ def test_a_hung_store_is_reported_and_announcing_goes_on(tmp_path, monkeypatch):
                 dispatcher.handle(record)
             wait_for(lambda: len(dispatcher.announced) == 10)
         assert dispatcher.changes == [("store_failed", True)]
+        assert codes(dispatcher.faults[0]) == (StoreCause.STORE_NOT_ANSWERING, HealthRemedy.CHECK_DISK_AND_LOCKS)
         other.rollback()
         wait_for(lambda: seconds_stored(dispatcher.store) == 5 and len(dispatcher.faults) == 2)
         assert (dispatcher.store.alerts.get("alert-0").alert.state, dispatcher.dropped) == ("closed", 3)
@@ -106,7 +111,7 @@ def test_a_full_database_is_reported_and_nothing_is_lost(tmp_path):
         dispatcher.handle(result())
         dispatcher.handle(alert(1))
         wait_for(lambda: len(dispatcher.announced) == 3)
-        assert "is full; what is stored is safe" in dispatcher.faults[0].message
+        assert codes(dispatcher.faults[0]) == (StoreCause.STORE_DISK_FULL, HealthRemedy.FREE_DISK_SPACE)
         assert [it.alert.id for it in dispatcher.store.alerts.each()] == ["alert-0"]
         dispatcher.store.write = write
         dispatcher.finish()
@@ -124,7 +129,8 @@ def test_files_that_cannot_grow_stop_neither_announcing_nor_recovery(tmp_path):
         finally:
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
         wait_for(dispatcher.store.alerts.count)
-    assert "not full" in dispatcher.faults[0].message
+    assert codes(dispatcher.faults[0]) == (StoreCause.STORE_ERROR, HealthRemedy.CHECK_DISK)
+    assert dispatcher.faults[0].message.value("cause").value("error") == "disk I/O error"
 
 
 def test_a_disk_that_is_nearly_full_takes_only_alerts(tmp_path, monkeypatch):
@@ -138,7 +144,9 @@ def test_a_disk_that_is_nearly_full_takes_only_alerts(tmp_path, monkeypatch):
             assert (dispatcher.store.alerts.count(), seconds_stored(dispatcher.store)) == (1, 0)
         wait_for(lambda: seconds_stored(dispatcher.store))
     assert dispatcher.changes == [("disk_full", True), ("disk_full", False)]
-    assert isinstance(explain("x", OSError(errno.ENOSPC, "No space left on device")), DiskFullError)
+    assert dispatcher.faults[0].message == HealthFault.DISK_RESERVE_REACHED(
+        folder=str(tmp_path), remedy=HealthRemedy.FREE_SPACE_OR_LOWER_QUOTA()
+    )
 
 
 def test_a_record_that_cannot_be_stored_blocks_no_other(tmp_path):
@@ -150,7 +158,7 @@ def test_a_record_that_cannot_be_stored_blocks_no_other(tmp_path):
 
 
 def test_a_stalled_output_costs_results_and_never_alerts(tmp_path, monkeypatch):
-    monkeypatch.setattr(keeping, "QUEUED_RESULTS", 3)
+    monkeypatch.setattr("monitor.station.dispatcher.QUEUED_RESULTS", 3)
     stalled, freed = threading.Event(), threading.Event()
     dispatcher = RecordDispatcher(station_in(tmp_path), lambda _: (stalled.set(), freed.wait()), print)
     dispatcher.handle(result())

@@ -16,7 +16,7 @@ from tests.support.stations import ObservedDispatcher, station_in
 
 
 def run_until_killed(folder, first_s, pipe):
-    """Results 20 s apart keep the roll-ups busy too."""
+    """Feed a dispatcher without end, with results 20 s apart, which keeps the roll-ups busy too."""
     announced = threading.Semaphore(2)
 
     def announce(record):
@@ -34,7 +34,7 @@ def run_until_killed(folder, first_s, pipe):
 
 
 def kill_at_random(folder, first_s, lines, delay_s):
-    """The alerts that were announced, by the time it is killed `delay_s` after announcing so many."""
+    """Kill a monitor `delay_s` after it has announced so many lines, and return the alerts that it announced."""
     reading, writing = os.pipe()
     if not (child := os.fork()):
         try:

@@ -71,17 +71,17 @@ def test_check_makes_the_same_finding_from_the_evidence(killed_demo):
     assert again["start_s"] > 0.1, "the evidence starts before the trigger"
 
 
-def test_a_breach_in_a_replay_is_proved_by_its_evidence_and_filed_once(tmp_path):
+def test_a_breach_in_a_replay_is_proved_by_its_evidence_and_imported_once(tmp_path):
     (tmp_path / "scene.toml").write_text(BREACH)
     assert call("simulate", tmp_path / "scene.toml", "-o", tmp_path / "bench").status == 0
-    judging = ["--mask", "terminal", "--block", "703-708", "--full-scale-dbm", "-40", "--path-loss-db", "40"]
+    mask_flags = ["--mask", "terminal", "--block", "703-708", "--full-scale-dbm", "-40", "--path-loss-db", "40"]
     watched = run(
-        "watch", "--replay", tmp_path / "bench.sigmf-meta", *judging, "--json", "--no-web", "--data-dir", tmp_path
+        "watch", "--replay", tmp_path / "bench.sigmf-meta", *mask_flags, "--json", "--no-web", "--data-dir", tmp_path
     )
     live = next(line for line in watched.lines("alert") if line["kind"] == "mask_breach")
     (evidence,) = (tmp_path / "evidence").glob("*mask_breach*.sigmf-meta")
     for _ in range(2):
         assert call("check", evidence, "--data-dir", tmp_path / "office").status == 1
-    (filed,) = call("events", "--data-dir", tmp_path / "office", "--json", "--kind", "mask_breach").lines()
-    assert (filed["low_hz"], filed["limit_dbm"]) == (live["low_hz"], live["limit_dbm"]) == (686_000_000, -42)
-    assert filed["eirp_dbm"] == pytest.approx(live["eirp_dbm"], abs=1.5)
+    (imported,) = call("events", "--data-dir", tmp_path / "office", "--json", "--kind", "mask_breach").lines()
+    assert (imported["low_hz"], imported["limit_dbm"]) == (live["low_hz"], live["limit_dbm"]) == (686_000_000, -42)
+    assert imported["eirp_dbm"] == pytest.approx(live["eirp_dbm"], abs=1.5)

@@ -73,7 +73,7 @@ def test_events_pins_and_export_picks_a_station_in_either_database(store, place)
 
 
 @pytest.mark.parametrize(
-    ("words", "told"),
+    ("words", "expected"),
     [
         (["events", "--pin", "nothing"], "has no alert"),
         (["events", "--name", "mast"], "no station named"),
@@ -85,10 +85,10 @@ def test_events_pins_and_export_picks_a_station_in_either_database(store, place)
         (["export", "-o", "{folder}/guardband.db"], "the store itself"),
     ],
 )
-def test_a_mistake_is_named(folder, words, told):
+def test_a_mistake_is_named(folder, words, expected):
     outcome = call(*(word.format(folder=folder) for word in words), "--data-dir", folder)
     assert (outcome.status, outcome.stdout) == (2, "")
-    assert told in outcome.stderr
+    assert expected in outcome.stderr
 
 
 def test_readings_are_exported_by_the_second_or_rolled_up(folder):

@@ -1,12 +1,11 @@
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 
 from monitor.store.network import incidents, stations
 from monitor.store.stations import Setup
 from tests.support.records import alert, at, closed, result
 
 
-def test_stations_are_listed_worst_first_with_their_coordinates(store):
-    now = datetime.now(UTC)
+def test_stations_are_listed_worst_first_with_their_coordinates(store, now):
     fault = {"kind": "station_fault", "channel": None, "severity": None}
     store.write(
         [
@@ -23,12 +22,12 @@ def test_stations_are_listed_worst_first_with_their_coordinates(store):
         ]
     )
     store.stations.describe("calm", Setup(now, {"location": {"latitude": 50.5, "longitude": 4.5}}, {}))
-    found = stations(store, now)
-    assert [(station.name, station.state) for station in found] == [
+    listed = stations(store, now)
+    assert [(station.name, station.state) for station in listed] == [
         *[("gone", "silent"), ("hit", "harmed"), ("near", "at_risk"), ("over", "breach")],
         *[("broken", "fault"), ("behind", "no_results"), ("calm", "no_alert")],
     ]
-    assert (found[-1].latitude, found[-1].longitude, found[-1].origin) == (50.5, 4.5, "simulated")
+    assert (listed[-1].latitude, listed[-1].longitude, listed[-1].origin) == (50.5, 4.5, "simulated")
     assert {station.state for station in stations(store, now + timedelta(hours=1))} == {"silent"}
 
 
@@ -53,7 +52,7 @@ def test_alerts_on_one_channel_at_one_time_are_an_incident_ranked_by_level(store
 
 def test_an_open_alert_joins_later_ones_only_while_its_station_reports_it(store):
     store.write([alert(station="lasting"), alert(3600, station="later")])
-    assert incidents(store) == []
+    assert (incidents(store), store.alerts.count()) == ([], 2)
     store.write([result(3590, station="lasting", alerts=(alert(station="lasting"),))])
     (incident,) = incidents(store)
     assert incident.end is None

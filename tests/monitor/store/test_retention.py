@@ -1,4 +1,4 @@
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 
 from monitor.store.alerts import Evidence, evidence_files
 from monitor.store.history import WHOLE, HistoryQuery
@@ -12,7 +12,7 @@ KEEP = timedelta(days=30)
 
 
 def with_evidence(store, second, size_bytes):
-    meta, data = evidence_files(store.folder, f"clip-{second}")
+    meta, data = evidence_files(store.folder, f"recording-{second}")
     meta.parent.mkdir(exist_ok=True)
     meta.write_text("{}")
     data.write_bytes(bytes(size_bytes))
@@ -34,18 +34,18 @@ def test_retention_removes_the_old_but_not_what_is_pinned_or_open(store):
     assert [it.alert.start_s for it in store.alerts.each()] == [20 * DAY, 2, 1]
 
 
-def test_a_filed_recording_ages_from_its_filing(store):
+def test_an_imported_recording_ages_from_its_import(store, now):
     store.write([result(0, origin="simulated"), result(1, origin="simulated"), closed(alert())], recording="old")
-    store.maintain(datetime.now(UTC), KEEP)
+    store.maintain(now, KEEP)
     assert (len(list(store.history.spectra(ALL, 0))), store.alerts.count()) == (2, 1)
-    store.maintain(datetime.now(UTC) + 2 * KEEP, KEEP)
+    store.maintain(now + 2 * KEEP, KEEP)
     assert (covered_s(store), store.alerts.count()) == (0, 0)
 
 
-def test_letters_that_no_one_took_end_with_the_retention_time(store):
+def test_undelivered_messages_end_with_the_retention_time(store, now):
     store.write([], [OutboxMessage("gone", b"x")])
-    assert store.maintain(datetime.now(UTC), KEEP).dropped_letters == 0
-    assert store.maintain(datetime.now(UTC) + 2 * KEEP, KEEP).dropped_letters == 1
+    assert store.maintain(now, KEEP).dropped_messages == 0
+    assert store.maintain(now + 2 * KEEP, KEEP).dropped_messages == 1
 
 
 def test_the_quota_takes_detail_then_old_history_and_alerts_last(store):
@@ -60,7 +60,7 @@ def test_the_quota_takes_detail_then_old_history_and_alerts_last(store):
     for quota_bytes in (*(round(600_000 * 0.75**step) for step in range(14)), 1):
         store.maintain(now, KEEP, quota_bytes)
         days = [point.start for point in store.history.channels(ALL, 21_600, 48)]
-        waiting = [letter.payload for letter in store.outbox.take("hub")]
+        waiting = [message.payload for message in store.outbox.take("hub")]
         kept = {
             "fine spectra": len(list(store.history.spectra(ALL, 0))) > 40,
             "undelivered readings": b"reading" in waiting,

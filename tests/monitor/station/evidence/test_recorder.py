@@ -19,8 +19,14 @@ from tests.support.stations import ObservedDispatcher
 CHANNEL = [(686_000_000, 694_000_000)]
 
 
-def blocks(first=0, last=100, centers_hz=(690e6,), **tuning):
-    """Tenths of a second at 10 kS/s, each filled with its own number."""
+@pytest.fixture(autouse=True)
+def no_deadline(monkeypatch):
+    """Let a recording end by its samples alone, however slowly the test feeds them."""
+    monkeypatch.setattr(recorder, "_GATHER_S", 3600.0)
+
+
+def buffers(first=0, last=100, centers_hz=(690e6,), **tuning):
+    """Yield tenths of a second at 10 kS/s, each filled with its own number."""
     for number in range(first, last):
         tuned = Tuning(centers_hz[number % len(centers_hz)], 1e4, **tuning)
         samples = np.full(2000, number, np.int8)
@@ -28,10 +34,10 @@ def blocks(first=0, last=100, centers_hz=(690e6,), **tuning):
 
 
 def play(dispatcher, opened, **options):
-    """The alert comes half a second after its start."""
-    for block in blocks(**options):
-        dispatcher.tap(block)
-        if block.start_s == opened.start_s + 0.5:
+    """Feed the samples, and hand over the alert half a second after its start."""
+    for buffer in buffers(**options):
+        dispatcher.tap(buffer)
+        if buffer.start_s == opened.start_s + 0.5:
             dispatcher.handle(opened)
 
 
@@ -39,8 +45,8 @@ def saved(dispatcher, alert_id):
     return wait_for(lambda: (stored := dispatcher.store.alerts.get(alert_id)) and stored.evidence)
 
 
-def numbers(clip):
-    return [int(block.samples[0]) for block in clip.blocks]
+def numbers(trigger):
+    return [int(buffer.samples[0]) for buffer in trigger.buffers]
 
 
 def test_evidence_is_valid_sigmf_from_before_and_after_the_trigger(tmp_path):
@@ -48,49 +54,55 @@ def test_evidence_is_valid_sigmf_from_before_and_after_the_trigger(tmp_path):
         tmp_path, location={"latitude": 50.85, "longitude": 4.35}, radio={"full_scale_dbm": -20}
     ) as dispatcher:
         play(dispatcher, alert(5, id="../a b", calibration=verbatim("full scale -20 dBm")))
-        found = saved(dispatcher, "../a b")
-    assert found.meta.parent == tmp_path / "evidence"
-    recording = sigmf.fromfile(str(found.meta))
+        evidence = saved(dispatcher, "../a b")
+    assert evidence.meta.parent == tmp_path / "evidence"
+    recording = sigmf.fromfile(str(evidence.meta))
     recording.validate()
-    samples = np.fromfile(found.data, np.int8)
+    samples = np.fromfile(evidence.data, np.int8)
     assert samples[::2000].tolist() == list(range(40, 65))
-    assert found.sha512 == hashlib.sha512(samples).hexdigest()
-    meta = json.loads(found.meta.read_text())
-    notes = [(note["core:label"], note["core:sample_start"], note["core:sample_count"]) for note in meta["annotations"]]
-    assert notes[:3] == [("dtt_threat", 10_000, 15_000), ("burst", 10_000, 10), ("burst", 10_500, 10)]
+    assert evidence.sha512 == hashlib.sha512(samples).hexdigest()
+    meta = json.loads(evidence.meta.read_text())
+    annotations = [
+        (item["core:label"], item["core:sample_start"], item["core:sample_count"]) for item in meta["annotations"]
+    ]
+    assert annotations[:3] == [("dtt_threat", 10_000, 15_000), ("burst", 10_000, 10), ("burst", 10_500, 10)]
     assert meta["global"]["core:geolocation"]["coordinates"] == [4.35, 50.85]
     assert meta["global"]["guardband:settings"]["radio"][0]["full_scale_dbm"] == -20
     assert meta["global"]["guardband:calibration"] == "full scale -20 dBm"
 
 
 def test_only_the_tunings_that_see_the_alert_or_its_suspect_are_kept():
-    clip = TriggerBuffer(list(blocks(0, 60, (690e6, 640e6, 715e6))), 5.0, [*CHANNEL, (713_000_000, 723_000_000)], 10**9)
-    assert numbers(clip) == [number for number in range(40, 60) if number % 3 != 1]
+    trigger = TriggerBuffer(
+        list(buffers(0, 60, (690e6, 640e6, 715e6))), 5.0, [*CHANNEL, (713_000_000, 723_000_000)], 10**9
+    )
+    assert numbers(trigger) == [number for number in range(40, 60) if number % 3 != 1]
 
 
 def test_a_recording_takes_one_radio_and_waits_for_one_that_sees_it():
-    clip = TriggerBuffer(list(blocks(0, 50, (640e6,), radio="a")), 5.0, CHANNEL, 10**9)
-    for pair in zip(blocks(50, 53, radio="b"), blocks(60, 63, radio="c"), strict=True):
-        for block in pair:
-            clip.offer(block)
-    assert numbers(clip) == [50, 51, 52]
+    trigger = TriggerBuffer(list(buffers(0, 50, (640e6,), radio="a")), 5.0, CHANNEL, 10**9)
+    for pair in zip(buffers(50, 53, radio="b"), buffers(60, 63, radio="c"), strict=True):
+        for buffer in pair:
+            trigger.offer(buffer)
+    assert numbers(trigger) == [50, 51, 52]
 
 
-def test_a_clip_short_of_room_still_has_both_sides_of_the_trigger():
-    clip = TriggerBuffer(list(blocks()), 5.0, CHANNEL, 15_000)
-    assert (numbers(clip), clip.size_bytes, clip.complete) == (list(range(48, 56)), 15_000, True)
+def test_a_recording_short_of_room_still_has_both_sides_of_the_trigger():
+    trigger = TriggerBuffer(list(buffers()), 5.0, CHANNEL, 15_000)
+    assert (numbers(trigger), trigger.size_bytes, trigger.complete) == (list(range(48, 56)), 15_000, True)
 
 
 def test_the_ring_holds_references_and_lets_old_ones_go():
     ring, held = SampleRing(10_000), []
-    for block in blocks():
-        ring.add(block)
-        held.append(weakref.ref(block.samples))
+    for buffer in buffers():
+        ring.add(buffer)
+        held.append(weakref.ref(buffer.samples))
     assert [int(samples()[0]) for samples in held if samples() is not None] == [95, 96, 97, 98, 99]
 
 
 @pytest.mark.parametrize("stop", [saved, lambda dispatcher, _: dispatcher.finish()])
-def test_evidence_is_saved_when_the_samples_or_the_monitor_stop(tmp_path, stop):
+def test_evidence_is_saved_when_the_samples_or_the_monitor_stop(tmp_path, monkeypatch, stop):
+    if stop is saved:
+        monkeypatch.setattr(recorder, "_GATHER_S", 0.01)
     with ObservedDispatcher(tmp_path) as dispatcher:
         play(dispatcher, alert(5), last=56)
         stop(dispatcher, "alert-5")
@@ -99,9 +111,9 @@ def test_evidence_is_saved_when_the_samples_or_the_monitor_stop(tmp_path, stop):
 
 def test_evidence_is_rate_limited_for_each_subject(tmp_path):
     with ObservedDispatcher(tmp_path) as dispatcher:
-        for block in blocks():
-            dispatcher.tap(block)
-        for number in range(recorder.BURST + 2):
+        for buffer in buffers():
+            dispatcher.tap(buffer)
+        for number in range(recorder.RATE_LIMIT_BURST + 2):
             dispatcher.handle(alert(5, id=str(number)))
         dispatcher.handle(alert(5, id="other", channel=42))
         dispatcher.finish()
@@ -121,11 +133,11 @@ def test_no_evidence_is_saved_past_the_quota(tmp_path):
 def test_evidence_that_a_kill_left_untied_is_found_at_the_next_start(tmp_path):
     with ObservedDispatcher(tmp_path) as dispatcher:
         play(dispatcher, alert(5))
-        found = saved(dispatcher, "alert-5")
+        evidence = saved(dispatcher, "alert-5")
         with dispatcher.store.database.writing() as connection:
             connection.execute(alerts.update().values(evidence_name=None))
     with ObservedDispatcher(tmp_path) as dispatcher:
-        assert dispatcher.store.alerts.get("alert-5").evidence == found
+        assert dispatcher.store.alerts.get("alert-5").evidence == evidence
 
 
 def test_clipping_has_evidence_and_a_full_disk_has_none(tmp_path):
@@ -136,3 +148,4 @@ def test_clipping_has_evidence_and_a_full_disk_has_none(tmp_path):
         dispatcher.handle(closed(alert(6)))
         dispatcher.finish()
         assert [it.alert.id for it in dispatcher.store.alerts.each() if it.evidence] == ["clipping"]
+        assert dispatcher.store.alerts.count() == 3
