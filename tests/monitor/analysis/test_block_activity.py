@@ -80,8 +80,9 @@ def test_what_an_iq_image_explains_is_no_carrier(image_dbc, carrier):
     assert (lower.carrier, upper.carrier) == (carrier, True)
 
 
-def test_a_neighbours_skirt_is_no_carrier():
-    lower, upper = activities(burst(-25) + burst(-30, low_hz=-2.56e6, high_hz=0.25e6, slope=8))
+@pytest.mark.parametrize("slope", [8, 35])
+def test_a_neighbours_skirt_is_no_carrier_however_steep(slope):
+    lower, upper = activities(burst(-25) + burst(-30, low_hz=-2.56e6, high_hz=0.25e6, slope=slope))
     assert steps_on(lower) == [10, 11, 12, 13, 14]
     assert (lower.carrier, upper.carrier) == (False, True)
 
