@@ -20,12 +20,21 @@ if TYPE_CHECKING:
     from monitor.reports.transmitter import CheckedFile
 
 
+class _ChooseLanguage(argparse.Action):
+    """It notes that --language was given, which then overrides the station file even when it names the default."""
+
+    def __call__(self, _parser: object, namespace: argparse.Namespace, value: object, _flag: object = None) -> None:
+        namespace.language, namespace.language_given = value, True
+
+
 def add_report(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     """Add the options that say what to write, and return their group."""
     group = parser.add_argument_group("the report")
     add = group.add_argument
     add("-o", "--output", type=Path, action="append", default=[], metavar="FILE", help="a .pdf or an .html; repeatable")
-    add("--language", type=str.lower, choices=LANGUAGES, help="English, French or Dutch; by default the station's")
+    languages = "English, French or Dutch; by default the station file's, or else English"
+    add("--language", type=str.lower, choices=LANGUAGES, default="en", action=_ChooseLanguage, help=languages)
+    parser.set_defaults(language_given=False)
     add("--bundle", type=Path, metavar="FILE.zip", help="the report, its evidence, and commands that reproduce it")
     return group
 
@@ -34,7 +43,7 @@ def language_from(args: argparse.Namespace) -> str:
     """Return the code in --language, or else the station file's, or else that of English."""
     from monitor.config.loading import load_station
 
-    return str(args.language or load_station(args.station, []).language)
+    return str(args.language if args.language_given else load_station(args.station, []).language)
 
 
 def add_checking(parser: argparse.ArgumentParser) -> None:

@@ -214,7 +214,7 @@ class ChannelReading:
     """The time that was watched in which the channel was disturbed, a second counting whole."""
     duty: float | None = None
     """The share of the milliseconds seen that were disturbed."""
-    signal: str | None = None
+    signal: Message | None = None
     """FFT size and guard interval, such as `32k, guard 1/16`."""
     mode: Mode | None = None
     required_cn_db: float | None = None

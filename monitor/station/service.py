@@ -19,6 +19,7 @@ from monitor.records.samples import Fault, Source
 from monitor.scheduler.scheduler import ScanScheduler
 from monitor.sources.limited import Limited
 from monitor.station.dispatcher import RecordDispatcher
+from monitor.text.catalog import load_language
 from monitor.text.stderr import print_warning
 
 
@@ -56,7 +57,8 @@ def run_station(
     """
     # The dispatcher sees every buffer too, so that it can save the samples around an alert as evidence.
     tapped = Limited(source, options.duration_s, stop, lambda buffer: services.dispatcher.tap(buffer))
-    pipeline = Pipeline(tapped, station, chain, scheduler=scheduler, warn=print_warning)
+    language = load_language(station.language)
+    pipeline = Pipeline(tapped, station, chain, scheduler=scheduler, warn=lambda it: print_warning(language.render(it)))
     with contextlib.closing(_Services(station, pipeline.report, stop)) as services:
         display = open_display(services.url)
         services.announce_to(display.outputs)

@@ -22,7 +22,7 @@ from monitor.records.readings import (
 )
 from monitor.records.results import Alert, Result, Summary
 from monitor.text.codes.alerts import AlertPart, AlertSummary
-from monitor.text.codes.dtt import ChannelAssumption, ChannelEvidence, ChannelReason
+from monitor.text.codes.dtt import ChannelAssumption, ChannelEvidence, ChannelReason, SignalName
 from monitor.text.codes.mask import WindowReason
 
 T0 = datetime(2026, 3, 2, 18, 0, tzinfo=UTC)
@@ -71,7 +71,7 @@ def clear(channel=48, **fields):
         margin_db=9.0,
         watched=1.0,
         level_db=-31.0,
-        signal="32k, guard 1/16",
+        signal=SignalName.OFDM_MODE(fft_size_k=32, guard_interval="1/16"),
         mode=MODE,
         required_cn_db=20.0,
         reception="rooftop",

@@ -16,7 +16,7 @@ from monitor.analysis.dtt.shape import SpectralShape
 from monitor.analysis.dtt.steady import SteadyInterference, steady_interference
 from monitor.analysis.measure.multiplex import Multiplex
 from monitor.analysis.noise_floor import CONVERTER_NOISE, FloorEstimate
-from monitor.text.codes.dtt import ChannelAssumption, ChannelClause, ChannelEvidence, ChannelReason
+from monitor.text.codes.dtt import ChannelAssumption, ChannelClause, ChannelEvidence, ChannelReason, SignalName
 from monitor.text.codes.remedies import Remedy
 from monitor.text.message import Message
 from monitor.units import from_db
@@ -140,7 +140,7 @@ class OnAirDetector:
         """All but the verdict."""
         reference, prefix, residual = self._reference, on_air.multiplex.prefix, on_air.residual
         required = reference.required_cn_for(standard)
-        shown = on_air.as_measured
+        shown, symbol = on_air.as_measured, on_air.multiplex.ofdm_mode
         assumptions = required.assumptions
         if standard == "dvb-t2":
             depth_ms = reference.receiver.interleaving_s * 1e3
@@ -151,7 +151,7 @@ class OnAirDetector:
             reason=shown.reason(required.mode),
             on_air=True,
             standard=standard,
-            signal=on_air.multiplex.ofdm_mode.label,
+            signal=SignalName.OFDM_MODE(fft_size_k=symbol.fft_size // 1024, guard_interval=str(symbol.guard)),
             mode=required.mode,
             required_cn_db=required.cn_db,
             worst_cnir_db=shown.worst_db,

@@ -99,7 +99,7 @@ def _transmitter(mask: MaskReading, language: Language) -> str:
 def _draw_channel(left: Axes, right: Axes, channel: ChannelReading, unit: str, language: Language) -> None:
     standard = channel.standard.upper() if channel.standard else language.translate("plot.on_air")
     extent = language.translate("state.slice") if channel.slice else None
-    signal = ", ".join(filter(None, [standard, channel.signal, extent]))
+    signal = ", ".join(filter(None, [standard, language.render(channel.signal) if channel.signal else None, extent]))
     state = language.term("state", channel.state).upper()
     title = language.translate("plot.channel_title", channel=channel.channel, signal=signal, state=state)
     if channel.margin_db is not None:

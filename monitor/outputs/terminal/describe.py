@@ -73,7 +73,8 @@ def channel_signal(channel: ChannelReading, language: Language) -> str:
         content = channel.standard.upper() if channel.standard else language.translate("terminal.on_air")
     else:
         content = "" if channel.on_air is None else language.translate("state.vacant")
-    return listed([content, channel.signal, language.translate("state.slice") if channel.slice else ""])
+    signal = language.render(channel.signal) if channel.signal else ""
+    return listed([content, signal, language.translate("state.slice") if channel.slice else ""])
 
 
 def channel_number(channel: ChannelReading, language: Language) -> str:

@@ -88,3 +88,9 @@ class ChannelAssumption(Code):
     INTERLEAVING_ASSUMED = auto()
     OVERLOAD_THRESHOLD_ASSUMED = auto()
     SELECTIVITY_ASSUMED = auto()
+
+
+class SignalName(Code):
+    """What a multiplex's symbols are like. In English this is a channel's `signal` in JSON."""
+
+    OFDM_MODE = auto()
