@@ -21,7 +21,7 @@ import pyfftw
 import scipy.signal
 
 from tests.support import signals
-from tests.support.captures import Capture
+from tests.support.captures import SyntheticCapture
 from tests.support.command import GUARDBAND, call
 
 RATE, LENGTH = 20e6, 4096
@@ -58,12 +58,12 @@ def write(path, capture, seconds):
 
 def cases(folder, seconds):
     """Yield the name, file and flags of each case. Each loop holds whole bursts and whole symbols."""
-    base = Capture(folder, 768, seconds=0.28, floor_db=-40).band(768.5, 777.5, -15)
-    terminal = Capture(folder, 696, seconds=0.28, floor_db=-40)
+    base = SyntheticCapture(folder, 768, seconds=0.28, floor_db=-40).band(768.5, 777.5, -15)
+    terminal = SyntheticCapture(folder, 696, seconds=0.28, floor_db=-40)
     on = terminal.bursts(2, 20)
     terminal.band(703.25, 706, -15, on).band(686, 703, -32, on, slope=0.3)
-    dvb_t = Capture(folder, 691.5, seconds=0.28, floor_db=-42).multiplex(690, -15)
-    dvb_t2 = Capture(folder, 691.5, seconds=0.38080, floor_db=-42).multiplex(690, -15, 3584e-6, 16)
+    dvb_t = SyntheticCapture(folder, 691.5, seconds=0.28, floor_db=-42).multiplex(690, -15)
+    dvb_t2 = SyntheticCapture(folder, 691.5, seconds=0.38080, floor_db=-42).multiplex(690, -15, 3584e-6, 16)
     masks = {"base": ("base-station", "orange", 60), "terminal": ("terminal", "digi", 23)}
     for name, capture, mask in (
         ("base station mask", base, "base"),

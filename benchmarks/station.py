@@ -17,13 +17,15 @@ import httpx
 import numpy as np
 
 from tests.support import rig
-from tests.support.captures import Capture
+from tests.support.captures import SyntheticCapture
 from tests.support.dashboard import Monitor, Reader, hackrf_monitor, stalled_client
 
 
 def multiplex(center_mhz, rate_mhz):
     def start(folder):
-        capture = Capture(folder, center_mhz, rate_mhz, 0.28, -45 + rate_mhz / 5, form="cs8").multiplex(690, -15)
+        capture = SyntheticCapture(folder, center_mhz, rate_mhz, 0.28, -45 + rate_mhz / 5, form="cs8").multiplex(
+            690, -15
+        )
         capture.samples = np.tile(capture.samples, 8)
         mask = ("--mask", "terminal", "--block", "digi")
         return Monitor("watch", "--replay", *capture.words(), "--loop", *mask, "--data-dir", folder / "data")

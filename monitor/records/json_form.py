@@ -81,10 +81,19 @@ class JsonForm:
     def _stored_fields(self, record: Any) -> dict[str, Any]:
         kind: Any = type(record)
         fields: dict[str, Any] = {}
-        for name, default, cast, has_messages in _stored_plan(kind, self.detail):
+        for name, default, cast, digits, has_messages in _stored_plan(kind, self.detail):
             if (value := getattr(record, name)) is None:
                 continue
-            written = self.convert(cast(value) if cast else value, name)
+            # Nearly every field is a plain number or string, which is written without a call to `convert`.
+            written: Any
+            if cast:
+                written = cast(value)
+            elif type(value) is float:
+                written = round(value, digits) if math.isfinite(value) else None
+            elif type(value) is str:
+                written = self.text(value)
+            else:
+                written = self.convert(value, name)
             if written is not None and written != default:
                 fields[name] = written
                 if has_messages:
@@ -93,28 +102,37 @@ class JsonForm:
 
     def message_data(self, name: str, value: Message | tuple[Message, ...] | None) -> dict[str, Any]:
         """Return the field that goes beside `name` in the stored form, or none where no sentence has a code."""
-        messages = value if isinstance(value, tuple) else (value,)
-        data = [None if message is None or message.code == VERBATIM else self._data(message) for message in messages]
-        return {name + DATA_SUFFIX: data if isinstance(value, tuple) else data[0]} if any(data) else {}
+        if not isinstance(value, tuple):
+            return {name + DATA_SUFFIX: self._data(value)} if value and _has_codes(value) else {}
+        data = [self._data(message) if _has_codes(message) else None for message in value]
+        return {name + DATA_SUFFIX: data} if any(data) else {}
 
     def _data(self, message: Message) -> dict[str, Any]:
-        parts = {
-            "code": self.text(str(message.code)),
-            "values": {
-                self.text(name): self._data(value) if isinstance(value, Message) else self.convert(value, name)
+        data: dict[str, Any] = {"code": str(message.code)}
+        if message.values:
+            data["values"] = {
+                name: self._data(value) if isinstance(value, Message) else self.convert(value, name)
                 for name, value in message.values
-            },
-            "premise": message.premise and self._data(message.premise),
-            "clauses": [self._data(clause) for clause in message.clauses],
-            "remedy": message.remedy and self._data(message.remedy),
-        }
-        return {name: part for name, part in parts.items() if part}
+            }
+        if message.premise:
+            data["premise"] = self._data(message.premise)
+        if message.clauses:
+            data["clauses"] = [self._data(clause) for clause in message.clauses]
+        if message.remedy:
+            data["remedy"] = self._data(message.remedy)
+        return data
+
+
+def _has_codes(message: Message) -> bool:
+    """Tell whether a message is more than bare text. Text of a driver's may still have a remedy of ours."""
+    return bool(message.code != VERBATIM or message.premise or message.clauses or message.remedy)
 
 
 class _StoredField(NamedTuple):
     name: str
     default: Any
     cast: Callable[[Any], Any] | None
+    digits: int
     holds_messages: bool
 
 
@@ -143,7 +161,7 @@ def _stored_plan(kind: Any, detail: bool) -> tuple[_StoredField, ...]:
         field.name: [] if field.default == () else field.default for field in dataclasses.fields(kind)
     }
     return tuple(
-        _StoredField(name, defaults[name], _CASTS.get(hints[name]), holds_messages(hints[name]))
+        _StoredField(name, defaults[name], _CASTS.get(hints[name]), json_digits(name), holds_messages(hints[name]))
         for name in _field_names(kind, detail)
     )
 

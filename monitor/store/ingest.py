@@ -30,7 +30,7 @@ class _StreamKey(NamedTuple):
     recording: str
 
 
-class _TimedResult(NamedTuple):
+class _IncomingResult(NamedTuple):
     result: Result
     start_ms: int
     end_ms: int
@@ -43,7 +43,7 @@ def ingest_batch(
 
     Return, for each stream that grew, the start in ms of its newest new result.
     """
-    by_stream: dict[_StreamKey, dict[int, _TimedResult]] = {}
+    by_stream: dict[_StreamKey, dict[int, _IncomingResult]] = {}
     alert_rows = []
     for record in records:
         if isinstance(record, Alert):
@@ -75,11 +75,11 @@ def ingest_batch(
     return dict(sorted(new))
 
 
-def _timed(result: Result) -> _TimedResult:
+def _timed(result: Result) -> _IncomingResult:
     if result.start is None:
         raise StoreError(f"{result.source} has no start time, so it cannot be stored; give it one with --start")
     start_ms = to_ms(result.start)
-    return _TimedResult(result, start_ms, start_ms + round(1000 * result.duration_s))
+    return _IncomingResult(result, start_ms, start_ms + round(1000 * result.duration_s))
 
 
 def _stream_key(result: Result, recording: str) -> _StreamKey:
@@ -88,7 +88,7 @@ def _stream_key(result: Result, recording: str) -> _StreamKey:
     return _StreamKey(storable(result.station), result.origin, result.level_unit, recording)
 
 
-def _history_rows(timed: _TimedResult) -> list[dict[str, Any]]:
+def _history_rows(timed: _IncomingResult) -> list[dict[str, Any]]:
     """Return a result's row of tier 0 for each topic on which it has something."""
     return [
         history_row(topic, 0, [Entry(timed.start_ms, timed.end_ms, value)])
@@ -97,7 +97,7 @@ def _history_rows(timed: _TimedResult) -> list[dict[str, Any]]:
     ]
 
 
-def _latest_results(by_stream: dict[_StreamKey, dict[int, _TimedResult]]) -> dict[str, tuple[int, bytes] | None]:
+def _latest_results(by_stream: dict[_StreamKey, dict[int, _IncomingResult]]) -> dict[str, tuple[int, bytes] | None]:
     """Return the end in ms of each station's newest result, and that result packed, or no bytes if it is too large."""
     newest = sorted(
         ((key.station, results[max(results)]) for key, results in by_stream.items()), key=lambda p: p[1][1:]
@@ -112,7 +112,7 @@ def _latest_results(by_stream: dict[_StreamKey, dict[int, _TimedResult]]) -> dic
 
 
 def _stream_ids(
-    database: Database, connection: Connection, by_stream: dict[_StreamKey, dict[int, _TimedResult]]
+    database: Database, connection: Connection, by_stream: dict[_StreamKey, dict[int, _IncomingResult]]
 ) -> dict[_StreamKey, int]:
     """Return each stream's id. One query finds those that need no change, which at a hub is nearly all."""
     query = select(streams).where(streams.c.station.in_({key.station for key in by_stream}))
@@ -127,7 +127,9 @@ def _stream_ids(
     return ids
 
 
-def _upsert_stream(database: Database, connection: Connection, key: _StreamKey, results: Iterable[_TimedResult]) -> int:
+def _upsert_stream(
+    database: Database, connection: Connection, key: _StreamKey, results: Iterable[_IncomingResult]
+) -> int:
     """Create a stream if it is new, raise its `longest_ms` to cover these results, and return its id."""
     longest = max(results, key=lambda timed: timed.end_ms - timed.start_ms)
     longest_ms = longest.end_ms - longest.start_ms

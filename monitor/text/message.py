@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from numbers import Integral
 from typing import TypeAlias
 
 from monitor.units import json_digits
@@ -20,7 +21,10 @@ VERBATIM = "verbatim"
 
 @dataclass(frozen=True, slots=True)
 class Message:
-    """In words it reads `<premise>, but <itself>; <the clauses of both>; <remedy>`."""
+    """In words it reads `<premise>, but <itself>; <the clauses of both>; <remedy>`.
+
+    `despite`, `plus` and `with_remedy` are for whoever makes a message. A stored one is only read.
+    """
 
     code: str
     values: tuple[tuple[str, Value], ...] = ()
@@ -69,8 +73,7 @@ class Code(StrEnum):
     """
 
     def __call__(self, *, remedy: Message | None = None, **values: Value) -> Message:
-        # Figures keep the digits that the store keeps, so that a message reads the same once it has been stored.
-        return Message(self, tuple((name, _rounded(name, values[name])) for name in sorted(values)), remedy=remedy)
+        return Message(self, tuple((name, _plain(name, values[name])) for name in sorted(values)), remedy=remedy)
 
 
 def verbatim(text: str) -> Message:
@@ -78,5 +81,11 @@ def verbatim(text: str) -> Message:
     return Message(VERBATIM, (("text", text),))
 
 
-def _rounded(name: str, value: Value) -> Value:
-    return round(float(value), json_digits(name)) if isinstance(value, float) else value
+def _plain(name: str, value: Value) -> Value:
+    """Turn a figure into Python's own int or float, with the digits that the store keeps.
+
+    A message then reads the same once it has been stored, whichever of NumPy's types it was made from.
+    """
+    if isinstance(value, str | Message | tuple):
+        return value
+    return int(value) if isinstance(value, Integral) else round(float(value), json_digits(name))

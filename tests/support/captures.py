@@ -6,7 +6,7 @@ from tests.support import signals
 from tests.support.command import call
 
 
-class Capture:
+class SyntheticCapture:
     """A recording that starts as receiver noise. Methods add signals to it, and their `on` is an envelope."""
 
     def __init__(self, folder, center_mhz, rate_mhz=20, seconds=0.1, floor_db=-50, form="cf32"):

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta, timezone
 import numpy as np
 
 from masks.television import Mode
-from monitor.records.json_form import json_line, to_json_dict
+from monitor.records.json_form import JsonForm, json_line, to_json_dict
 from monitor.records.readings import ChannelReading, Trace
 from monitor.records.results import Result
 from monitor.text.catalog import load_language
@@ -61,3 +61,10 @@ def test_traces_are_written_only_as_detail():
 def test_a_sentence_from_before_there_were_codes_has_null_codes():
     fields = to_json_dict(replace(READING, reason=verbatim("it was so")))
     assert (fields["reason"], fields["reason_code"], fields["remedy_code"]) == ("it was so", None, None)
+
+
+def test_the_stored_form_keeps_a_remedy_that_follows_a_drivers_own_words():
+    reading = replace(READING, reason=verbatim("usb_claim_interface error -6").with_remedy(Remedy.LOWER_GAIN()))
+    assert JsonForm(stored=True).convert(replace(reading, cnir_trace=None))["reason_data"]["remedy"] == {
+        "code": "lower_gain"
+    }

@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from monitor.errors import GuardbandError
@@ -33,6 +34,12 @@ def test_figures_take_the_marks_of_each_language():
     assert "10.000" in DUTCH.render(CaptureWarning.ALERTS_TRUNCATED(count=10_000))
     assert "85\xa0%" in FRENCH.render(WindowReason.WINDOW_PARTLY_SEEN(covered=0.85))
     assert "703,5-708\xa0MHz" in FRENCH.render(CaptureWarning.BAND_NOT_IN_VIEW(band_hz=(703.5e6, 708e6)))
+
+
+def test_numpys_figures_become_pythons_own():
+    message = CaptureWarning.CLIPPED_SHARE(clipped_percent=np.float32(4.2))
+    assert (message.values, type(message.value("clipped_percent"))) == ((("clipped_percent", 4.2),), float)
+    assert type(CaptureWarning.ALERTS_TRUNCATED(count=np.int64(3)).value("count")) is int
 
 
 def test_a_figure_that_rounds_to_nought_has_no_minus_sign():

@@ -3,7 +3,7 @@
 import base64
 import contextlib
 
-from tests.releases.kit.mqtt import Message, connected
+from tests.releases.kit.mqtt import Publication, connected
 from tests.releases.kit.running import running
 from tests.support.servers import Mosquitto
 
@@ -11,7 +11,7 @@ _PASSWORDS = dict.fromkeys(("hub", "roof", "twin"), "only-on-loopback")
 
 
 def sent_by(release):
-    return [Message(sent["topic"], base64.b64decode(sent["payload"])) for sent in release.read("mqtt.json")]
+    return [Publication(sent["topic"], base64.b64decode(sent["payload"])) for sent in release.read("mqtt.json")]
 
 
 @contextlib.contextmanager

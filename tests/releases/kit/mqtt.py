@@ -9,7 +9,7 @@ from typing import NamedTuple
 import paho.mqtt.client as paho
 
 
-class Message(NamedTuple):
+class Publication(NamedTuple):
     topic: str
     payload: bytes
     qos: int = 1
@@ -46,7 +46,7 @@ def connected(broker, topic, user=None, answer=None):
         client.tls_set(str(broker.ca_file))
 
     def take(_client, _data, arrived):
-        received.append(Message(arrived.topic, arrived.payload, arrived.qos, arrived.retain))
+        received.append(Publication(arrived.topic, arrived.payload, arrived.qos, arrived.retain))
         if answer:
             answer(client, received[-1])
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from tests.support.captures import Capture
+from tests.support.captures import SyntheticCapture
 
 
 def slice_with_bursts(folder, seconds, *gates, level_db=-35):
-    capture = Capture(folder, 693, 0.64, seconds)
+    capture = SyntheticCapture(folder, 693, 0.64, seconds)
     return capture.band(692.68, 693.32, level_db, np.max([capture.bursts(*gate) for gate in gates], axis=0))
 
 
@@ -14,7 +14,7 @@ def spans(result):
 
 
 def test_a_minute_of_bursts_is_one_alert_from_the_first_burst(tmp_path):
-    capture = Capture(tmp_path, 693, 0.64, 1, -30, form="cs8")
+    capture = SyntheticCapture(tmp_path, 693, 0.64, 1, -30, form="cs8")
     calm = capture.samples.copy()
     capture.band(692.68, 693.32, -15, capture.bursts(10, 500, 0.2345))
     capture.samples = np.concatenate([calm, *[capture.samples] * 60, calm])
@@ -38,7 +38,7 @@ def test_lone_bursts_further_apart_than_the_hold_do_not_each_raise_an_alert(tmp_
 
 
 def test_a_level_that_sinks_just_under_the_threshold_keeps_its_alert_open(tmp_path):
-    capture = Capture(tmp_path, 690, 10, 1)
+    capture = SyntheticCapture(tmp_path, 690, 10, 1)
     floor_db = -50 + 10 * np.log10(0.761)
     on = capture.bursts(5, 50, 0, 0.2) * 10 ** (3 / 20) + capture.bursts(5, 50, 0.2) * 10 ** (-0.8 / 20)
     assert spans(capture.band(686.2, 693.8, floor_db, on).check()) == [pytest.approx((0, 0.955), abs=0.003)]

@@ -2,14 +2,14 @@ import math
 
 import pytest
 
-from tests.support.captures import Capture, channel
+from tests.support.captures import SyntheticCapture, channel
 
 DVB_T = ("--dtt", "48:dvb-t:64qam:2/3")  # needs 20 dB on a rooftop, and 23 dB portable
 
 
 def on_air(folder, cn_db, center_mhz=690, rate_mhz=20, level_db=-20, seconds=0.12, **more):
     floor_db = level_db - cn_db + 10 * math.log10(rate_mhz / 7.61)
-    return Capture(folder, center_mhz, rate_mhz, seconds, floor_db, **more).multiplex(690, level_db)
+    return SyntheticCapture(folder, center_mhz, rate_mhz, seconds, floor_db, **more).multiplex(690, level_db)
 
 
 def test_a_multiplex_is_no_interference(tmp_path):
@@ -70,7 +70,7 @@ def test_a_few_clean_symbols_show_that_the_rest_is_interference(tmp_path):
 
 
 def test_a_multiplex_on_the_iq_image_of_a_stronger_one_is_no_interference(tmp_path):
-    result = Capture(tmp_path, 686, 20, 0.12, -60).multiplex(690, -35).multiplex(682, -12, seed=6).check()
+    result = SyntheticCapture(tmp_path, 686, 20, 0.12, -60).multiplex(690, -35).multiplex(682, -12, seed=6).check()
     assert (result["alerts"], channel(result)["level_db"]) == ([], pytest.approx(-35, abs=0.2))
     assert (channel(result)["state"], channel(result)["reason_code"]) == ("unknown", "multiplex_may_be_image")
 
@@ -93,7 +93,7 @@ def test_the_iq_image_of_an_uplink_under_a_multiplex_accuses_no_one(tmp_path):
 
 @pytest.mark.parametrize("span_s", [(0.2, 9), (0, 0.03), (0, 0.51), (0.42, 9)])
 def test_a_multiplex_that_comes_on_or_goes_off_is_no_interference(tmp_path, span_s):
-    capture = Capture(tmp_path, 690, 10, 0.6, -50)
+    capture = SyntheticCapture(tmp_path, 690, 10, 0.6, -50)
     noise = capture.samples.copy()
     capture.multiplex(690, -20)
     capture.samples = noise + (capture.samples - noise) * capture.bursts(1e4, 1e5, *span_s)
@@ -103,7 +103,7 @@ def test_a_multiplex_that_comes_on_or_goes_off_is_no_interference(tmp_path, span
 
 
 def test_the_iq_image_of_a_multiplex_is_not_on_air(tmp_path):
-    reading = channel(Capture(tmp_path, 686, seconds=0.12).multiplex(682, -12).image(-25).check())
+    reading = channel(SyntheticCapture(tmp_path, 686, seconds=0.12).multiplex(682, -12).image(-25).check())
     assert (reading["state"], reading["on_air"], reading["reason_code"]) == ("unknown", None, "multiplex_may_be_image")
 
 

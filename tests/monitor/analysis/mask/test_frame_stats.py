@@ -6,7 +6,7 @@ import pytest
 
 from monitor.analysis.block_activity import block_activities
 from monitor.analysis.mask.frame_stats import MaskRow
-from tests.support.captures import Capture
+from tests.support.captures import SyntheticCapture
 from tests.support.mask_levels import estimate_of, evaluator_of
 
 EVALUATOR = evaluator_of("terminal", "703-708", in_block_eirp_dbm=23)
@@ -26,7 +26,7 @@ def level_db(stats, row, low_mhz, high_mhz):
 
 def noise(folder, floor_db=-70):
     """The usable view is 693-711 MHz."""
-    return Capture(folder, 702, 20, 0.05, floor_db)
+    return SyntheticCapture(folder, 702, 20, 0.05, floor_db)
 
 
 def test_noise_is_all_noise_floor_and_no_excess(tmp_path):
@@ -82,5 +82,5 @@ def test_what_a_clock_error_spills_over_the_blocks_edge_is_no_excess(tmp_path):
 
 
 def test_clipping_is_recorded_as_a_share_of_the_on_time(tmp_path):
-    stats = stats_of(Capture(tmp_path, 702, 20, 0.05, -40, form="cs8").band(703.25, 707.75, -2))
+    stats = stats_of(SyntheticCapture(tmp_path, 702, 20, 0.05, -40, form="cs8").band(703.25, 707.75, -2))
     assert stats.values[MaskRow.CLIPPED] == pytest.approx(stats.values[MaskRow.TIME])

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from tests.support.captures import Capture, window
+from tests.support.captures import SyntheticCapture, window
 
 ORANGE = ("--mask", "base-station", "--block", "orange")
 DIGI = ("--mask", "terminal", "--block", "703-708")
@@ -14,7 +14,7 @@ COUPLER = ("--full-scale-dbm", 0, "--path-loss-db", 60, "--tx-antenna-gain-dbi",
 
 def base_station(folder, floor_db=-75):
     """60 dBm in its block, by COUPLER. The view is 759.2-786.8 MHz."""
-    return Capture(folder, 773, 30.72, 0.03, floor_db).band(768.5, 777.5, -15)
+    return SyntheticCapture(folder, 773, 30.72, 0.03, floor_db).band(768.5, 777.5, -15)
 
 
 @pytest.mark.parametrize(
@@ -47,28 +47,30 @@ def test_the_radios_own_noise_floor_fails_no_one(tmp_path):
 
 
 def test_a_block_filled_to_its_very_edge_fails_no_one_through_leakage(tmp_path):
-    capture = Capture(tmp_path, 773, 30.72, 0.03, -75).band(767.98, 778, -10)
+    capture = SyntheticCapture(tmp_path, 773, 30.72, 0.03, -75).band(767.98, 778, -10)
     result = capture.check(*ORANGE, *COUPLER)
     assert (result["status"], window(result, 763)["reason_code"]) == (0, "excess_beside_strong_signal")
     assert window(result, 763)["eirp_dbm"] == pytest.approx(65 + 10 * math.log10(0.02 / 10.02), abs=0.7)
 
 
 def test_the_blocks_own_iq_image_fails_no_one(tmp_path):
-    capture = Capture(tmp_path, 768, 30.72, 0.03, -75).band(768.5, 777.5, -15).image(-28)
+    capture = SyntheticCapture(tmp_path, 768, 30.72, 0.03, -75).band(768.5, 777.5, -15).image(-28)
     reading = window(capture.check(*ORANGE, *COUPLER), 763)
     assert (reading["verdict"], reading["reason_code"]) == ("inconclusive", "excess_may_be_spurious")
     assert reading["eirp_dbm"] == pytest.approx(60 - 28 - 3, abs=0.2)
 
 
 def test_a_breach_only_off_the_raster_is_inconclusive(tmp_path):
-    capture = Capture(tmp_path, 803, 20, 0.03, -90).band(800, 802, 17.5 - 75)
+    capture = SyntheticCapture(tmp_path, 803, 20, 0.03, -90).band(800, 802, 17.5 - 75)
     result = capture.check(*ORANGE, *COUPLER, "--uncertainty-db", 0.5)
     assert [window(result, low)["verdict"] for low in (796, 801, 806)] == ["inconclusive", "inconclusive", "pass"]
     assert window(result, 796)["reason_code"] == "slid_window_over_limit"
 
 
 def test_antennas_raise_a_conducted_per_cell_reading_and_a_per_antenna_limit_over_the_air(tmp_path):
-    result = Capture(tmp_path, 690, 20, 0.03, -120).band(687, 693, -100).check(*ORANGE, *COUPLER, "--antennas", 4)
+    result = (
+        SyntheticCapture(tmp_path, 690, 20, 0.03, -120).band(687, 693, -100).check(*ORANGE, *COUPLER, "--antennas", 4)
+    )
     assert window(result, 686)["eirp_dbm"] == pytest.approx(-25 + 6.02, abs=0.1)
     result = base_station(tmp_path).check(*ORANGE, "--in-block-eirp-dbm", 60, "--antennas", 4)
     assert window(result, 763)["limit_dbm"] == pytest.approx(28.02)
@@ -129,7 +131,7 @@ def test_a_stronger_neighbours_skirt_is_not_ours(tmp_path):
 
 @pytest.mark.parametrize("on_ms", [1, 4])
 def test_a_terminal_is_judged_on_the_time_that_it_is_on(tmp_path, on_ms):
-    capture = Capture(tmp_path, 696, 30.72, 0.1, -80)
+    capture = SyntheticCapture(tmp_path, 696, 30.72, 0.1, -80)
     on = capture.bursts(on_ms, 20)
     capture.band(703.25, 707.75, -10, on).band(686, 690, -60, on)
     result = capture.band(690, 694, -60, on).check(*DIGI, "--full-scale-dbm", 0, "--path-loss-db", 30)
@@ -139,21 +141,21 @@ def test_a_terminal_is_judged_on_the_time_that_it_is_on(tmp_path, on_ms):
 
 
 def test_a_terminal_whose_block_is_out_of_view_is_timed_by_its_own_bursts(tmp_path):
-    capture = Capture(tmp_path, 690, 10, 0.6, -80)
+    capture = SyntheticCapture(tmp_path, 690, 10, 0.6, -80)
     capture.band(686, 694, -60, capture.bursts(2, 400))
     reading = window(capture.check(*DIGI, "--full-scale-dbm", 0, "--path-loss-db", 30), 686)
     assert (reading["verdict"], reading["eirp_dbm"]) == ("fail", pytest.approx(-30, abs=0.4))
 
 
 def test_a_base_stations_bursts_do_not_pass_on_the_files_mean(tmp_path):
-    capture = Capture(tmp_path, 690, 20, 0.1, -120)
+    capture = SyntheticCapture(tmp_path, 690, 20, 0.1, -120)
     reading = window(capture.band(686, 694, -85, capture.bursts(3, 50)).check(*ORANGE, *COUPLER), 686)
     assert (reading["verdict"], reading["eirp_dbm"]) == ("fail", pytest.approx(-10, abs=0.5))
 
 
 @pytest.mark.parametrize("signal", ["broadband noise", "another operator"])
 def test_what_merely_passes_through_the_block_is_not_the_terminal(tmp_path, signal):
-    capture = Capture(tmp_path, 700, 40, 0.1, -85)
+    capture = SyntheticCapture(tmp_path, 700, 40, 0.1, -85)
     on = capture.bursts(2, 10)
     if signal == "broadband noise":
         capture.band(686, 714, -30, on)
@@ -166,12 +168,12 @@ def test_what_merely_passes_through_the_block_is_not_the_terminal(tmp_path, sign
 
 
 def test_a_skirt_stays_unbroken_where_the_blocks_iq_image_falls_on_it(tmp_path):
-    capture = Capture(tmp_path, 700, 40, 0.03, -85).band(703.25, 707.75, -20).band(680, 703.25, -40, slope=0.5)
+    capture = SyntheticCapture(tmp_path, 700, 40, 0.03, -85).band(703.25, 707.75, -20).band(680, 703.25, -40, slope=0.5)
     assert window(capture.check(*DIGI, "--in-block-eirp-dbm", 23), 686)["verdict"] == "fail"
 
 
 def test_a_silent_terminal_passes_nothing(tmp_path):
-    result = Capture(tmp_path, 696, 30.72, 0.03, -90).check(*DIGI, "--full-scale-dbm", 0, "--path-loss-db", 30)
+    result = SyntheticCapture(tmp_path, 696, 30.72, 0.03, -90).check(*DIGI, "--full-scale-dbm", 0, "--path-loss-db", 30)
     assert "pass" not in {reading["verdict"] for reading in result["mask"]["windows"]}
     assert (window(result, 698)["reason_code"], window(result, 698)["duty"]) == ("transmitter_not_on", 0)
     assert window(result, 698)["level_db"] == pytest.approx(-90 + 10 * math.log10(5 / 30.72), abs=0.2)
@@ -179,7 +181,7 @@ def test_a_silent_terminal_passes_nothing(tmp_path):
 
 @pytest.mark.parametrize("together", [True, False])
 def test_under_a_multiplex_only_what_follows_the_block_is_the_terminals(tmp_path, together):
-    capture = Capture(tmp_path, 694.5, 31.25, 0.12, -70).multiplex(690, -40)
+    capture = SyntheticCapture(tmp_path, 694.5, 31.25, 0.12, -70).multiplex(690, -40)
     on = capture.bursts(2, 9)
     capture.band(703.25, 707.75, -10, on).band(686, 694, -48, on if together else capture.bursts(2, 13))
     reading = window(capture.check(*DIGI, "--in-block-eirp-dbm", 23), 686)
@@ -190,7 +192,7 @@ def test_under_a_multiplex_only_what_follows_the_block_is_the_terminals(tmp_path
 
 
 def test_a_clipped_capture_neither_passes_nor_fails(tmp_path):
-    capture = Capture(tmp_path, 773, 30.72, 0.03, -45, form="cs8").band(768.5, 777.5, -2)
+    capture = SyntheticCapture(tmp_path, 773, 30.72, 0.03, -45, form="cs8").band(768.5, 777.5, -2)
     result = capture.check(*ORANGE, *COUPLER)
     assert {reading["verdict"] for reading in result["mask"]["windows"]} == {"inconclusive", "not_measured"}
     assert window(result, 768)["reason_code"] == "window_clipped"

@@ -7,13 +7,13 @@ import scipy.signal
 
 from monitor.text.codes.capture import CaptureWarning
 from tests.support import signals
-from tests.support.captures import Capture, channel
+from tests.support.captures import SyntheticCapture, channel
 from tests.support.command import call, public_file
 
 
 @pytest.mark.parametrize("band", [(689.3, 690.777), (688.8, 691.2), (690.001, 690.002)])
 def test_band_power_agrees_with_scipy(tmp_path, band):
-    capture = Capture(tmp_path, 690, 2.4, 0.7, -30, form="cu8").tone(690.3, -15).tone(690, -25)
+    capture = SyntheticCapture(tmp_path, 690, 2.4, 0.7, -30, form="cu8").tone(690.3, -15).tone(690, -25)
     reading = capture.check("--band", "{}-{}".format(*band))["bands"][0]
     samples = signals.as_complex(np.fromfile(capture.path, np.uint8))
     hz, density = scipy.signal.welch(samples, 2.4e6, nperseg=512, detrend=False, return_onesided=False)
@@ -25,24 +25,24 @@ def test_band_power_agrees_with_scipy(tmp_path, band):
 
 
 def test_peak_is_the_highest_millisecond(tmp_path):
-    capture = Capture(tmp_path, 705, 10, 0.4, -70)
+    capture = SyntheticCapture(tmp_path, 705, 10, 0.4, -70)
     reading = capture.band(704, 706, -20, capture.bursts(4, 400)).check("--band", "703-708")["bands"][0]
     assert (reading["mean_db"], reading["peak_db"]) == pytest.approx((-40, -20), abs=0.3)
 
 
 def test_a_band_out_of_view_has_no_level_and_a_warning(tmp_path):
-    result = Capture(tmp_path, 690, 2.4).check("--band", "691-700", "--band", "690-691")
+    result = SyntheticCapture(tmp_path, 690, 2.4).check("--band", "691-700", "--band", "690-691")
     assert [band["mean_db"] is None for band in result["bands"]] == [True, False]
     assert str(CaptureWarning.BAND_NOT_IN_VIEW(band_hz=(691e6, 700e6))) in result["warnings"]
 
 
 def test_ppm_moves_the_frequencies(tmp_path):
-    capture = Capture(tmp_path, 690, 2.4).tone(690.5, -10)
+    capture = SyntheticCapture(tmp_path, 690, 2.4).tone(690.5, -10)
     assert capture.check("--band", "690.55-690.6", "--ppm", 100)["bands"][0]["mean_db"] == pytest.approx(-10, abs=0.1)
 
 
 def test_some_nan_is_left_out_with_a_warning_and_clears_nothing(tmp_path):
-    capture = Capture(tmp_path, 693.8, 2.4).tone(694.5, -30)
+    capture = SyntheticCapture(tmp_path, 693.8, 2.4).tone(694.5, -30)
     capture.samples[50_000:60_000] = np.nan
     result = capture.check("--band", "694.49-694.51")
     assert result["bands"][0]["mean_db"] == pytest.approx(-30, abs=0.01)
@@ -51,7 +51,7 @@ def test_some_nan_is_left_out_with_a_warning_and_clears_nothing(tmp_path):
 
 
 def test_zeros_clear_nothing(tmp_path):
-    capture = Capture(tmp_path, 690, 2.4, form="cs8")
+    capture = SyntheticCapture(tmp_path, 690, 2.4, form="cs8")
     capture.samples[:] = 0
     result = capture.check("--band", "690-691", "--mask", "terminal", "--block", "digi")
     assert (channel(result)["state"], result["bands"][0]["mean_db"]) == ("unknown", None)
@@ -60,7 +60,7 @@ def test_zeros_clear_nothing(tmp_path):
 
 
 def test_a_dropout_of_zeros_is_not_taken_for_the_noise_floor(tmp_path):
-    capture = Capture(tmp_path, 690, 2.4, 0.5)
+    capture = SyntheticCapture(tmp_path, 690, 2.4, 0.5)
     capture.samples[100_000:200_000] = 0
     result = capture.check()
     assert result["alerts"] == []
@@ -94,7 +94,7 @@ def test_a_file_with_nothing_to_measure_is_an_error(tmp_path, values, cause):
     ],
 )
 def test_a_wrong_option_is_named_in_a_line_or_two(tmp_path, flags, cause):
-    outcome = call("check", *Capture(tmp_path, 690, 2.4, 0.01).words(), *flags)
+    outcome = call("check", *SyntheticCapture(tmp_path, 690, 2.4, 0.01).words(), *flags)
     assert (outcome.status, outcome.stdout) == (2, "")
     assert cause in outcome.stderr
     assert len(outcome.stderr.splitlines()) <= 2
@@ -105,13 +105,13 @@ def test_a_flag_overrides_the_station_file(tmp_path):
     station.write_text(
         '[television]\nchannels = [47]\n[[transmitter]]\nmask = "terminal"\nblock = "digi"\ndistance_m = 9\n'
     )
-    result = Capture(tmp_path, 690, 2.4).check("--station", station, "--dtt", 48, "--path-loss-db", "30,5")
+    result = SyntheticCapture(tmp_path, 690, 2.4).check("--station", station, "--dtt", 48, "--path-loss-db", "30,5")
     assert ([reading["channel"] for reading in result["dtt"]], result["mask"]["way"]) == ([48], "path_loss")
 
 
 def test_the_language_is_that_of_the_table_and_the_warnings_but_not_of_the_json(tmp_path):
     (tmp_path / "station.toml").write_text('language = "fr"')
-    words = ["check", *Capture(tmp_path, 690, 2.4).words(), "--band", "691-700"]
+    words = ["check", *SyntheticCapture(tmp_path, 690, 2.4).words(), "--band", "691-700"]
     french = [*words, "--station", tmp_path / "station.toml"]
     outcome = call(*french)
     assert "Canal 42  INCONNU" in outcome.stdout
@@ -121,7 +121,7 @@ def test_the_language_is_that_of_the_table_and_the_warnings_but_not_of_the_json(
 
 
 def test_one_bad_file_does_not_stop_the_others(tmp_path):
-    path, *flags = Capture(tmp_path, 690, 2.4).words()
+    path, *flags = SyntheticCapture(tmp_path, 690, 2.4).words()
     (tmp_path / "empty.cf32").touch()
     outcome = call("check", tmp_path / "empty.cf32", path, *flags, "--json")
     assert (outcome.status, len(outcome.lines("result"))) == (2, 1)

@@ -6,13 +6,13 @@ from datetime import UTC, datetime
 import pytest
 
 from tests.support import rig
-from tests.support.captures import Capture
+from tests.support.captures import SyntheticCapture
 from tests.support.command import GUARDBAND, call
 
 
 @pytest.fixture
 def capture(tmp_path):
-    capture = Capture(tmp_path, 693, 2.4, 1.2, -35, form="cs8")
+    capture = SyntheticCapture(tmp_path, 693, 2.4, 1.2, -35, form="cs8")
     return capture.band(691.8, 694, -20, capture.bursts(2, 50, 0.3))
 
 
@@ -38,13 +38,15 @@ def test_a_loop_runs_for_the_duration_and_is_one_alert(capture, tmp_path):
 
 
 def test_a_replay_is_logged_in_the_language_of_the_flag(tmp_path):
-    outcome = call("watch", "--replay", *Capture(tmp_path, 690, 2.4, 0.2).words(), "--no-web", "--language", "nl")
+    outcome = call(
+        "watch", "--replay", *SyntheticCapture(tmp_path, 690, 2.4, 0.2).words(), "--no-web", "--language", "nl"
+    )
     assert "HERHALING kanaal 42: onbekend" in outcome.stdout
     assert outcome.stdout.splitlines()[-1].startswith("overzicht (HERHALING): 0,2 s, 480.000 samples")
 
 
 def test_lasting_clipping_is_a_station_fault(tmp_path):
-    words = Capture(tmp_path, 693, 0.64, 1, -2, form="cs8").words()
+    words = SyntheticCapture(tmp_path, 693, 0.64, 1, -2, form="cs8").words()
     outcome = call("watch", "--replay", *words, "--loop", "--duration", 3.2, "--json", "--no-web")
     assert [(alert["kind"], alert["fault"]) for alert in outcome.lines("alert")] == [("station_fault", "clipping")] * 2
 
