@@ -1,4 +1,4 @@
-"""Steering and watching live radios in a test."""
+"""Helpers that steer live radios in a test, and look at what they give."""
 
 import contextlib
 import itertools
@@ -15,31 +15,31 @@ from monitor.sources.radio.live import LiveSource
 
 DRIVERS = ["rtlsdr", "hackrf"]
 GAIN_DB = {"rtlsdr": 28.0, "hackrf": 54.0}
-"""At these a signal of -65 dBm reads about -17 dBFS, well clear of both the floor and clipping."""
+"""At these a signal of -65 dBm reads about -17 dBFS, well clear of both the noise floor and ADC full scale."""
 
 
-class Rounds:
+class CyclicSteering:
     """Sends every radio round the same (centre, gain) pairs. No gain means the one in GAIN_DB."""
 
-    def __init__(self, *stops, dwell_s=0.02):
-        self._stops, self._dwell_s, self._rounds = stops or [(600e6, None)], dwell_s, {}
+    def __init__(self, *tunings, dwell_s=0.02):
+        self._tunings, self._dwell_s, self._cycles = tunings or [(600e6, None)], dwell_s, {}
 
     def next_dwell(self, radio):
-        center_hz, gain_db = next(self._rounds.setdefault(radio.name, itertools.cycle(self._stops)))
+        center_hz, gain_db = next(self._cycles.setdefault(radio.name, itertools.cycle(self._tunings)))
         return Dwell(center_hz, GAIN_DB[radio.driver] if gain_db is None else gain_db, self._dwell_s, radio.usable)
 
 
 @contextlib.contextmanager
 def running(*radios, steering=None, wait=False):
-    """The items of a LiveSource. A radio is its settings, or just its device."""
+    """Give the items of a LiveSource, and close it afterwards. A radio is its settings, or just its device."""
     settings = [Radio(device=radio) if isinstance(radio, str) else radio for radio in radios]
-    source = LiveSource(settings, steering or Rounds(), wait)
+    source = LiveSource(settings, steering or CyclicSteering(), wait)
     with contextlib.closing(source), contextlib.closing(iter(source)) as items:
         yield items
 
 
 def until(items, done, timeout_s=60):
-    """The items up to the first for which `done` holds, with that one."""
+    """Return the items up to and including the first for which `done` holds."""
     deadline, seen = time.monotonic() + timeout_s, []
     for item in items:
         seen.append(item)
@@ -49,7 +49,7 @@ def until(items, done, timeout_s=60):
     raise AssertionError("the source ended")
 
 
-def take_blocks(items, count):
+def take_buffers(items, count):
     counter = itertools.count(1)
     return only(SampleBuffer, until(items, lambda item: isinstance(item, SampleBuffer) and next(counter) == count))
 
@@ -58,16 +58,16 @@ def only(kind, items):
     return [item for item in items if isinstance(item, kind)]
 
 
-def iq(block):
-    return (block.samples.astype(np.float32) / 128).view(np.complex64)
+def iq(buffer):
+    return (buffer.samples.astype(np.float32) / 128).view(np.complex64)
 
 
-def level_dbfs(block):
-    return float(10 * np.log10(iq(block).var()))
+def level_dbfs(buffer):
+    return float(10 * np.log10(iq(buffer).var()))
 
 
 def workers(parent=None):
-    """The ids of a process's radio workers."""
+    """Return the process ids of the radio workers of this process, or of `parent`."""
     found = []
     for folder in Path("/proc").glob("[0-9]*"):
         with contextlib.suppress(OSError):

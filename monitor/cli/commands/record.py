@@ -21,6 +21,9 @@ from monitor.units import format_rate, parse_number
 if TYPE_CHECKING:
     from monitor.config.station import Radio, Station
 
+_LONGEST_S = 1e9
+"""Some 30 years: a longer --duration is a slip of the keyboard."""
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -35,8 +38,8 @@ def run(args: argparse.Namespace) -> int:
     from monitor.sources.radio import recorder
     from monitor.sources.radio.capture import OpenRadio
 
-    seconds, station = _seconds(args.duration), options.station_from(args)
-    settings, center_hz = _radio(station)
+    seconds, station = _parse_duration_s(args.duration), options.station_from(args)
+    settings, center_hz = _radio_and_center(station)
     recorder.check_output(args.output, args.force)
     with OpenRadio(settings) as radio:
         gain_db = radio.highest_gain_db(center_hz)
@@ -45,30 +48,33 @@ def run(args: argparse.Namespace) -> int:
             print_note(f"recording {radio.info.name} at {tuning}" + "; Ctrl-C ends it" * math.isinf(seconds))
             try:
                 items = radio.stream(center_hz, gain_db, seconds)
-                take = recorder.write_take(writer, items, lambda message: print_warning(message))
+                progress = recorder.write_samples(writer, items, print_warning)
             except (GuardbandError, OSError):
                 if writer.samples:
                     print_note(f"the first {writer.samples / radio.info.rate_hz:.3f} s are kept in {writer.meta_path}")
                 raise
     if not writer.samples:
         raise GuardbandError("stopped before the first sample, so nothing was written")
-    if take.gaps or take.dropped_samples:
-        print_warning(f"{take.dropped_samples:,} samples were lost in {take.gaps} gap(s); each starts a new capture")
-    print_note(f"recorded {take.seconds:.3f} s, {writer.samples:,} samples")
+    if progress.gaps or progress.dropped_samples:
+        print_warning(
+            f"{progress.dropped_samples:,} samples were lost in {progress.gaps} gap(s); each starts a new capture"
+        )
+    print_note(f"recorded {progress.seconds:.3f} s, {writer.samples:,} samples")
     print(printable(str(writer.meta_path)))
     return 0
 
 
-def _seconds(text: str | None) -> float:
+def _parse_duration_s(text: str | None) -> float:
     if text is None:
         return math.inf
     with contextlib.suppress(ValueError):
-        if 0 < (seconds := parse_number(text.strip().removesuffix("s"))) < 1e9:
+        if 0 < (seconds := parse_number(text.strip().removesuffix("s"))) < _LONGEST_S:
             return seconds
     raise GuardbandError(f"--duration must be a number of seconds above 0, not {text!r}")
 
 
-def _radio(station: Station) -> tuple[Radio, float]:
+def _radio_and_center(station: Station) -> tuple[Radio, float]:
+    """Return the station's one radio and its centre in Hz, both of which a recording needs."""
     if len(station.radios) > 1:
         raise GuardbandError("the station has several radios; name the one to record with --device")
     if not station.radios or station.radios[0].center_hz is None:

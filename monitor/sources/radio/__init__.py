@@ -1,5 +1,6 @@
-"""Live radios through SoapySDR, each driven in a child process because its driver can crash or hang.
+"""Live radios through SoapySDR, each driven by a worker process because its driver can crash or hang.
 
-The child runs `worker`, on `soapy`, `reader`, `clock`, `visiting` and `parent`: the standard library alone.
-The parent decides everything else: `live` is the source, and `capture` takes a few seconds from one radio.
+The worker process runs `worker`, `tune_loop`, `reader`, `clock`, `soapy` and `worker_channel`, which need only the
+standard library. The parent process decides everything else: `live` makes a station's radios one source, and `capture`
+takes a few seconds from one radio. `wire` says what passes between the two processes.
 """

@@ -1,4 +1,4 @@
-"""A station's radios as one source."""
+"""A station's radios as one source of samples."""
 
 import time
 from collections.abc import Generator, Sequence
@@ -11,7 +11,9 @@ from monitor.sources.radio.sample_queue import SampleQueue
 from monitor.sources.radio.supervisor import Supervisor
 
 _TICK_S = 0.25
+"""While no samples come, a `Tick` is given this often, so that results still come about every second."""
 _FIRST_SAMPLE_S = 1.0
+"""How long the first `Tick` waits for an open radio's first sample. It is one result's length."""
 
 
 class LiveSource:
@@ -22,17 +24,17 @@ class LiveSource:
     """
 
     def __init__(self, radios: Sequence[Radio], steering: Steering, wait: bool) -> None:
-        self._outbox = SampleQueue()
+        self._queue = SampleQueue()
         if not radios:
-            radios, remarks = every_radio()
-            for remark in remarks:
-                self._outbox.put(remark)
+            radios, warnings = every_radio()
+            for warning in warnings:
+                self._queue.put(warning)
         self.count = len(radios)
         assignment = RadioAssignment(radios)
         self._supervisors: list[Supervisor] = []
         try:
             for index in assignment.order():
-                self._supervisors.append(Supervisor(index, assignment, steering, self._outbox, wait))
+                self._supervisors.append(Supervisor(index, assignment, steering, self._queue, wait))
         except BaseException:
             self.close()
             raise
@@ -40,13 +42,13 @@ class LiveSource:
 
     @property
     def radios(self) -> tuple[RadioInfo, ...]:
-        """Those that have been opened so far, in the station's order."""
+        """The radios that have been opened so far, in the station's order."""
         known = (supervisor.info for supervisor in self._supervisors if supervisor.info)
         return tuple(sorted(known, key=lambda info: info.index))
 
     def stop(self) -> None:
-        """End the iteration. Safe from any thread and from a signal handler."""
-        self._outbox.stop()
+        """End the iteration. It is safe to call from any thread and from a signal handler."""
+        self._queue.stop()
 
     def close(self) -> None:
         """Stop, and wait until the radios are free. The end of the iteration does this too."""
@@ -57,8 +59,8 @@ class LiveSource:
             supervisor.release()
 
     def now_s(self) -> float:
-        """The present, on the scale of the blocks' `start_s`."""
-        return self._outbox.elapsed_s(time.monotonic()) if self._outbox.started else 0.0
+        """Return the present, on the scale of the buffers' `start_s`."""
+        return self._queue.elapsed_s(time.monotonic()) if self._queue.started else 0.0
 
     def __iter__(self) -> Generator[SampleBuffer | Notice, None, None]:
         try:
@@ -72,10 +74,10 @@ class LiveSource:
     def _items(self) -> Generator[SampleBuffer | Notice, None, None]:
         # Time counts from the first sample, so a radio that is open gets a moment to send it before the first tick.
         tick_s = time.monotonic() + (_FIRST_SAMPLE_S if self.radios else 0)
-        while not self._outbox.stopped:
-            item = self._outbox.get(max(0.0, tick_s - time.monotonic()))
-            if item is None and not self._outbox.stopped:
-                item = Tick(self._outbox.elapsed_s(time.monotonic()), time.time())
+        while not self._queue.stopped:
+            item = self._queue.get(max(0.0, tick_s - time.monotonic()))
+            if item is None and not self._queue.stopped:
+                item = Tick(self._queue.elapsed_s(time.monotonic()), time.time())
             if isinstance(item, SampleBuffer | Tick):
                 tick_s = time.monotonic() + _TICK_S
             if item:

@@ -1,4 +1,4 @@
-"""A driver's buffers, with those that are not what they seem found out."""
+"""Read a driver's buffers, time them, and flag those that cannot be trusted after an overflow or a replay."""
 
 import ctypes
 import time
@@ -7,10 +7,14 @@ from typing import NamedTuple
 
 from monitor.sources.radio.clock import SampleClock
 from monitor.sources.radio.soapy import OVERFLOW, TIMEOUT, SoapyError, Stream
+from monitor.text.codes.sources import DriverFailure
 
 _POLL_S = 0.05
+"""The timeout of one read. It bounds how stale the last sight of an empty ring can be."""
 _SILENCE_S = 1.0
+"""A radio is lost after this long without samples: over seven of the longest buffers, a HackRF's at 1 MS/s."""
 _FINGERPRINT_BYTES = 2048
+"""How much of a buffer is hashed. It is chosen so that even noise of a bit or two never repeats by chance."""
 
 
 class SilenceError(Exception):
@@ -18,19 +22,21 @@ class SilenceError(Exception):
 
 
 class DriverBuffer(NamedTuple):
+    """What is known of one buffer that has been read. `start_s` is on the monotonic clock."""
+
     samples: int
     start_s: float
     waited: bool
     """The driver's ring was empty before this buffer came."""
-    spoilt: bool
+    suspect: bool
     """Its samples cannot be trusted to be new, or to be where they belong."""
     missing: int
     """How many samples were lost before it."""
     overflows: int
 
 
-class Replays:
-    """Knows a buffer that has been seen before."""
+class ReplayDetector:
+    """Tells whether the buffer at an address has been seen before, within two laps of the driver's ring."""
 
     def __init__(self, ring: int) -> None:
         # On the ring's first lap, the old buffer is one that was never written.
@@ -47,7 +53,9 @@ class Replays:
 
 
 class StreamReader:
-    def __init__(self, stream: Stream, clock: SampleClock, replays: Replays | None) -> None:
+    """Reads a stream one buffer at a time, and keeps its sample clock."""
+
+    def __init__(self, stream: Stream, clock: SampleClock, replays: ReplayDetector | None) -> None:
         """`replays` is for SoapyHackRF, which may hand out an old buffer in place of a new one."""
         self.clock = clock
         self._stream, self._replays = stream, replays
@@ -72,9 +80,9 @@ class StreamReader:
         # After either fault the ring holds a break at an unknown place, so nothing is good until it has run empty.
         self._draining = replayed or bool(overflows) or (self._draining and not waited)
         self._overflowed |= bool(overflows)
-        broken = self._overflowed and not self._draining
+        drained_after_overflow = self._overflowed and not self._draining
         self._overflowed &= self._draining
-        missing = self.clock.advance(count, now_s, None if self._draining else empty_s, broken)
+        missing = self.clock.advance(count, now_s, None if self._draining else empty_s, drained_after_overflow)
         return DriverBuffer(
             count, self.clock.time_s(self.clock.count - count), waited, self._draining, missing, overflows
         )
@@ -89,6 +97,7 @@ class StreamReader:
         return self._read(ctypes.addressof(self._scratch), 0)
 
     def _wait(self, address: int, known_empty: bool) -> tuple[int, float | None, int]:
+        """Read one buffer. Return its samples' count, when the ring was last seen empty, and the overflows met."""
         empty_s, overflows = time.monotonic() if known_empty else None, 0
         # Polls are counted, not timed: a process that was suspended has not met silence.
         for poll in range(known_empty, round(_SILENCE_S / _POLL_S) + 1):
@@ -101,5 +110,5 @@ class StreamReader:
             elif result in (TIMEOUT, 0):
                 empty_s = asked_s
             else:
-                raise SoapyError(f"its stream failed (SoapySDR error {result})")
+                raise SoapyError(DriverFailure.STREAM_FAILED(status=result))
         raise SilenceError

@@ -1,4 +1,4 @@
-"""A radio's samples written to a SigMF recording."""
+"""Write a radio's samples to a SigMF recording, for `guardband record`."""
 
 import math
 import shutil
@@ -14,11 +14,11 @@ from monitor.sources.radio.capture import OpenRadio, clips
 from monitor.sources.recordings.sigmf_writer import SigmfWriter, pair_paths
 
 _SPARE_BYTES = 16_000_000
-"""Left free on the disk, so that the metadata can still be written."""
+"""What is left free on the disk, so that the metadata can still be written, even with thousands of captures."""
 
 
 @dataclass(slots=True)
-class Take:
+class RecordingProgress:
     """What has been recorded so far."""
 
     seconds: float = 0.0
@@ -28,6 +28,7 @@ class Take:
 
 
 def check_output(path: Path, overwrite: bool) -> None:
+    """Raise GuardbandError if a recording cannot be written at this path, or would replace one unasked."""
     if path.is_dir():
         raise GuardbandError(f"{path} is a folder; name the recording too, such as -o {path / 'capture'}")
     check_folder_of(path)
@@ -37,11 +38,14 @@ def check_output(path: Path, overwrite: bool) -> None:
 
 
 def open_writer(path: Path, station: Station, radio: OpenRadio, seconds: float) -> SigmfWriter:
-    needed = seconds * radio.info.rate_hz * 2
-    if math.isfinite(needed) and needed + _SPARE_BYTES > (free := shutil.disk_usage(path.parent).free):
+    """Start a recording, once the disk is seen to have room for `seconds` at two bytes a sample."""
+    needed_bytes = seconds * radio.info.rate_hz * 2
+    if math.isfinite(needed_bytes) and needed_bytes + _SPARE_BYTES > (
+        free_bytes := shutil.disk_usage(path.parent).free
+    ):
         raise GuardbandError(
-            f"{seconds:g} s need at least {needed / 1e6:,.0f} MB, and {path.parent} has {free / 1e6:,.0f} MB free; "
-            "shorten --duration or lower --rate"
+            f"{seconds:g} s need at least {needed_bytes / 1e6:,.0f} MB, "
+            f"and {path.parent} has {free_bytes / 1e6:,.0f} MB free; shorten --duration or lower --rate"
         )
     latitude, longitude = station.location.latitude, station.location.longitude
     return SigmfWriter(
@@ -52,23 +56,26 @@ def open_writer(path: Path, station: Station, radio: OpenRadio, seconds: float) 
     )
 
 
-def write_take(
+def write_samples(
     writer: SigmfWriter, items: Iterable[SampleBuffer | Loss | SourceWarning], warn: Callable[[str], None]
-) -> Take:
-    """Each gap starts a new capture. Stops early, in good order, when the disk is nearly full."""
-    take = Take()
+) -> RecordingProgress:
+    """Write the buffers, and return how much was written and lost. Each gap starts a new SigMF capture.
+
+    Raises GuardbandError when the disk is nearly full, and leaves a valid recording.
+    """
+    progress = RecordingProgress()
     for item in items:
         if isinstance(item, Loss):
-            take.dropped_samples += item.dropped_samples
+            progress.dropped_samples += item.dropped_samples
         elif not isinstance(item, SampleBuffer):
             warn(str(item.named_message))
         elif shutil.disk_usage(writer.data_path.parent).free < _SPARE_BYTES + item.samples.nbytes:
             raise GuardbandError(f"{writer.data_path}: the disk is full")
         else:
-            take.gaps += item.gap and writer.samples > 0
+            progress.gaps += item.gap and writer.samples > 0
             writer.write(item)
-            take.seconds += item.duration_s
-            if not take.clipped and clips(item):
-                take.clipped = True
+            progress.seconds += item.duration_s
+            if not progress.clipped and clips(item):
+                progress.clipped = True
                 warn(f"the radio is clipping at {item.tuning.gain_db:g} dB; lower --gain, or add an attenuator")
-    return take
+    return progress

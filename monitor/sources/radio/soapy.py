@@ -5,12 +5,17 @@ from collections.abc import Mapping
 from ctypes import POINTER, byref, c_bool, c_char_p, c_double, c_int, c_long, c_longlong, c_size_t, c_void_p
 from typing import Any
 
+from monitor.text.codes.sources import DriverFailure
+from monitor.text.message import Message, verbatim
+
+# These four are from SoapySDR's Errors.h, Constants.h and Logger.h.
 TIMEOUT = -1
 OVERFLOW = -4
 _RX = 1
 _LOG_WARNING = 4
 _LAST_READ_S = 0.1
-_NAMES = (
+"""How long a closing stream waits for one last buffer. It is well inside the worker's 0.7 s to shut down."""
+_LIBRARY_NAMES = (
     "libSoapySDR.so.0.8",
     "libSoapySDR.so.0.8-3",
     "libSoapySDR.so.0.8-2",
@@ -18,13 +23,20 @@ _NAMES = (
     "libSoapySDR.so.0.7",
     "libSoapySDR.dylib",
 )
+"""The library's name holds its ABI version: 0.8 on Debian 12, and 0.8-2 or 0.8-3 in later sources."""
 
 
 class SoapyError(Exception):
-    """A call that the driver refused."""
+    """A call that the driver refused, or a stream that failed."""
+
+    def __init__(self, cause: Message) -> None:
+        super().__init__(cause)
+        self.cause = cause
 
 
 class _Kwargs(ctypes.Structure):
+    """The C structure `SoapySDRKwargs`."""
+
     _fields_ = (("size", c_size_t), ("keys", POINTER(c_char_p)), ("values", POINTER(c_char_p)))
 
     @classmethod
@@ -32,11 +44,13 @@ class _Kwargs(ctypes.Structure):
         texts = c_char_p * len(args)
         return cls(len(args), texts(*map(str.encode, args)), texts(*map(str.encode, args.values())))
 
-    def plain(self) -> dict[str, str]:
+    def to_dict(self) -> dict[str, str]:
         return {_text(self.keys[i]): _text(self.values[i]) for i in range(self.size)}
 
 
 class _Range(ctypes.Structure):
+    """The C structure `SoapySDRRange`."""
+
     _fields_ = (("low", c_double), ("high", c_double), ("step", c_double))
 
 
@@ -45,7 +59,7 @@ def _text(raw: bytes | None) -> str:
 
 
 class Library:
-    """Raises OSError where SoapySDR is not installed. The few lists it returns are freed when the process ends."""
+    """The loaded library. Raises OSError where it is not installed. The few lists it returns are never freed."""
 
     def __init__(self) -> None:
         self.dll = _load()
@@ -55,31 +69,33 @@ class Library:
         self.call("SoapySDR_setLogLevel", None, _LOG_WARNING)
 
     def call(self, name: str, returns: Any, *arguments: Any) -> Any:
+        """Call a C function by its full name. `returns` is the ctypes type of its result."""
         function = getattr(self.dll, name)
         function.restype = returns
         return function(*arguments)
 
     def checked(self, name: str, returns: Any, *arguments: Any) -> Any:
+        """Call `SoapySDRDevice_<name>`, and raise SoapyError if it leaves an error behind."""
         result = self.call(f"SoapySDRDevice_{name}", returns, *arguments)
         if error := self.call("SoapySDRDevice_lastError", c_char_p):
-            raise SoapyError(_text(error))
+            raise SoapyError(verbatim(" ".join(_text(error).split())))
         return result
 
     def enumerate(self, args: Mapping[str, str]) -> list[dict[str, str]]:
         count = c_size_t()
         found = self.checked("enumerate", POINTER(_Kwargs), byref(_Kwargs.of(args)), byref(count))
-        return [found[i].plain() for i in range(count.value)]
+        return [found[i].to_dict() for i in range(count.value)]
 
     def drivers(self) -> list[str]:
-        """The drivers whose modules loaded. The first `enumerate` loads them."""
+        """Return the drivers whose modules loaded. The first `enumerate` loads them."""
         count = c_size_t()
         paths = self.call("SoapySDR_listModules", POINTER(c_char_p), byref(count))
-        results = [self.call("SoapySDR_getLoaderResult", _Kwargs, paths[i]).plain() for i in range(count.value)]
+        results = [self.call("SoapySDR_getLoaderResult", _Kwargs, paths[i]).to_dict() for i in range(count.value)]
         return sorted(driver for result in results for driver, error in result.items() if not error)
 
 
 def _load() -> ctypes.CDLL:
-    for name in _NAMES:
+    for name in _LIBRARY_NAMES:
         try:
             return ctypes.CDLL(name)
         except OSError:
@@ -103,6 +119,7 @@ class Device:
         return [(ranges[i].low, ranges[i].high) for i in range(count.value)]
 
     def describe(self) -> dict[str, Any]:
+        """Return the tuner's name, the native sample format, and the ranges of rate, frequency and gain."""
         count, full_scale = c_size_t(), c_double()
         names = self._channel("listGains", POINTER(c_char_p), byref(count))
         gains = {_text(names[i]): self._channel("getGainElementRange", _Range, names[i]) for i in range(count.value)}
@@ -113,10 +130,11 @@ class Device:
             "full_scale": full_scale.value,
             "rates_hz": self._ranges("getSampleRateRange"),
             "frequencies_hz": self._ranges("getFrequencyRange"),
-            "gains_db": {name: (span.low, span.high) for name, span in gains.items()},
+            "gains_db": {name: (limits.low, limits.high) for name, limits in gains.items()},
         }
 
     def set_rate(self, rate_hz: float) -> float:
+        """Set the sample rate, and return the one that the driver reports."""
         self._channel("setSampleRate", c_int, c_double(rate_hz))
         return float(self._channel("getSampleRate", c_double))
 
@@ -167,18 +185,18 @@ class Stream:
         self._flags_and_time = (byref(c_int()), byref(c_longlong()))
 
     def activate(self) -> None:
-        if code := self._library.checked("activateStream", c_int, *self._handles, 0, c_longlong(0), c_size_t(0)):
-            raise SoapyError(f"its stream would not start (SoapySDR error {code})")
+        if status := self._library.checked("activateStream", c_int, *self._handles, 0, c_longlong(0), c_size_t(0)):
+            raise SoapyError(DriverFailure.STREAM_NOT_STARTED(status=status))
 
     def read(self, address: int, timeout_s: float) -> int:
-        """Fill memory at `address`. Returns the count of samples, or a negative code."""
+        """Read one buffer into memory at `address`. Return the count of samples, or SoapySDR's negative status."""
         self._address.value = address
         buffers, timeout = byref(self._address), c_long(int(timeout_s * 1e6))
         read = self._library.dll.SoapySDRDevice_readStream
         return int(read(*self._handles, buffers, c_size_t(self.mtu), *self._flags_and_time, timeout))
 
     def read_direct(self, address: int, timeout_s: float) -> int:
-        """`read` for CS8, giving the ring's slot back before copying it.
+        """Read as `read` does, for CS8 only, but give the ring's slot back before copying it.
 
         SoapyHackRF misplaces a buffer that arrives while a slot is held, so hold it for microseconds only.
         """

@@ -4,6 +4,9 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+from monitor.text.codes.sources import RadioRemedy
+from monitor.text.message import Message
+
 SYSFS = Path("/sys/bus/usb/devices")
 NODES = Path("/dev/bus/usb")
 MODULES = Path("/sys/module")
@@ -14,14 +17,19 @@ _DRIVERS = {
     "1d50:604b": "hackrf",
     "1d50:cc15": "hackrf",
 }
+"""The driver for each USB id: Realtek's own two for the RTL2832U, and the HackRF One, Jawbreaker and rad1o."""
 _PACKAGES = {"rtlsdr": "rtl-sdr", "hackrf": "hackrf"}
-FREE_FROM_KERNEL = (
-    "Run: echo 'blacklist dvb_usb_rtl28xxu' | sudo tee /etc/modprobe.d/guardband.conf; sudo rmmod dvb_usb_rtl28xxu"
+"""The Debian package to install for each radio's udev rule."""
+FREE_FROM_KERNEL = RadioRemedy.RUN_SHELL_COMMAND(
+    command="echo 'blacklist dvb_usb_rtl28xxu' | sudo tee /etc/modprobe.d/guardband.conf; sudo rmmod dvb_usb_rtl28xxu"
 )
+"""The remedy for an RTL-SDR that the kernel has taken for a DVB-T receiver."""
 
 
 @dataclass(frozen=True, slots=True)
 class UsbRadio:
+    """A radio on the bus, its device node, and whether this user may open that."""
+
     driver: str
     node: Path
     permitted: bool
@@ -29,10 +37,12 @@ class UsbRadio:
 
 
 def tv_driver_loaded() -> bool:
+    """Tell whether the kernel's DVB-T driver, which claims any RTL-SDR, is loaded."""
     return (MODULES / "dvb_usb_rtl28xxu").exists()
 
 
 def usb_radios() -> list[UsbRadio]:
+    """Return the RTL-SDRs and HackRFs that sysfs lists."""
     found = []
     for folder in sorted(path.parent for path in SYSFS.glob("*/idVendor")):
         try:
@@ -48,14 +58,15 @@ def usb_radios() -> list[UsbRadio]:
     return found
 
 
-def grant_permission(driver: str, node: Path | None = None) -> str:
-    """Join the group that a udev rule gave the radio to, or else install Debian's rule, which gives it to plugdev."""
+def grant_permission(driver: str, node: Path | None = None) -> Message:
+    """Return the remedy that lets this user open the radio.
+
+    It joins the group that a udev rule gave the radio to, or else installs Debian's rule, which gives it to plugdev.
+    """
     try:
         group = node.group() if node else "root"
     except (OSError, KeyError):
         group = "root"
     rule = f"sudo apt install {_PACKAGES[driver]} && " if group == "root" and driver in _PACKAGES else ""
-    return (
-        f"Run: {rule}sudo usermod -aG {'plugdev' if group == 'root' else group} $USER; "
-        "then plug the radio in again and log in again."
-    )
+    command = f"{rule}sudo usermod -aG {'plugdev' if group == 'root' else group} $USER"
+    return RadioRemedy.GRANT_USB_PERMISSION(command=command)

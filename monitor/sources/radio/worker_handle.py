@@ -1,4 +1,4 @@
-"""The parent's hold on a radio's child process."""
+"""The parent's end of the channel to a radio's worker process, which `wire` describes."""
 
 import contextlib
 import json
@@ -17,40 +17,24 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from monitor.errors import GuardbandError
+from monitor.sources.radio.errors import DriverError, NoLibraryError, StoppedError
 from monitor.sources.radio.wire import HEADER, MESSAGE, Header
+from monitor.text.codes.sources import DriverFailure
+from monitor.text.message import Message
 
 _POLL_MS = 100
+"""How often a wait looks whether the source has been stopped, which bounds the delay of Ctrl-C."""
 _CALL_S = 20.0
+"""How long a call may take. It is generous, since the first one starts Python and loads every SoapySDR module."""
 _EXIT_S = 1.0
+"""How long a worker has to end by itself before it is killed. Its own limit is 0.7 s."""
 _ROOT = Path(__file__).resolve().parents[3]
-
-
-class RadioAwayError(GuardbandError):
-    """The radio cannot be used now, but may come back with no change to the settings."""
-
-
-class DriverError(RadioAwayError):
-    """The driver refused a call, crashed or hung. `chatter` is what it printed."""
-
-    def __init__(self, message: str, chatter: str = "") -> None:
-        super().__init__(message)
-        self.chatter = chatter
-
-
-class NoLibraryError(GuardbandError):
-    def __init__(self) -> None:
-        super().__init__(
-            "the SoapySDR library is not installed\n"
-            "Run: sudo apt install libsoapysdr0.8 soapysdr0.8-module-rtlsdr soapysdr0.8-module-hackrf"
-        )
-
-
-class StoppedError(Exception):
-    """The wait for the child was called off."""
+"""The folder that holds `monitor`, so that the worker runs the same code as its parent."""
 
 
 class WorkerHandle:
+    """Starts a worker process, and talks to it. `close()` ends it, as does dropping the handle."""
+
     def __init__(self, stopped: Callable[[], bool] = bool) -> None:
         self._stopped = stopped
         self._shared = _file_in_memory()
@@ -71,28 +55,30 @@ class WorkerHandle:
                 start_new_session=True,  # Ctrl-C is for the parent, which then stops the radio in good order.
             )
         assert self._process.stdin
-        self._orders = self._process.stdin
-        self.close = weakref.finalize(self, _end, self._process, self._orders, self._socket, self._shared)
+        self._commands = self._process.stdin
+        self.close = weakref.finalize(self, _end_worker, self._process, self._commands, self._socket, self._shared)
 
     def call(self, name: str, **arguments: Any) -> Any:
+        """Call a method of the worker's `RadioDriver`, and return its result. Raises DriverError if it fails."""
         self.tell(call=name, **arguments)
         _, reply = self.receive(_CALL_S)
         return reply["answer"]
 
     def tell(self, **message: Any) -> None:
+        """Send a message without waiting for an answer."""
         with contextlib.suppress(ConnectionError):  # The next `receive` says why.
-            self._orders.write(json.dumps(message).encode() + b"\n")
+            self._commands.write(json.dumps(message).encode() + b"\n")
 
-    def receive(self, patience_s: float) -> tuple[Header, Any]:
-        """The next frame: its samples as an array of bytes, or else its message."""
-        header = Header(*HEADER.unpack(self._read(HEADER.size, patience_s)))
+    def receive(self, timeout_s: float) -> tuple[Header, Any]:
+        """Return the next header, with its samples as an array of bytes or else its message."""
+        header = Header(*HEADER.unpack(self._read(HEADER.size, timeout_s)))
         if header.offset != MESSAGE:
             return header, self._take(header)
-        message = json.loads(self._read(header.size, patience_s))
+        message = json.loads(self._read(header.size, timeout_s))
         if "no_library" in message:
             raise NoLibraryError
         if "error" in message:
-            raise DriverError(message["error"], message["chatter"])
+            raise DriverError(Message(message["error"], tuple(message["values"].items())), message["driver_output"])
         return header, message
 
     def _take(self, header: Header) -> NDArray[np.uint8]:
@@ -101,36 +87,36 @@ class WorkerHandle:
         self._taken += 1
         return samples
 
-    def _read(self, size: int, patience_s: float) -> bytes:
+    def _read(self, size: int, timeout_s: float) -> bytes:
         while len(self._unread) < size:
-            self._unread += self._fetch(patience_s)
+            self._unread += self._fetch(timeout_s)
         data, self._unread = self._unread[:size], self._unread[size:]
         return data
 
-    def _fetch(self, patience_s: float) -> bytes:
-        """All that has come. Beside a busy thread each system call costs a 5 ms wait for the GIL, so they are few."""
+    def _fetch(self, timeout_s: float) -> bytes:
+        """Return all that has come. Beside a busy thread each system call waits 5 ms for the GIL, so they are few."""
         if self._taken:
             with contextlib.suppress(ConnectionError):
                 self._socket.send(bytes(self._taken))
             self._taken = 0
-        # Polls are counted, not timed, so that time for which this process was suspended is not held against the child.
-        for _ in range(round(patience_s * 1000 / _POLL_MS)):
+        # Polls are counted, not timed, so that time for which this process was suspended does not count.
+        for _ in range(round(timeout_s * 1000 / _POLL_MS)):
             if self._stopped():
                 raise StoppedError
             if self._poll.poll(_POLL_MS):
                 with contextlib.suppress(ConnectionError):
                     if data := self._socket.recv(1 << 14):
                         return data
-                raise DriverError(self._why_ended())
+                raise DriverError(self._explain_exit())
         self._process.kill()
-        raise DriverError("its driver hung")
+        raise DriverError(DriverFailure.DRIVER_HUNG())
 
-    def _why_ended(self) -> str:
+    def _explain_exit(self) -> Message:
         self.close()
         status = self._process.returncode
         if status < 0:
-            return f"its driver crashed ({signal.strsignal(-status)})"
-        return f"its driver ended with status {status}"
+            return DriverFailure.DRIVER_CRASHED(signal=str(signal.strsignal(-status)))
+        return DriverFailure.DRIVER_EXITED(status=status)
 
 
 def _file_in_memory() -> IO[bytes]:
@@ -139,7 +125,7 @@ def _file_in_memory() -> IO[bytes]:
     return tempfile.TemporaryFile(buffering=0)
 
 
-def _end(process: "subprocess.Popen[bytes]", *held: IO[bytes] | socket.socket) -> None:
+def _end_worker(process: "subprocess.Popen[bytes]", *held: IO[bytes] | socket.socket) -> None:
     for each in held:
         each.close()
     try:

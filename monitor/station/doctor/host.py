@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from monitor.config.station import Radio
 from monitor.errors import GuardbandError
 from monitor.sources.radio import discovery, usb
+from monitor.sources.radio.errors import remedy_line
 from monitor.sources.radio.models import MODELS
 from monitor.sources.radio.worker_handle import WorkerHandle
 from monitor.station.doctor.diagnosis import DoctorCheck
@@ -22,7 +23,7 @@ def check_soapy(radios: Sequence[Radio]) -> Iterator[DoctorCheck]:
     """Check that SoapySDR loads, and has a module for each radio that is named or plugged in."""
     worker = WorkerHandle()
     try:
-        scan = discovery.survey(worker, {})
+        scan = discovery.scan_devices(worker, {})
     except GuardbandError as error:
         yield DoctorCheck.failed("library", error)
         yield DoctorCheck("modules", "skipped", "they need the library")
@@ -36,7 +37,9 @@ def check_soapy(radios: Sequence[Radio]) -> Iterator[DoctorCheck]:
     if missing:
         vital = needed or len(missing) == len(MODELS)
         detail = f"there is no module for {' or '.join(missing)}"
-        yield DoctorCheck("modules", "problem" if vital else "warning", detail, discovery.install_module(missing))
+        yield DoctorCheck(
+            "modules", "problem" if vital else "warning", detail, remedy_line(discovery.install_module(missing))
+        )
     else:
         yield DoctorCheck("modules", "ok", ", ".join(scan.drivers))
 
@@ -47,7 +50,9 @@ def check_permission() -> DoctorCheck:
     for radio in plugged:
         if not radio.permitted:
             detail = f"this user may not open the {MODELS[radio.driver].title} at {radio.node}"
-            return DoctorCheck("usb_permission", "problem", detail, usb.grant_permission(radio.driver, radio.node))
+            return DoctorCheck(
+                "usb_permission", "problem", detail, remedy_line(usb.grant_permission(radio.driver, radio.node))
+            )
     if not plugged:
         return DoctorCheck("usb_permission", "skipped", "the USB bus shows no RTL-SDR or HackRF")
     return DoctorCheck("usb_permission", "ok", "this user may open " + ", ".join(str(radio.node) for radio in plugged))
@@ -56,10 +61,12 @@ def check_permission() -> DoctorCheck:
 def check_tv_driver() -> DoctorCheck:
     """Check that the kernel's DVB driver does not hold an RTL-SDR, and would not take one."""
     if any(radio.held_by_tv_driver for radio in usb.usb_radios()):
-        return DoctorCheck("kernel_driver", "problem", "the kernel's TV driver holds an RTL-SDR", usb.FREE_FROM_KERNEL)
+        return DoctorCheck(
+            "kernel_driver", "problem", "the kernel's TV driver holds an RTL-SDR", remedy_line(usb.FREE_FROM_KERNEL)
+        )
     if usb.tv_driver_loaded():
         detail = "the kernel's TV driver is loaded, and will take an RTL-SDR that is plugged in again"
-        return DoctorCheck("kernel_driver", "warning", detail, usb.FREE_FROM_KERNEL)
+        return DoctorCheck("kernel_driver", "warning", detail, remedy_line(usb.FREE_FROM_KERNEL))
     return DoctorCheck("kernel_driver", "ok", "the kernel's TV driver (dvb_usb_rtl28xxu) is not loaded")
 
 

@@ -9,6 +9,72 @@ class RadioWarning(Code):
     """What the user should know of a radio's settings or behaviour."""
 
     ABOUT_RADIO = auto()
+    RADIOS_SHARE_NAME = auto()
+    GAIN_ADJUSTED = auto()
+    GAIN_STAGES_ADJUSTED = auto()
+    RATE_ADJUSTED = auto()
+    TUNER_GAIN_STEPS_UNKNOWN = auto()
+    RTLSDR_RATE_TOO_HIGH = auto()
+    HACKRF_RATE_TOO_LOW = auto()
+    TUNER_NOT_LOCKED = auto()
+
+
+class RadioFault(Code):
+    """The sentence of a `radio_lost` fault. Its `cause` is a `RadioAbsence` or a `DriverFailure`."""
+
+    WAITING_FOR_RADIO = auto()
+    RADIO_LOST = auto()
+
+
+class RadioAbsence(Code):
+    """Why a radio cannot be found or opened. `wanted` is a make's name or a `WantedRadio`."""
+
+    RADIO_SEARCH_FAILED = auto()
+    RADIO_NOT_FOUND = auto()
+    RADIO_NOT_FREE = auto()
+    RADIO_PLUGGED_IN_BUT_NOT_FOUND = auto()
+    RADIO_MODULE_MISSING = auto()
+    USB_NODE_NOT_PERMITTED = auto()
+    RADIO_HELD_BY_KERNEL = auto()
+    RADIO_NOT_PERMITTED = auto()
+    RADIO_NOT_OPENED = auto()
+
+
+class WantedRadio(Code):
+    """What is looked for, where the name of a make does not say it all."""
+
+    ANY_KNOWN_RADIO = auto()
+    RADIO_OF_DRIVER = auto()
+    RADIO_WITH_SERIAL = auto()
+
+
+class DriverFailure(Code):
+    """How a radio or its driver failed. A driver's own error text is `verbatim` instead."""
+
+    RADIO_UNPLUGGED = auto()
+    SAMPLES_STOPPED = auto()
+    TUNER_NEVER_LOCKS = auto()
+    STREAM_NOT_STARTED = auto()
+    STREAM_FAILED = auto()
+    DRIVER_HUNG = auto()
+    DRIVER_CRASHED = auto()
+    DRIVER_EXITED = auto()
+
+
+class RadioRemedy(Code):
+    """What the user can do about a radio's warning or fault."""
+
+    GIVE_OWN_SERIALS = auto()
+    FIX_GAIN_AND_CALIBRATE = auto()
+    USE_SAFE_RATE = auto()
+    CHECK_CABLE_AND_POWER = auto()
+    RUN_DOCTOR = auto()
+    PLUG_IN_RADIO = auto()
+    NAME_RADIO = auto()
+    STOP_PROGRAM_USING_RADIO = auto()
+    FREE_OR_REPLUG_RADIO = auto()
+    RUN_SHELL_COMMAND = auto()
+    GRANT_USB_PERMISSION = auto()
 
 
 class SweepFileWarning(Code):

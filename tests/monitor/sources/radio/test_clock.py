@@ -10,7 +10,7 @@ RATE_HZ, BUFFER, QUEUE_S = 20e6, 131072, 0.046
 
 
 def play(seconds, ppm=0.0, jitter_s=0.0, lost_s=0.0, seed=0):
-    """Buffers that come late by a random time, with a hole after 2 s. Gives (missing, the final error)."""
+    """Feed the clock buffers that come late at random, with a hole after 2 s. Return (missing, the final error)."""
     clock, late = SampleClock(RATE_HZ, QUEUE_S, 100.0), random.Random(seed)
     taken_s = arrived_s = 100.0
     missing = 0
@@ -45,4 +45,4 @@ def test_a_backlog_that_is_worked_off_is_no_loss():
 def test_a_late_first_buffer_leaves_the_time_in_doubt():
     clock = SampleClock(RATE_HZ, QUEUE_S, 5.0)
     clock.advance(BUFFER, 5.02 + BUFFER / RATE_HZ, 5.02)
-    assert clock.time_s(0) - clock.doubt_s == pytest.approx(5.0)
+    assert clock.time_s(0) - clock.uncertainty_s == pytest.approx(5.0)

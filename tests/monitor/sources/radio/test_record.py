@@ -20,7 +20,7 @@ def record(folder, *words, device="rtlsdr"):
 
 
 def opened(folder):
-    """By the reference library, which checks the schema and the checksum."""
+    """Open the recording with the reference library, which checks the schema and the checksum."""
     recording = sigmffile.fromfile(str(folder / "take.sigmf-meta"))
     recording.validate()
     return recording
@@ -115,7 +115,7 @@ def test_a_gap_starts_a_new_capture_and_a_signal_ends_in_good_order(ending, tmp_
             size = wait_for(lambda: data.exists() and data.stat().st_size)
             (worker,) = workers(process.pid)
             os.kill(worker, signal.SIGSTOP)
-            time.sleep(0.4)
+            time.sleep(0.4)  # A longer pause, on a busy machine, only widens the gap.
             os.kill(worker, signal.SIGCONT)
             wait_for(lambda: data.stat().st_size > size + 2e6)
         finally:
