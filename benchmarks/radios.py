@@ -1,6 +1,6 @@
-"""`guardband watch` on the stand-in radios, through the real SoapySDR drivers. No figure here is from hardware.
+"""`guardband watch` on the emulated radios, through the real SoapySDR drivers. No figure here is from hardware.
 
-The stand-ins take 20 ms (RTL-SDR) or 1 ms (HackRF) to retune, and make their samples on this machine's own cores.
+They take 20 ms (RTL-SDR) or 1 ms (HackRF) to retune, and make their samples on this machine's own cores.
 """
 
 import argparse
@@ -20,14 +20,15 @@ from tests.support.watching import Watch, watch_records
 
 BURST_MS, PERIOD_MS = 2, 200
 QUIET_S = 2.0
-"""Before the bursts begin, for the monitor to choose its gains."""
+"""The time before the bursts begin, in which the monitor chooses its gains."""
 GIVE_UP_S = 20.0
+"""A trial with no alert by now counts as missed."""
 UNPLUG_EVERY_S, AWAY_S = 2.4, 0.5
 
 
 @contextlib.contextmanager
 def scene(emitters=(), **settings):
-    """(environment, folder)"""
+    """Give (the environment of a process that receives this scene, a scratch folder)."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         yield rig.environment(rig.write_scene(folder / "scene", emitters, **settings)), folder
@@ -44,7 +45,7 @@ def records_of(driver, emitters=(), **settings):
 
 
 def sweep(driver, scale):
-    """The plan on an ordinary band: two multiplex-like signals and two downlinks."""
+    """Print how fast the scheduler scans an ordinary band, with two multiplex-like signals and two downlinks."""
     on_air = [Emitter(hz, width, -60) for hz, width in ((514e6, 7.6e6), (674e6, 7.6e6), (773e6, 9e6), (783e6, 9e6))]
     swept_s = None
     with scene(on_air) as (env, folder), Watch(env, folder, "--device", driver) as watch:
@@ -63,7 +64,7 @@ def sweep(driver, scale):
 
 
 def catch_bursts(driver, begin_s, seconds):
-    """(seconds from the first burst to the alert, share of the bursts caught), or None where no alert came."""
+    """Return (seconds from the first burst to the alert, share of the bursts caught), or None if no alert came."""
     timing = {"on_ms": BURST_MS, "period_ms": PERIOD_MS, "start": begin_s}
     bursts = [Emitter(705.5e6, 4.5e6, -45, **timing), Emitter(693e6, 6e6, -75, **timing)]
     epoch, alert_s, caught = time.monotonic(), None, 0
@@ -79,7 +80,7 @@ def catch_bursts(driver, begin_s, seconds):
 
 
 def bursts(driver, scale):
-    """Each trial begins at another point of the plan. The last runs on, to count the bursts that are caught."""
+    """Print the time to an alert, over trials that begin at different points of the scan, and the share caught."""
     trials = max(1, round(5 * scale))
     with records_of(driver) as records:
         next(records)  # Loads the kernels, which a running station has done long before.
@@ -97,7 +98,7 @@ def resident_mb(pid):
 
 
 def unplug(scale):
-    """Both radios at once, pulled out together."""
+    """Unplug both radios again and again, and print the faults, the memory and the open files."""
     cycles, closed, held = max(1, round(50 * scale)), dict.fromkeys(DRIVERS, 0), []
     timing = {"vanish": 0, "vanish_end": AWAY_S, "vanish_every": UNPLUG_EVERY_S}
     with scene(epoch=time.monotonic(), **timing) as (env, folder):
@@ -123,18 +124,19 @@ def unplug(scale):
 
 
 def cpu_s(pid):
-    """For each of a process's threads, in the order in which they started."""
+    """Return the CPU time of each of a process's threads, in the order in which they started."""
     tasks = sorted(Path(f"/proc/{pid}/task").iterdir(), key=lambda task: int(task.name))
     return [int((task / "schedstat").read_text().split()[0]) / 1e9 for task in tasks]
 
 
 def throughput(scale):
+    """Print the samples lost and the CPU used by a HackRF at 20 MS/s, with a mask to judge."""
     words = ["--device", "hackrf", "--center", "697.5M", "--gain", "40", "--mask", "terminal", "--block", "703-708"]
     marks = []
     with scene([Emitter(705.5e6, 4.5e6, -55, 2, 10)]) as (env, folder), Watch(env, folder, *words) as watch:
         for line in watch:
             if line["type"] == "result" and line["start_s"] > 1:
-                # The worker's first thread reads. Its later ones are the stand-in itself, and are left out.
+                # The worker's first thread reads. Its later ones are the emulated radio, and are left out.
                 (worker,) = workers(watch.process.pid)
                 marks.append((time.monotonic(), sum(cpu_s(watch.process.pid)), cpu_s(worker)[0]))
                 if len(marks) > max(1, 20 * scale):
@@ -161,7 +163,7 @@ def main():
     parser.add_argument("--part", action="append", choices=PARTS, help="repeatable; by default all of them")
     parser.add_argument("--scale", type=float, default=1.0, help="a share of the full length, such as 0.2")
     args = parser.parse_args()
-    print("On stand-in radios beneath the real SoapySDR drivers, not on hardware.")
+    print("On emulated radios beneath the real SoapySDR drivers, not on hardware.")
     for name in args.part or PARTS:
         PARTS[name](args.scale)
 

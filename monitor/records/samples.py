@@ -1,4 +1,4 @@
-"""What a source hands to the pipeline: blocks of samples, and notices between them."""
+"""What a source hands to the pipeline: buffers of samples, and notices between them."""
 
 from __future__ import annotations
 
@@ -17,6 +17,8 @@ Origin = Literal["live", "replay", "recording", "simulated"]
 FaultKind = Literal[
     "radio_lost", "clipping", "antenna_lost", "disk_full", "store_failed", "clock_stepped", "station_silent"
 ]
+DEFAULT_USABLE = 0.9
+"""The share of the rate that is judged where the radio is not known. It is chosen to leave out a usual roll-off."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,13 +31,13 @@ class Tuning:
     """The sum of the gain stages as the hardware applied them, where that is known."""
     radio: str = ""
     """`driver:serial`, or empty where the radio is not known."""
-    usable: float = 0.9
+    usable: float = DEFAULT_USABLE
     """The share of the rate, around the centre, that may be judged."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class SampleBuffer:
-    """Consecutive samples of one tuning. No one writes to `samples` once the block is handed on."""
+    """Consecutive samples of one tuning. No one writes to `samples` once the buffer is handed on."""
 
     samples: NDArray[Any]
     """I and Q in turn: one contiguous axis of uint8, int8, int16 or float32, in this machine's byte order."""
@@ -45,14 +47,16 @@ class SampleBuffer:
     utc_s: float | None = None
     """The same moment as POSIX time, where it is known."""
     gap: bool = False
-    """These samples do not follow on from the radio's previous block."""
+    """These samples do not follow on from the radio's previous buffer."""
     last: bool = False
-    """Nothing will follow on from this block, so there is no need to wait for more."""
+    """Nothing will follow on from this buffer, so there is no need to wait for more."""
     rail: float | None = None
-    """For integers that were widened or turned to float32: the size, in `samples`' own units, that means clipped."""
+    """ADC full scale in the units of `samples`, where that is not their type's own limit. A value this large clipped.
+    """
 
     @property
     def count(self) -> int:
+        """The number of complex samples."""
         return self.samples.size // 2
 
     @property
@@ -98,6 +102,7 @@ class Tick:
     """Time passing on a live source that has no samples to give."""
 
     now_s: float
+    """The present, on the scale of `SampleBuffer.start_s`."""
     utc_s: float
 
 
@@ -106,13 +111,15 @@ Notice = SourceWarning | Loss | Fault | Tick
 
 @dataclass(frozen=True, slots=True)
 class SourceInfo:
+    """What a source says of itself before it is read."""
+
     name: str
     origin: Origin
     path: Path | None = None
     samples: int | None = None
     """How many samples there are in all, where that is known beforehand."""
     rereadable: bool = False
-    """Iterating again gives the same blocks again."""
+    """Iterating again gives the same buffers again."""
     settings: Mapping[str, Any] | None = None
     """The station's settings that an evidence file carries (`Station.for_the_record`)."""
 

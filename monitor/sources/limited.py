@@ -1,4 +1,4 @@
-"""A source that ends after a set time, and shows each block to a tap on its way."""
+"""A source that ends after a set time, for `watch --duration`."""
 
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
@@ -7,6 +7,8 @@ from monitor.records.samples import Loss, Notice, SampleBuffer, Source, Tick
 
 
 class Limited:
+    """Hands on a source's items for `duration_s`, and shows each buffer to `tap` on its way."""
+
     def __init__(
         self, source: Source, duration_s: float, stop: Callable[[], None], tap: Callable[[SampleBuffer], None]
     ) -> None:

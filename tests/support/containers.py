@@ -18,13 +18,13 @@ START_S = 1_773_515_700
 
 
 def signal(count=20_000, seed=1):
-    """A tone at +300 kHz over noise, as I and Q in turn, at full scale 1."""
+    """Return a tone at +300 kHz over noise, as I and Q in turn, with full scale at 1."""
     noise = np.random.default_rng(seed).normal(0, 0.08, 2 * count).view(complex)
     return (0.3 * np.exp(2j * np.pi * np.arange(count) / 8) + noise).view(float)
 
 
 def encode(values, datatype):
-    """As a SigMF datatype such as `cu8` or `ci16_be`, or as `ci24_le`."""
+    """Return the values as bytes of a SigMF datatype such as `cu8` or `ci16_be`, or of `ci24_le`."""
     kind, bits = datatype[1], int(datatype[2:].partition("_")[0])
     order = ">" if datatype.endswith("_be") else "<"
     if kind == "f":
@@ -39,7 +39,7 @@ def encode(values, datatype):
 
 
 def metadata(datatype, captures=None, **fields):
-    """`fields` are global, with `__` for the colon in their names."""
+    """Return SigMF metadata. `fields` are global, with `__` for the colon in their names."""
     stated = {"core:datatype": datatype, "core:sample_rate": RATE_HZ, "core:version": "1.2.0"}
     stated |= {key.replace("__", ":"): value for key, value in fields.items()}
     captures = captures or [{"core:sample_start": 0, "core:frequency": CENTER_HZ, "core:datetime": START}]
@@ -66,7 +66,7 @@ def auxi(center_hz=CENTER_HZ):
 
 
 def wav(data, bits, *, tag=1, rate_hz=RATE_HZ, channels=2, before=b"", after=b"", size=None, rf64=None):
-    """`rf64` is the size that its ds64 chunk states."""
+    """Return a WAV file of these samples, or with `rf64` an RF64 file whose ds64 chunk states that size."""
     frame = channels * bits // 8
     form = struct.pack("<HHIIHH", tag, channels, rate_hz, rate_hz * frame, frame, bits)
     if tag == 0xFFFE:
@@ -85,7 +85,7 @@ def sdriq(data, bits, stamp=1000 * START_S):
 
 
 def gnuradio_header(size, seconds):
-    """Of `size` bytes of complex floats, as the File Meta Sink of GNU Radio 3.10 writes it."""
+    """Return the header for `size` bytes of complex floats, as the File Meta Sink of GNU Radio 3.10 writes it."""
 
     def table(**entries):
         pairs = (b"\x09\x07\x02" + struct.pack(">H", len(key)) + key.encode() + entries[key] for key in entries)
@@ -115,20 +115,21 @@ def tar(members, mode="w"):
     return stream.getvalue()
 
 
-class Read:
-    """All that the first recording in a file gives."""
+class ReadBack:
+    """All that the first recording in a file gives: its buffers, its warnings and their codes."""
 
     def __init__(self, path, **hints):
         self.source = next(open_recordings(path, Hints(**hints)))
         items = list(self.source)
-        self.blocks = [item for item in items if isinstance(item, SampleBuffer)]
-        self.remarks = "\n".join(item.message for item in items if isinstance(item, SourceWarning))
-        self.tuning, self.utc_s = self.blocks[0].tuning, self.blocks[0].utc_s
+        self.buffers = [item for item in items if isinstance(item, SampleBuffer)]
+        self.warnings = [item.message for item in items if isinstance(item, SourceWarning)]
+        self.codes = [message.code for message in self.warnings]
+        self.tuning, self.utc_s = self.buffers[0].tuning, self.buffers[0].utc_s
 
     @property
     def values(self):
-        """At full scale 1."""
-        samples = np.concatenate([block.samples for block in self.blocks])
+        """All the samples as I and Q in turn, with full scale at 1."""
+        samples = np.concatenate([buffer.samples for buffer in self.buffers])
         zero, scale = {"uint8": (127.5, 128), "int8": (0, 128), "int16": (0, 32768), "float32": (0, 1)}[
             str(samples.dtype)
         ]

@@ -9,7 +9,10 @@ LOCAL_START = datetime.fromisoformat("2026-03-14 20:15:00")
 
 
 def spectrum(*parts):
-    """Power per Hz as a function of Hz: a floor, and each part (low MHz, high MHz, dB above the floor at each end)."""
+    """Return the power per Hz as a function of Hz: a noise floor, and the parts on top of it.
+
+    Each part is (low MHz, high MHz, dB above the noise floor), with a second level if it slopes.
+    """
 
     def density(hz):
         total = np.ones(len(hz))
@@ -28,7 +31,7 @@ def _per_hz_db(density, centers_hz, step_hz, rng=None, averages=0):
 
 
 def hops(tool, densities, low_mhz=660, high_mhz=800, every_s=10, start=LOCAL_START, averages=0, bins=20):
-    """The text of one sweep for each of `densities`. `averages` sets the noise of the estimate."""
+    """Return a tool's log with one sweep for each of `densities`. `averages` sets the noise of the estimate."""
     rng, lines = np.random.default_rng(3), []
     width_hz = 5e6 if tool == "hackrf_sweep" else 2e6
     step_hz = width_hz / bins
@@ -48,7 +51,7 @@ def hops(tool, densities, low_mhz=660, high_mhz=800, every_s=10, start=LOCAL_STA
 
 
 def trace(density, unit_hz=1e6, low_mhz=660, high_mhz=800, rbw_hz=100e3):
-    """Two columns, a point every 100 kHz."""
+    """Return an analyser's export of two columns, with a point every 100 kHz."""
     hz = np.arange(low_mhz * 1e6, high_mhz * 1e6, 100e3) + 50e3
     levels_db = _per_hz_db(density, hz, 100e3) + 10 * np.log10(rbw_hz)
     return "".join(f"{at / unit_hz:.10g},{level_db:.2f}\n" for at, level_db in zip(hz, levels_db, strict=True))

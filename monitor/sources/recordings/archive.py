@@ -17,17 +17,21 @@ from monitor.errors import GuardbandError
 from monitor.sources.recordings.content import DAMAGE, Content, file_content
 
 MAX_MEMBERS = 10_000
+"""A guard against an archive that is made to exhaust memory. It is chosen far above any real set of recordings."""
 MAX_UNPACKED_BYTES = 10**12
+"""A guard against a decompression bomb. It holds 7 hours from a HackRF at 20 MS/s."""
 _MAX_TAR_HEADER_BYTES = 1 << 20
+"""A guard against a false header size. A real header is 512 bytes, and a long name adds a few kB."""
 _DECOMPRESSORS: dict[bytes, Callable[[Path], Any]] = {
     b"\x1f\x8b\x08": gzip.open,
     b"\xfd7zXZ\x00": lzma.open,
     **{b"BZh%d1AY&SY" % level: bz2.open for level in range(1, 10)},
 }
+"""The opener for each magic number of gzip, xz and bzip2."""
 
 
-def unwrapped(path: Path) -> Content:
-    """The file's bytes, decompressed if it is a gzip, xz or bzip2 file."""
+def decompressed_content(path: Path) -> Content:
+    """Return the file's bytes, decompressed if it is a gzip, xz or bzip2 file."""
     content = file_content(path)
     head = content.peek(0, 16)
     for magic, opener in _DECOMPRESSORS.items():
@@ -38,7 +42,7 @@ def unwrapped(path: Path) -> Content:
 
 
 def read_members(content: Content) -> dict[str, Content] | None:
-    """An archive's files by their names in it, as far as it can be read. None if it is not an archive."""
+    """Return an archive's files by their names in it, as far as it can be read, or None if it is not an archive."""
     head = content.peek(0, 512)
     if head.startswith(b"PK\x03\x04") and content.plain:
         listing = _zip_members(content)
@@ -60,12 +64,13 @@ def read_members(content: Content) -> dict[str, Content] | None:
 
 
 def _refuse_outside(archive: Content, name: str, target: str) -> None:
+    """Raise GuardbandError if `target`, a member's path or its link, is absolute or climbs out of the archive."""
     if re.match(r"/|\w:|\.\.(/|$)", posixpath.normpath(target.replace("\\", "/"))):
         raise GuardbandError(f"{archive.name}: its member {name[:100]!r} points outside the archive, so it is refused")
 
 
 class _HeaderStream:
-    """tarfile reads a header into memory whatever size it claims."""
+    """Refuses a huge read, since tarfile reads a header into memory whatever size it claims."""
 
     def __init__(self, stream: Any) -> None:
         self.seek, self.tell, self._read = stream.seek, stream.tell, stream.read

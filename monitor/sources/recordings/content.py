@@ -21,15 +21,21 @@ from monitor.errors import GuardbandError
 DAMAGE = (EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, OSError)
 """What decompressors raise when their data ends early or is corrupt."""
 MAX_PIPE_HEADER_BYTES = 16_000_000
+"""The most of a pipe's start that is kept in memory while its header is read. Real headers are far smaller."""
 _RELEASE_EVERY = 4
+"""Mapped pages are given back once in this many pieces. It trades resident memory against system calls."""
 _RELEASE_BYTES = 256 << 20
+"""How far back pages are given back. It covers that many pieces several times over, as pages may be touched again."""
 _READ_BYTES = 1 << 18
+"""The size of one read, and so the most that is lost just before damage in a compressed file."""
 
 
 @dataclass(frozen=True, slots=True)
 class Content:
+    """Bytes that can be opened and read, wherever they lie. `size` is None where it is not known beforehand."""
+
     name: str
-    """As it is shown to the user."""
+    """The name that is shown to the user."""
     open: Callable[[], AbstractContextManager[Any]]
     size: int | None = None
     offset: int = 0
@@ -39,7 +45,7 @@ class Content:
     pipe: "Pipe | None" = None
 
     def peek(self, offset: int, count: int) -> bytes:
-        """Up to `count` bytes, which can still be read again afterwards."""
+        """Return up to `count` bytes, which can still be read again afterwards."""
         if self.pipe:
             return self.pipe.peek(offset, count)
         count = count if self.size is None else min(count, self.size - offset)
@@ -99,6 +105,7 @@ class ContentReader:
         self.damaged = False
 
     def read(self, offset: int, count: int) -> NDArray[np.uint8]:
+        """Return up to `count` bytes from `offset`. There are fewer at the end, or where damage is met."""
         data = np.empty(count, np.uint8)
         filled = 0
         try:
@@ -114,7 +121,7 @@ class ContentReader:
     def pieces(
         self, offset: int, size: int | None, piece_bytes: int, dtype: np.dtype[Any]
     ) -> Iterator[tuple[NDArray[Any], bool]]:
-        """(values, whether they are known to be the last) of `size` bytes, or of as many as there are."""
+        """Yield (values, whether they are known to be the last) for `size` bytes, or for as many as there are."""
         if size and self._content.plain and (mapped := self._mapped()):
             yield from _views(mapped, self._content.offset + offset, size, piece_bytes, dtype)
             return
@@ -129,7 +136,7 @@ class ContentReader:
                 return
 
     def _mapped(self) -> mmap.mmap | None:
-        """The map is never closed here: it lives as long as any block that looks into it."""
+        """Map the file, if it can be. The map is never closed here: it lives as long as any buffer that views it."""
         if self._map is None:
             with suppress(OSError, ValueError, OverflowError, io.UnsupportedOperation):
                 self._map = mmap.mmap(self._stream.fileno(), 0, access=mmap.ACCESS_READ)
@@ -139,6 +146,7 @@ class ContentReader:
 def _views(
     mapped: mmap.mmap, start: int, size: int, piece_bytes: int, dtype: np.dtype[Any]
 ) -> Iterator[tuple[NDArray[Any], bool]]:
+    """Yield pieces as `ContentReader.pieces` does, as views of the map and with no copy."""
     count = min(size, len(mapped) - start) // dtype.itemsize
     if count <= 0:
         return
@@ -151,7 +159,7 @@ def _views(
 
 
 def _release(mapped: mmap.mmap, position: int) -> None:
-    """Pages that were read count as this process's memory until it lets them go. They come back if touched again."""
+    """Give back the pages before `position`, which would count as this process's memory. They return if touched."""
     end = position - position % mmap.PAGESIZE
     if end and hasattr(mmap, "MADV_DONTNEED"):
         start = max(0, end - _RELEASE_BYTES)

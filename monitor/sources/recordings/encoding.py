@@ -1,4 +1,4 @@
-"""How samples are stored, and how they become one of the four types that blocks hold."""
+"""How samples are stored, and how they become one of the four types that a `SampleBuffer` holds."""
 
 import re
 from dataclasses import dataclass
@@ -8,11 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 _ALIASES = {"sc8": "cs8", "sc16": "cs16", "fc32": "cf32", "fc64": "cf64"}
+"""UHD's names for the same types."""
 _NAME = re.compile(r"c(?:([ius])(8|16|32)|(f)(32|64))(?:_([lb])e)?")
 
 
 @dataclass(frozen=True, slots=True)
 class Encoding:
+    """The type, width and byte order of the stored samples."""
+
     kind: str
     """`u`, `i` or `f`."""
     width: int
@@ -23,30 +26,35 @@ class Encoding:
     channels: int = 1
     """Of several interleaved receivers, the first is read."""
     rail: float | None = None
-    """Where the file states it, in the units of the converted samples."""
+    """ADC full scale, where the file states it, in the units of the converted samples."""
 
     @property
     def name(self) -> str:
+        """The name that `--format` takes, such as `cs16`."""
         return f"c{self.kind.replace('i', 's')}{8 * self.width}{'_be' if self.big_endian and self.width > 1 else ''}"
 
     @property
-    def frame_bytes(self) -> int:
+    def sample_bytes(self) -> int:
+        """The bytes from one complex sample to the next, with those of all other channels."""
         return 2 * self.width * self.channels
 
     @property
     def stored_type(self) -> np.dtype[Any]:
+        """The NumPy type in which the file is read. NumPy has none of 24 bits, so those are read as bytes."""
         if self.width == 3:
             return np.dtype(np.uint8)
         stored = np.dtype(f"{'>' if self.big_endian else '<'}{self.kind}{self.width}")
         return np.dtype(stored.char) if stored.isnative else stored
 
     @property
-    def block_rail(self) -> float | None:
+    def buffer_rail(self) -> float | None:
+        """The `SampleBuffer.rail` of the converted samples."""
         # Wide integers mostly hold a converter of 16 bits or fewer, whose highest code is this far from 1.
         return self.rail or (1 - 2.0**-15 if self.kind != "f" and self.width > 2 else None)
 
 
 def parse_encoding(name: str) -> Encoding | None:
+    """Parse a `--format` or a complex SigMF datatype. Return None for anything else."""
     name = name.strip().lower()
     found = _NAME.fullmatch(_ALIASES.get(name, name))
     if not found:
@@ -55,7 +63,10 @@ def parse_encoding(name: str) -> Encoding | None:
 
 
 def convert(stored: NDArray[Any], encoding: Encoding, swap_iq: bool) -> NDArray[Any]:
-    """Whole frames of `stored_type` as a block's samples: the same array, where nothing needs to change."""
+    """Turn whole samples of `stored_type` into a buffer's I and Q values, with no copy where nothing changes.
+
+    8-bit types stay as they are, 16-bit ones become int16, and all wider ones float32 with full scale at 1.
+    """
     values = _unpack_24(stored) if encoding.width == 3 else stored
     if encoding.channels > 1 or swap_iq:
         pairs = values.reshape(-1, 2 * encoding.channels)

@@ -9,18 +9,21 @@ from typing import Any
 from monitor.errors import GuardbandError
 from monitor.formats.datetimes import TimeError, parse_time
 from monitor.sources.recordings.encoding import Encoding, parse_encoding
-from monitor.sources.recordings.hints import Hints
-from monitor.sources.recordings.layout import Capture, RecordingLayout
+from monitor.sources.recordings.layout import Capture, Hints, RecordingLayout
 from monitor.sources.recordings.sigmf_writer import DATA_SUFFIX, EXTENSION_VERSION
+from monitor.text.codes.sources import RecordingWarning
 from monitor.units import parse_number
 
 MAX_METADATA_BYTES = 64_000_000
+"""A guard on memory, since the JSON is parsed whole. It allows 320 bytes for each of the most captures."""
 MAX_CAPTURES = 200_000
+"""A guard on the time that opening takes. It is over an hour of 50 retunes a second."""
 MAX_CHANNELS = 64
+"""A guard against a damaged count. It is chosen above any antenna array that is likely to be met."""
 _Fields = dict[str, Any]
 
 
-class Metadata:
+class SigmfMetadata:
     """One `.sigmf-meta` document. `name` is for messages."""
 
     def __init__(self, name: str, text: str) -> None:
@@ -41,7 +44,7 @@ class Metadata:
         self._check_versions()
 
     def dataset(self, stem: str) -> str:
-        """The name of the file beside it that holds the samples."""
+        """Return the name of the file beside it that holds the samples."""
         if self._global.get("core:metadata_only") is True:
             raise self._error("it is marked as metadata only, and has no samples. Ask for the recording itself.")
         name = self._global.get("core:dataset") or stem + DATA_SUFFIX
@@ -50,28 +53,29 @@ class Metadata:
         return str(name)
 
     def layout(self, data_bytes: int | None, hints: Hints) -> RecordingLayout:
+        """Return what the metadata says of a dataset of this size. `hints` stand in for a bad type or time."""
         stated = self._encoding(hints)
         hinted = parse_encoding(hints.format or "")
         used = hinted or stated
         assert used
-        frame_bytes = 2 * used.width * (stated.channels if stated else 1)
+        sample_bytes = 2 * used.width * (stated.channels if stated else 1)
         end = None if data_bytes is None else max(0, data_bytes - self._count(self._global, "core:trailing_bytes"))
         starts, first_index = self._starts()
-        remarks = []
+        warnings = []
         if stated and stated.channels > 1:
-            remarks.append(f"it holds {stated.channels} channels, and only the first is read")
+            warnings.append(RecordingWarning.ONLY_FIRST_CHANNEL_READ(channels=stated.channels))
         if starts[0]:
-            remarks.append(f"its first {starts[0]:,} samples belong to no capture, and are left out")
+            warnings.append(RecordingWarning.SAMPLES_BEFORE_FIRST_CAPTURE(samples=starts[0]))
         settings = self._global.get("guardband:settings")
         checksum = self._global.get("core:sha512")
         return RecordingLayout(
             stated,
-            self._runs(starts, frame_bytes, end, hints),
-            tuple(remarks),
+            self._placed_captures(starts, sample_bytes, end, hints),
+            tuple(warnings),
             simulated=self._global.get("guardband:origin") == "simulated",
             settings=settings if isinstance(settings, dict) else None,
             sha512=checksum.lower() if isinstance(checksum, str) else None,
-            expected_bytes=self._expected_samples(starts, first_index) * frame_bytes,
+            expected_bytes=self._expected_samples(starts, first_index) * sample_bytes,
         )
 
     def _error(self, cause: str) -> GuardbandError:
@@ -90,6 +94,7 @@ class Metadata:
             raise self._error(f"{key} should be a number") from None
 
     def _count(self, fields: _Fields, key: str, default: int = 0) -> int:
+        """Return a field that must be a whole number and not negative."""
         number = self._number(fields, key)
         if number is not None and not (0 <= number < 2**63 and number.is_integer()):
             raise self._error(f"{key} should be a whole number, and not negative")
@@ -124,7 +129,7 @@ class Metadata:
         return replace(encoding, channels=channels, bits=bits if 8 <= bits < 32 else None, rail=rail)
 
     def _starts(self) -> tuple[list[int], int]:
-        """Where each capture starts in the file, and the index that the metadata gives to the file's first sample."""
+        """Return the sample at which each capture starts in the file, and the metadata's index of the file's first."""
         first_index = self._count(self._global, "core:offset")
         starts: list[int] = []
         following = first_index
@@ -139,29 +144,33 @@ class Metadata:
         return [start - first_index for start in starts], first_index
 
     def _expected_samples(self, starts: list[int], first_index: int) -> int:
-        noted = (note.get("core:sample_start") for note in self._annotations)
+        """Return the least number of samples that the dataset must hold for its metadata to be true."""
+        annotated = (annotation.get("core:sample_start") for annotation in self._annotations)
         return max(
             self._count(self._global, "guardband:samples"),
             starts[-1] + self._count(self._captures[-1], "core:length"),
-            *(start - first_index for start in noted if isinstance(start, int)),
+            *(start - first_index for start in annotated if isinstance(start, int)),
         )
 
-    def _runs(self, starts: list[int], frame_bytes: int, end: int | None, hints: Hints) -> tuple[Capture, ...]:
-        runs: list[Capture] = []
+    def _placed_captures(
+        self, starts: list[int], sample_bytes: int, end: int | None, hints: Hints
+    ) -> tuple[Capture, ...]:
+        """Return the captures with their offsets and sizes in bytes, and the losses that `core:global_index` shows."""
+        captures: list[Capture] = []
         headers = 0
         ahead: int | None = None
         for fields, start, following in zip(self._captures, starts, [*starts[1:], None], strict=True):
             headers += self._count(fields, "core:header_bytes")
-            offset = headers + start * frame_bytes
+            offset = headers + start * sample_bytes
             size = None if end is None else max(0, end - offset)
             if following is not None:
-                size = (following - start) * frame_bytes
+                size = (following - start) * sample_bytes
             lost = 0
             if "core:global_index" in fields:
                 before, ahead = ahead or 0, self._count(fields, "core:global_index") - start
-                lost = max(0, ahead - before) if runs else 0
-            runs.append(replace(self._capture(fields, hints), offset=offset, size=size, lost=lost))
-        return tuple(runs)
+                lost = max(0, ahead - before) if captures else 0
+            captures.append(replace(self._capture(fields, hints), offset=offset, size=size, lost=lost))
+        return tuple(captures)
 
     def _capture(self, fields: _Fields, hints: Hints) -> Capture:
         usable = self._number(fields, "guardband:usable")

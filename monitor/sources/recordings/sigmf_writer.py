@@ -1,4 +1,4 @@
-"""Blocks of samples, written as a SigMF recording while they come."""
+"""Write sample buffers as a SigMF recording while they come."""
 
 import hashlib
 import json
@@ -13,7 +13,7 @@ from monitor.formats.atomic import replacing
 from monitor.records.samples import Notice, Origin, SampleBuffer
 
 EXTENSION_VERSION = 1
-"""Of the `guardband` fields. A reader refuses a higher one."""
+"""The version of the `guardband:` fields. A reader refuses a higher one."""
 META_SUFFIX = ".sigmf-meta"
 DATA_SUFFIX = ".sigmf-data"
 _ORDER = "_le" if sys.byteorder == "little" else "_be"
@@ -32,13 +32,13 @@ class Annotation(NamedTuple):
 
 
 def pair_paths(path: Path) -> tuple[Path, Path]:
-    """(metadata, samples) for `x`, `x.sigmf`, `x.sigmf-meta` or `x.sigmf-data`."""
+    """Return the paths (metadata, samples) for `x`, `x.sigmf`, `x.sigmf-meta` or `x.sigmf-data`."""
     stem = path.stem if path.suffix.lower() in (META_SUFFIX, DATA_SUFFIX, ".sigmf") else path.name
     return path.with_name(stem + META_SUFFIX), path.with_name(stem + DATA_SUFFIX)
 
 
 class SigmfWriter:
-    """Use it in a `with`. However that ends, what was written is left as a valid recording; no samples, no files.
+    """Writes one recording, in a `with` block. However that ends, it leaves a valid pair, or no files if no samples.
 
     `geolocation` is (latitude, longitude). `settings` is `Station.for_the_record()`. `extra` holds further global
     fields under their full names, such as `core:hw` or `guardband:alert`.
@@ -79,24 +79,25 @@ class SigmfWriter:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def write(self, block: SampleBuffer) -> None:
-        if not block.count:
+    def write(self, buffer: SampleBuffer) -> None:
+        """Append a buffer. One that follows a gap or has another tuning starts a new capture."""
+        if not buffer.count:
             return
         previous = self._previous
-        layout = {"core:datatype": _DATATYPES[block.samples.dtype.name], "core:sample_rate": block.tuning.rate_hz}
+        layout = {"core:datatype": _DATATYPES[buffer.samples.dtype.name], "core:sample_rate": buffer.tuning.rate_hz}
         if previous is None:
-            self._global |= layout | {"guardband:rail": block.rail}
+            self._global |= layout | {"guardband:rail": buffer.rail}
         elif any(self._global[key] != value for key, value in layout.items()):
             raise GuardbandError(f"{self.data_path}: one SigMF recording holds one sample rate and one sample type")
-        self._append(block.samples.data.cast("B"))
-        if previous is None or block.gap or previous.last or block.tuning != previous.tuning:
-            self._captures.append(self._capture(block))
-        self.samples += block.count
-        self._previous = block
+        self._append(buffer.samples.data.cast("B"))
+        if previous is None or buffer.gap or previous.last or buffer.tuning != previous.tuning:
+            self._captures.append(self._capture(buffer))
+        self.samples += buffer.count
+        self._previous = buffer
         # Early metadata lets a recording outlive a power cut, but only while it tells the truth about the tuning.
         if previous is None:
             self._write_metadata()
-        elif block.tuning != previous.tuning:
+        elif buffer.tuning != previous.tuning:
             self.meta_path.unlink(missing_ok=True)
 
     def annotate(self, annotation: Annotation) -> None:
@@ -113,7 +114,7 @@ class SigmfWriter:
             self.data_path.unlink()
 
     def _append(self, data: memoryview) -> None:
-        """All of the block or, on a full disk, none of it."""
+        """Write all of the data or, on a full disk, none of it."""
         start, rest = self._file.tell(), data
         try:
             while rest:
@@ -123,36 +124,39 @@ class SigmfWriter:
             raise
         self._digest.update(data)
 
-    def _capture(self, block: SampleBuffer) -> dict[str, Any]:
-        moment = None if block.utc_s is None else datetime.fromtimestamp(block.utc_s, UTC)
+    def _capture(self, buffer: SampleBuffer) -> dict[str, Any]:
+        moment = None if buffer.utc_s is None else datetime.fromtimestamp(buffer.utc_s, UTC)
         return {
             "core:sample_start": self.samples,
-            "core:frequency": block.tuning.center_hz,
+            "core:frequency": buffer.tuning.center_hz,
             "core:datetime": moment and moment.strftime("%Y-%m-%dT%H:%M:%S.%fZ"),
-            "guardband:start_s": block.start_s,
-            "guardband:gain_db": block.tuning.gain_db,
-            "guardband:radio": block.tuning.radio or None,
-            "guardband:usable": block.tuning.usable,
+            "guardband:start_s": buffer.start_s,
+            "guardband:gain_db": buffer.tuning.gain_db,
+            "guardband:radio": buffer.tuning.radio or None,
+            "guardband:usable": buffer.tuning.usable,
         }
 
     def _write_metadata(self) -> None:
         keys = ("sample_start", "sample_count", "label", "comment", "freq_lower_edge", "freq_upper_edge")
-        notes = sorted(self._annotations, key=lambda note: note.start)
+        annotations = sorted(self._annotations, key=lambda annotation: annotation.start)
         document = {
-            "global": _given(self._global),
-            "captures": [_given(capture) for capture in self._captures],
-            "annotations": [_given({f"core:{k}": v for k, v in zip(keys, note, strict=True)}) for note in notes],
+            "global": _without_nulls(self._global),
+            "captures": [_without_nulls(capture) for capture in self._captures],
+            "annotations": [
+                _without_nulls({f"core:{k}": v for k, v in zip(keys, annotation, strict=True)})
+                for annotation in annotations
+            ],
         }
         with replacing(self.meta_path) as draft:
             draft.write_text(json.dumps(document, indent=2, allow_nan=False) + "\n", encoding="utf-8")
 
 
-def _given(fields: Mapping[str, Any]) -> dict[str, Any]:
+def _without_nulls(fields: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in fields.items() if value is not None}
 
 
 def write_sigmf(path: Path, items: Iterable[SampleBuffer | Notice], **details: Any) -> Path:
-    """Write the blocks among `items`, and return the metadata's path. `details` are those of `SigmfWriter`."""
+    """Write the buffers among `items`, and return the metadata's path. `details` are those of `SigmfWriter`."""
     with SigmfWriter(path, **details) as writer:
         for item in items:
             if isinstance(item, SampleBuffer):

@@ -5,15 +5,21 @@ from dataclasses import dataclass, replace
 
 from monitor.records.samples import Tuning
 from monitor.sources.recordings.layout import Capture
+from monitor.text.codes.sources import RecordingWarning
+from monitor.text.message import Message
 
 _JITTER_S = 0.002
 """Recorders stamp captures to the millisecond, so a smaller difference shows no gap."""
 _BACKWARDS_S = 1.0
+"""A capture that starts this much too early is warned of. Less may come from stamps in whole seconds."""
 _LONGEST_GAP_S = 3e9
+"""A gap is cut to this, 95 years, so that a damaged stamp cannot overflow a date."""
 
 
 @dataclass(frozen=True, slots=True)
-class Run:
+class TimedCapture:
+    """A capture's bytes with its tuning, and its start counted from the recording's first sample."""
+
     offset: int
     size: int | None
     tuning: Tuning
@@ -22,9 +28,12 @@ class Run:
     gap: bool
 
 
-def place(captures: Sequence[Capture], frame_bytes: int) -> tuple[list[Run], list[str]]:
-    """The settled captures as runs, and remarks on them. Time never runs backwards, whatever the stamps say."""
-    runs: list[Run] = []
+def place_in_time(captures: Sequence[Capture], sample_bytes: int) -> tuple[list[TimedCapture], list[Message]]:
+    """Return the captures with their start times and gaps, and warnings on them. Each needs its rate and centre.
+
+    Time never runs backwards, whatever the stamps say.
+    """
+    runs: list[TimedCapture] = []
     end_s = 0.0
     utc_zero = clock_zero = None
     backwards = False
@@ -46,15 +55,15 @@ def place(captures: Sequence[Capture], frame_bytes: int) -> tuple[list[Run], lis
             utc_zero = capture.utc_s - start_s
         if clock_zero is None and capture.clock_s is not None:
             clock_zero = capture.clock_s - start_s
-        runs.append(Run(capture.offset, capture.size, tuning, start_s, None, gap and bool(runs)))
-        end_s = start_s + (capture.size or 0) // frame_bytes / capture.rate_hz
-    remarks = []
+        runs.append(TimedCapture(capture.offset, capture.size, tuning, start_s, None, gap and bool(runs)))
+        end_s = start_s + (capture.size or 0) // sample_bytes / capture.rate_hz
+    warnings = []
     if backwards:
-        remarks.append("the times of its captures overlap or run backwards; they are placed one after another")
+        warnings.append(RecordingWarning.CAPTURE_TIMES_OVERLAP())
     if lost := sum(capture.lost for capture in captures):
-        remarks.append(f"{lost:,} samples were lost while it was recorded")
-    return [_stamped(run, utc_zero) for run in runs], remarks
+        warnings.append(RecordingWarning.SAMPLES_LOST_IN_RECORDING(samples=lost))
+    return [_stamped(run, utc_zero) for run in runs], warnings
 
 
-def _stamped(run: Run, utc_zero: float | None) -> Run:
+def _stamped(run: TimedCapture, utc_zero: float | None) -> TimedCapture:
     return run if utc_zero is None else replace(run, utc_s=utc_zero + run.start_s)

@@ -9,18 +9,25 @@ from datetime import UTC, datetime
 from monitor.errors import GuardbandError
 from monitor.formats.encoding import decode
 from monitor.sources.recordings.content import Content
+from monitor.sources.recordings.detect_format import PROBE_BYTES
 from monitor.sources.recordings.encoding import Encoding
-from monitor.sources.recordings.hints import Hints
-from monitor.sources.recordings.layout import Capture, RecordingLayout
+from monitor.sources.recordings.layout import Capture, Hints, RecordingLayout
 from monitor.sources.recordings.names import read_name
+from monitor.text.codes.sources import RecordingWarning
+from monitor.text.message import Message
 
 MAX_CHUNKS = 1000
+"""A guard against walking a damaged file for ever. Recorders write a handful."""
 _MAX_CHUNK_BYTES = 1 << 16
+"""The most that is read of a chunk that is not samples. A binary `auxi` has 164 bytes, and one in XML more."""
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
+"""The format tags WAVE_FORMAT_PCM, WAVE_FORMAT_IEEE_FLOAT and WAVE_FORMAT_EXTENSIBLE."""
 _UNKNOWN_SIZES = (0, 0xFFFFFFFF, 0x7FFFFFFF, 0x7FFFF000)
+"""What programs write as the size of the samples while they do not know it yet."""
 _HIGHEST_AUDIO_HZ = 48_000
+"""Up to this usual rate of sound cards, a file is audio unless something says that it is IQ."""
 _HIGHEST_STUDIO_HZ = 192_000
-_NEVER_CLOSED = "its header does not give its full length, as if it was never closed; it is read to the end of the file"
+"""Up to this rate of studio audio, a file is audio if its name or its samples say so. Above it, it is IQ."""
 
 
 def is_wav(head: bytes) -> bool:
@@ -28,20 +35,21 @@ def is_wav(head: bytes) -> bool:
 
 
 def read_wav(content: Content, file_name: str, hints: Hints) -> RecordingLayout:
-    chunks, offset, size = _walk(content)
-    encoding, rate_hz = _format(content.name, chunks.get(b"fmt ", b""))
-    center_hz, utc_s = _auxi(chunks.get(b"auxi", b""), hints, read_name(file_name).time)
+    """Return the file's layout. Raises GuardbandError if it is damaged or holds audio."""
+    chunks, offset, size = _read_chunks(content)
+    encoding, rate_hz = _read_format(content.name, chunks.get(b"fmt ", b""))
+    center_hz, utc_s = _read_auxi(chunks.get(b"auxi", b""), hints, read_name(file_name).time)
     capture = Capture(offset, size, rate_hz or None, center_hz, utc_s)
-    remarks: tuple[str, ...] = (_NEVER_CLOSED,) if size is None and not content.pipe else ()
+    warnings: tuple[Message, ...] = (RecordingWarning.WAV_NEVER_CLOSED(),) if size is None and not content.pipe else ()
     if hints.rate_hz is None and rate_hz <= _HIGHEST_AUDIO_HZ < (read_name(file_name).rate_hz or 0):
         capture = replace(capture, rate_hz=None)
-        remarks += (f"its header gives an audio rate, {rate_hz} Hz, which is set aside",)
+        warnings += (RecordingWarning.AUDIO_RATE_IGNORED(rate_hz=rate_hz),)
     _refuse_audio(content, file_name, hints, capture, encoding)
-    return RecordingLayout(encoding, (capture,), remarks, expected_bytes=offset + (size or 0))
+    return RecordingLayout(encoding, (capture,), warnings, expected_bytes=offset + (size or 0))
 
 
-def _walk(content: Content) -> tuple[dict[bytes, bytes], int, int | None]:
-    """The chunks that matter, and the offset and size of the samples: None where they run to the end."""
+def _read_chunks(content: Content) -> tuple[dict[bytes, bytes], int, int | None]:
+    """Return the chunks that matter, and the samples' offset and size. The size is None if they run to the end."""
     chunks: dict[bytes, bytes] = {}
     samples: tuple[int, int] | None = None
     position = 12
@@ -54,7 +62,7 @@ def _walk(content: Content) -> tuple[dict[bytes, bytes], int, int | None]:
         if tag == b"data" and not samples:
             if size == 0xFFFFFFFF and len(chunks.get(b"ds64", b"")) >= 16:
                 size = struct.unpack_from("<Q", chunks[b"ds64"], 8)[0]
-            if _runs_on(content, position, size):
+            if _runs_to_end_of_file(content, position, size):
                 return chunks, position, None
             samples = position, size
             if not content.plain:
@@ -69,8 +77,8 @@ def _walk(content: Content) -> tuple[dict[bytes, bytes], int, int | None]:
     return chunks, *samples
 
 
-def _runs_on(content: Content, offset: int, size: int) -> bool:
-    """Whether the size was never filled in, was last filled in early, or has wrapped around at 4 GiB."""
+def _runs_to_end_of_file(content: Content, offset: int, size: int) -> bool:
+    """Tell whether the samples' size was never filled in, was last filled in early, or has wrapped around at 4 GiB."""
     if not content.plain or content.size is None:
         return size in _UNKNOWN_SIZES
     end = offset + size + size % 2
@@ -83,7 +91,8 @@ def _runs_on(content: Content, offset: int, size: int) -> bool:
     return not (re.fullmatch(rb"[\w ]{4}", tag) and end + 8 + length <= content.size)
 
 
-def _format(name: str, chunk: bytes) -> tuple[Encoding, int]:
+def _read_format(name: str, chunk: bytes) -> tuple[Encoding, int]:
+    """Return the encoding and the sample rate that a `fmt ` chunk states."""
     if len(chunk) < 16:
         raise GuardbandError(f"{name}: this WAV file has no format chunk before its samples. It is damaged.")
     tag, channels, rate_hz, _, _, bits = struct.unpack_from("<HHIIHH", chunk)
@@ -99,8 +108,8 @@ def _format(name: str, chunk: bytes) -> tuple[Encoding, int]:
     return Encoding("f" if tag == _FLOAT else "u" if width == 1 else "i", width, rail=rail), rate_hz
 
 
-def _auxi(chunk: bytes, hints: Hints, named_time: str | None) -> tuple[float | None, float | None]:
-    """(centre, POSIX time), from the binary form or from SDR Console's XML."""
+def _read_auxi(chunk: bytes, hints: Hints, named_time: str | None) -> tuple[float | None, float | None]:
+    """Return (centre in Hz, POSIX time) from SDR Console's XML, or from the binary form that SDRuno writes."""
     if "<" in (text := decode(chunk))[:2] and "xml" in text.lower():
         center, seconds = (re.search(rf'\b{key}="(\d{{1,11}})"', text) for key in ("RadioCenterFreq", "UTCSeconds"))
         return (center and float(center[1])) or None, (seconds and float(seconds[1])) or None
@@ -116,6 +125,7 @@ def _auxi(chunk: bytes, hints: Hints, named_time: str | None) -> tuple[float | N
 
 
 def _refuse_audio(content: Content, file_name: str, hints: Hints, capture: Capture, encoding: Encoding) -> None:
+    """Raise GuardbandError if the file's rate, name or two equal channels show it to be audio."""
     rate_hz = capture.rate_hz
     if not rate_hz or rate_hz > _HIGHEST_STUDIO_HZ:
         return
@@ -127,7 +137,7 @@ def _refuse_audio(content: Content, file_name: str, hints: Hints, capture: Captu
             f"{content.name}: this looks like audio (stereo at {rate_hz:g} Hz), not IQ. "
             "If it is IQ under a false header, give its true --rate and --center."
         )
-    data = content.peek(capture.offset, min(capture.size or 1 << 16, 1 << 16))
-    frames = {data[at : at + encoding.frame_bytes] for at in range(0, len(data) - 16, encoding.frame_bytes)}
-    if len(frames) > 8 and all(frame[: encoding.width] == frame[encoding.width :] for frame in frames):
+    data = content.peek(capture.offset, min(capture.size or PROBE_BYTES, PROBE_BYTES))
+    pairs = {data[at : at + encoding.sample_bytes] for at in range(0, len(data) - 16, encoding.sample_bytes)}
+    if len(pairs) > 8 and all(pair[: encoding.width] == pair[encoding.width :] for pair in pairs):
         raise GuardbandError(f"{content.name}: this is audio (its two channels are the same), not I and Q")

@@ -1,4 +1,4 @@
-"""Simulated signals as a cheap radio would hear them. Only the samples leave this package."""
+"""Simulated signals as a cheap radio would receive them. Only the samples leave this package."""
 
 from pathlib import Path
 
@@ -7,4 +7,5 @@ DEMO_SCENE = SCENES / "demo.toml"
 
 
 def bundled_scenes() -> dict[str, Path]:
+    """Return the scene files that come with guardband, by name."""
     return {path.stem: path for path in sorted(SCENES.glob("*.toml"))}

@@ -8,39 +8,41 @@ import numpy as np
 from numpy.typing import NDArray
 
 from monitor.sources.simulator.emissions import emissions
-from monitor.sources.simulator.lines import Samples
-from monitor.sources.simulator.receiver import convert, heard_span, own_noise, receive, sample_type
-from monitor.sources.simulator.scene import Scene
-from monitor.sources.simulator.timing import on_spans
+from monitor.sources.simulator.line_spectrum import Samples
+from monitor.sources.simulator.receiver import convert, receive, received_range, receiver_noise, sample_type
+from monitor.sources.simulator.scene import Bursts, Scene, Signal
 
-_PIECE = 1 << 15
+_PIECE_SAMPLES = 1 << 15
 """Samples that are mixed at a time: few enough to stay in cache."""
-_BLOCK_S = 0.02
+_BUFFER_S = 0.02
+"""A buffer is about this long, in whole pieces. It is short enough for the demo to be paced smoothly."""
 _RAMP_S = 10e-6
-"""A signal that switched at once would splatter over the whole span."""
+"""A signal that switched at once would splatter over the whole span. This is half of LTE's 20 us transient period."""
 
 
-class _Voice:
-    """One signal, and how far its schedule has been played."""
+class _SignalPlayer:
+    """One period of a signal, and how far its on and off times have been played."""
 
-    def __init__(self, repeat: Samples, spans: Iterator[tuple[float, float]], rate_hz: float) -> None:
+    def __init__(self, repeat: Samples, intervals: Iterator[tuple[float, float]], rate_hz: float) -> None:
         self._period = repeat.size
-        self._samples = np.resize(repeat, repeat.size + _PIECE)
-        self._spans = ((round(on_s * rate_hz), round(off_s * rate_hz)) for on_s, off_s in spans)
-        self._span = next(self._spans, None)
+        self._samples = np.resize(repeat, repeat.size + _PIECE_SAMPLES)
+        self._intervals = ((round(on_s * rate_hz), round(off_s * rate_hz)) for on_s, off_s in intervals)
+        self._interval = next(self._intervals, None)
         self._ramp = _RAMP_S * rate_hz
 
     def add_to(self, piece: Samples, start: int) -> None:
+        """Add the signal, where it is on, to the piece that begins at sample `start`. Pieces must come in order."""
         end = start + piece.size
-        while self._span and self._span[0] < end:
-            on, off = self._span
+        while self._interval and self._interval[0] < end:
+            on, off = self._interval
             first, last = max(on, start), min(off, end)
             piece[first - start : last - start] += self._ramped(first, last - first, first - on, off - last)
             if off > end:
                 break
-            self._span = next(self._spans, None)
+            self._interval = next(self._intervals, None)
 
     def _ramped(self, first: int, count: int, since_on: int, until_off: int) -> Samples:
+        """Return `count` samples from `first`, with a sin^2 ramp where they are near the switching on or off."""
         samples = self._samples[first % self._period :][:count]
         if min(since_on, until_off) >= self._ramp:
             return samples
@@ -53,29 +55,63 @@ class _Voice:
 
 
 def play(scene: Scene, loop: bool = False) -> Iterator[NDArray[Any]]:
-    """Blocks of I and Q in turn, in the receiver's format. The same scene always gives the same samples."""
+    """Yield arrays of I and Q in turn, in the receiver's format. The same scene always gives the same samples."""
     rng = np.random.default_rng(scene.seed)
-    noise = own_noise(scene.receiver, rng)
-    voices = _voices(scene)
-    size = _PIECE * max(1, round(_BLOCK_S * scene.receiver.rate_hz / _PIECE))
+    noise = receiver_noise(scene.receiver, rng)
+    players = _players(scene)
+    size = _PIECE_SAMPLES * max(1, round(_BUFFER_S * scene.receiver.rate_hz / _PIECE_SAMPLES))
     for start in itertools.count(0, size) if loop else range(0, scene.samples, size):
         count = size if loop else min(size, scene.samples - start)
-        block = np.empty(2 * count, sample_type(scene.receiver))
-        for offset in range(0, count, _PIECE):
+        buffer = np.empty(2 * count, sample_type(scene.receiver))
+        for offset in range(0, count, _PIECE_SAMPLES):
             # Fresh noise would cost more than all the rest, so it is cut from a long stretch at random places.
-            piece = noise[rng.integers(noise.size - _PIECE) :][: min(_PIECE, count - offset)].copy()
-            for voice in voices:
-                voice.add_to(piece, start + offset)
-            convert(piece, block[2 * offset : 2 * (offset + piece.size)])
-        yield block
+            piece = noise[rng.integers(noise.size - _PIECE_SAMPLES) :][: min(_PIECE_SAMPLES, count - offset)].copy()
+            for player in players:
+                player.add_to(piece, start + offset)
+            convert(piece, buffer[2 * offset : 2 * (offset + piece.size)])
+        yield buffer
 
 
-def _voices(scene: Scene) -> list[_Voice]:
-    voices = []
+def _players(scene: Scene) -> list[_SignalPlayer]:
+    players = []
     for kind, signals in enumerate(scene.groups, start=1):
         for index, signal in enumerate(signals):
             # Each signal has its own seed, so adding one to a scene leaves the others as they were.
             content, timing = np.random.default_rng([scene.seed, kind, index]).spawn(2)
-            repeat = receive(scene.receiver, emissions(signal, heard_span(scene.receiver), content))
-            voices.append(_Voice(repeat, on_spans(signal, scene.duration_s, timing), scene.receiver.rate_hz))
-    return voices
+            repeat = receive(scene.receiver, emissions(signal, received_range(scene.receiver), content))
+            players.append(
+                _SignalPlayer(repeat, on_intervals(signal, scene.duration_s, timing), scene.receiver.rate_hz)
+            )
+    return players
+
+
+def on_intervals(signal: Signal, duration_s: float, rng: np.random.Generator) -> Iterator[tuple[float, float]]:
+    """Yield the times (on, off) of a signal in seconds and in order, as the scene repeats for ever."""
+    stop_s = min(signal.stop_s or duration_s, duration_s)
+    if signal.start_s >= stop_s:
+        return
+    if not signal.bursts and signal.start_s == 0 and stop_s == duration_s:
+        # Well before and after any run, so that a steady signal has no edge where the scene repeats.
+        yield -1.0, 1e10
+        return
+    for repeat in itertools.count():
+        base_s = repeat * duration_s
+        intervals = (
+            _burst_intervals(signal.bursts, signal.start_s, stop_s, rng)
+            if signal.bursts
+            else [(signal.start_s, stop_s)]
+        )
+        yield from ((base_s + on_s, base_s + off_s) for on_s, off_s in intervals)
+
+
+def _burst_intervals(
+    bursts: Bursts, start_s: float, stop_s: float, rng: np.random.Generator
+) -> Iterator[tuple[float, float]]:
+    """Yield the times (on, off) of bursts. Random gaps are whole milliseconds, like a terminal's subframes."""
+    mean_gap_ms = float(np.mean(bursts.length_ms)) * (1 / bursts.duty - 1)
+    elapsed_ms = 0.0
+    while (on_s := start_s + elapsed_ms / 1e3) < stop_s:
+        length_ms = bursts.length_ms[rng.integers(len(bursts.length_ms))]
+        yield on_s, min(on_s + length_ms / 1e3, stop_s)
+        fixed = bursts.regular or mean_gap_ms < 1
+        elapsed_ms += length_ms + (mean_gap_ms if fixed else rng.geometric(1 / mean_gap_ms))

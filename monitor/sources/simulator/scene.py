@@ -12,16 +12,21 @@ from monitor.errors import GuardbandError
 from monitor.sources.simulator import bundled_scenes
 from monitor.units import format_range
 
-LTE_STEP_HZ = 5_000_000
-RESOURCE_BLOCKS_PER_STEP = 25
+LTE_UNIT_HZ = 5_000_000
+"""A simulated carrier is 1 to 4 of these wide, as LTE's channels of 5, 10, 15 and 20 MHz are."""
+RESOURCE_BLOCKS_PER_UNIT = 25
+"""From 3GPP TS 36.101, table 5.6-1."""
 MOST_SIGNALS = 16
+"""A guard on memory: each signal keeps one period, which is 124 MB for the longest frame at the highest rate."""
+_SKIRT_REACH_HZ = 1e8
+"""How far off its block a skirt's band may lie. At the steepest slope that is 500 dB, which floats still hold."""
 
 Seconds = Annotated[Number, Field(ge=0, le=1e6)]
 Milliseconds = Annotated[int, Field(ge=1, le=3_600_000)]
 Level = Annotated[Number, Field(ge=-200, le=60)]
 
 
-class Filter(Settings):
+class ReceiverFilter(Settings):
     """A Butterworth response around the tuning. What it lets by beyond the sample rate comes back as an alias."""
 
     width_hz: Annotated[Frequency, Field(ge=1e4)] = Field(alias="width")
@@ -29,6 +34,8 @@ class Filter(Settings):
 
 
 class ReceiverModel(Settings):
+    """The simulated radio. docs/simulator.md describes each of its settings, and those of the signals."""
+
     center_hz: Frequency = Field(alias="center")
     rate_hz: Annotated[Frequency, Field(ge=2e5, le=62e6)] = Field(alias="rate")
     format: Annotated[Literal["cu8", "cs8", "cs16", "cf32"], WORD] = "cs8"
@@ -36,11 +43,13 @@ class ReceiverModel(Settings):
     noise_figure_db: Annotated[Decibels, Field(ge=0, le=150)] = 7.0
     dc_dbfs: Annotated[Decibels, Field(le=0)] | None = None
     image_dbc: Annotated[Decibels, Field(le=0)] | None = None
-    filter: Filter | None = None
+    filter: ReceiverFilter | None = None
     ppm: Annotated[Number, Field(ge=-500, le=500)] = 0.0
 
 
 class Bursts(Settings):
+    """When a signal that is not steady is on."""
+
     length_ms: Annotated[tuple[Milliseconds, ...], LISTED, Field(min_length=1)] = (1,)
     """Each burst's length is drawn from these."""
     duty: Annotated[Number, Field(gt=0, lt=1)]
@@ -48,6 +57,8 @@ class Bursts(Settings):
 
 
 class Signal(Settings):
+    """What all kinds of signal have in common."""
+
     level_dbm: Level
     """The power while it is on."""
     start_s: Seconds = 0.0
@@ -61,7 +72,7 @@ class Signal(Settings):
         return self
 
 
-class Echo(Settings):
+class SimulatedEcho(Settings):
     delay_us: Annotated[Number, Field(gt=0, le=2000)]
     level_db: Annotated[Decibels, Field(le=0)]
 
@@ -72,14 +83,15 @@ class SimulatedMultiplex(Signal):
     fft: Annotated[Literal["1k", "2k", "4k", "8k", "16k", "32k"], WORD] = "8k"
     guard: Literal["1/4", "1/8", "1/16", "1/32", "1/128", "19/128", "19/256"] = "1/16"
     frame_ms: Annotated[Number, Field(ge=20, le=250)] = 85.0
-    echo: Echo | None = None
+    echo: SimulatedEcho | None = None
 
     @property
     def fft_size(self) -> int:
         return 1024 * int(self.fft.removesuffix("k"))
 
     @property
-    def prefix_size(self) -> int:
+    def guard_interval_size(self) -> int:
+        """The guard interval in samples, at the rate at which a symbol's useful part has `fft_size`."""
         return int(self.fft_size * Fraction(self.guard))
 
 
@@ -102,30 +114,31 @@ class Carrier(Signal):
     skirt: Skirt | None = None
 
     @property
-    def steps(self) -> int:
-        return (self.block[1] - self.block[0]) // LTE_STEP_HZ
+    def width_units(self) -> int:
+        """The block's width, in units of 5 MHz."""
+        return (self.block[1] - self.block[0]) // LTE_UNIT_HZ
 
     @model_validator(mode="after")
     def _fits_its_block(self) -> Self:
         low_hz, high_hz = self.block
-        if (high_hz - low_hz) % LTE_STEP_HZ or self.steps > 4:
+        if (high_hz - low_hz) % LTE_UNIT_HZ or self.width_units > 4:
             raise ValueError(f"block {format_range(*self.block)} must be 5, 10, 15 or 20 MHz wide")
-        if (self.resource_blocks or 0) > (most := RESOURCE_BLOCKS_PER_STEP * self.steps):
+        if (self.resource_blocks or 0) > (most := RESOURCE_BLOCKS_PER_UNIT * self.width_units):
             raise ValueError(f"resource_blocks is at most {most} in {format_range(*self.block)}")
         if self.skirt and not (
-            low_hz - 1e8 <= self.skirt.band[0] < self.skirt.band[1] <= low_hz
-            or high_hz <= self.skirt.band[0] < self.skirt.band[1] <= high_hz + 1e8
+            low_hz - _SKIRT_REACH_HZ <= self.skirt.band[0] < self.skirt.band[1] <= low_hz
+            or high_hz <= self.skirt.band[0] < self.skirt.band[1] <= high_hz + _SKIRT_REACH_HZ
         ):
             raise ValueError("the skirt's band must lie outside the block, and within 100 MHz of it")
         return self
 
 
 class Uplink(Carrier):
-    pass
+    """A terminal's carrier, in SC-FDMA."""
 
 
 class Downlink(Carrier):
-    pass
+    """A base station's carrier, in OFDM."""
 
 
 class Tone(Signal):
@@ -152,6 +165,7 @@ class Scene(Settings):
 
     @property
     def groups(self) -> tuple[tuple[SimulatedMultiplex | Carrier | Tone | Noise, ...], ...]:
+        """The signals by kind. The order seeds each signal, so a new kind goes last."""
         return (self.multiplexes, self.uplinks, self.downlinks, self.tones, self.noises)
 
     @property
@@ -166,7 +180,7 @@ class Scene(Settings):
 
 
 def read_scene(path: Path) -> Scene:
-    """The scene in this file or, where there is no such file, the bundled scene of this name."""
+    """Read the scene in this file or, where there is no such file, the bundled scene of this name."""
     if not path.is_file() and not path.suffix:
         bundled = bundled_scenes()
         if str(path).lower() not in bundled:
@@ -176,7 +190,7 @@ def read_scene(path: Path) -> Scene:
 
 
 def with_changes(scene: Scene, duration: str | None, seed: str | None) -> Scene:
-    """The scene as the options `--duration` and `--seed` change it."""
+    """Return the scene as the options `--duration` and `--seed` change it."""
     for flag, key, value in (("--duration", "duration_s", duration), ("--seed", "seed", seed)):
         if value is not None:
             try:

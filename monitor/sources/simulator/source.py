@@ -16,7 +16,7 @@ from monitor.sources.simulator.scene import Scene, read_scene
 
 
 class SceneSource:
-    """Gives its blocks as fast as they are taken. `path` is a scene file, or the name of a bundled scene."""
+    """Gives its buffers as fast as they are taken. `path` is a scene file, or the name of a bundled scene."""
 
     def __init__(self, path: Path, loop: bool = False) -> None:
         self._scene = read_scene(path)
@@ -24,7 +24,7 @@ class SceneSource:
         self.info = SourceInfo(path.stem, "simulated", samples=None if loop else self._scene.samples, rereadable=True)
 
     def __iter__(self) -> Iterator[SampleBuffer]:
-        return _blocks(self._scene, self._loop)
+        return _buffers(self._scene, self._loop)
 
 
 def write_scene(scene: Scene, path: Path) -> Path:
@@ -38,10 +38,10 @@ def write_scene(scene: Scene, path: Path) -> Path:
             f"{path}: the recording needs {needed / 1e6:,.0f} MB, and {free / 1e6:,.0f} MB is free\n"
             "Shorten it with --duration, or choose another disk with -o."
         )
-    return write_sigmf(path, _blocks(scene, loop=False), origin="simulated", description="Simulated by guardband")
+    return write_sigmf(path, _buffers(scene, loop=False), origin="simulated", description="Simulated by guardband")
 
 
-def _blocks(scene: Scene, loop: bool) -> Iterator[SampleBuffer]:
+def _buffers(scene: Scene, loop: bool) -> Iterator[SampleBuffer]:
     tuning = Tuning(scene.receiver.center_hz, scene.receiver.rate_hz)
     done = 0
     for samples in play(scene, loop):

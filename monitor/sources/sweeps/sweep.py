@@ -12,15 +12,22 @@ from monitor.text.message import Message
 from monitor.units import parse_number
 
 MAX_BINS = 5_000_000
+"""A guard on memory: a sweep of this many bins takes some hundreds of MB. It allows 470-862 MHz in bins of 80 Hz."""
 _WILDEST_DB = 400
+"""A level beyond this, either way, stands for one that is missing, as -999 does. No real power comes near it."""
+_CUT_JUMP_DB = 10
+"""A last level without decimals that is this much higher than the one before has lost a digit. It is a choice."""
 
 
 @dataclass(frozen=True, slots=True)
 class Instrument:
+    """What is known of the tool or analyser that made a sweep."""
+
     bin_hz: float
     spurious_reach_hz: float
-    """How far from a strong signal it can show that signal's image, alias or spread."""
+    """How far from a strong signal it can show that signal's IQ image, alias or filter skirt."""
     spurious_dbc: float
+    """How strong such a spurious response can be, relative to the signal."""
     dbm: bool = False
     """Its levels are stated to be dBm."""
     doubt: Message | None = None
@@ -63,13 +70,13 @@ class Sweep:
         return float(self._edges_hz[0]), float(self._edges_hz[-1])
 
     def integrate(self, low_hz: ArrayLike, high_hz: ArrayLike) -> Floats:
-        """Three rows: the Hz that were seen in each range, the power in them, and the power with the ripple out."""
+        """Return an array [3, range]: the Hz swept in each range, their power, and their power without the ripple."""
         ends = np.array([low_hz, high_hz], float)
         return np.array([np.diff(np.interp(ends, self._edges_hz, sums), axis=0)[0] for sums in self._sums])
 
 
 def read_levels(cells: Sequence[str]) -> Floats:
-    """dB, with NaN for what is missing. Raises ValueError for a cell that is neither."""
+    """Return the cells as levels in dB, with NaN for what is missing. Raises ValueError for a cell that is neither."""
     try:
         levels_db = np.array(cells, float)
     except ValueError:
@@ -79,10 +86,10 @@ def read_levels(cells: Sequence[str]) -> Floats:
 
 
 def is_cut(last: str, before: str) -> bool:
-    """Whether a file's very last level has lost digits, as `-7` has that follows `-72.31`."""
+    """Tell whether a file's very last level has lost digits, as `-7` has that follows `-72.31`."""
     if not last.lstrip("-").isdecimal() or before.lstrip("-").isdecimal():
         return False
     try:
-        return parse_number(last) > parse_number(before) + 10
+        return parse_number(last) > parse_number(before) + _CUT_JUMP_DB
     except ValueError:
         return False

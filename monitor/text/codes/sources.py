@@ -77,6 +77,39 @@ class RadioRemedy(Code):
     GRANT_USB_PERMISSION = auto()
 
 
+class RecordingWarning(Code):
+    """What was assumed, overridden or found wrong in reading an IQ recording."""
+
+    TAKEN_FROM_NAME = auto()
+    OPTION_OVERRIDES_HEADER = auto()
+    OPTION_OVERRIDES_NAME = auto()
+    START_OVERRIDES_HEADER = auto()
+    HEADER_AND_NAME_DIFFER = auto()
+    LATER_TUNINGS_SHIFTED = auto()
+    SAMPLE_TYPE_GUESSED = auto()
+    SAMPLE_TYPE_DOUBTFUL = auto()
+    TIME_IN_NAME_AMBIGUOUS = auto()
+    RECORDING_CUT_SHORT = auto()
+    SAMPLES_FAIL_CHECKSUM = auto()
+    HEADER_FAILS_CHECKSUM = auto()
+    WAV_NEVER_CLOSED = auto()
+    AUDIO_RATE_IGNORED = auto()
+    ONLY_FIRST_CHANNEL_READ = auto()
+    SAMPLES_BEFORE_FIRST_CAPTURE = auto()
+    CAPTURE_TIMES_OVERLAP = auto()
+    SAMPLES_LOST_IN_RECORDING = auto()
+
+
+class RecordingFact(Code):
+    """A recording's rate, centre or start, as a value in a `RecordingWarning`."""
+
+    STATED_RATE = auto()
+    STATED_CENTER = auto()
+    STATED_START = auto()
+    STATED_START_IN_LOCAL_ZONE = auto()
+    LIST_OF_FACTS = auto()
+
+
 class SweepFileWarning(Code):
     """What was assumed, ignored or found wrong in reading a sweep file."""
 
@@ -108,6 +141,8 @@ class FileRemedy(Code):
     """What the user can do about a warning on a recording or a sweep file."""
 
     GIVE_OPTION_IF_WRONG = auto()
+    GIVE_START = auto()
+    TRY_FORMAT = auto()
     NAME_OTHER_ZONE = auto()
     CHECK_ZONE = auto()
     STATE_RBW = auto()

@@ -1,4 +1,4 @@
-"""Stand-in RTL-SDR and HackRF radios, which play a scene beneath the real SoapySDR drivers. See README.md here."""
+"""Emulated RTL-SDR and HackRF radios, which play a scene beneath the real SoapySDR drivers. See README.md here."""
 
 from tests.support.rig.building import environment, install
 from tests.support.rig.scene import OFFSET_DB, Emitter, read_log, write_scene

@@ -1,4 +1,4 @@
-"""Compile the stand-in libraries, and put them beneath a process."""
+"""Compile the emulating libraries, and put them beneath a process."""
 
 import hashlib
 import os
@@ -52,7 +52,7 @@ def _link_module(driver, folder):
 
 
 def environment(scene, log=None, drivers=tuple(MODULES)):
-    """os.environ for a process that sees the stand-ins, and no SoapySDR module but those of `drivers`."""
+    """Return the environment of a process that sees the emulated radios, and only the SoapySDR modules of `drivers`."""
     folder = build()
     libraries = [str(folder / "lib"), os.environ.get("LD_LIBRARY_PATH")]
     return os.environ | {
@@ -65,7 +65,7 @@ def environment(scene, log=None, drivers=tuple(MODULES)):
 
 
 def install(monkeypatch, folder, emitters=(), drivers=tuple(MODULES), **settings):
-    """Put the stand-ins beneath every radio that this test opens. Returns the path of their log."""
+    """Put the emulated radios beneath every radio that this test opens. Returns the path of their log."""
     log = folder / "rig.log"
     scene = write_scene(folder / "rig.scene", emitters, **settings)
     for name, value in environment(scene, log, drivers).items():

@@ -2,7 +2,7 @@
 #pragma once
 #include <stdbool.h>
 #include <stdio.h>
-/* Both stand-ins can be loaded in one process, and must not share these names. */
+/* Both emulated radios can be loaded in one process, and must not share these names. */
 #pragma GCC visibility push(hidden)
 
 enum { MOST_EMITTERS = 256, MOST_DEVICES = 4 };
@@ -12,7 +12,7 @@ typedef struct {
     double on_ms, period_ms, start_s, stop_s;
 } Emitter;
 
-/* What differs between the kinds of radio. Each stand-in defines `model`. */
+/* What differs between the kinds of radio. Each library defines `model`. */
 typedef struct {
     double offset_db, nf_db, tune_ms;
     double zero_code; /* the converter's output for no signal */

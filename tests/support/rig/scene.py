@@ -1,4 +1,4 @@
-"""The scene that the stand-ins play, and the log that they keep."""
+"""The scene that the emulated radios play, and the log that they keep."""
 
 import math
 from pathlib import Path
@@ -29,6 +29,6 @@ def write_scene(path, emitters=(), **settings):
 
 
 def read_log(path):
-    """The hardware's state after each change: t, device, hz, rate, filter, gain, ppm, agc and bias."""
+    """Return the radio's state after each change: t, device, hz, rate, filter, gain, ppm, agc and bias."""
     rows = [[pair.split("=") for pair in line.split()] for line in Path(path).read_text().splitlines()]
     return [{key: float(value) for key, value in row} for row in rows]

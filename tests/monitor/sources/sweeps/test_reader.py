@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from monitor.errors import GuardbandError
 from monitor.sources.recordings import Hints
 from monitor.sources.sweeps.detect import is_sweep
+from monitor.text.codes.capture import SweepCheckWarning
+from monitor.text.codes.sources import FileRemedy, SweepFileWarning
 from tests.support.containers import START_S, encode, save, signal, wav
 from tests.support.sweep_files import FLOOR_DB_HZ, hops, spectrum, trace
 
@@ -30,7 +32,7 @@ def test_each_tools_units_give_the_closed_form(judge, tool):
     result = judge(hops(tool, [BLOCK] * 2, **NARROW), bands=BANDS)
     assert levels(result) == pytest.approx(EXPECTED_DB, abs=0.06)
     assert result.level_unit == "dB"
-    assert tool in result.warnings[0]
+    assert result.warnings[0].code == f"read_as_{tool}"
 
 
 @pytest.mark.parametrize(
@@ -107,12 +109,12 @@ def test_a_missing_level_is_left_out_and_is_not_zero(judge, spelling):
     rows[3][10:14] = [spelling] * 4
     result = judge("\n".join(map(", ".join, rows)), bands=BANDS)
     assert result.bands[1].mean_db == pytest.approx(EXPECTED_DB[1], abs=0.01)
-    assert "levels that are missing (nan) and left out: 4" in result.warnings
+    assert SweepFileWarning.LEVELS_MISSING(levels=4) in result.warnings
 
 
 @pytest.fixture(scope="module")
 def logs(judge):
-    """Each tool's log of the floor, and the result on it."""
+    """Each tool's log of the noise floor, and the result on it."""
     texts = {tool: hops(tool, [spectrum()] * 2, **NARROW) for tool in TOOLS}
     return {tool: (text, judge(text)) for tool, text in texts.items()}
 
@@ -122,13 +124,15 @@ def test_a_log_cut_anywhere_in_its_last_row_reads_no_false_level(judge, logs, to
     text, whole = logs[tool]
     cut = judge(text[:-lost])
     assert np.nanmax(cut.spectrum.max_db) < np.nanmax(whole.spectrum.max_db) + 1
-    assert lost < 9 or any("cut short" in warning for warning in cut.warnings)
+    assert lost < 9 or {SweepFileWarning.LINE_SKIPPED, SweepFileWarning.LINES_SKIPPED} & {
+        warning.code for warning in cut.warnings
+    }
 
 
 def test_a_cut_gzip_is_read_as_far_as_it_goes(judge):
     result = judge(gzip.compress(hops("rtl_power", [BLOCK] * 30, averages=999, **NARROW).encode())[:-999], bands=BANDS)
     assert levels(result) == pytest.approx(EXPECTED_DB, abs=0.1)
-    assert any("cut short" in warning for warning in result.warnings)
+    assert SweepFileWarning.SWEEP_FILE_CUT_SHORT() in result.warnings
 
 
 @given(st.sampled_from([1, 1e3, 1e6, 1e9]), st.integers(), st.booleans())
@@ -169,7 +173,14 @@ def test_a_header_picks_the_columns(judge, header, form):
 def test_a_spoilt_first_row_is_reported_and_does_not_hide_the_header(judge):
     result = judge("MHz,dBm\nabout " + trace(BLOCK, **NARROW))
     assert result.level_unit == "dBm"
-    assert "line 2 is cut short or cannot be read, and is left out" in result.warnings
+    assert SweepFileWarning.LINE_SKIPPED(line=2) in result.warnings
+
+
+def test_a_trace_without_its_rbw_or_its_frequency_unit_says_what_was_assumed(judge):
+    assert judge(trace(BLOCK, **NARROW)).warnings == (
+        SweepFileWarning.FREQUENCY_UNIT_GUESSED(unit="MHz"),
+        SweepFileWarning.RBW_TAKEN_AS_STEP(step_khz=100, remedy=FileRemedy.STATE_RBW()),
+    )
 
 
 def test_a_full_scale_figure_makes_dbm(judge):
@@ -180,8 +191,10 @@ def test_a_full_scale_figure_makes_dbm(judge):
 def test_a_band_that_is_not_covered_has_no_level_and_a_warning(judge):
     result = judge(trace(BLOCK, **NARROW), bands=["708-712", "800-810"])
     assert levels(result) == [None, None]
-    assert "covers only 50% of 708-712 MHz" in result.warnings[-2]
-    assert "does not cover 800-810 MHz" in result.warnings[-1]
+    assert result.warnings[-2:] == (
+        SweepCheckWarning.BAND_PARTLY_SWEPT(covered=0.5, band_hz=(708e6, 712e6)),
+        SweepCheckWarning.BAND_NOT_SWEPT(band_hz=(800e6, 810e6)),
+    )
 
 
 @pytest.mark.parametrize(

@@ -90,33 +90,36 @@ def test_wrong_options_get_a_message(tmp_path, monkeypatch, words, named):
     assert named in outcome.stderr
 
 
-def test_blocks_follow_on_and_the_last_says_so(scene):
+def test_buffers_follow_on_and_the_last_says_so(scene):
     source = SceneSource(scene)
-    blocks = list(source)
+    buffers = list(source)
     assert source.info.origin == "simulated"
-    assert sum(block.count for block in blocks) == source.info.samples == 50_000
-    assert [(block.start_s, block.gap, block.last) for block in blocks] == [(0, False, False), (0.032768, False, True)]
+    assert sum(buffer.count for buffer in buffers) == source.info.samples == 50_000
+    assert [(buffer.start_s, buffer.gap, buffer.last) for buffer in buffers] == [
+        (0, False, False),
+        (0.032768, False, True),
+    ]
 
 
 def test_a_loop_has_no_seam_and_repeats_its_schedule(scene):
     scene.write_text(SCENE + '[[tone]]\ncenter = "690.2M"\nlevel_dbm = 0\nstart_s = 0.01\nstop_s = 0.02\n')
-    blocks = itertools.islice(SceneSource(scene, loop=True), 5)
-    samples = np.concatenate([block.samples for block in blocks]).view(np.complex64)[:150_000]
+    buffers = itertools.islice(SceneSource(scene, loop=True), 5)
+    samples = np.concatenate([buffer.samples for buffer in buffers]).view(np.complex64)[:150_000]
     rest = np.abs(samples - 0.1 * np.exp(2j * np.pi * 0.123 * np.arange(samples.size))).reshape(15, -1).max(axis=1)
     assert np.flatnonzero(rest > 1e-3).tolist() == [1, 6, 11]
 
 
-def test_the_demos_tuning_holds_channel_48_and_keeps_the_uplinks_mirror_out_of_it():
+def test_the_demos_tuning_holds_channel_48_and_keeps_the_uplinks_iq_image_out_of_it():
     scene = read_scene(DEMO_SCENE)
     center_hz, reach_hz = scene.receiver.center_hz, 0.45 * scene.receiver.rate_hz
     assert center_hz - reach_hz <= 686e6
     assert center_hz + reach_hz >= 705.5e6
-    assert 2 * center_hz - scene.uplinks[0].block[0] <= 686e6
+    assert 2 * center_hz - scene.uplinks[0].buffer[0] <= 686e6
 
 
 @pytest.mark.parametrize("name", sorted(set(bundled_scenes()) - {"demo"}))
 def test_each_kept_recording_is_what_its_scene_makes(name):
-    made = np.concatenate([block.samples for block in SceneSource(ROOT / "recordings" / f"{name}.toml")])
+    made = np.concatenate([buffer.samples for buffer in SceneSource(ROOT / "recordings" / f"{name}.toml")])
     kept = np.fromfile(ROOT / "recordings" / f"{name}.sigmf-data", made.dtype)
     # Another processor may round a value that lies right between two steps the other way.
     assert np.mean(made != kept) < 1e-3
