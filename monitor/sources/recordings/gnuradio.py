@@ -7,7 +7,7 @@ from typing import Any
 from monitor.errors import GuardbandError
 from monitor.sources.recordings.content import Content
 from monitor.sources.recordings.encoding import Encoding
-from monitor.sources.recordings.layout import LATEST_UTC_S, Capture, RecordingLayout
+from monitor.sources.recordings.layout import LATEST_UTC_S, RecordingLayout, StoredCapture
 
 MAX_SEGMENTS = 100_000
 """A guard against a damaged file. At the sink's default of a million samples each, it is 83 minutes at 20 MS/s."""
@@ -29,7 +29,7 @@ def is_gnuradio_header(head: bytes) -> bool:
 
 def read_gnuradio(headers: Content, detached: bool) -> RecordingLayout:
     """Return a layout with a capture for each header. `detached` says that the samples are in another file."""
-    captures: list[Capture] = []
+    captures: list[StoredCapture] = []
     position = offset = 0
     first = headers.peek(0, _FIXED_BYTES)
     while is_gnuradio_header(head := headers.peek(position, _FIXED_BYTES)):
@@ -63,7 +63,7 @@ def _number(header: bytes, name: str) -> Any:
     return struct.unpack_from(layout, value, 1)[0] if layout and len(value) > struct.calcsize(layout) else None
 
 
-def _capture(header: bytes, offset: int, size: int) -> Capture:
+def _capture(header: bytes, offset: int, size: int) -> StoredCapture:
     found = re.search(re.escape(_key("rx_time")) + rb"\x0c\0\0\0\x02\x0b(.{8})\x04(.{8})", header, re.DOTALL)
     time_s = sum(struct.unpack(">Qd", found[1] + found[2])) if found else -1
     # The time counts from the start of the flowgraph, unless the radio's clock was set.
@@ -71,4 +71,4 @@ def _capture(header: bytes, offset: int, size: int) -> Capture:
         time_s if low <= time_s < high else None
         for low, high in ((_EARLIEST_UTC_S, LATEST_UTC_S), (0, _EARLIEST_UTC_S))
     )
-    return Capture(offset, size or None, _number(header, "rx_rate"), _number(header, "rx_freq"), utc_s, clock_s)
+    return StoredCapture(offset, size or None, _number(header, "rx_rate"), _number(header, "rx_freq"), utc_s, clock_s)

@@ -29,7 +29,7 @@ class Hints:
 
 
 @dataclass(frozen=True, slots=True)
-class Capture:
+class StoredCapture:
     """A run of samples at one tuning, as in SigMF. `None` means that the container does not say."""
 
     offset: int = 0
@@ -55,7 +55,7 @@ class RecordingLayout:
     """How a recording's samples are stored, where its captures lie, and what else its container says."""
 
     encoding: Encoding | None = None
-    captures: tuple[Capture, ...] = (Capture(),)
+    captures: tuple[StoredCapture, ...] = (StoredCapture(),)
     warnings: tuple[Message, ...] = ()
     simulated: bool = False
     settings: Mapping[str, Any] | None = None

@@ -9,7 +9,7 @@ from typing import Any
 from monitor.errors import GuardbandError
 from monitor.formats.datetimes import TimeError, parse_time
 from monitor.sources.recordings.encoding import Encoding, parse_encoding
-from monitor.sources.recordings.layout import Capture, Hints, RecordingLayout
+from monitor.sources.recordings.layout import Hints, RecordingLayout, StoredCapture
 from monitor.sources.recordings.sigmf_writer import DATA_SUFFIX, EXTENSION_VERSION
 from monitor.text.codes.sources import RecordingWarning
 from monitor.units import parse_number
@@ -154,9 +154,9 @@ class SigmfMetadata:
 
     def _placed_captures(
         self, starts: list[int], sample_bytes: int, end: int | None, hints: Hints
-    ) -> tuple[Capture, ...]:
+    ) -> tuple[StoredCapture, ...]:
         """Return the captures with their offsets and sizes in bytes, and the losses that `core:global_index` shows."""
-        captures: list[Capture] = []
+        captures: list[StoredCapture] = []
         headers = 0
         ahead: int | None = None
         for fields, start, following in zip(self._captures, starts, [*starts[1:], None], strict=True):
@@ -172,12 +172,12 @@ class SigmfMetadata:
             captures.append(replace(self._capture(fields, hints), offset=offset, size=size, lost=lost))
         return tuple(captures)
 
-    def _capture(self, fields: _Fields, hints: Hints) -> Capture:
+    def _capture(self, fields: _Fields, hints: Hints) -> StoredCapture:
         usable = self._number(fields, "guardband:usable")
         if usable is not None and not 0 < usable <= 1:
             raise self._error("guardband:usable should be above 0, and at most 1")
         clock_s = self._number(fields, "guardband:start_s")
-        capture = Capture(
+        capture = StoredCapture(
             rate_hz=self._number(fields, "sdrangel:sample_rate") or self._number(self._global, "core:sample_rate"),
             center_hz=self._number(fields, "core:frequency") or None,
             utc_s=self._time(fields, hints),

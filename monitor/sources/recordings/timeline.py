@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from monitor.records.samples import Tuning
-from monitor.sources.recordings.layout import Capture
+from monitor.sources.recordings.layout import StoredCapture
 from monitor.text.codes.sources import RecordingWarning
 from monitor.text.message import Message
 
@@ -28,7 +28,7 @@ class TimedCapture:
     gap: bool
 
 
-def place_in_time(captures: Sequence[Capture], sample_bytes: int) -> tuple[list[TimedCapture], list[Message]]:
+def place_in_time(captures: Sequence[StoredCapture], sample_bytes: int) -> tuple[list[TimedCapture], list[Message]]:
     """Return the captures with their start times and gaps, and warnings on them. Each needs its rate and centre.
 
     Time never runs backwards, whatever the stamps say.

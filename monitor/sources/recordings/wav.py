@@ -11,7 +11,7 @@ from monitor.formats.encoding import decode
 from monitor.sources.recordings.content import Content
 from monitor.sources.recordings.detect_format import PROBE_BYTES
 from monitor.sources.recordings.encoding import Encoding
-from monitor.sources.recordings.layout import Capture, Hints, RecordingLayout
+from monitor.sources.recordings.layout import Hints, RecordingLayout, StoredCapture
 from monitor.sources.recordings.names import read_name
 from monitor.text.codes.sources import RecordingWarning
 from monitor.text.message import Message
@@ -39,7 +39,7 @@ def read_wav(content: Content, file_name: str, hints: Hints) -> RecordingLayout:
     chunks, offset, size = _read_chunks(content)
     encoding, rate_hz = _read_format(content.name, chunks.get(b"fmt ", b""))
     center_hz, utc_s = _read_auxi(chunks.get(b"auxi", b""), hints, read_name(file_name).time)
-    capture = Capture(offset, size, rate_hz or None, center_hz, utc_s)
+    capture = StoredCapture(offset, size, rate_hz or None, center_hz, utc_s)
     warnings: tuple[Message, ...] = (RecordingWarning.WAV_NEVER_CLOSED(),) if size is None and not content.pipe else ()
     if hints.rate_hz is None and rate_hz <= _HIGHEST_AUDIO_HZ < (read_name(file_name).rate_hz or 0):
         capture = replace(capture, rate_hz=None)
@@ -124,7 +124,7 @@ def _read_auxi(chunk: bytes, hints: Hints, named_time: str | None) -> tuple[floa
     return float(struct.unpack_from("<I", chunk, 32)[0]) or None, utc_s if 1990 < year < 3000 else None
 
 
-def _refuse_audio(content: Content, file_name: str, hints: Hints, capture: Capture, encoding: Encoding) -> None:
+def _refuse_audio(content: Content, file_name: str, hints: Hints, capture: StoredCapture, encoding: Encoding) -> None:
     """Raise GuardbandError if the file's rate, name or two equal channels show it to be audio."""
     rate_hz = capture.rate_hz
     if not rate_hz or rate_hz > _HIGHEST_STUDIO_HZ:

@@ -114,7 +114,7 @@ def test_the_demos_tuning_holds_channel_48_and_keeps_the_uplinks_iq_image_out_of
     center_hz, reach_hz = scene.receiver.center_hz, 0.45 * scene.receiver.rate_hz
     assert center_hz - reach_hz <= 686e6
     assert center_hz + reach_hz >= 705.5e6
-    assert 2 * center_hz - scene.uplinks[0].buffer[0] <= 686e6
+    assert 2 * center_hz - scene.uplinks[0].block[0] <= 686e6
 
 
 @pytest.mark.parametrize("name", sorted(set(bundled_scenes()) - {"demo"}))

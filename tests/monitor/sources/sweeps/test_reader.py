@@ -124,9 +124,9 @@ def test_a_log_cut_anywhere_in_its_last_row_reads_no_false_level(judge, logs, to
     text, whole = logs[tool]
     cut = judge(text[:-lost])
     assert np.nanmax(cut.spectrum.max_db) < np.nanmax(whole.spectrum.max_db) + 1
-    assert lost < 9 or {SweepFileWarning.LINE_SKIPPED, SweepFileWarning.LINES_SKIPPED} & {
-        warning.code for warning in cut.warnings
-    }
+    # Up to 12 characters hold no more than rtl_power's repeated level and the decimals of the one before it.
+    codes = {warning.code for warning in cut.warnings}
+    assert lost <= 12 or codes & {SweepFileWarning.LINE_SKIPPED, SweepFileWarning.LEVELS_MISSING}
 
 
 def test_a_cut_gzip_is_read_as_far_as_it_goes(judge):
