@@ -9,11 +9,14 @@ from monitor.config.services import Mqtt
 from monitor.errors import GuardbandError
 
 _PORTS = {"mqtt": 1883, "tcp": 1883, "mqtts": 8883, "ssl": 8883}
+"""IANA's ports for MQTT and for MQTT over TLS, by the URL schemes in common use."""
 _EXAMPLE = "write it like mqtt://host:1883 or mqtts://user:password@host:8883"
 
 
 @dataclass(frozen=True, slots=True)
 class Broker:
+    """A broker's address and credentials. As text it is the address alone."""
+
     host: str
     port: int
     user: str | None = None
@@ -25,7 +28,10 @@ class Broker:
 
 
 def broker_from(settings: Mqtt, default_user: str) -> Broker:
-    """No message repeats any part of the URL, since a mistyped password could be anywhere in it."""
+    """Parse `[mqtt]` into a broker. `default_user` signs in where there is a password but no user name.
+
+    No error repeats any part of the URL, since a mistyped password could be anywhere in it.
+    """
     text = settings.url.get_secret_value().strip() if settings.url else ""
     try:
         url = urlsplit(text)
@@ -48,6 +54,7 @@ def broker_from(settings: Mqtt, default_user: str) -> Broker:
 
 
 def _tls(settings: Mqtt) -> ssl.SSLContext:
+    """Return a TLS context that checks the broker's certificate, and offers the client's if there is one."""
     for path in (settings.ca_file, settings.cert_file, settings.key_file):
         if path and not os.access(path, os.R_OK):
             raise GuardbandError(f"{path}, which [mqtt] names, is missing or may not be read")
