@@ -31,13 +31,15 @@ from tests.support.servers import Mosquitto, Postgres
 
 DAY_S = 86400
 PACKET_BYTES = 1400
+"""The payload of one packet, chosen a little under Ethernet's 1500 bytes, as on a mobile link."""
 HEADER_BYTES = 2 * 52
-"""TCP/IP's, on a packet and on its acknowledgement."""
+"""IPv4's 20 bytes and TCP's 32 with timestamps, on a packet and on its acknowledgement."""
 UNCONFIRMED = 200
+"""The batches in flight at once: `max_inflight_messages` in deploy/network/mosquitto.conf."""
 
 
 def seconds_of_a_station(start):
-    """For each second, the records that it brings."""
+    """Yield, for each second from `start`, the records that a station makes in it."""
     random = np.random.default_rng(694)
 
     def varied(reading, *names):
@@ -49,7 +51,7 @@ def seconds_of_a_station(start):
             alert = records.alert(second, start=now, spectrum=records.spectrum(470e6, 862e6, seed=second))
         disturbed = second % 60 < 15
         figures = ("cnir_db", "worst_cnir_db", "margin_db", "level_db", "watched")
-        plain = records.result()
+        template = records.result()
         windows = [records.window(470_000_000 + 8_000_000 * n, random.normal(12, 2)) for n in range(49)]
         result = records.result(
             second,
@@ -58,8 +60,10 @@ def seconds_of_a_station(start):
                 varied(records.clear(42), *figures),
                 varied((records.harmed if disturbed else records.clear)(), *figures),
             ),
-            bands=(varied(plain.bands[0], "mean_db", "peak_db"),),
-            occupancy=tuple(varied(replace(plain.occupancy[0], name=f"{n}"), "mean_db", "peak_db") for n in range(36)),
+            bands=(varied(template.bands[0], "mean_db", "peak_db"),),
+            occupancy=tuple(
+                varied(replace(template.occupancy[0], name=f"{n}"), "mean_db", "peak_db") for n in range(36)
+            ),
             mask=records.mask(windows=tuple(windows)),
             spectrum=records.spectrum(470e6, 862e6, seed=second),
             alerts=(alert,) if disturbed else (),
@@ -68,15 +72,15 @@ def seconds_of_a_station(start):
 
 
 def batches(seconds):
-    """(kind, payload) as a station that keeps up would send them."""
+    """Return each batch as (kind, payload), as a station that keeps up would send them."""
     downsampler, held, made = Downsampler(), [], []
     start = datetime.now(UTC) - timedelta(seconds=seconds)
     for record in itertools.chain.from_iterable(itertools.islice(seconds_of_a_station(start), seconds)):
-        (letter,) = downsampler.outbox_messages(record)
-        line = zlib.decompress(letter.payload[2:])
-        if letter.queue == ALERTS:
+        (message,) = downsampler.outbox_messages(record)
+        line = zlib.decompress(message.payload[2:])
+        if message.queue == ALERTS:
             made.append(("alerts", [line]))
-        elif letter.topic == WHOLE:
+        elif message.topic == WHOLE:
             made.append(("readings", [*held, line]))
             held = []
         else:
@@ -86,11 +90,13 @@ def batches(seconds):
 
 
 def cpu_s(pid):
+    """Return the processor time that a process has used, in user and system mode."""
     fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def measure_rate(postgres, stations, seconds, folder):
+    """Print the results a second that one hub stores, when the stations send as fast as it confirms."""
     url, made = postgres.new_database(), batches(seconds)
     with Mosquitto() as broker, network.client(network.mqtt_for(broker, None), "guardband/v1/down/#") as client:
         command = [*GUARDBAND, "hub", "--mqtt", broker.url(), "--database", url, "--no-web", "--data-dir", folder]
@@ -117,7 +123,7 @@ def measure_rate(postgres, stations, seconds, folder):
     )
 
 
-class Meter:
+class CountingRelay:
     """A relay for one connection, which counts the bytes both ways."""
 
     def __init__(self, port):
@@ -138,21 +144,21 @@ class Meter:
 
 
 def measure_traffic(seconds, folder):
-    """In real time, through TLS, without the first connection's handshake."""
+    """Print one station's bytes a day, measured in real time through TLS, without the first handshake."""
     with (
         Mosquitto({"hub": "a", "roof": "b"}) as broker,
         open_store(folder / "hub", "write") as store,
         network.hub(network.mqtt_for(broker, "hub"), store, folder),
     ):
-        meter = Meter(broker.port)
-        mqtt = Mqtt(url=broker.url("roof").replace(f":{broker.port}", f":{meter.port}"), ca_file=broker.ca_file)
+        relay = CountingRelay(broker.port)
+        mqtt = Mqtt(url=broker.url("roof").replace(f":{broker.port}", f":{relay.port}"), ca_file=broker.ca_file)
         with network.station(mqtt, folder, "roof") as station:
             wait_for(lambda: store.stations.all() and not station.waiting())
-            before, began = meter.bytes, time.monotonic()
-            for second, some in enumerate(itertools.islice(seconds_of_a_station(datetime.now(UTC)), seconds), 1):
-                station.send(some)
+            before, began = relay.bytes, time.monotonic()
+            for second, produced in enumerate(itertools.islice(seconds_of_a_station(datetime.now(UTC)), seconds), 1):
+                station.send(produced)
                 time.sleep(max(0, began + second - time.monotonic()))
-        sent = meter.bytes - before
+        sent = relay.bytes - before
     print(f"one station, {seconds} s: {sent / seconds * DAY_S / 1e6:.0f} MB a day, both ways, with TLS and TCP/IP")
 
 

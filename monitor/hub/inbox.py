@@ -5,7 +5,9 @@ from collections import deque
 from typing import NamedTuple
 
 ROOM_BYTES = 32 << 20
+"""The bytes that may wait in each lane. Chosen to bound a hub's memory; it holds 32 of the largest batches."""
 _OVERHEAD_BYTES = 200
+"""A rough size of a message's Python objects, so that empty messages fill a lane too."""
 
 
 class BrokerMessage(NamedTuple):
@@ -14,7 +16,7 @@ class BrokerMessage(NamedTuple):
 
 
 class Inbox:
-    """Readings wait in a lane of their own, so that a backlog of them delays no alert and no sign of life."""
+    """A queue of two lanes. Readings have the second, so that a backlog of them delays no alert or heartbeat."""
 
     def __init__(self) -> None:
         self._lanes: tuple[deque[BrokerMessage], deque[BrokerMessage]] = (deque(), deque())
@@ -25,7 +27,7 @@ class Inbox:
         return sum(map(len, self._lanes))
 
     def put(self, message: BrokerMessage) -> bool:
-        """False when there is no room. The station sends it again."""
+        """Queue a message, and tell whether there was room. If not, the station will send it again."""
         lane = int(message.topic.endswith("/readings"))
         with self._arrived:
             if self._bytes[lane] > ROOM_BYTES:
@@ -36,6 +38,7 @@ class Inbox:
         return True
 
     def take(self, wait_s: float = 0.0) -> BrokerMessage | None:
+        """Return the oldest message of the first lane that has any, or None if none comes within `wait_s`."""
         with self._arrived:
             if not self._arrived.wait_for(lambda: any(self._lanes), wait_s):
                 return None

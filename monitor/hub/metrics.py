@@ -14,7 +14,9 @@ from monitor.store.network import stations
 from monitor.store.store import Store
 
 
-class Metrics:
+class HubMetrics:
+    """One hub's own counters and gauges."""
+
     def __init__(self, connected: Callable[[], bool], waiting: Callable[[], int]) -> None:
         self.registry = registry = CollectorRegistry()
 
@@ -38,21 +40,21 @@ class Metrics:
 
 
 class StationMetrics(Collector):
-    """From the store, so every hub gives the same."""
+    """Collects every station's state from the store, so that all hubs give the same series."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
 
     def collect(self) -> Iterator[Metric]:
         try:
-            every = stations(self._store, datetime.now(UTC))
+            states = stations(self._store, datetime.now(UTC))
         except StoreError:
             return
         labels = ["station", "origin"]
         state = GaugeMetricFamily("guardband_station_state", "1 for its present state.", labels=[*labels, "state"])
         heard = GaugeMetricFamily("guardband_station_heard_timestamp_seconds", "When it was last heard.", labels=labels)
         alerts = GaugeMetricFamily("guardband_station_open_alerts", "Its open alerts.", labels=[*labels, "kind"])
-        for station in every:
+        for station in states:
             values = [station.name, station.origin or ""]
             state.add_metric([*values, station.state], 1)
             for kind in get_args(AlertKind):

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 from monitor.config.services import Mqtt
 from monitor.config.station import Station
-from monitor.hub.collector import Collector
+from monitor.hub.collector import HubCollector
 from monitor.outputs.mqtt.broker import broker_from
 from monitor.outputs.mqtt.connection import BrokerConnection
 from monitor.outputs.mqtt.publisher import Publisher
@@ -22,14 +22,14 @@ def mqtt_for(broker, user):
 
 @contextlib.contextmanager
 def station(mqtt, folder, name, backlog=(), **settings):
-    """Gives `send(records)`, `waiting()` and its `warnings`. The backlog is in the outbox before it connects."""
+    """Run a publisher, and yield `send(records)`, `waiting()` and its `warnings`. `backlog` is queued beforehand."""
     described = Station(name=name, mqtt=mqtt, **settings)
     warnings = []
     publisher = Publisher(described, warnings.append)
     with open_store(folder / name, "monitor") as store, contextlib.closing(publisher):
 
         def send(records):
-            store.write((), [letter for record in records for letter in publisher.outbox_messages(record)])
+            store.write((), [message for record in records for message in publisher.outbox_messages(record)])
 
         send(backlog)
         publisher.start(store, Setup(datetime.now(UTC), described.for_the_record(), {}))
@@ -38,9 +38,9 @@ def station(mqtt, folder, name, backlog=(), **settings):
 
 @contextlib.contextmanager
 def hub(mqtt, store, folder, silent_after_s=600):
-    """Subscribed by the time that it gives `count(metric, **labels)` and its `warnings`."""
+    """Run a collector, and once it has subscribed yield `count(metric, **labels)` and its `warnings`."""
     warnings, stop = [], threading.Event()
-    collector = Collector(broker_from(mqtt, "hub"), store, folder / "set-aside", warnings.append, silent_after_s)
+    collector = HubCollector(broker_from(mqtt, "hub"), store, folder / "set-aside", warnings.append, silent_after_s)
     thread = threading.Thread(target=collector.run, args=(stop,))
     thread.start()
 
@@ -57,12 +57,12 @@ def hub(mqtt, store, folder, silent_after_s=600):
 
 @contextlib.contextmanager
 def client(mqtt, topic, will=None):
-    """A bare connection. Gives `publish(topic, payload)`, what it has `received` and its `warnings`."""
+    """Run a bare connection, and yield `publish(topic, payload)`, what it has `received` and its `warnings`."""
     received, warnings = [], []
-    link = BrokerConnection(
+    connection = BrokerConnection(
         broker_from(mqtt, ""), [topic], lambda *message: received.append(message), warnings.append, will
     )
-    link.open()
-    with contextlib.closing(link):
-        wait_for(lambda: link.connected_at)
-        yield SimpleNamespace(publish=link.publish, received=received, warnings=warnings)
+    connection.open()
+    with contextlib.closing(connection):
+        wait_for(lambda: connection.connected_at)
+        yield SimpleNamespace(publish=connection.publish, received=received, warnings=warnings)

@@ -70,7 +70,7 @@ class Program:
 
 
 def simulated_station(folder, name, broker, period_s):
-    """It replays a multiplex that is disturbed for a quarter of every period."""
+    """Return a station that replays a multiplex which is disturbed for a quarter of every period."""
     latitude, longitude, leak_dbm = STATIONS[name]
     scene, settings = folder / f"{name}-scene.toml", folder / f"{name}.toml"
     times = {"duration_s": period_s, "start_s": period_s / 4, "stop_s": period_s / 2}

@@ -78,7 +78,7 @@ class _Server:
 
 
 class Mosquitto(_Server):
-    """With `passwords` by user, the shipped configuration: TLS, passwords and the ACL. Without, an open broker."""
+    """A broker. With `passwords` by user it has the shipped TLS, passwords and ACL, and without them it is open."""
 
     def __init__(self, passwords=None):
         super().__init__()
@@ -127,7 +127,7 @@ class Mosquitto(_Server):
 
 
 class Postgres(_Server):
-    """Set up by the shipped script. Unless it is `durable`, commits do not wait for the disk."""
+    """A database server, set up by the shipped script. Unless it is `durable`, commits do not wait for the disk."""
 
     PASSWORD = "only-on-loopback"
 
@@ -153,14 +153,14 @@ class Postgres(_Server):
         return f"postgresql://guardband:{self.PASSWORD}@127.0.0.1:{self.port}/{database}"
 
     def new_database(self):
-        """The URL of an empty one."""
+        """Create an empty database, and return its URL."""
         name = f"guardband_{next(self._numbers)}"
         with psycopg.connect(self._as_owner, autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name} OWNER guardband")
         return self.url(name)
 
     def kill(self):
-        """The server and every backend at once, as a power cut would."""
+        """Kill the server and every backend at once, as a power cut would."""
         self.process.send_signal(signal.SIGSTOP)
         backends = Path(f"/proc/{self.process.pid}/task/{self.process.pid}/children").read_text().split()
         for backend in backends:

@@ -39,14 +39,17 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _silent_after_s(text: str) -> float:
+    """Parse `--silent-after`, which must be longer than the time between a station's heartbeats."""
     from monitor.outputs.mqtt.protocol import HEALTH_EVERY_S
 
     try:
         seconds = parse_number(text)
     except ValueError as error:
         raise GuardbandError(f"--silent-after: {error}") from None
-    if seconds < 1.5 * HEALTH_EVERY_S:
+    # Half a period to spare keeps a heartbeat that is a little late from raising a fault.
+    shortest_s = 1.5 * HEALTH_EVERY_S
+    if seconds < shortest_s:
         raise GuardbandError(
-            f"--silent-after must be {1.5 * HEALTH_EVERY_S:g} or more, as stations report every {HEALTH_EVERY_S:g} s"
+            f"--silent-after must be {shortest_s:g} or more, as stations report every {HEALTH_EVERY_S:g} s"
         )
     return seconds

@@ -24,7 +24,7 @@ def store(tmp_path):
 
 @pytest.fixture
 def quick(monkeypatch):
-    """The protocol's waits, shortened."""
+    """Shorten the protocol's waits."""
     monkeypatch.setattr("monitor.outputs.mqtt.sender.RESEND_S", 1.0)
     monkeypatch.setattr("monitor.outputs.mqtt.connection.LONGEST_RETRY_S", 0.3)
     monkeypatch.setattr("monitor.outputs.mqtt.publisher.FLUSH_S", 0.5)

@@ -1,11 +1,14 @@
 import threading
 import time
+from datetime import UTC, datetime
 
 import pytest
 
 from monitor.hub.presence import Presence
 from monitor.outputs.mqtt import protocol
+from monitor.store.network import stations
 from monitor.store.store import open_store
+from monitor.text.codes.hub import HubAlert
 from tests.support import records
 from tests.support.command import wait_for
 from tests.support.network import hub, mqtt_for, station
@@ -26,9 +29,13 @@ def faults(store):
     return [(one.alert.station, one.alert.fault, one.alert.state, one.alert.origin) for one in store.alerts.each()]
 
 
+def states(store):
+    return [(station.name, station.state) for station in stations(store, store.stations.all()[0].last_heard)]
+
+
 def test_many_hubs_raise_one_fault_and_close_it_when_the_station_is_back(postgres, later):
     with open_store(postgres.new_database(), "write") as store:
-        store.write([records.result(origin="simulated")])
+        store.write([records.result(origin="simulated", start=datetime(2020, 1, 1, tzinfo=UTC))])
         hubs = [Presence(store, 45) for _ in range(4)]
 
         def review():
@@ -38,17 +45,18 @@ def test_many_hubs_raise_one_fault_and_close_it_when_the_station_is_back(postgre
                     action(thread)
 
         review()
-        assert faults(store) == []
+        assert (faults(store), states(store)) == ([], [("roof", "no_results")])
         later(50)
         review()
         review()
         assert faults(store) == [("roof", "station_silent", "open", "simulated")]
-        hubs[0].note("roof", "run", "running")
+        hubs[0].record_heartbeat("roof", "run", "running")
         review()
         assert faults(store) == [("roof", "station_silent", "closed", "simulated")]
+        assert next(store.alerts.each()).alert.message == HubAlert.STATION_SILENT(last_state="running")
 
 
-def test_no_station_is_blamed_while_the_hub_itself_was_deaf(store, later):
+def test_silence_counts_only_while_the_hub_itself_is_listening(store, later):
     store.write([records.result()])
     later(3600)
     presence = Presence(store, 45)
@@ -59,15 +67,18 @@ def test_no_station_is_blamed_while_the_hub_itself_was_deaf(store, later):
     assert len(faults(store)) == 1
 
 
-@pytest.mark.parametrize(("run", "count"), [("present", 1), ("earlier", 0)])
-def test_a_last_will_raises_the_fault_sooner_unless_it_is_an_earlier_run_s(store, later, run, count):
+@pytest.mark.parametrize(
+    ("run", "raised"), [("present", [HubAlert.STATION_SILENT(last_state="lost")]), ("earlier", [])]
+)
+def test_a_last_will_raises_the_fault_sooner_unless_it_is_an_earlier_run_s(store, later, run, raised):
     presence = Presence(store, 600)
-    presence.note("roof", "present", "running")
+    presence.record_heartbeat("roof", "present", "running")
     presence.review(LONG_AGO)
-    presence.note("roof", run, "lost")
+    presence.record_heartbeat("roof", run, "lost")
     later(10)
     presence.review(LONG_AGO)
-    assert len(faults(store)) == count
+    assert [stored.alert.message for stored in store.alerts.each()] == raised
+    assert states(store) == [("roof", "silent" if raised else "no_results")]
 
 
 @pytest.mark.usefixtures("quick")
@@ -79,6 +90,6 @@ def test_a_station_without_results_is_not_silent_until_it_stops(broker, store, t
         with station(mqtt, tmp_path, "roof"):
             first = wait_for(lambda: [info.last_heard for info in store.stations.all() if info.last_heard])[0]
             wait_for(lambda: (store.stations.all()[0].last_heard - first).seconds >= 1)
-            assert faults(store) == []
+            assert (faults(store), states(store)) == ([], [("roof", "no_results")])
         wait_for(lambda: faults(store))
-    assert "stopped in good order" in next(store.alerts.each()).alert.message
+    assert next(store.alerts.each()).alert.message == HubAlert.STATION_SILENT(last_state="stopped")

@@ -1,14 +1,14 @@
-"""What a hub makes of a message. The topic says whose it is, whatever the payload claims."""
+"""Stations' MQTT payloads decoded and checked. The topic says whose a record is, whatever the payload claims."""
 
 import zlib
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import AwareDatetime, BaseModel, Field, JsonValue, ValidationError
 
 from monitor.config.station import Location
-from monitor.hub.presence import SILENT_ID
+from monitor.hub.presence import SILENT_ID_PREFIX
 from monitor.outputs.mqtt import protocol
 from monitor.records.results import Alert, Result
 from monitor.store import packing
@@ -16,33 +16,40 @@ from monitor.store.packing import NewerPackError, OversizedPackError, PackError
 from monitor.store.stations import Setup
 
 _MOST_HEALTH_BYTES = 4096
+"""A heartbeat is some 40 bytes. This was chosen to leave room for fields that a later release may add."""
 _KIND_BYTES = {"alerts": b"A", "readings": b"R"}
+"""The byte by which `monitor.store.packing` tells an alert from a result."""
 
 
 class Heartbeat(BaseModel):
-    state: Literal["running", "stopped", "lost"]
+    """The payload of a station's `health` topic. `run` is new at each start of the station."""
+
+    state: protocol.HeartbeatState
     run: Annotated[str, Field(max_length=64)]
 
 
 class _SetupPayload(BaseModel):
+    """One line of a station's `setup` topic."""
+
     since: Annotated[AwareDatetime, Field(gt=datetime(1960, 1, 1, tzinfo=UTC), lt=datetime(3000, 1, 1, tzinfo=UTC))]
     settings: dict[str, JsonValue]
     calibrations: dict[str, str]
 
 
 @dataclass(slots=True)
-class Delivery:
-    """One batch, read."""
+class ReceivedBatch:
+    """The records of one batch, and the token with which a hub confirms it."""
 
     station: str
     token: str
     records: list[Result | Alert] = field(default_factory=list)
     setups: list[Setup] = field(default_factory=list)
-    flaw: PackError | None = None
-    """Why some of its lines were left out."""
+    line_error: PackError | None = None
+    """Why the last line that could not be decoded was left out."""
 
 
-def read_health(payload: bytes) -> Heartbeat:
+def decode_heartbeat(payload: bytes) -> Heartbeat:
+    """Decode the payload of a `health` topic, or raise PackError."""
     if len(payload) > _MOST_HEALTH_BYTES:
         raise OversizedPackError(f"the health message is over {_MOST_HEALTH_BYTES} bytes")
     try:
@@ -51,41 +58,43 @@ def read_health(payload: bytes) -> Heartbeat:
         raise PackError("the health message is malformed") from None
 
 
-def read_delivery(station: str, kind: str, payload: bytes) -> Delivery:
-    """Raises PackError where none of it can be used."""
+def decode_batch(station: str, kind: str, payload: bytes) -> ReceivedBatch:
+    """Decode a batch, leaving out the lines that are malformed. Raise PackError if none of it can be used."""
     batch = protocol.read_batch(payload)
     if batch.record_version > packing.VERSION:
         raise NewerPackError(
             f"the records have version {batch.record_version}, from a newer guardband; upgrade this hub"
         )
-    delivery = Delivery(station, batch.token)
+    received = ReceivedBatch(station, batch.token)
     for line in batch.lines:
         try:
             if kind == "setup":
-                delivery.setups.append(_setup(station, line))
+                received.setups.append(_decode_setup(station, line))
             else:
                 packed = bytes([batch.record_version]) + _KIND_BYTES[kind] + zlib.compress(line, 0)
-                delivery.records.append(_own(station, packing.unpack(packed)))
+                received.records.append(_attributed(station, packing.unpack(packed)))
         except PackError as error:
-            delivery.flaw = error
-    return delivery
+            received.line_error = error
+    return received
 
 
-def _own(station: str, record: Result | Alert) -> Result | Alert:
+def _attributed(station: str, record: Result | Alert) -> Result | Alert:
+    """Return the record, and the alerts within it, as those of the station that the topic names."""
     if record.start is None:
         raise PackError("the record has no start time")
     if isinstance(record, Alert):
-        return _own_alert(station, record)
-    return replace(record, station=station, alerts=tuple(_own_alert(station, alert) for alert in record.alerts))
+        return _attributed_alert(station, record)
+    return replace(record, station=station, alerts=tuple(_attributed_alert(station, alert) for alert in record.alerts))
 
 
-def _own_alert(station: str, alert: Alert) -> Alert:
-    if alert.fault == "station_silent" or alert.id.startswith(SILENT_ID):
+def _attributed_alert(station: str, alert: Alert) -> Alert:
+    if alert.fault == "station_silent" or alert.id.startswith(SILENT_ID_PREFIX):
         raise PackError("only a hub says that a station is silent")
     return replace(alert, station=station)
 
 
-def _setup(station: str, line: bytes) -> Setup:
+def _decode_setup(station: str, line: bytes) -> Setup:
+    """Decode a station's settings and calibration files, and check the location that the pages will draw."""
     try:
         setup = _SetupPayload.model_validate_json(line)
         location = Location.model_validate(setup.settings.get("location", {})).model_dump(exclude_none=True)
