@@ -9,6 +9,7 @@ MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css
 
 
 def _chart_library() -> dict[str, Path]:
+    """Return the paths of uPlot's script and style sheet, by the names under which they are served."""
     # Importing the package would load IPython; only its copy of uPlot is wanted.
     package = find_spec("uplot")
     if package is None or package.origin is None:

@@ -1,4 +1,4 @@
-"""Records as JSON with the spectra and traces that the JSON lines leave out."""
+"""The bytes of the dashboard's JSON. `monitor.records.json_form` gives records their JSON types first."""
 
 import json
 from typing import Any
@@ -6,14 +6,9 @@ from typing import Any
 from pydantic_core import PydanticSerializationError, to_json
 from starlette.responses import Response
 
-from monitor.records.json_form import to_json_dict
-
-
-def detailed(value: Any) -> Any:
-    return to_json_dict(value, detail=True)
-
 
 def encode(value: Any) -> bytes:
+    """Serialise JSON's own types to UTF-8, with null for the NaN and infinities that spectra hold."""
     try:
         return to_json(value, inf_nan_mode="null")
     except PydanticSerializationError:
@@ -22,6 +17,8 @@ def encode(value: Any) -> bytes:
 
 
 class Json(Response):
+    """A response whose content is serialised by `encode`."""
+
     media_type = "application/json"
 
     def render(self, content: Any) -> bytes:

@@ -11,10 +11,14 @@ from monitor.web.assets import ASSETS
 
 COOKIE = "guardband_session"
 _LONGEST_TARGET = 2048
+"""The most characters in a path and its query. Chosen as several times the longest that the pages send."""
 _LARGEST_BODY = 64 * 1024
+"""The most bytes in a request. It holds an alert's longest note, even with every character escaped in JSON."""
 _LARGEST_UPLOAD = 5 * 1024 * 1024
-_UPLOADS = "/api/v1/investigations/file"
-_WITHOUT_DATA = {"/healthz", "/api/v1/session", *(f"/static/{name}" for name in ASSETS)}
+"""The most bytes in a file of complaints. Chosen to bound memory; static/pages/investigate.js has the same."""
+_UPLOAD_PATH = "/api/v1/investigations/file"
+_PUBLIC_PATHS = {"/healthz", "/api/v1/session", *(f"/static/{name}" for name in ASSETS)}
+"""These need no token, since they show nothing that was measured."""
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
@@ -25,9 +29,12 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
+"""These keep the pages from loading anything from elsewhere, and other sites from framing or reading them."""
 
 
-class Guard:
+class RequestGuard:
+    """ASGI middleware that checks each request's host, origin, token and size."""
+
     def __init__(self, app: ASGIApp, access: Access) -> None:
         self._app = app
         self._access = access
@@ -38,11 +45,12 @@ class Guard:
                 MutableHeaders(scope=message).update(_HEADERS)
             await send(message)
 
-        limit = _LARGEST_UPLOAD if scope["path"] == _UPLOADS else _LARGEST_BODY
+        limit = _LARGEST_UPLOAD if scope["path"] == _UPLOAD_PATH else _LARGEST_BODY
         answer = self._refusal(Request(scope), limit) or self._app
         await answer(scope, _limited(receive, limit), send_with_headers)
 
     def _refusal(self, request: Request, limit: int) -> Response | None:
+        """Return the response that refuses a request, or None if it may pass. `limit` is in bytes of body."""
         path, headers = request.scope["path"], request.headers
         host = headers.get("host", "")
         if not self._access.accepts_host(host):
@@ -51,7 +59,7 @@ class Guard:
             return _refuse(403, "Requests from another site are refused. A proxy's name goes in `hosts` under [web].")
         if len(path) + len(request.scope["query_string"]) > _LONGEST_TARGET:
             return _refuse(414, f"The address is longer than {_LONGEST_TARGET} characters.")
-        if path not in _WITHOUT_DATA and not self._signed_in(request):
+        if path not in _PUBLIC_PATHS and not self._signed_in(request):
             challenge = {"WWW-Authenticate": "Bearer"}
             if path == "/":
                 return FileResponse(ASSETS["sign-in.html"], 401, challenge)
@@ -67,7 +75,7 @@ class Guard:
 
 
 def _limited(receive: Receive, limit: int) -> Receive:
-    """A chunked body does not state its length, so it is counted as it comes."""
+    """Wrap `receive` to refuse a body of over `limit` bytes, since a chunked body does not state its length."""
     size = 0
 
     async def receive_within_limit() -> Message:

@@ -17,18 +17,23 @@ from monitor.records.results import Record
 from monitor.store.store import Store
 from monitor.web.access import Access, check_access
 from monitor.web.app import build_app
+from monitor.web.context import DashboardContext
 from monitor.web.feeds import Feeds
-from monitor.web.site import Site
 
 __all__ = ["Dashboard", "check_access"]
 
 _MOST_CONNECTIONS = 400
+"""Chosen as four times the streams allowed, and well under Linux's usual limit of 1024 open files."""
 _UNSENT_BYTES = 32 * 1024
+"""The most that the kernel holds unsent for one client. Chosen to be about one result and its sweep."""
 _CLOSE_S = 2.0
+"""How long `close` waits for the server's thread. Chosen so that a hung request cannot hold up an exit."""
+_CUT_EVERY_S = 0.2
+"""How often connections are looked over. Chosen to be well within `_CLOSE_S`."""
 
 
 class Dashboard:
-    """Serves from construction until `close`.
+    """The dashboard's server, which runs from construction until `close`.
 
     With `live` it shows the records that it is handed; otherwise it follows the store. `network` adds the view of all
     stations, and `collectors` add to /metrics.
@@ -45,7 +50,7 @@ class Dashboard:
     ) -> None:
         access = check_access(settings)
         self._feeds = Feeds(store, live)
-        app = build_app(Site(access, store, self._feeds, network), collectors)
+        app = build_app(DashboardContext(access, store, self._feeds, network), collectors)
         config = uvicorn.Config(
             app,
             http="h11",
@@ -78,11 +83,14 @@ class Dashboard:
     async def _serve(self, listener: socket.socket) -> None:
         serving = asyncio.create_task(self._server.serve([listener]))
         while not serving.done():
-            await asyncio.wait([serving], timeout=0.2)
+            await asyncio.wait([serving], timeout=_CUT_EVERY_S)
             self._cut_connections()
 
     def _cut_connections(self) -> None:
-        """uvicorn would wait for ever for a stream to end, and for a connection that never asks for anything."""
+        """Abort every connection at exit, and those that have asked for nothing when there are many.
+
+        uvicorn would wait for ever for a stream to end, and for a connection that never sends a request.
+        """
         connections = list(self._server.server_state.connections)
         crowded = len(connections) > _MOST_CONNECTIONS // 2
         for connection in connections:
@@ -91,6 +99,7 @@ class Dashboard:
 
 
 def _listen(access: Access) -> socket.socket:
+    """Return the listening socket, or raise GuardbandError with the cause."""
     family = socket.AF_INET6 if ":" in access.host else socket.AF_INET
     try:
         listener = socket.create_server((access.host, access.port), family=family)
@@ -107,6 +116,7 @@ def _listen(access: Access) -> socket.socket:
 
 
 def _url(listener: socket.socket) -> str:
+    """Return the address at which a browser on this machine reaches the socket."""
     host, port = listener.getsockname()[:2]
     if ipaddress.ip_address(host).is_unspecified:
         host = "::1" if ":" in host else "127.0.0.1"

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import shutil
+from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
@@ -17,6 +18,7 @@ _FLAGS = [
     "--disable-sync",
 ]
 _PATIENCE_MS = 60_000
+"""The wait for anything on a page. It is generous, so that a busy machine fails no test."""
 
 
 @contextlib.contextmanager
@@ -33,9 +35,9 @@ def chromium():
 
 @contextlib.contextmanager
 def open_page(browser, url, tolerated=(), **options):
-    """Fails on any error in the console that `tolerated` does not name, and on any request to another server."""
+    """Yield a page at `url`. Fail on a console error that `tolerated` does not name, or a request to another server."""
     defaults = {"viewport": LAPTOP, "timezone_id": "Europe/Brussels", "locale": "en-GB"}
-    server = url.partition("#")[0]
+    server = urlsplit(url)._replace(query="", fragment="").geturl()
     problems = []
     with contextlib.closing(browser.new_context(**defaults | options)) as context:
         context.set_default_timeout(_PATIENCE_MS)

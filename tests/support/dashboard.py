@@ -15,7 +15,7 @@ from tests.support.command import GUARDBAND, free_port
 
 
 def open_stream(url, receive_buffer=None):
-    """A socket on which the live stream has begun."""
+    """Return a socket on which the live stream has begun."""
     address = urlsplit(url)
     client = socket.socket()
     if receive_buffer:
@@ -28,12 +28,12 @@ def open_stream(url, receive_buffer=None):
 
 
 def stalled_client(url):
-    """Asks for the live stream, and never reads it."""
+    """Return a client that asks for the live stream, and never reads it."""
     return contextlib.closing(open_stream(url, receive_buffer=1024))
 
 
 class Reader(threading.Thread):
-    """Follows the live stream until the server ends it, and counts the results."""
+    """A client that follows the live stream until the server ends it, and counts the results."""
 
     def __init__(self, url):
         super().__init__(daemon=True)
@@ -74,14 +74,14 @@ class Monitor:
 
 
 def hackrf_monitor(folder, *words):
-    """Stays on 694 MHz at 20 MS/s, on the stand-in HackRF."""
+    """Return a monitor that is fixed on 694 MHz at 20 MS/s, on the emulated HackRF."""
     scene = rig.write_scene(folder / "uplink.scene", [rig.Emitter(701e6, 1e6, -70, on_ms=2, period_ms=20)])
     tuning = ("--device", "driver=hackrf", "--center", "694M", "--rate", "20M", "--gain", "LNA=24,VGA=20")
     return Monitor("watch", *tuning, "--dtt", 48, "--data-dir", folder, *words, env=rig.environment(scene))
 
 
 def attach_evidence(store, alert):
-    """Stores the alert with a small pair of files as its evidence."""
+    """Store the alert with a small pair of files as its evidence, and return their record."""
     meta, data = evidence_files(store.folder, alert.id)
     meta.parent.mkdir(exist_ok=True)
     meta.write_text("{}")

@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
 
     settings = station_from(args).web
     check_access(settings)
-    with _open(args) as store:
+    with _open_store(args) as store:
         from monitor.web.server import Dashboard
 
         network = bool(args.database) or len(store.stations.all()) > 1
@@ -41,7 +41,8 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _open(args: argparse.Namespace) -> Store:
+def _open_store(args: argparse.Namespace) -> Store:
+    """Open the store so that alerts can be marked, or else for reading only, with a warning."""
     from monitor.store.errors import StoreError
 
     try:

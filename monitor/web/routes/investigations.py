@@ -1,25 +1,27 @@
-"""Complaints weighed against the record, as `guardband investigate` does it. Nothing that is sent is kept."""
+"""Complaints assessed against the store, as `guardband investigate` does it. Nothing that is sent is kept."""
 
 import threading
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 from starlette.concurrency import run_in_threadpool
 
 from monitor.complaints.complaint import Complaint, parse_complaint
-from monitor.web.inquiries import Format, Question, Upload, answer, answer_apart
-from monitor.web.site import Site, ThisSite
+from monitor.text.catalog import LanguageCode
+from monitor.web.context import Context, DashboardContext
+from monitor.web.investigation import ComplaintUpload, InvestigationRequest, ReportFormat, answer, answer_in_subprocess
 
 router = APIRouter(prefix="/investigations", tags=["investigations"])
 _MEDIA_TYPES = {"json": "application/json", "pdf": "application/pdf", "html": "text/html"}
 _FILE = {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
 _ONE_AT_A_TIME = threading.Lock()
 _WAIT_S = 20
+"""How long a request waits for the investigation before it. Chosen as about what a person will wait."""
 
 
 class ComplaintForm(BaseModel):
-    """As a person would type it. A time without a zone is Brussels time."""
+    """A complaint as a person would type it. A time without a zone is Brussels time."""
 
     model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True, str_max_length=100)
     channel: str
@@ -30,8 +32,8 @@ class ComplaintForm(BaseModel):
 
 
 class ReportQuery(BaseModel):
-    format: Format = "json"
-    language: Literal["en", "fr", "nl"] = "en"
+    format: ReportFormat = "json"
+    language: LanguageCode = "en"
     station: str | None = None
     personal: bool = False
 
@@ -40,29 +42,43 @@ ReportParameters = Annotated[ReportQuery, Depends()]
 
 
 @router.post("")
-def investigate_one(site: ThisSite, typed: ComplaintForm, wishes: ReportParameters) -> Response:
-    """`{"items": [finding]}`, or the report. Without `station`, the stations nearest to `position` are consulted."""
-    return _respond(site, parse_complaint(**typed.model_dump()), wishes)
+def investigate_one(context: Context, form: ComplaintForm, options: ReportParameters) -> Response:
+    """Assess one complaint, and return `{"items": [finding]}` or the report.
+
+    Without `station`, the stations nearest to `position` are consulted.
+    """
+    return _respond(context, parse_complaint(**form.model_dump()), options)
 
 
 @router.post("/file", openapi_extra={"requestBody": _FILE})
 async def investigate_file(
-    site: ThisSite, request: Request, wishes: ReportParameters, name: Annotated[str, Query(max_length=255)] = "the file"
+    context: Context,
+    request: Request,
+    options: ReportParameters,
+    name: Annotated[str, Query(max_length=255)] = "the file",
 ) -> Response:
-    """The body is a help desk's CSV or xlsx file. `unread` lists the rows that could not be read, each with its cause.
+    """Assess the complaints in a help desk's CSV or xlsx file, which is the request's body.
 
-    Names, addresses and remarks are left out unless `personal` is set.
+    `unread` lists the rows that could not be read, each with its cause. Names, addresses and remarks are left out
+    unless `personal` is set.
     """
-    return await run_in_threadpool(_respond, site, Upload(name, await request.body()), wishes)
+    return await run_in_threadpool(_respond, context, ComplaintUpload(name, await request.body()), options)
 
 
-def _respond(site: Site, asked: Complaint | Upload, wishes: ReportQuery) -> Response:
-    store, question = site.open_store(), Question(asked, **wishes.model_dump())
+def _respond(context: DashboardContext, complaints: Complaint | ComplaintUpload, options: ReportQuery) -> Response:
+    """Run one investigation at a time, and beside a monitor in a process of its own."""
+    store, request = context.require_store(), InvestigationRequest(complaints, **options.model_dump())
     if not _ONE_AT_A_TIME.acquire(timeout=_WAIT_S):
         raise HTTPException(503, "Another investigation is under way. Try again in a minute.")
     try:
-        body = answer_apart(store.folder, question) if site.feeds.live and store.folder else answer(store, question)
+        body = (
+            answer_in_subprocess(store.folder, request)
+            if context.feeds.live and store.folder
+            else answer(store, request)
+        )
     finally:
         _ONE_AT_A_TIME.release()
-    saved = {"Content-Disposition": f'attachment; filename="guardband-report-{wishes.language}.{wishes.format}"'}
-    return Response(body, headers=None if wishes.format == "json" else saved, media_type=_MEDIA_TYPES[wishes.format])
+    attachment = {"Content-Disposition": f'attachment; filename="guardband-report-{options.language}.{options.format}"'}
+    return Response(
+        body, headers=None if options.format == "json" else attachment, media_type=_MEDIA_TYPES[options.format]
+    )

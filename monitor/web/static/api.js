@@ -1,11 +1,14 @@
 // Calls to the server. Addresses are relative, so the pages also work under a proxy's sub-path.
 
+// The language of the server's sentences. It stands before the # in the address, so that every link keeps it.
+export const language = new URLSearchParams(location.search).get("language") || "en";
+
 export function query(parameters) {
   const given = Object.entries(parameters).filter(([, value]) => value != null && value !== "");
   return given.length ? `?${new URLSearchParams(given)}` : "";
 }
 
-export const address = (path, parameters = {}) => `api/v1/${path}${query(parameters)}`;
+export const address = (path, parameters = {}) => `api/v1/${path}${query({ language, ...parameters })}`;
 
 export async function call(path, parameters, options) {
   const response = await fetch(address(path, parameters), options).catch(() => {

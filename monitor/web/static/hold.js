@@ -1,5 +1,6 @@
-// A hopping radio sees only a part of the band each second. This keeps the last that was seen of every bin.
+// A scanning radio observes only a part of the band each second. This holds the latest observation of every bin.
 
+// The period of the max-hold trace. It is as long as the server holds a channel's reading.
 export const MAX_HOLD_S = 30;
 
 // From the stream's runs of seen bins to whole arrays, with null between them.
@@ -11,7 +12,7 @@ export function unpacked({ low_hz, step_hz, bins, runs }) {
   return { low_hz, step_hz, mean_db, max_db };
 }
 
-// From sweeps, oldest first: the latest mean with its age, and the highest level lately, or else at that last look.
+// From sweeps, oldest first: the latest mean with its age, and the highest level lately, or else at that observation.
 export function heldSpectrum(sweeps) {
   const latest = sweeps.findLast((sweep) => sweep.spectrum);
   if (!latest) return null;

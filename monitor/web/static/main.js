@@ -9,7 +9,8 @@ import { investigatePage } from "./pages/investigate.js";
 import { networkPage } from "./pages/network.js";
 import { nowPage } from "./pages/now.js";
 import { banner } from "./parts.js";
-import { currentRoute } from "./route.js";
+import { adoptLanguage, currentRoute } from "./route.js";
+import { loadVocabulary } from "./vocabulary.js";
 
 const PAGES = {
   now: nowPage,
@@ -23,6 +24,7 @@ let leaving = new AbortController();
 
 async function navigate(event) {
   leaving.abort();
+  if (adoptLanguage()) return;
   const { signal } = (leaving = new AbortController());
   const { page, id, parameters } = currentRoute();
   // Each visit has its own root, so a slow answer for a page that was left shows nowhere.
@@ -30,7 +32,7 @@ async function navigate(event) {
   const focused = document.activeElement.id;
   show(main, root);
   try {
-    const site = await get("site");
+    const [site] = await Promise.all([get("site"), loadVocabulary()]);
     if (signal.aborted) return;
     const name = Object.hasOwn(PAGES, page) ? page : site.network && !parameters.station ? "network" : "now";
     parameters.station ??= site.station;

@@ -1,7 +1,8 @@
 // The pieces that every page is made of.
 
 import { h, svg } from "./dom.js";
-import { ORIGINS, STATES } from "./words.js";
+import { STATES } from "./states.js";
+import { hasTerm, stateWord, word } from "./vocabulary.js";
 
 const CIRCLE = "M10 1.5a8.5 8.5 0 1 0 .01 0z";
 const SYMBOLS = {
@@ -18,8 +19,13 @@ export function symbol(state) {
   return svg("svg", { class: "symbol", viewBox: "0 0 20 20", "aria-hidden": "true" }, shape);
 }
 
-export const badge = (state, word = STATES[state].word) => h(`span.badge.${STATES[state].tone}`, symbol(state), word);
-export const originMark = (origin) => origin in ORIGINS && h("span.badge.marked", ORIGINS[origin]);
+export const badge = (state, text = stateWord(state)) => h(`span.badge.${STATES[state].tone}`, symbol(state), text);
+export const originMark = (origin) =>
+  hasTerm("origin_mark", origin) && h("span.badge.marked", word("origin_mark", origin));
+
+// The items that are present, with a separator between each two. Unlike `join`, it keeps elements.
+export const separated = (items, separator) =>
+  items.filter(Boolean).flatMap((item, index) => (index ? [separator, item] : [item]));
 
 export function banner(state, title, explanation, ...marks) {
   const words = h("div.words", h("h1", { "aria-live": "polite" }, title), h("p", explanation));
@@ -69,10 +75,13 @@ export function table(label, columns, rows) {
 
 export const field = (label, name, attributes) => h("label", label, h("input", { name, ...attributes }));
 
+// `options` has a string or a word of the vocabulary for each value.
 export function choice(label, name, options, chosen) {
   // An object lists its numeric keys first, and the empty choice belongs at the top.
   const ordered = Object.entries(options).sort(([a], [b]) => (b === "") - (a === ""));
-  const items = ordered.map(([value, text]) => h("option", { value, selected: value === chosen }, text));
+  const items = ordered.map(([value, text]) =>
+    h("option", { value, selected: value === chosen, lang: text.lang }, text.textContent ?? text),
+  );
   return h("label", label, h("select", { name }, items));
 }
 

@@ -8,6 +8,13 @@ export function currentRoute() {
   return { page, id, parameters: Object.fromEntries(new URLSearchParams(search)) };
 }
 
+// Moves a `language` that was typed after the # to its place before it, and tells whether the address changes.
+export function adoptLanguage() {
+  const { language, ...others } = currentRoute().parameters;
+  if (language) location.replace(`${query({ language })}${location.hash.split("?")[0]}${query(others)}`);
+  return Boolean(language);
+}
+
 // Stays with the current station unless the parameters name another.
 export const link = (path, parameters = {}) =>
   `#/${path}${query({ station: currentRoute().parameters.station, ...parameters })}`;

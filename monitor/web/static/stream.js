@@ -2,6 +2,7 @@
 
 import { address } from "./api.js";
 
+// The server sends a `clock` event at least every 2 s, so this is three missed ones.
 const SILENT_MS = 7000;
 const RETRY_MS = 1000;
 

@@ -3,6 +3,7 @@ import json
 
 import httpx
 import pytest
+from prometheus_client.parser import text_string_to_metric_families
 
 from monitor.config.services import Web
 from monitor.store.store import open_store
@@ -33,9 +34,18 @@ class Served:
         assert response.status_code == 200, response.text
         return response.json()
 
+    def metrics(self):
+        """Return each sample's value, by its name and the values of its labels other than the station's."""
+        common = ("station", "origin")
+        return {
+            (sample.name, *(value for name, value in sorted(sample.labels.items()) if name not in common)): sample.value
+            for family in text_string_to_metric_families(self.http.get("metrics").text)
+            for sample in family.samples
+        }
+
     @contextlib.contextmanager
     def stream(self, **parameters):
-        """A function that returns the data of the next event of a name."""
+        """Open the stream, and yield a function that returns the data of the next event of a name."""
         with self.http.stream("GET", "api/v1/stream", params=parameters) as response:
             lines = response.iter_lines()
 
@@ -49,7 +59,7 @@ class Served:
 
 @pytest.fixture
 def serve(store):
-    """Starts dashboards on loopback. `web` holds settings of the [web] table."""
+    """Yield a function that starts a dashboard on loopback. `web` holds settings of the [web] table."""
     with contextlib.ExitStack() as stack:
 
         def start(store=store, web=None, **options):

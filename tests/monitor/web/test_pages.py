@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from monitor.store.stations import Setup
+from monitor.text.codes.hub import HubAlert
 from monitor.text.message import verbatim
 from monitor.web import feeds
 from tests.support import records
@@ -21,7 +22,7 @@ NO_SERVER = ("ERR_CONNECTION", "ERR_INCOMPLETE_CHUNKED_ENCODING", "ERR_EMPTY_RES
 
 @pytest.fixture(autouse=True)
 def slow_to_go_stale(monkeypatch):
-    """However slow the machine is, what a test has just sent stays fresh."""
+    """Keep what a test has just sent fresh, however slow the machine is."""
     monkeypatch.setattr(feeds, "_LIVE_STALE_S", 600)
     monkeypatch.setattr(feeds, "_STORED_STALE_S", 600)
 
@@ -67,7 +68,7 @@ def test_an_old_store_looks_stale_and_its_history_shows_the_gaps(serve, store, b
         expect(page.get_by_text("Simulated data")).to_be_visible()
 
         page.goto(f"{url}#/history?from=2020-03-02T18:00:00Z&to=2020-03-02T18:01:40Z")
-        expect(page.get_by_role("region", name="Channels over the span")).to_contain_text("40 %")
+        expect(page.get_by_role("region", name="Channels over the period")).to_contain_text("40 %")
         chart = page.get_by_role("figure", name="Channel 48")
         chart.locator(".u-over").hover()
         expect(chart).to_contain_text(re.compile(r"19:00:(49|50).*not watched"))
@@ -157,3 +158,63 @@ def test_the_network_view_places_ranks_and_leads_to_each_station(serve, store, b
         expect(headline(page)).to_have_text("Television is harmed on channel 48")
         page.get_by_label("Station").select_option("east")
         expect(page.get_by_role("article", name="Channel 48")).to_contain_text("Clear")
+
+
+WORDS = {
+    "fr": {
+        "network": "Stations où la télévision est dégradée : 1 sur 1",
+        "headline": "La télévision est dégradée sur le canal 48",
+        "sentence": "Elle a été arrêtée normalement.",
+        "card": ["Dégradé", "Émission hors bloc", "Orange, actif dans les mêmes millisecondes"],
+        "mask": ["Non conforme", "affaiblissement du trajet connu", "Données simulées"],
+        "alert": ["Le canal 48 est dégradé", "Aucun filtre côté téléviseur", "Bloc suspect : Orange"],
+    },
+    "nl": {
+        "network": "De televisie is gestoord bij 1 van 1 meetstation",
+        "headline": "De televisie is gestoord op kanaal 48",
+        "sentence": "Het is normaal afgesloten.",
+        "card": ["Gestoord", "Emissie buiten het blok", "Orange, actief in dezelfde milliseconden"],
+        "mask": ["Niet conform", "bekende trajectdemping", "Gesimuleerde gegevens"],
+        "alert": ["Kanaal 48 is gestoord", "Geen filter bij het televisietoestel", "Verdacht blok: Orange"],
+    },
+}
+
+
+@pytest.mark.parametrize(("language", "address"), [("fr", "?language=fr"), ("nl", "#/network?language=nl")])
+def test_a_language_in_the_address_is_shown_marked_and_kept_from_page_to_page(serve, store, browser, language, address):
+    # Any coded message will do, since the pages only pass sentences on.
+    coded, words = HubAlert.STATION_SILENT(last_state="stopped"), WORDS[language]
+    alert = records.alert(start=datetime.now(UTC), message=coded, evidence=(coded,), origin="simulated")
+    reading = records.harmed(reason=coded, evidence=(coded,), assumptions=(coded,))
+    mask = records.mask(windows=(records.window(margin_db=-9, reason=coded),), assumptions=(coded,))
+    store.write([fresh(origin="simulated", dtt=(reading,), mask=mask, alerts=(alert,), warnings=(coded,))])
+
+    with open_page(browser, serve(network=True).url + address) as page:
+        marked = page.locator(f"main [lang={language}]")
+
+        def expect_marked(*texts, sentences):
+            for text in texts:
+                expect(marked.filter(has_text=text).first).to_be_visible()
+            expect(marked.filter(has_text=words["sentence"])).to_have_count(sentences)
+            expect(page.get_by_role("main")).not_to_contain_text("fallen silent")
+
+        expect(headline(page)).to_have_text(words["network"])
+        page.get_by_role("link", name="Now").click()
+        # The explanation; the channel's reason, evidence and assumption; a warning; the mask's reason and assumption.
+        expect_marked(words["headline"], *words["card"], *words["mask"], sentences=7)
+        page.get_by_role("link", name="Open since").click()
+        expect_marked(*words["alert"], sentences=2)
+        page.get_by_role("link", name="History around it").click()
+        expect_marked(*words["card"][:2], words["mask"][0], sentences=1)
+        page.get_by_role("link", name="Alerts").click()
+        page.reload()
+        expect(headline(page)).to_have_text("Alerts")
+        expect_marked(words["card"][0], sentences=1)
+        page.get_by_role("link", name="Investigate").click()
+        expect(page.get_by_label("Language")).to_have_value(language)
+        assert urlsplit(page.url).query == f"language={language}"
+
+
+def test_a_page_in_an_unknown_language_says_which_there_are(serve, browser):
+    with open_page(browser, f"{serve().url}?language=de", tolerated=["422"]) as page:
+        expect(page.locator(".headline")).to_contain_text(re.compile("language.*'en', 'fr' or 'nl'"))

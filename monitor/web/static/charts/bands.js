@@ -1,7 +1,8 @@
 // The band plan and the masks' windows, drawn over a frequency axis in MHz.
 
-import { level, range } from "../format.js";
-import { STATES } from "../words.js";
+import { level, range, sentence } from "../format.js";
+import { STATES } from "../states.js";
+import { inLanguage, stateTerm } from "../vocabulary.js";
 import { box, label, line, px, spanOf, xOf, yOf } from "./paint.js";
 
 export const STRIP = 18;
@@ -65,19 +66,20 @@ export function limitPerBin(window, step_hz) {
     : window.limit_level_db - 10 * Math.log10((window.high_hz - window.low_hz) / step_hz);
 }
 
-// One strip for each mask, and each window's limit where a way to EIRP is known.
+// One strip for each mask, and each window's limit where the EIRP method gives one.
 export function drawMasks(u, masks, step_hz) {
   masks.forEach((windows, row) => {
     const top = px(STRIP * (row + 1));
     for (const window of windows) {
-      const { tone, sign, word } = STATES[window.verdict];
+      const { tone, sign } = STATES[window.verdict];
+      const verdict = stateTerm(window.verdict);
       const across = span(u, window);
       box(u, inset(across), top, px(STRIP - 2), tone, { not_measured: 0.08, fail: 0.4 }[window.verdict] ?? 0.2);
       label(
         u,
         across,
         top + px(STRIP / 2 - 0.5),
-        [`${sign} Mask: ${word.toLowerCase()}`, `${sign} ${word}`, sign],
+        [`${sign} Mask: ${verdict}`, `${sign} ${sentence(verdict)}`, sign],
         window.verdict === "fail" ? "text" : tone,
         true,
       );
@@ -101,9 +103,9 @@ export function whatLiesAt(hz, plan, masks = []) {
   return [
     channel && `TV channel ${channel.channel}`,
     block && `${block.holder} ${block.link}`,
-    ...windows.map(
-      (window) =>
-        `${range(window)}, limit ${level(window.limit_dbm, "dBm")} EIRP: ${STATES[window.verdict].word.toLowerCase()}`,
-    ),
+    ...windows.map((window) => [
+      `${range(window)}, limit ${level(window.limit_dbm, "dBm")} EIRP: `,
+      inLanguage(stateTerm(window.verdict)),
+    ]),
   ];
 }

@@ -2,6 +2,7 @@
 
 import { h, show } from "../dom.js";
 import { minus } from "../format.js";
+import { separated } from "../parts.js";
 import { colour } from "../theme.js";
 import { timeLabels } from "./time-axis.js";
 
@@ -123,10 +124,10 @@ export class Chart {
   }
 
   #read() {
-    const text = this.plot?.cursor.left >= 0 && this.options.readout(this.plot).filter(Boolean).join("  ·  ");
+    const parts = this.plot?.cursor.left >= 0 ? separated(this.options.readout(this.plot), "  ·  ") : [];
     const byKeyboard = this.frame.matches(":focus-visible");
-    this.readout.textContent = text || (byKeyboard ? HINT : "");
-    this.readout.classList.toggle("reading", Boolean(text));
+    show(this.readout, parts.length ? parts : byKeyboard && HINT);
+    this.readout.classList.toggle("reading", parts.length > 0);
     // Spoken only for whoever steers the cursor by keyboard.
     this.readout.ariaLive = byKeyboard ? "polite" : "off";
   }

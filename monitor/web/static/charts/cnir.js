@@ -30,7 +30,7 @@ export class CnirChart {
     this.view.addEventListener("change", () => this.#draw());
   }
 
-  show(sweeps, span, readings) {
+  show(sweeps, period, readings) {
     const channels = [...new Set(sweeps.flatMap((sweep) => Object.keys(sweep.cnir)))].sort();
     if (`${channels}` !== `${this.#channels}`) {
       const series = channels.map((channel, index) => ({
@@ -42,7 +42,7 @@ export class CnirChart {
       this.chart.setSeries(series.length ? series : [{ colour: "text" }]);
       this.chart.showKeys(series.length > 0 && key("Required", "bad", "dashed"));
     }
-    [this.#channels, this.#sweeps, this.view.whole] = [channels, sweeps, span];
+    [this.#channels, this.#sweeps, this.view.whole] = [channels, sweeps, period];
     this.#required = Object.fromEntries(
       readings
         .filter((reading) => channels.includes(`${reading.channel}`))

@@ -1,14 +1,16 @@
-// A channel's margin over a span of history, under a strip of its states. Time not watched is hatched.
+// A channel's margin over a period of history, under a strip of its states. Time not watched is hatched.
 
-import { duration, margin, moment, percent, seconds } from "../format.js";
-import { CAUSES, STATES } from "../words.js";
+import { duration, margin, moment, percent, seconds, sentence } from "../format.js";
+import { STATES } from "../states.js";
+import { stateTerm, stateWord, word } from "../vocabulary.js";
 import { Chart, cursorX, key, steppedRange } from "./chart.js";
 import { box, label, px, spanOf, threshold } from "./paint.js";
 
 const STRIP = 18;
+// Points closer than this touch. It is well under one result, and over the jitter of their times.
 const SEAM_S = 0.25;
+// A step counts as wholly watched if results cover this share of it.
 const WHOLLY = 0.9;
-const SIGNS = { clear: "✓", at_risk: "!", harmed: "✕", unknown: "?" };
 // The states also differ in height, so that a thin one is told without colour.
 const HEIGHTS = { clear: 0.35, unknown: 0.35, at_risk: 0.65, harmed: 1 };
 
@@ -50,7 +52,8 @@ export function marginChart(channel, items, view, signal) {
 }
 
 function drawState(u, state, stretches) {
-  const { tone, word } = STATES[state];
+  const { tone, sign } = STATES[state];
+  const name = sentence(stateTerm(state));
   for (const { from, to, partly } of stretches) {
     const [left, right] = spanOf(u, from, to);
     const wide = right - left > px(16);
@@ -66,13 +69,13 @@ function drawState(u, state, stretches) {
       tone,
       (wide ? 0.25 : 0.9) * (faint ? 0.4 : 1),
     );
-    const words = partly ? [`${word}, watched only in part`, `${word} in part`] : [word];
+    const words = partly ? [`${name}, watched only in part`, `${name} in part`] : [name];
     if (wide)
       label(
         u,
         [left, right],
         px(STRIP / 2 + 0.5),
-        [...words.map((text) => `${SIGNS[state]} ${text}`), SIGNS[state]],
+        [...words.map((text) => `${sign} ${text}`), sign],
         tone,
         true,
       );
@@ -106,11 +109,12 @@ function readout(points, time, reach_s) {
   const within = (reach) => points.find(({ from, to }) => from - reach <= time && time <= to + reach);
   const point = within(0) ?? within(reach_s);
   if (!point) return [moment(time), "not watched"];
+  const [cause] = Object.keys(point.cause_s);
   return [
     `${moment(point.from)}, ${duration(point.to - point.from)}`,
-    STATES[point.state].word,
+    stateWord(point.state),
     `worst ${margin(point.worst_margin_db)}, mean ${margin(point.margin_db)}`,
-    CAUSES[Object.keys(point.cause_s)[0]],
+    cause && word("cause", cause),
     `watched ${percent(Math.min(point.watched_s / (point.to - point.from), 1))}`,
   ];
 }

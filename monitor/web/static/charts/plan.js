@@ -1,11 +1,16 @@
 // The stations, placed by their coordinates. Each state has its own shape, and names go where there is room.
 
+import { language } from "../api.js";
 import { h, patch, svg } from "../dom.js";
+import { sentence } from "../format.js";
 import { link } from "../route.js";
-import { STATES } from "../words.js";
+import { STATES } from "../states.js";
+import { stateTerm } from "../vocabulary.js";
 
+// Of latitude, on a sphere of the Earth's mean radius, 6371 km.
 const KM_PER_DEGREE = 111.2;
 const MARGIN = 36;
+// With more stations than this in view, those without an alert are drawn small and unnamed.
 const CROWDED = 60;
 const DOT = "M0-4a4 4 0 1 0 .01 0z";
 const SHAPES = {
@@ -176,7 +181,7 @@ export class Plan {
           tabindex: -1,
           class: out ? quiet(station.state) && "quiet" : "faded",
         },
-        svg("title", {}, `${station.name}: ${STATES[station.state].word}`),
+        svg("title", { lang: language }, `${station.name}: ${sentence(stateTerm(station.state))}`),
         marker(station.state, `translate(${x.toFixed(1)} ${y.toFixed(1)}) scale(${size(station.state)})`),
       ),
     );

@@ -6,6 +6,7 @@ import { Chart, cursorX, key, steppedRange } from "./chart.js";
 import { box, runs, spanOf } from "./paint.js";
 import { View } from "./view.js";
 
+// The axes stretch by up to this much to take in the 694 MHz edge, and a mask's limit.
 const EDGE_NEARBY_MHZ = 10;
 const LIMIT_NEARBY_DB = 20;
 

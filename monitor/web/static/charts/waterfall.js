@@ -21,15 +21,17 @@ const RAMP = Array.from({ length: 256 }, (_, index) => {
   const [from, to] = STOPS.slice(Math.floor(place));
   return [...from.map((value, part) => value + (to[part] - value) * (place % 1)), 255];
 });
+// The longest gap between two spectra at a hub that is drawn as one row, and not as time that was not observed.
 const HUB_PERIOD_S = 25;
+// How long a bin's latest observation is drawn on, and how opaque it then is, out of 255.
 const HELD_S = 60;
 const HELD_ALPHA = 215;
 const GRADIENT = `linear-gradient(to right, ${STOPS.map((stop) => `rgb(${stop})`)})`;
 
 export class Waterfall {
-  #shown = { rows: [], span: [0, 1] };
+  #shown = { rows: [], period: [0, 1] };
 
-  // With `ago`, times count back from the end of the span; otherwise `yAxis` labels them.
+  // With `ago`, times count back from the end of the period; otherwise `yAxis` labels them.
   constructor({ site: { plan, network }, view, height, signal, yAxis, ago }) {
     this.merged_s = network ? HUB_PERIOD_S : 0;
     this.ago = ago;
@@ -41,7 +43,7 @@ export class Waterfall {
       xLabel: "MHz",
       series: [{ colour: "text" }],
       yAxis,
-      yRange: () => this.#shown.span.map((time) => time - this.#origin),
+      yRange: () => this.#shown.period.map((time) => time - this.#origin),
       over: (u) => {
         box(u, [u.bbox.left, u.bbox.left + u.bbox.width], u.bbox.top, u.bbox.height, "hatched");
         this.#paint(u);
@@ -53,11 +55,11 @@ export class Waterfall {
   }
 
   get #origin() {
-    return this.ago ? this.#shown.span[1] : 0;
+    return this.ago ? this.#shown.period[1] : 0;
   }
 
-  // rows: [{end_s, duration_s, spectrum}]. span: [from, to] in seconds.
-  show(given, span, unit) {
+  // rows: [{end_s, duration_s, spectrum}]. period: [from, to] in seconds.
+  show(given, period, unit) {
     // A hub gets one spectrum for all the seconds since the one before.
     const rows = given.map((row, index) => {
       const since_s = row.end_s - given[index - 1]?.end_s;
@@ -66,7 +68,7 @@ export class Waterfall {
         : row;
     });
     const limits = colourLimits(rows);
-    this.#shown = { rows, span, unit, limits };
+    this.#shown = { rows, period, unit, limits };
     this.chart.showKeys(
       limits &&
         h(
@@ -96,7 +98,7 @@ export class Waterfall {
           image.data.set(RAMP[Math.min(Math.max(Math.floor(share * 256), 0), 255)], at);
           seen_s[x] = end_s;
         } else if (end_s - seen_s[x] <= HELD_S) {
-          // Between a hopping radio's visits the last look stays, fainter.
+          // Between a scanning radio's dwells the latest observation stays, fainter.
           image.data.copyWithin(at, at - 4 * width, at - 4 * width + 3)[at + 3] = HELD_ALPHA;
         }
       }

@@ -4,13 +4,16 @@ import { address, get, send } from "../api.js";
 import { burstChart, burstSummary } from "../charts/bursts.js";
 import { SpectrumChart } from "../charts/spectrum.js";
 import { h, patch, show } from "../dom.js";
-import { iso, level, margin, moment, percent, range, seconds, sentence, zone } from "../format.js";
+import { iso, level, margin, moment, percent, range, seconds, zone } from "../format.js";
 import { action, banner, bullets, facts, originMark, panel, problemLine } from "../parts.js";
 import { link, refreshEvery } from "../route.js";
-import { CAUSES, KINDS, MEANINGS, alertState, suspectText } from "../words.js";
+import { alertState } from "../states.js";
+import { inLanguage, term, translated, word } from "../vocabulary.js";
 
 const REFRESH_MS = 2000;
+// A closed alert's recording is waited for this long.
 const EVIDENCE_WAIT_S = 10;
+// The link to History shows this much before and after the alert.
 const AROUND_S = 300;
 
 export async function alertPage({ root, site, id, parameters, signal }) {
@@ -29,8 +32,8 @@ export async function alertPage({ root, site, id, parameters, signal }) {
       banner(
         alertState(alert),
         titleOf(alert),
-        sentence(alert.message),
-        h("strong", sentence(alert.state)),
+        translated(alert.message),
+        h("strong", word("alert_state", alert.state)),
         originMark(alert.origin),
       ),
     );
@@ -77,34 +80,28 @@ export async function alertPage({ root, site, id, parameters, signal }) {
 }
 
 function titleOf({ kind, channel, severity, state }) {
-  if (kind !== "dtt_threat") return KINDS[kind];
-  return `Channel ${channel} ${state === "open" ? "is" : "was"} ${severity === "harmed" ? "harmed" : "at risk"}`;
+  if (kind !== "dtt_threat") return word("kind", kind);
+  return word("alert", `${state}_${severity ?? "at_risk"}`, { channel });
 }
 
 function explanation(alert) {
   const breach = alert.kind === "mask_breach" && alert.limit_dbm != null && alert.eirp_dbm != null;
+  const { cause, suspect } = alert;
+  const inMhz = ({ low_hz, high_hz }) => ({ low_mhz: low_hz / 1e6, high_mhz: high_hz / 1e6 });
+  const paragraph = (name, values) => h("p", word("alert", name, values));
   const parts = [
-    alert.cause && h("p", h("strong", `${CAUSES[alert.cause]}. `), MEANINGS[alert.cause]),
+    cause && h("p", h("strong", word("cause", cause), ". "), word("cause_meaning", cause)),
     breach &&
-      h(
-        "p",
-        `In ${range(alert)} the transmitter's own EIRP was at least ${level(alert.eirp_dbm, "dBm")}, against a limit of ${level(alert.limit_dbm, "dBm")}.`,
-      ),
-    alert.kind === "station_fault" &&
-      h(
-        "p",
-        "This is a fault of the station, not of a transmitter. What it reports during this time may be incomplete.",
-      ),
-    bullets(alert.evidence.map(sentence)),
-    alert.suspect &&
-      h(
-        "p",
-        h("strong", "Suspect: "),
-        `${suspectText(alert.suspect)} (uplink ${range(alert.suspect)}). This names no terminal, and proves no breach.`,
-      ),
-    alert.interrupted && h("p", "The monitor stopped while this alert was open, so its true end is not known."),
-    alert.kind === "dtt_threat" &&
-      h("p.muted.small", "The verdict holds at the station's antenna. A viewer elsewhere may fare better or worse."),
+      paragraph("breach", {
+        ...inMhz(alert),
+        eirp_dbm: +alert.eirp_dbm.toFixed(1),
+        limit_dbm: +alert.limit_dbm.toFixed(1),
+      }),
+    alert.kind === "station_fault" && paragraph("fault"),
+    bullets(alert.evidence.map(translated)),
+    suspect && paragraph("suspect", { ...inMhz(suspect), suspect: term("suspect", suspect.basis, suspect) }),
+    alert.interrupted && paragraph("interrupted"),
+    alert.kind === "dtt_threat" && h("p.muted.small", word("alert", "at_antenna")),
   ].filter(Boolean);
   return parts.length > 0 && panel("What this means", parts);
 }
@@ -113,6 +110,7 @@ function figuresOf(alert) {
   const given = (value, format, ...more) => value != null && format(value, ...more);
   return facts({
     Station: alert.station,
+    Fault: alert.fault && word("fault", alert.fault),
     Start: given(alert.start, moment),
     End: alert.state === "open" ? "Still open" : given(alert.end, moment),
     "Time zone": zone,
@@ -127,7 +125,8 @@ function figuresOf(alert) {
     Limit: given(alert.limit_dbm, level, "dBm"),
     "Own EIRP, at least": given(alert.eirp_dbm, level, "dBm"),
     Calibration:
-      alert.kind !== "station_fault" && (alert.calibration ?? (alert.level_unit === "dBm" ? "Calibrated" : "None")),
+      alert.kind !== "station_fault" &&
+      (alert.calibration ? inLanguage(alert.calibration) : alert.level_unit === "dBm" ? "Calibrated" : "None"),
     Alert: alert.id,
   });
 }

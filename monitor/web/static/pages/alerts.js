@@ -2,14 +2,16 @@
 
 import { get } from "../api.js";
 import { h, patch, show } from "../dom.js";
-import { UNKNOWN, duration, iso, localTime, margin, moment, plural, seconds, sentence, zone } from "../format.js";
+import { UNKNOWN, duration, iso, localTime, margin, moment, plural, seconds, zone } from "../format.js";
 import { action, badge, choice, field, originMark, problemLine, table } from "../parts.js";
 import { alertLink, go, refreshEvery } from "../route.js";
-import { CAUSES, KINDS, alertState } from "../words.js";
+import { alertState } from "../states.js";
+import { translated, word, wordsOf } from "../vocabulary.js";
 import { alertPage } from "./alert.js";
 
 const PAGE = 50;
 const REFRESH_MS = 3000;
+const KINDS = ["dtt_threat", "mask_breach", "station_fault"];
 const MARKS = {
   unacknowledged: { acknowledged: false },
   acknowledged: { acknowledged: true },
@@ -89,11 +91,11 @@ function filterForm(parameters, site) {
       "form.fields",
       { onsubmit: apply },
       site.stations.length > 1 && choice("Stations", "scope", { "": "This one", all: "All" }, parameters.scope),
-      select("Kind", "kind", KINDS),
+      select("Kind", "kind", wordsOf("kind", KINDS)),
       select("Channel", "channel", Object.fromEntries(site.plan.channels.map(({ channel }) => [channel, channel]))),
-      select("State", "state", { open: "Open", closed: "Closed" }),
+      select("State", "state", wordsOf("alert_state")),
       select("Marks", "marks", { unacknowledged: "Not acknowledged", acknowledged: "Acknowledged", pinned: "Pinned" }),
-      select("Data", "origin", { live: "Live", replay: "Replayed", recording: "Recordings", simulated: "Simulated" }),
+      select("Data", "origin", wordsOf("origin")),
       time("From", "from"),
       time("To", "to"),
       h("button.primary", { id: "apply-filter" }, "Apply"),
@@ -117,16 +119,18 @@ export function alertTable(alerts, withStation) {
       ["Lasted", lasted],
       ["Channel", (alert) => alert.channel ?? UNKNOWN, "number"],
       ["Margin", (alert) => margin(alert.margin_db), "number"],
-      ["Cause", (alert) => CAUSES[alert.cause] ?? UNKNOWN],
-      ["What happened", (alert) => [sentence(alert.message), " ", originMark(alert.origin)], "prose"],
+      ["Cause", causeOf],
+      ["What happened", (alert) => [translated(alert.message), " ", originMark(alert.origin)], "prose"],
       ["Marks", (alert) => h("span.muted.small", marks(alert).filter(Boolean).join(", "))],
     ],
     alerts,
   );
 }
 
+export const causeOf = ({ cause }) => (cause ? word("cause", cause) : UNKNOWN);
+
 function lasted(alert) {
-  if (alert.state === "open") return h("strong", "Open");
+  if (alert.state === "open") return h("strong", word("alert_state", "open"));
   return (
     (alert.interrupted ? "≥ " : "") +
     duration(alert.end && alert.start ? seconds(alert.end) - seconds(alert.start) : null)

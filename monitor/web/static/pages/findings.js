@@ -4,9 +4,10 @@ import { h } from "../dom.js";
 import { duration, margin, percent, plural } from "../format.js";
 import { badge, bullets, facts, originMark } from "../parts.js";
 import { link } from "../route.js";
-import { STATES } from "../words.js";
+import { STATES } from "../states.js";
 
-const LOOKS = { no_disturbance: "clear", undetermined: "unknown", no_data: "not_measured" };
+// The state in which a conclusion is drawn. Those not listed found a cause, and are drawn as harmed.
+const DRAWN_AS = { no_disturbance: "clear", undetermined: "unknown", no_data: "not_measured" };
 const OPEN_UP_TO = 3;
 const brussels = new Intl.DateTimeFormat("en-GB", {
   timeZone: "Europe/Brussels",
@@ -33,7 +34,7 @@ export function findings({ items, unread, ignored_columns }, lang, downloads) {
 
 function card(finding, lang, open) {
   const { channel, from, to, station, distance_m, origin } = finding;
-  const look = LOOKS[finding.conclusion] ?? "harmed";
+  const state = DRAWN_AS[finding.conclusion] ?? "harmed";
   const title = [
     finding.reference,
     `Channel ${channel}`,
@@ -43,11 +44,11 @@ function card(finding, lang, open) {
   const section = (heading, items) =>
     items.length > 0 && h("div", h("h3", heading), h("div", { lang }, bullets(items)));
   return h(
-    `article.panel.card.${STATES[look].tone}`,
+    `article.panel.card.${STATES[state].tone}`,
     h(
       "div.row.spread",
       h("h2", title.filter(Boolean).join(" · ")),
-      h("div.row", { lang }, originMark(origin), badge(look, finding.headline)),
+      h("div.row", { lang }, originMark(origin), badge(state, finding.headline)),
     ),
     h("p", { lang }, finding.reason),
     h(

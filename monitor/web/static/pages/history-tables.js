@@ -1,13 +1,13 @@
 // The tables of the History page.
 
 import { UNKNOWN, duration, level, margin, percent, range, sentence } from "../format.js";
-import { badge, panel, table } from "../parts.js";
-import { CAUSES } from "../words.js";
+import { badge, panel, separated, table } from "../parts.js";
+import { word } from "../vocabulary.js";
 
 const WORST_FIRST = ["harmed", "at_risk", "unknown", "clear"];
 const total = (items, pick) => items.reduce((sum, item) => sum + (pick(item) ?? 0), 0);
 
-export function channelSummary(byChannel, span_s) {
+export function channelSummary(byChannel, period_s) {
   const shareIn =
     (state) =>
     ([, items]) =>
@@ -16,11 +16,11 @@ export function channelSummary(byChannel, span_s) {
           total(items, (item) => total(Object.values(item.state_s), Number)),
       );
   return table(
-    "Channels over the span",
+    "Channels over the period",
     [
       ["Channel", ([channel]) => channel],
       ["At worst", ([, items]) => badge(WORST_FIRST.find((state) => items.some((item) => item.state === state)))],
-      ["Watched", ([, items]) => percent(Math.min(total(items, (item) => item.watched_s) / span_s, 1)), "number"],
+      ["Watched", ([, items]) => percent(Math.min(total(items, (item) => item.watched_s) / period_s, 1)), "number"],
       ["Of which clear", shareIn("clear"), "number"],
       ["Cannot tell", shareIn("unknown"), "number"],
       ["At risk", shareIn("at_risk"), "number"],
@@ -39,12 +39,22 @@ function worstMargin(items) {
 }
 
 function causes(items) {
-  const times = Object.keys(CAUSES).map((cause) => [cause, total(items, (item) => item.cause_s[cause])]);
+  const found = new Set(items.flatMap((item) => Object.keys(item.cause_s)));
+  const times = [...found].map((cause) => [cause, total(items, (item) => item.cause_s[cause])]);
   const named = times.filter(([, time_s]) => time_s > 0).sort((a, b) => b[1] - a[1]);
-  return named.map(([cause, time_s]) => `${CAUSES[cause]} (${duration(time_s)})`).join(", ") || UNKNOWN;
+  const entries = named.map(([cause, time_s]) => [word("cause", cause), ` (${duration(time_s)})`]);
+  return entries.length ? separated(entries, ", ") : UNKNOWN;
 }
 
-export function levelTables(items) {
+// What a range is for: a television channel, an operator's block, or a band that the user named.
+function useOf({ kind, name, low_hz }, plan) {
+  if (kind === "band") return "Band";
+  if (kind !== "television") return word("kind", kind, { holder: name });
+  const { channel } = plan.channels.find((part) => part.low_hz <= low_hz && low_hz < part.high_hz) ?? {};
+  return channel ? word("kind", kind, { channel }) : sentence(name);
+}
+
+export function levelTables(items, plan) {
   const rows = items
     .flatMap((item) => item.levels.map((row) => ({ ...row, unit: item.provenance.level_unit })))
     .sort((a, b) => a.low_hz - b.low_hz);
@@ -75,7 +85,7 @@ export function levelTables(items) {
           "Occupancy and bands",
           [
             ["Range", range],
-            ["Use", (row) => sentence(row.kind === "television" ? row.name : `${row.name} ${row.kind}`.trim())],
+            ["Use", (row) => useOf(row, plan)],
             ["In use", (row) => percent(row.occupied), "number"],
             ["Mean", (row) => level(row.mean_db, row.unit), "number"],
             ["Peak", (row) => level(row.peak_db, row.unit), "number"],

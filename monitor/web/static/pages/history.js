@@ -1,4 +1,4 @@
-// History: any span, with the time not watched shown as gaps. Zooming in time asks the server again.
+// History: any period, with the time not watched shown as gaps. Zooming in time asks the server again.
 
 import { get } from "../api.js";
 import { marginChart } from "../charts/margins.js";
@@ -10,6 +10,7 @@ import { h, show } from "../dom.js";
 import { duration, iso, localTime, moment, seconds, zone } from "../format.js";
 import { field, originMark, panel, problemLine } from "../parts.js";
 import { go, link } from "../route.js";
+import { word } from "../vocabulary.js";
 import { alertTable } from "./alerts.js";
 import { channelSummary, levelTables } from "./history-tables.js";
 
@@ -40,11 +41,12 @@ const TIME_STEPS_S = [
   43200,
   ...[1, 2, 7, 14, 61, 183, 732].map((days) => days * DAY_S),
 ];
-const ORIGIN_NAMES = { live: "Live", replay: "Replayed", recording: "Recordings", simulated: "Simulated" };
+// Of those that a period holds, the first is shown unless the user chooses another.
+const ORIGINS = ["live", "replay", "recording", "simulated"];
 const SHOWN_ALERTS = 10;
 
 // A view of time in which zooming and panning go to a new address.
-class SpanView extends View {
+class PeriodView extends View {
   zoomTo(low, high) {
     const width = Math.min(Math.max(high - low, this.narrowest), 3650 * DAY_S);
     const from = Math.round((low + high - width) / 2);
@@ -60,8 +62,8 @@ export async function historyPage({ root, site, parameters, signal }) {
   const known = (await get("stations")).items;
   const station = known.find(({ name }) => name === parameters.station) ?? (parameters.station ? null : known[0]);
   if (!station) return show(root, panel("History", h("p.muted", "Nothing has been stored for this station yet.")));
-  const span = chosenSpan(parameters, station);
-  const asked = { station: station.name, from: iso(span[0]), to: iso(span[1]) };
+  const period = chosenPeriod(parameters, station);
+  const asked = { station: station.name, from: iso(period[0]), to: iso(period[1]) };
   const [channels, spectrum] = await Promise.all([
     get("history/channels", { ...asked, points: 600 }),
     get("history/spectra", asked),
@@ -69,7 +71,7 @@ export async function historyPage({ root, site, parameters, signal }) {
 
   // Measured and simulated data are never drawn as one.
   const present = new Set([...channels.items, ...spectrum.items].map((item) => item.provenance.origin));
-  const origins = Object.keys(ORIGIN_NAMES).filter((origin) => present.has(origin));
+  const origins = ORIGINS.filter((origin) => present.has(origin));
   const origin = present.has(parameters.origin) ? parameters.origin : origins[0];
   const ofOrigin = ({ items }) => items.filter((item) => item.provenance.origin === origin);
   const head = h(
@@ -77,10 +79,10 @@ export async function historyPage({ root, site, parameters, signal }) {
     h(
       "div.row",
       h("h1", "History"),
-      h("span.muted", `${moment(span[0])} to ${moment(span[1])} (${zone})`),
+      h("span.muted", `${moment(period[0])} to ${moment(period[1])} (${zone})`),
       originMark(origin),
     ),
-    spanForm(span, parameters, origins, origin),
+    periodForm(period, parameters, origins, origin),
   );
   if (!origin) return show(root, h("div.stack", head, unwatched(station)));
 
@@ -90,7 +92,7 @@ export async function historyPage({ root, site, parameters, signal }) {
     get("events", { ...asked, origin, limit: SHOWN_ALERTS }),
   ]);
   if (signal.aborted) return;
-  const view = Object.assign(new SpanView(span, 10), { origin: parameters.origin });
+  const view = Object.assign(new PeriodView(period, 10), { origin: parameters.origin });
   const byChannel = Object.entries(Object.groupBy(ofOrigin(channels), (item) => item.channel));
   show(
     root,
@@ -100,7 +102,7 @@ export async function historyPage({ root, site, parameters, signal }) {
       byChannel.length > 0 &&
         panel(
           "Television",
-          channelSummary(byChannel, span[1] - span[0]),
+          channelSummary(byChannel, period[1] - period[0]),
           byChannel.map(([channel, items]) => marginChart(channel, items, view, signal)),
           h(
             "p.muted.small",
@@ -110,7 +112,7 @@ export async function historyPage({ root, site, parameters, signal }) {
       spectra(
         ofOrigin(spectrum),
         rows.items,
-        span,
+        period,
         byChannel.map(([channel]) => +channel),
         site,
         signal,
@@ -119,15 +121,15 @@ export async function historyPage({ root, site, parameters, signal }) {
         panel(
           "Alerts",
           alertTable(alerts.items),
-          alerts.next_cursor && h("a", { href: link("alerts", { ...asked, origin }) }, "All alerts in this span"),
+          alerts.next_cursor && h("a", { href: link("alerts", { ...asked, origin }) }, "All alerts in this period"),
         ),
-      levelTables(levels.items),
+      levelTables(levels.items, site.plan),
     ),
   );
 }
 
 // With nothing asked for: the last hour, or the last that was stored if that hour is empty.
-function chosenSpan({ from, to, last }, { last_seen }) {
+function chosenPeriod({ from, to, last }, { last_seen }) {
   if (from && to) return [seconds(from), seconds(to)];
   const now = Math.ceil(Date.now() / 1000);
   const length = +last || PRESETS["1 hour"];
@@ -135,7 +137,7 @@ function chosenSpan({ from, to, last }, { last_seen }) {
   return [end - length, end];
 }
 
-function spanForm(span, parameters, origins, origin) {
+function periodForm(period, parameters, origins, origin) {
   function apply(event) {
     event.preventDefault();
     const { from, to } = Object.fromEntries(new FormData(event.target));
@@ -157,16 +159,16 @@ function spanForm(span, parameters, origins, origin) {
         option(`last-${last}`, text, +parameters.last === last, { last, origin: parameters.origin }),
       ),
     ),
-    time("From", "from", span[0]),
-    time("To", "to", span[1]),
-    h("button", { id: "show-span" }, "Show"),
+    time("From", "from", period[0]),
+    time("To", "to", period[1]),
+    h("button", { id: "show-period" }, "Show"),
     problem,
     origins.length > 1 &&
       h(
         "div.row.zoom",
         { role: "group", "aria-label": "Kind of data" },
         origins.map((name) =>
-          option(`origin-${name}`, ORIGIN_NAMES[name], name === origin, { ...parameters, origin: name }),
+          option(`origin-${name}`, word("origin", name), name === origin, { ...parameters, origin: name }),
         ),
       ),
   );
@@ -174,11 +176,11 @@ function spanForm(span, parameters, origins, origin) {
 
 function unwatched({ last_seen }) {
   const latest = last_seen && h("a", { href: link("history") }, `Go to the last result, of ${moment(last_seen)}`);
-  return panel("Not watched", h("p", "Nothing was stored for this span, so nothing can be said of it. ", latest));
+  return panel("Not watched", h("p", "Nothing was stored for this period, so nothing can be said of it. ", latest));
 }
 
 // Levels in different units cannot share a scale, so each unit has its own charts.
-function spectra(wholes, rows, span, channels, site, signal) {
+function spectra(wholes, rows, period, channels, site, signal) {
   const newestOfEachUnit = new Map(wholes.map((whole) => [whole.provenance.level_unit, whole]));
   return [...newestOfEachUnit].map(([unit, whole]) => {
     const chart = new SpectrumChart(
@@ -199,7 +201,7 @@ function spectra(wholes, rows, span, channels, site, signal) {
       spectrum: row.spectrum,
     });
     chart.show({ spectrum: whole.spectrum, unit, channels });
-    waterfall.show(rows.filter((row) => row.provenance.level_unit === unit).map(timed), span, unit);
+    waterfall.show(rows.filter((row) => row.provenance.level_unit === unit).map(timed), period, unit);
     return h("section.panel", chart.element, waterfall.element);
   });
 }

@@ -1,19 +1,15 @@
-// Investigate: one complaint or a help desk's file, weighed against the record.
+// Investigate: one complaint or a help desk's file, assessed against the record.
 
-import { call } from "../api.js";
+import { call, language } from "../api.js";
 import { h, show } from "../dom.js";
 import { action, choice, field, problemLine } from "../parts.js";
+import { wordsOf } from "../vocabulary.js";
 import { findings } from "./findings.js";
 
 const ZONE = "Europe/Brussels";
+// The server's own limit, in monitor/web/guard.py.
 const LARGEST_FILE = 5 * 1024 * 1024;
 const LANGUAGES = { en: "English", fr: "Français", nl: "Nederlands" };
-const RECEPTIONS = {
-  "": "Not known",
-  rooftop: "Rooftop antenna",
-  "portable-outdoor": "Portable, outdoors",
-  "portable-indoor": "Portable, indoors",
-};
 
 export function investigatePage({ root, site, parameters }) {
   const [problem, status, results] = [problemLine(), h("span.muted", { role: "status" }), h("div.stack")];
@@ -34,7 +30,7 @@ export function investigatePage({ root, site, parameters }) {
     }),
     time("From", "from"),
     time("To", "to"),
-    choice("Reception", "reception", RECEPTIONS),
+    choice("Reception", "reception", { "": "Not known", ...wordsOf("reception") }),
     field("Position, if known", "position", { size: 14, placeholder: "50.85, 4.35" }),
   );
   const many = h(
@@ -55,18 +51,19 @@ export function investigatePage({ root, site, parameters }) {
 
   async function ask(request, format, doing) {
     status.textContent = doing;
-    return call(request.path, { ...request.wishes, format }, request.options).finally(() => (status.textContent = ""));
+    const answered = call(request.path, { ...request.parameters, format }, request.options);
+    return answered.finally(() => (status.textContent = ""));
   }
 
   async function submit({ target }) {
     show(results);
     const request = await requestFrom(new FormData(target));
-    const answer = await (await ask(request, "json", "Weighing the record…")).json();
+    const answer = await (await ask(request, "json", "Assessing the record…")).json();
     const report = (format) => action(problem, async () => save(await ask(request, format, "Writing the report…")));
     const downloads = ["pdf", "html"].map((format) =>
       h("button", { onclick: report(format) }, `Report as ${format.toUpperCase()}`),
     );
-    show(results, findings(answer, request.wishes.language, downloads));
+    show(results, findings(answer, request.parameters.language, downloads));
   }
 
   const source = (value, text) =>
@@ -86,7 +83,7 @@ export function investigatePage({ root, site, parameters }) {
     h(
       "div.fields",
       site.stations.length > 1 && choice("Station", "station", stations, parameters.channel && parameters.station),
-      choice("Language of the answer", "language", LANGUAGES),
+      choice("Language of the answer", "language", LANGUAGES, language),
       h("button.primary", "Investigate"),
       status,
     ),
@@ -107,12 +104,12 @@ function typedTime(time) {
 }
 
 async function requestFrom(form) {
-  const { file, source, station, language, personal, ...typed } = Object.fromEntries(form);
-  const wishes = { station, language, personal: Boolean(personal) };
+  const { file, source, station, language: chosen, personal, ...typed } = Object.fromEntries(form);
+  const parameters = { station, language: chosen, personal: Boolean(personal) };
   if (source === "one") {
     return {
       path: "investigations",
-      wishes,
+      parameters,
       options: { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(typed) },
     };
   }
@@ -121,7 +118,7 @@ async function requestFrom(form) {
   // Read now, so that the report is of the same bytes as the findings.
   return {
     path: "investigations/file",
-    wishes: { ...wishes, name: file.name },
+    parameters: { ...parameters, name: file.name },
     options: { method: "POST", body: await file.arrayBuffer() },
   };
 }

@@ -1,14 +1,17 @@
 // The network: every station by state, on a plan and in a table, and the incidents that several of them saw.
 
-import { get } from "../api.js";
+import { get, language } from "../api.js";
 import { Plan, markerKey } from "../charts/plan.js";
 import { h, patch, show } from "../dom.js";
-import { UNKNOWN, duration, level, margin, moment, plural, seconds } from "../format.js";
+import { UNKNOWN, duration, level, margin, moment, seconds } from "../format.js";
 import { badge, banner, field, originMark, panel, table } from "../parts.js";
 import { alertLink, link, refreshEvery } from "../route.js";
-import { CAUSES, STATES, alertState } from "../words.js";
+import { alertState } from "../states.js";
+import { stateTerm, stateWord, term, word } from "../vocabulary.js";
+import { causeOf } from "./alerts.js";
 
 const REFRESH_MS = 5000;
+// A large network is asked for less often, since each answer costs the hub more.
 const REFRESH_MS_PER_STATION = 20;
 const WORST_FIRST = ["harmed", "at_risk", "breach", "silent", "fault", "no_results", "no_alert"];
 const SHOWN_INCIDENTS = 20;
@@ -81,17 +84,12 @@ function headlineOf(stations) {
     return banner("unknown", "No station has been heard yet", "Start one with guardband watch --mqtt URL.");
   const counts = Object.groupBy(stations, (station) => station.state);
   const { state } = stations[0];
-  const some = `${counts[state].length} of ${plural(stations.length, "station")}`;
-  const title =
-    {
-      harmed: `Television is harmed at ${some}`,
-      at_risk: `Television is at risk at ${some}`,
-      no_alert: `No alert is open at ${stations.length === 1 ? "the station" : `any of the ${stations.length} stations`}`,
-    }[state] ?? `${STATES[state].word}: ${some}`;
-  const deaf = (counts.silent?.length ?? 0) + (counts.no_results?.length ?? 0);
-  const explanation = deaf
-    ? `Nothing can be said for ${plural(deaf, "station")}, silent or without a recent result.`
-    : "Every station is reporting.";
+  const count = stations.length;
+  const share = term("network", "share", { some: counts[state].length, count });
+  const phrase = ["harmed", "at_risk", "no_alert"].includes(state) ? state : "other_state";
+  const title = word("network", phrase, { share, count, state: stateTerm(state) });
+  const unheard = (counts.silent?.length ?? 0) + (counts.no_results?.length ?? 0);
+  const explanation = unheard ? word("network", "not_reporting", { count: unheard }) : word("network", "all_reporting");
   return banner(state, title, explanation, [...new Set(stations.map((station) => station.origin))].map(originMark));
 }
 
@@ -102,7 +100,8 @@ function stateChips(stations, pressed) {
       "button.chip",
       { name: "state", value: state, "aria-pressed": `${state === pressed}` },
       markerKey(state),
-      `${STATES[state].word} `,
+      stateWord(state),
+      " ",
       h("strong", length),
     ),
   );
@@ -113,7 +112,11 @@ function stationTable(stations, now_s) {
     alerts
       .slice(0, 3)
       .map((alert) => [
-        h("a", { href: alertLink(alert), title: alert.message }, alert.channel ? `Ch. ${alert.channel}` : "Alert"),
+        h(
+          "a",
+          { href: alertLink(alert), title: alert.message, lang: language },
+          h("span", { lang: "en" }, alert.channel ? `Ch. ${alert.channel}` : "Alert"),
+        ),
         " ",
       ]);
   return table(
@@ -168,7 +171,7 @@ function incidentPanels({ items, total }, pressed) {
             ["Level", (alert) => level(alert.worst_db, alert.level_unit), "number"],
             ["Margin", (alert) => margin(alert.margin_db), "number"],
             ["Alert", (alert) => badge(alertState(alert))],
-            ["Cause", (alert) => CAUSES[alert.cause] ?? UNKNOWN],
+            ["Cause", causeOf],
             ["Suspect", (alert) => alert.suspect?.holder ?? UNKNOWN],
           ],
           members,

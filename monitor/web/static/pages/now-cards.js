@@ -2,14 +2,17 @@
 
 import { h } from "../dom.js";
 import { UNKNOWN, clock, count, duration, level, margin, percent, plural, range, sentence } from "../format.js";
-import { badge, bullets, facts, figures, panel, table } from "../parts.js";
+import { badge, bullets, facts, figures, panel, separated, table } from "../parts.js";
 import { alertLink } from "../route.js";
-import { CAUSES, STATES, WAYS, alertState, suspectText } from "../words.js";
+import { STATES, alertState } from "../states.js";
+import { inLanguage, translated, word } from "../vocabulary.js";
 
 const seenAgo = (age_s) => (age_s == null ? "Not lately" : age_s > 0 ? `${duration(age_s)} ago` : "Now");
 
 export function channelCard({ reading, state, age_s, watched, alert }, unit) {
-  const signal = reading.on_air ? (reading.standard?.toUpperCase() ?? "On air") : reading.on_air === false && "Vacant";
+  const signal = reading.on_air
+    ? (reading.standard?.toUpperCase() ?? "On air")
+    : reading.on_air === false && word("state", "vacant");
   const suspect = alert?.suspect ?? reading.suspect;
   const cause = alert?.cause ?? reading.cause;
   return h(
@@ -20,7 +23,7 @@ export function channelCard({ reading, state, age_s, watched, alert }, unit) {
       h(
         "div.row",
         h("h2", `Channel ${reading.channel}`),
-        h("span.muted.small", [signal, reading.slice && "slice only"].filter(Boolean).join(", ")),
+        h("span.muted.small", separated([signal, reading.slice && word("state", "slice")], " · ")),
       ),
       badge(state),
     ),
@@ -32,8 +35,8 @@ export function channelCard({ reading, state, age_s, watched, alert }, unit) {
       Watched: h("span", { title: "Share of the last minute" }, percent(watched)),
     }),
     facts({
-      Cause: cause && h("strong", CAUSES[cause]),
-      Suspect: suspect && suspectText(suspect),
+      Cause: cause && h("strong", word("cause", cause)),
+      Suspect: suspect && word("suspect", suspect.basis, suspect),
       Alert: alert && h("a", { href: alertLink(alert) }, alert.start ? `Open since ${clock(alert.start)}` : "Open"),
       "Last seen": age_s !== 0 && seenAgo(age_s),
     }),
@@ -42,12 +45,12 @@ export function channelCard({ reading, state, age_s, watched, alert }, unit) {
       h("summary", "Why"),
       h(
         "div.stack",
-        h("p", sentence(reading.reason)),
-        bullets([...reading.evidence, ...reading.assumptions].map(sentence)),
+        h("p", translated(reading.reason)),
+        bullets([...reading.evidence, ...reading.assumptions].map(translated)),
         facts({
           Mode: reading.mode,
           Signal: reading.signal,
-          Reception: reading.reception,
+          Reception: reading.reception && word("reception", reading.reception),
           "Required C/N": reading.required_cn_db != null && level(reading.required_cn_db),
           "Median C/(N+I)": reading.cnir_db != null && level(reading.cnir_db),
           "Filter needed": reading.filter_db != null && level(reading.filter_db),
@@ -64,7 +67,7 @@ export function otherAlerts(result) {
   return open.map((alert) =>
     h(
       `div.panel.card.${STATES[alertState(alert)].tone}`,
-      h("div.row", badge(alertState(alert)), h("a", { href: alertLink(alert) }, sentence(alert.message))),
+      h("div.row", badge(alertState(alert)), h("a", { href: alertLink(alert) }, translated(alert.message))),
     ),
   );
 }
@@ -103,17 +106,17 @@ export function healthPanel(result) {
       Source: !result.radios.some((radio) => radio.name === result.source) && result.source,
       Levels: calibrationText(result),
       "Referred to": result.reference_gain_db != null && `${level(result.reference_gain_db)} gain`,
-      Calibration: result.calibration,
+      Calibration: result.calibration && inLanguage(result.calibration),
       Dropped: result.dropped_samples ? badge("at_risk", plural(result.dropped_samples, "sample")) : "No samples",
       Overflows: count(result.overflows),
     }),
-    result.warnings.map((warning) => h("p.note.small", badge("at_risk", "Warning"), " ", sentence(warning))),
+    result.warnings.map((warning) => h("p.note.small", badge("at_risk", "Warning"), " ", translated(warning))),
     result.coverage.length > 0 &&
       h("details.small", h("summary", "What is watched"), table("Coverage", coverage, result.coverage)),
   );
 }
 
-export function maskPanel({ reading, windows }, unit) {
+export function maskPanel({ reading, label, windows }, unit) {
   const measured = windows.filter((window) => window.reading.verdict !== "not_measured");
   const columns = [
     ["Window", (held) => range(held.reading)],
@@ -127,19 +130,20 @@ export function maskPanel({ reading, windows }, unit) {
     ["Margin", (held) => margin(held.reading.margin_db), "number"],
     ["Table", (held) => held.reading.table],
     ["Seen", (held) => seenAgo(held.age_s)],
-    ["Reason", (held) => sentence(held.reading.reason), "prose"],
+    ["Reason", (held) => translated(held.reading.reason), "prose"],
   ];
-  const way = reading.way in WAYS ? `EIRP from ${WAYS[reading.way]}.` : "No way to EIRP is known.";
   return panel(
-    `Mask: ${reading.name}`,
+    ["Mask: ", inLanguage(label)],
     h(
       "p.muted.small",
-      `${sentence(reading.kind.replace("-", " "))}, ${range({ low_hz: reading.block_low_hz, high_hz: reading.block_high_hz })}. ${way} `,
-      `${measured.length} of ${windows.length} windows measured.`,
+      word("kind", reading.kind),
+      `, ${range({ low_hz: reading.block_low_hz, high_hz: reading.block_high_hz })}. `,
+      word("eirp_method", reading.way),
+      ` ${measured.length} of ${windows.length} windows measured.`,
     ),
     measured.length > 0 && table(`Windows of ${reading.name}`, columns, measured),
     reading.assumptions.length > 0 &&
-      h("details.small", h("summary", "Assumptions"), bullets(reading.assumptions.map(sentence))),
+      h("details.small", h("summary", "Assumptions"), bullets(reading.assumptions.map(translated))),
   );
 }
 

@@ -4,13 +4,15 @@ import { CnirChart } from "../charts/cnir.js";
 import { SpectrumChart } from "../charts/spectrum.js";
 import { Waterfall } from "../charts/waterfall.js";
 import { h, patch, show } from "../dom.js";
-import { duration, minus, moment, sentence } from "../format.js";
+import { duration, minus, moment } from "../format.js";
 import { MAX_HOLD_S, heldSpectrum, unpacked } from "../hold.js";
 import { badge, banner, originMark } from "../parts.js";
 import { follow } from "../stream.js";
+import { translated } from "../vocabulary.js";
 import { bandsPanel, calibrationText, channelCard, healthPanel, maskPanel, otherAlerts } from "./now-cards.js";
 
-const SPAN_S = 120;
+// The charts show this much, which is what the server keeps.
+const PERIOD_S = 120;
 
 export function nowPage({ root, site, parameters, signal }) {
   const [headline, alerts, cards, health, tables] = ["div", "div.stack", "div.stack", "div.later", "div.stack"].map(
@@ -48,7 +50,7 @@ export function nowPage({ root, site, parameters, signal }) {
       sweep(sweep) {
         // After a reconnection the server sends again what it has.
         const before = (old) =>
-          old.end_s < sweep.end_s && old.end_s > sweep.end_s - SPAN_S && old.level_unit === sweep.level_unit;
+          old.end_s < sweep.end_s && old.end_s > sweep.end_s - PERIOD_S && old.level_unit === sweep.level_unit;
         live.sweeps = [
           ...live.sweeps.filter(before),
           { ...sweep, spectrum: sweep.spectrum && unpacked(sweep.spectrum) },
@@ -99,14 +101,15 @@ function headlineOf({ connected, outlook, result, end_s, fresh_s, stale_after_s 
   const age_s = performance.now() / 1000 - fresh_s;
   const stale = Boolean(lost) || !(age_s <= stale_after_s);
   const marks = [originMark(result.origin), h("span.muted.small", `${calibrationText(result)} · ${moment(end_s)}`)];
+  const headline = translated(outlook.headline);
   if (!stale)
     return {
       title: outlook.headline,
       stale,
-      element: banner(outlook.state, outlook.headline, sentence(outlook.explanation), marks),
+      element: banner(outlook.state, headline, translated(outlook.explanation), marks),
     };
   const title = lost || "Not being watched now";
-  const last = `The last result is ${duration(Math.max(Math.round(age_s), 1))} old. It said: “${outlook.headline}”.`;
+  const last = [`The last result is ${duration(Math.max(Math.round(age_s), 1))} old. It said: “`, headline, "”."];
   return { title, stale, element: banner("stale", title, last, badge("stale", "Stale data"), marks) };
 }
 
@@ -120,8 +123,8 @@ function liveCharts(site, signal) {
     const held = heldSpectrum(sweeps);
     const oldest_s = held?.age_s.reduce((oldest, age_s) => Math.max(oldest, age_s), 0);
     const readings = outlook.channels.map((channel) => channel.reading);
-    // The span grows with the data, so that a monitor just started does not show a sliver.
-    const span = [end_s - [30, 60, SPAN_S].find((span_s) => span_s >= end_s - sweeps[0].end_s), end_s];
+    // The period grows with the data, so that a monitor just started does not show a sliver.
+    const period = [end_s - [30, 60, PERIOD_S].find((period_s) => period_s >= end_s - sweeps[0].end_s), end_s];
     spectrum.show({
       spectrum: held,
       unit: result.level_unit,
@@ -131,10 +134,10 @@ function liveCharts(site, signal) {
     });
     waterfall.show(
       sweeps.filter((sweep) => sweep.spectrum),
-      span,
+      period,
       result.level_unit,
     );
-    cnir.show(sweeps, span, readings);
+    cnir.show(sweeps, period, readings);
   }
 
   return { element: h("section.panel", spectrum.element, waterfall.element, cnir.element), show: showLive };

@@ -1,17 +1,21 @@
 """From a station's outbox to a hub's store, through a real broker."""
 
+import contextlib
 import json
 import random
 import zlib
 from dataclasses import replace
 
+import httpx
 import pytest
 
-from monitor.config.services import Mqtt
+from monitor.config.services import Mqtt, Web
 from monitor.outputs.mqtt import protocol
 from monitor.store.codec import encode
 from monitor.store.history import HistoryQuery
 from monitor.store.store import open_store
+from monitor.text.codes.dashboard import ChannelList
+from monitor.web.server import Dashboard
 from tests.support import records
 from tests.support.command import wait_for
 from tests.support.network import client, hub, mqtt_for, station
@@ -77,6 +81,7 @@ def test_what_a_stopped_station_could_not_send_goes_at_its_next_start(broker, st
 
 def test_closing_sends_the_seconds_that_were_held_back(broker, store, tmp_path, monkeypatch):
     monkeypatch.setattr("monitor.outputs.mqtt.publisher.FLUSH_S", 30)
+    monkeypatch.setattr("monitor.outputs.mqtt.sender.LONGEST_HOLD_S", 3600)
     mqtt = mqtt_for(broker, None)
     with hub(mqtt, store, tmp_path), station(mqtt, tmp_path, "roof", map(records.result, range(3))) as roof:
         wait_for(lambda: roof.waiting() == 2)
@@ -138,6 +143,40 @@ def test_the_topic_decides_whose_a_record_is(broker, store, tmp_path):
         wait_for(lambda: len(other.received) == 2)
     assert stored_alerts(store) == [("other", "alert-0", "closed"), ("victim", "alert-0", "open")]
     assert (seconds_stored(store, "victim"), seconds_stored(store, "other")) == (0, 1)
+
+
+def test_a_code_that_this_hub_does_not_know_is_stored_and_shown_with_its_english_sentence(broker, store, tmp_path):
+    sentence, unknown = "A comet disturbs channel 48.", {"code": "comet_passes", "values": {"distance_m": 1e9}}
+    known = ChannelList.LIST_OF_ONE_CHANNEL(channel=48)
+    alert = encode(records.alert(evidence=(known,))) | {"message": sentence, "message_data": unknown}
+    # The second has a known code, but not with the values that this hub's phrase needs.
+    alert["evidence"] += ["A tail was seen.", "channel forty-eight"]
+    alert["evidence_data"] += [{"code": "tail_seen"}, {"code": known.code, "values": {"name": "forty-eight"}}]
+    result = encode(records.result(dtt=(records.harmed(),)))
+    result["dtt"][0] |= {"reason": sentence, "reason_data": unknown}
+
+    mqtt = mqtt_for(broker, None)
+    with hub(mqtt, store, tmp_path) as collector, client(mqtt, protocol.stored_topic("roof")) as roof:
+        for kind, fields in (("alerts", alert), ("readings", result)):
+            roof.publish(protocol.up_topic("roof", kind), batch(kind, json.dumps(fields).encode()))
+        wait_for(lambda: len(roof.received) == 2)
+        assert (collector.count("records_total"), collector.warnings) == (2, [])
+    stored = store.alerts.get("alert-0").alert.message
+    assert (stored.code, stored.value("distance_m")) == ("comet_passes", 1e9)
+
+    with (
+        contextlib.closing(Dashboard(Web(listen="127.0.0.1:0", token="only-on-loopback"), store)) as dashboard,
+        httpx.Client(headers={"Authorization": "Bearer only-on-loopback"}, timeout=60, trust_env=False) as http,
+    ):
+        for language, channel in (("en", "channel 48"), ("fr", "le canal 48"), ("nl", "kanaal 48")):
+            shown, latest = (
+                http.get(f"{dashboard.url}api/v1/{route}?language={language}").json()
+                for route in ("events/alert-0", "latest")
+            )
+            assert shown["message"] == latest["outlook"]["explanation"] == sentence
+            assert shown["evidence"] == [channel, "A tail was seen.", "channel forty-eight"]
+            (reading,) = latest["result"]["dtt"]
+            assert (reading["reason"], reading["reason_code"]) == (sentence, "comet_passes")
 
 
 def test_bad_messages_are_counted_and_set_aside_and_the_hub_goes_on(broker, store, tmp_path):
