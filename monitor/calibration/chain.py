@@ -177,7 +177,8 @@ def _full_scale_curve(
         rates = " and ".join(f"{rate / 1e6:g}" for rate in sorted({point.rate_hz for point in calibration.scale}))
         raise GuardbandError(
             f"the calibration of {calibration.radio} gives dBm at {rates} MS/s, and a radio's scale can change with "
-            f"its rate\nUse that rate, or run `guardband calibrate --rate {tuning.rate_hz / 1e6:g}M`."
+            f"its rate",
+            advice=f"Use that rate, or run `guardband calibrate --rate {tuning.rate_hz / 1e6:g}M`.",
         )
     if gain_db is None:
         raise GuardbandError("the calibration depends on the gain, which the recording does not state; give --gain")

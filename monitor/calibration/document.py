@@ -118,7 +118,7 @@ def read_calibration(path: Path) -> Calibration:
         problem = error.errors()[0]
         place = ".".join(map(str, problem["loc"]))
         raise GuardbandError(
-            f"{path} is damaged at {place}: {problem['msg']}\nRestore it, or calibrate again."
+            f"{path} is damaged at {place}: {problem['msg']}", advice="Restore it, or calibrate again."
         ) from None
     if not calibration.dates:
         raise GuardbandError(f"{path} holds no measurement; run `guardband calibrate`")

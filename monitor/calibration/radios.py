@@ -64,11 +64,12 @@ def pick_radio(radios: Sequence[CalibratedRadio], name: str) -> CalibratedRadio:
         if calibrated and calibrated.calibration:
             raise GuardbandError(
                 f"{calibrated.settings.calibration} is the calibration of {calibrated.calibration.radio}, "
-                f"and these samples come from {name}\nName that radio's own calibration, or none."
+                f"and these samples come from {name}",
+                advice="Name that radio's own calibration, or none.",
             )
         raise GuardbandError(
-            f"these samples come from {name}, and the full-scale figure is given for another radio\n"
-            "Name this radio with --device, and give its own --full-scale-dbm."
+            f"these samples come from {name}, and the full-scale figure is given for another radio",
+            advice="Name this radio with --device, and give its own --full-scale-dbm.",
         )
     if len({radio.settings.full_scale_dbm for radio in chosen}) > 1:
         raise GuardbandError(f"{name} fits more than one [[radio]] of the station file; add serial=... to each device")

@@ -131,8 +131,8 @@ def _value_column(
         return named[0]
     if len(named or columns) != 1:
         raise GuardbandError(
-            f"{path}: it is not clear which column holds the {quantity} in dB\n"
-            f"Keep the frequency and that one column, and head it '{quantity} (dB)'."
+            f"{path}: it is not clear which column holds the {quantity} in dB",
+            advice=f"Keep the frequency and that one column, and head it '{quantity} (dB)'.",
         )
     for other, pattern in _HEADINGS.items():
         if re.search(pattern, headings[columns[0]]):

@@ -24,7 +24,7 @@ _GC_THRESHOLD = 30_000
 
 class _RaisingParser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        raise GuardbandError(f"{message}\nSee `{self.prog} --help`.")
+        raise GuardbandError(f"{message}", advice=f"See `{self.prog} --help`.")
 
 
 class _ShowVersion(argparse.Action):

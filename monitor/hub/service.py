@@ -25,7 +25,7 @@ DATABASE_PATIENCE_S = 15.0
 RETENTION_EVERY_S = 300.0
 """How often roll-up and retention run. Chosen so that each round has little to do."""
 _NOT_UP_YET = ("Connection refused", "starting up", "shutting down", "recovery", "not yet accepting", "server closed")
-"""Parts of libpq's and PostgreSQL's own errors for a server that is restarting, which StoreError quotes."""
+"""Parts of libpq's and PostgreSQL's own errors for a server that is restarting."""
 
 
 def run_hub(settings: Station, database_url: str | None, silent_after_s: float, stop: threading.Event) -> None:
@@ -61,7 +61,8 @@ def _open_store_patiently(place: Path | str, stop: threading.Event) -> Store:
         try:
             return open_store(place, "write")
         except StoreError as error:
-            starting = any(phrase in str(error) for phrase in _NOT_UP_YET)
+            server_said = str(error.cause.value("error")) if error.cause else ""
+            starting = any(phrase in server_said for phrase in _NOT_UP_YET)
             if not starting or time.monotonic() > deadline or stop.wait(0.5):
                 raise
             if not warned:

@@ -27,7 +27,8 @@ def lock_folder(folder: Path) -> IO[bytes]:
     except BlockingIOError:
         lock.close()
         raise StoreError(
-            f"another guardband monitor is already using {folder}\nStop it, or give this one its own --data-dir."
+            f"another guardband monitor is already using {folder}",
+            advice="Stop it, or give this one its own --data-dir.",
         ) from None
     return lock
 

@@ -77,7 +77,9 @@ def connect(target: Path | URL, mode: OpenMode) -> Database:
 def _absent(name: str, revision: str | None = None) -> StoreError:
     if revision:
         return StoreError(f"{name} is from an older guardband; run `watch` or `hub` on it once to bring it up to date")
-    return StoreError(f"there is no store at {name}\nGive the --data-dir or --database that the monitor writes to.")
+    return StoreError(
+        f"there is no store at {name}", advice="Give the --data-dir or --database that the monitor writes to."
+    )
 
 
 def _inspect_file(path: Path, creates: bool) -> str | None:
@@ -109,8 +111,8 @@ def _revision(database: Database, connection: Connection) -> str | None:
     revision: str | None = connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
     if revision is not None and revision not in REVISIONS:
         raise StoreError(
-            f"{database.name} was written by a newer guardband (schema {revision}); it was left as it is.\n"
-            "Upgrade guardband, or use another store."
+            f"{database.name} was written by a newer guardband (schema {revision}); it was left as it is.",
+            advice="Upgrade guardband, or use another store.",
         )
     if revision is None or (revision == REVISIONS[-1] and not tables >= set(metadata.tables)):
         raise damaged(database.name, "a table is missing or empty")

@@ -107,7 +107,7 @@ class StationTable:
             raise GuardbandError(f"{self._database.name} holds no results yet")
         names = ", ".join(info.name for info in known[:20]) + (", ..." if len(known) > 20 else "")
         problem = f"has no station named {name!r}" if name else "holds several stations"
-        raise GuardbandError(f"{self._database.name} {problem}\nChoose one with --name: {names}")
+        raise GuardbandError(f"{self._database.name} {problem}", advice=f"Choose one with --name: {names}")
 
     def latest(self, name: str) -> Result | None:
         """Return a station's newest result, with the detail fields."""

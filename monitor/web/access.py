@@ -75,8 +75,8 @@ def check_access(settings: Web) -> Access:
     if token is None and (hosts or not _is_loopback(host)):
         exposure = "naming [web] hosts" if _is_loopback(host) else f"listening on {settings.listen}"
         raise GuardbandError(
-            f"{exposure} opens the dashboard to other machines, so it needs a token.\n"
-            "Set GUARDBAND_TOKEN, or `token` under [web] in the station file; or keep to 127.0.0.1."
+            f"{exposure} opens the dashboard to other machines, so it needs a token.",
+            advice="Set GUARDBAND_TOKEN, or `token` under [web] in the station file; or keep to 127.0.0.1.",
         )
     return Access(host, port, token, hosts)
 
@@ -87,8 +87,8 @@ def _token(settings: Web) -> str | None:
     token = written or os.environ.get("GUARDBAND_TOKEN", "").strip()
     if token and not re.fullmatch(rf"[ -~]{{{_SHORTEST_TOKEN},{_LONGEST_TOKEN}}}", token):
         raise GuardbandError(
-            f"the dashboard's token must be {_SHORTEST_TOKEN} to {_LONGEST_TOKEN} characters, without accents.\n"
-            "Make one with `openssl rand -hex 16`."
+            f"the dashboard's token must be {_SHORTEST_TOKEN} to {_LONGEST_TOKEN} characters, without accents.",
+            advice="Make one with `openssl rand -hex 16`.",
         )
     return token or None
 

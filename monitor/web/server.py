@@ -107,8 +107,8 @@ def _listen(access: Access) -> socket.socket:
         causes = {errno.EADDRINUSE: "the port is in use", errno.EACCES: "the port is reserved for root"}
         cause = causes.get(error.errno or 0, "that is not an address of this machine")
         raise GuardbandError(
-            f"the dashboard cannot listen on {access.host}:{access.port}: {cause}.\n"
-            "Choose another with --listen HOST:PORT."
+            f"the dashboard cannot listen on {access.host}:{access.port}: {cause}.",
+            advice="Choose another with --listen HOST:PORT.",
         ) from None
     # Otherwise the kernel keeps megabytes of old results for each stalled client. Connections inherit this.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NOTSENT_LOWAT, _UNSENT_BYTES)

@@ -71,7 +71,7 @@ class HandBuiltLevels:
 
 
 def estimate_of(capture, mask):
-    """Measure a `Capture` as one frame. Return its noise floor estimate, and what its tuning sees of the mask."""
+    """Measure a capture as one frame. Return its noise floor estimate, and what its tuning sees of the mask."""
     tuning = Tuning(capture.center_mhz * 1e6, capture.rate_hz)
     buffer = SampleBuffer(quantise(capture.samples, capture.form), tuning, 0.0, last=True)
     measurer = Measurer([], [mask], ReceiveChain(Antenna(), []), lambda _: TuningOptions(()))

@@ -49,8 +49,8 @@ def measure_tone(bench: Bench, tone: GeneratorTone, today: date) -> list[ScalePo
     points = [point for gain_db, psd in psds.items() if (point := _scale_point(psd, gain_db, tone, today))]
     if not points:
         raise GuardbandError(
-            f"no tone was found at {format_mhz(tone.hz)}\n"
-            "Check the generator's frequency and cable, and that its output is on and not modulated."
+            f"no tone was found at {format_mhz(tone.hz)}",
+            advice="Check the generator's frequency and cable, and that its output is on and not modulated.",
         )
     best_db = min(point.noise_figure_db or 0.0 for point in points)
     lowest_db, highest_db = PLAUSIBLE_NOISE_FIGURE_DB
@@ -58,7 +58,8 @@ def measure_tone(bench: Bench, tone: GeneratorTone, today: date) -> list[ScalePo
     if best_db < lowest_db or (best_db > highest_db and _front_end_noise_dominates(psds[min(psds)], psds[max(psds)])):
         raise GuardbandError(
             f"if the tone at {format_mhz(tone.hz)} is {tone.level_dbm:g} dBm, the radio's noise figure is "
-            f"{best_db:.0f} dB, which cannot be right\nGive the level at the radio's input, after every loss."
+            f"{best_db:.0f} dB, which cannot be right",
+            advice="Give the level at the radio's input, after every loss.",
         )
     return points
 

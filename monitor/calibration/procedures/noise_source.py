@@ -38,8 +38,8 @@ def measure_noise_source(
     floors = [floor for floor in (cold.floors if cold else ()) if (today - floor.date).days <= 1]
     if not floors:
         raise GuardbandError(
-            "the Y-factor needs today's noise floor at this sample rate as its cold reading\n"
-            "Run `--step terminated` first, with the noise source connected and switched off."
+            "the Y-factor needs today's noise floor at this sample rate as its cold reading",
+            advice="Run `--step terminated` first, with the noise source connected and switched off.",
         )
     points: list[ScalePoint] = []
     for hz in sorted({floor.center_hz for floor in floors}):
@@ -50,13 +50,13 @@ def measure_noise_source(
         measured = list(_scale_points(psds_by_gain(bench, hz), floors_here, enr_db, uncertainty_db, today))
         if not measured:
             raise GuardbandError(
-                f"the noise source does not lift the noise floor by {LEAST_Y_DB:g} dB at {format_mhz(hz)} at any gain\n"
-                "Check that it is on now, and was off for the terminated step; or use a signal generator."
+                f"the noise source does not lift the noise floor by {LEAST_Y_DB:g} dB at {format_mhz(hz)} at any gain",
+                advice="Check that it is on now, and was off for the terminated step; or use a signal generator.",
             )
         if min(point.noise_figure_db or 0.0 for point in measured) < LOWEST_NOISE_FIGURE_DB:
             raise GuardbandError(
-                f"the noise at {format_mhz(hz)} rose by more than a source with an ENR of {enr_db:g} dB can give\n"
-                "Check the ENR on the source's label."
+                f"the noise at {format_mhz(hz)} rose by more than a source with an ENR of {enr_db:g} dB can give",
+                advice="Check the ENR on the source's label.",
             )
         points += measured
     return points

@@ -40,13 +40,13 @@ class CalibrationSession:
             check_folder_of(self.path)
         if self.calibration.radio != self.info.name:
             raise GuardbandError(
-                f"{self.path} is the calibration of {self.calibration.radio}, and this radio is {self.info.name}\n"
-                "Name another file with -o, or another radio with --device."
+                f"{self.path} is the calibration of {self.calibration.radio}, and this radio is {self.info.name}",
+                advice="Name another file with -o, or another radio with --device.",
             )
         if self.calibration.stages != stages:
             raise GuardbandError(
-                f"{self.path} was measured with the gain shared differently among the stages\n"
-                "Give the same --gain as then, or name another file with -o."
+                f"{self.path} was measured with the gain shared differently among the stages",
+                advice="Give the same --gain as then, or name another file with -o.",
             )
 
     def terminated(self, frequencies_hz: Sequence[float]) -> list[str]:

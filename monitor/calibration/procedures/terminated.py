@@ -36,8 +36,8 @@ def measure_terminated(bench: Bench, frequencies_hz: Sequence[float], today: dat
     for hz, psds in grid.items():
         if not psds:
             raise GuardbandError(
-                f"the radio is overloaded at {format_mhz(hz)} with {bench.gains_db[0]:g} dB of gain\n"
-                "Put a 50 ohm terminator on its input, or lower --gain."
+                f"the radio is overloaded at {format_mhz(hz)} with {bench.gains_db[0]:g} dB of gain",
+                advice="Put a 50 ohm terminator on its input, or lower --gain.",
             )
     top_db = min(max(psds) for psds in grid.values())
     sweep = [bench.measure(hz, top_db) for hz in _centers_hz(min(frequencies_hz), max(frequencies_hz), bench.rate_hz)]
@@ -95,8 +95,8 @@ def _refuse_signals(sweep: Sequence[AveragedPsd]) -> None:
         psd = sweep[worst]
         hz = psd.center_hz + ((part + 0.5) / NOISE_PARTS - 0.5) * psd.rate_hz
         raise GuardbandError(
-            f"there is a signal near {hz / 1e6:.1f} MHz, {above_db.max():.0f} dB over the noise floor\n"
-            "Put a 50 ohm terminator right on the radio's input, away from telephones, and try again."
+            f"there is a signal near {hz / 1e6:.1f} MHz, {above_db.max():.0f} dB over the noise floor",
+            advice="Put a 50 ohm terminator right on the radio's input, away from telephones, and try again.",
         )
 
 

@@ -82,7 +82,9 @@ def _lines(store: Store, query: HistoryQuery, table: str, args: argparse.Namespa
     kinds = sorted({(provenance.origin, provenance.level_unit) for provenance in store.history.provenances(query)})
     described = "; ".join(f"{origin} data in {unit}" for origin, unit in kinds)
     if len(kinds) > 1:
-        raise GuardbandError(f"rtl_power's layout cannot keep apart {described}\nGive --origin, or a shorter period.")
+        raise GuardbandError(
+            f"rtl_power's layout cannot keep apart {described}", advice="Give --origin, or a shorter period."
+        )
     zone = parse_zone(args.zone)
     if kinds:
         print_note(f"this is {described}, with times in {zone}; the layout itself cannot say so")

@@ -100,7 +100,8 @@ def _complaints(args: argparse.Namespace) -> tuple[ComplaintFile, list[Path]]:
     if not args.files or args.at or any(flags.values()):
         if missing := [flag for flag in flags if not flags[flag]]:
             raise GuardbandError(
-                f"a complaint needs {' and '.join(missing)}\nGive --from, --to and --channel, or a file of complaints."
+                f"a complaint needs {' and '.join(missing)}",
+                advice="Give --from, --to and --channel, or a file of complaints.",
             )
         complaint = parse_complaint(args.channel, args.since, args.until, args.reception or "", args.at or "")
         return ComplaintFile((complaint,), (), ()), args.files

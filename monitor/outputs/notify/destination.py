@@ -36,9 +36,9 @@ class Destination:
             understood = False
         if not understood:
             raise GuardbandError(
-                f"{self.name} is not one that Apprise can use.\n"
-                "Write it like mailtos://user:password@example.org, ntfys://host/topic or, for a webhook, "
-                "jsons://host/path."
+                f"{self.name} is not one that Apprise can use.",
+                advice="Write it like mailtos://user:password@example.org, ntfys://host/topic or, for a webhook, "
+                "jsons://host/path.",
             )
 
     def label(self, language: Language) -> str:

@@ -78,7 +78,9 @@ class OpenRadio:
             if isinstance(item, Fault) and item.active:
                 assert item.message
                 # The fault's own remedy is for a station, which waits for the radio.
-                raise GuardbandError(f"{item.message.with_remedy(None)}\nCheck its cable and power, and try again.")
+                raise GuardbandError(
+                    f"{item.message.with_remedy(None)}", advice="Check its cable and power, and try again."
+                )
             if isinstance(item, SourceWarning) or (isinstance(item, Loss) and begun):
                 yield item
             if not isinstance(item, SampleBuffer) or item.start_s < asked_s:

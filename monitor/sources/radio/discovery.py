@@ -107,7 +107,7 @@ def _explain_absence(scan: DeviceScan, wanted: Args) -> GuardbandError:
     plugged = [radio for radio in usb.usb_radios() if radio.driver in drivers]
     if missing == drivers or any(radio.driver in missing for radio in plugged):
         remedy = remedy_line(install_module(missing))
-        return GuardbandError(f"SoapySDR has no module for driver={' or '.join(missing)}\n{remedy}")
+        return GuardbandError(f"SoapySDR has no module for driver={' or '.join(missing)}", advice=f"{remedy}")
     for radio in plugged:
         if not radio.permitted:
             cause = RadioAbsence.USB_NODE_NOT_PERMITTED(node=str(radio.node))

@@ -13,7 +13,7 @@ class RadioAwayError(GuardbandError):
     """
 
     def __init__(self, cause: Message, remedy: Message | None = None) -> None:
-        super().__init__(f"{cause}\n{remedy_line(remedy)}" if remedy else str(cause))
+        super().__init__(str(cause), advice=remedy_line(remedy) if remedy else None)
         self.cause, self.remedy = cause, remedy
 
 
@@ -30,8 +30,8 @@ class NoLibraryError(GuardbandError):
 
     def __init__(self) -> None:
         super().__init__(
-            "the SoapySDR library is not installed\n"
-            "Run: sudo apt install libsoapysdr0.8 soapysdr0.8-module-rtlsdr soapysdr0.8-module-hackrf"
+            "the SoapySDR library is not installed",
+            advice="Run: sudo apt install libsoapysdr0.8 soapysdr0.8-module-rtlsdr soapysdr0.8-module-hackrf",
         )
 
 

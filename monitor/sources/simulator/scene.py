@@ -184,7 +184,7 @@ def read_scene(path: Path) -> Scene:
     if not path.is_file() and not path.suffix:
         bundled = bundled_scenes()
         if str(path).lower() not in bundled:
-            raise GuardbandError(f"{path}: no such scene file\nThe bundled scenes are: {', '.join(bundled)}.")
+            raise GuardbandError(f"{path}: no such scene file", advice=f"The bundled scenes are: {', '.join(bundled)}.")
         path = bundled[str(path).lower()]
     return read_settings(path, Scene)
 

@@ -35,8 +35,8 @@ def write_scene(scene: Scene, path: Path) -> Path:
     needed = 2 * scene.samples * np.dtype(sample_type(scene.receiver)).itemsize
     if needed > (free := shutil.disk_usage(path.parent).free):
         raise GuardbandError(
-            f"{path}: the recording needs {needed / 1e6:,.0f} MB, and {free / 1e6:,.0f} MB is free\n"
-            "Shorten it with --duration, or choose another disk with -o."
+            f"{path}: the recording needs {needed / 1e6:,.0f} MB, and {free / 1e6:,.0f} MB is free",
+            advice="Shorten it with --duration, or choose another disk with -o.",
         )
     return write_sigmf(path, _buffers(scene, loop=False), origin="simulated", description="Simulated by guardband")
 

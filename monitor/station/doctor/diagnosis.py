@@ -22,9 +22,8 @@ class DoctorCheck:
 
     @classmethod
     def failed(cls, name: str, error: GuardbandError, radio: str | None = None) -> Self:
-        """Make a problem of an error, whose first line gives the cause and whose other lines give the remedy."""
-        detail, _, remedy = str(error).partition("\n")
-        return cls(name, "problem", detail, remedy or None, radio)
+        """Make a problem of an error."""
+        return cls(name, "problem", error.problem, error.advice, radio)
 
 
 @dataclass(frozen=True, slots=True)

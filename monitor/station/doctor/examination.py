@@ -61,7 +61,7 @@ def _check_radios(
                 centers_hz = [settings.center_hz] if settings.center_hz else _centers_hz(station)
                 centers_hz = [hz for hz in centers_hz if info.low_hz <= hz <= info.high_hz]
                 if not centers_hz:
-                    raise GuardbandError("it does not tune to the 700 MHz band\nName another with --device.")
+                    raise GuardbandError("it does not tune to the 700 MHz band", advice="Name another with --device.")
                 yield from check_rate(radio, centers_hz[0], seconds)
                 yield check_clipping(radio, centers_hz)
                 sensitivities.append(measure_sensitivity(radio, settings.center_hz, centers_hz[0], masks, chain))

@@ -128,9 +128,9 @@ def test_no_english_word_is_left_in_a_french_or_dutch_result(printed, code):
     def words(language):
         return set(re.findall(r"\b[^\W\d]{4,}\b", printed(full_result(), language).lower()))
 
-    names_and_units = {"evening", "sigmf", "meta", "citymesh", "digi", "dbfs", "guard"}
+    names_and_units = {"evening", "sigmf", "meta", "citymesh", "digi", "dbfs"}
     shared = {"fr": {"cause", "signal", "suspect", "terminal", "verdict", "distance", "mode"}}
-    shared["nl"] = {"band", "bursts", "duty", "eirp", "uplink", "filter", "samples", "prefix"}
+    shared["nl"] = {"band", "bursts", "duty", "eirp", "uplink", "filter", "samples", "prefix", "guard"}
     assert names_and_units <= words(code) & words("en") <= names_and_units | shared[code]
 
 

@@ -124,9 +124,11 @@ def test_a_log_cut_anywhere_in_its_last_row_reads_no_false_level(judge, logs, to
     text, whole = logs[tool]
     cut = judge(text[:-lost])
     assert np.nanmax(cut.spectrum.max_db) < np.nanmax(whole.spectrum.max_db) + 1
-    # Up to 12 characters hold no more than rtl_power's repeated level and the decimals of the one before it.
     codes = {warning.code for warning in cut.warnings}
-    assert lost <= 12 or codes & {SweepFileWarning.LINE_SKIPPED, SweepFileWarning.LEVELS_MISSING}
+    if not codes & {SweepFileWarning.LINE_SKIPPED, SweepFileWarning.LEVELS_MISSING}:
+        # Without a warning every level is still there: only rtl_power's repeated one, and some decimals, are gone.
+        assert lost <= len(".00, -80.00\n")
+        assert cut.spectrum.mean_db == pytest.approx(whole.spectrum.mean_db, abs=1, nan_ok=True)
 
 
 def test_a_cut_gzip_is_read_as_far_as_it_goes(judge):
