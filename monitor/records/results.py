@@ -126,7 +126,7 @@ class Summary:
     duration_s: float = 0.0
     alerts: int = 0
     dropped_records: int = 0
-    """Results that an output was too slow to take."""
+    """Results that the store or the JSON lines were too slow to take. Other outputs count their own."""
 
 
 Record = Result | Alert | Summary
