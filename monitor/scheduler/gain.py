@@ -9,7 +9,7 @@ from monitor.analysis.frame import AdcLevels
 REFERENCE_GAIN_DB = 30.0
 """Levels in dBFS are referred to this gain when the monitor chooses the gain. Stored levels depend on it."""
 _PEAK_DBFS = -15.0
-"""Noise-like signals clip one sample in a thousand at -10.8 dBFS, and this leaves 4 dB for the next burst."""
+"""Noise-like signals clip one sample in a thousand at -7.8 dBFS, and this leaves 7 dB for the next burst."""
 _FLOOR_DBFS = -27.0
 """With the noise floor here, an 8-bit converter adds a tenth of a dB to it. More gain would only cost headroom."""
 _PRIMARY_FLOOR_DBFS = -33.0

@@ -23,7 +23,7 @@ LEAST_SNR_DB = 6.0
 PLAUSIBLE_NOISE_FIGURE_DB = (-1.5, 35.0)
 """A noise figure outside this range means that the stated level is wrong.
 
-None is under 0 dB, less the uncertainty of the scale. A HackRF without its amplifier has about 22 dB.
+None is under 0 dB, less the uncertainty of the scale. The upper limit is chosen, to allow for a poor radio.
 """
 _READING_UNCERTAINTY_DB = 0.15
 """The assumed uncertainty of reading a tone's power."""
