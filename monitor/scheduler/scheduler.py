@@ -68,7 +68,7 @@ class ScanScheduler:
             if center_hz := self._fixed_center_hz(radio):
                 return Dwell(center_hz, schedule.gains.gain_db(center_hz), LONG_DWELL_S, radio.usable)
             self._asked_s[radio.name] = now_s = self._clock()
-            team = self._hopping_radios()
+            team = self._scanning_radios()
             primary = team[0] == radio
             return schedule.next_dwell(now_s, primary, len(team) == 1 or not primary, self.alert_open)
 
@@ -91,14 +91,14 @@ class ScanScheduler:
             schedule = self._schedules[radio]
             hops = not self._fixed_center_hz(schedule.radio)
             relative = hops and self._chain.level_unit != "dBm"
-            comparable = not relative or schedule.radio.driver == self._hopping_radios()[-1].driver
+            comparable = not relative or schedule.radio.driver == self._scanning_radios()[-1].driver
             yield ScheduledRadio(schedule, hops, comparable)
 
     def recheck(self, frequency_hz: float) -> None:
         """Have the radio that sweeps measure an excess over a mask again, at two other tunings."""
         with self._lock:
             if self._asked_s:
-                self._schedules[self._hopping_radios()[-1].name].recheck(frequency_hz)
+                self._schedules[self._scanning_radios()[-1].name].recheck(frequency_hz)
 
     def _settings_of(self, radio: RadioInfo) -> Radio:
         return self._station.radios[radio.index] if radio.index < len(self._station.radios) else Radio()
@@ -116,7 +116,7 @@ class ScanScheduler:
             return centers_hz[len(centers_hz) // 2] if centers_hz else sum(self._meter) / 2
         return center_hz
 
-    def _hopping_radios(self) -> list[RadioInfo]:
+    def _scanning_radios(self) -> list[RadioInfo]:
         """List those that are at work, the widest first. It takes the primary tasks, and the others sweep."""
         newest_s = max(self._asked_s.values())
         working = [self._schedules[name].radio for name, at_s in self._asked_s.items() if newest_s - at_s < _SILENT_S]

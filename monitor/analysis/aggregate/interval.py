@@ -25,7 +25,7 @@ class IntervalAccumulator:
     def __init__(
         self, start_s: float, channels: Sequence[int], masks: Sequence[MaskEvaluator], bands: Sequence[BandAccumulator]
     ) -> None:
-        """Start an interval. `bands` go on from the one before, since a hopping radio holds their levels."""
+        """Start an interval. `bands` go on from the one before, since a scanning radio holds their levels."""
         self.bands = bands
         self.start_s = start_s
         self.samples = 0

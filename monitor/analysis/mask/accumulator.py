@@ -8,7 +8,7 @@ from monitor.analysis.mask.frame_stats import MaskFrameStats, MaskRow
 from monitor.records.arrays import Flags, Floats
 
 _HOLD_S = 180.0
-"""A hopping radio's level is held this long. It was chosen: longer outlasts a slower sweep, but shows staler levels."""
+"""A scanning radio's level is held this long, by choice: longer outlasts a slower sweep, but shows staler levels."""
 _CONFIRMING_RATIO = 2.5
 """Two tunings within 4 dB of each other saw the same signal. It was chosen to allow for passband droop and fading."""
 
@@ -63,7 +63,7 @@ class MaskAccumulator:
 
 
 class StitchedMaskLevels:
-    """Holds each sub-band's level until a hopping radio returns to it, and compares the last two tunings that saw it.
+    """Holds each sub-band's level until a scanning radio returns to it, and compares the last two tunings that saw it.
 
     A spurious response moves with the tuning, so an excess that two tunings agree on is at the antenna.
     """

@@ -1,4 +1,4 @@
-"""Means over the on-time, and a hopping radio's held and confirmed levels, on hand-built frames of four sub-bands."""
+"""Means over the on-time, and a scanning radio's held and confirmed levels, on hand-built frames of four sub-bands."""
 
 import numpy as np
 import pytest
@@ -57,7 +57,7 @@ def test_with_the_block_out_of_view_every_frame_counts_towards_the_time_covered(
     assert (accumulator.start_s, accumulator.end_s) == (5, 7)
 
 
-def test_a_hopping_radios_level_is_held_with_its_age_for_three_minutes():
+def test_a_scanning_radios_level_is_held_with_its_age_for_three_minutes():
     stitched = StitchedMaskLevels(4)
     after_dwell(stitched, 10, frame(5, 0.5, subbands=(0, 2)))
     levels = after_dwell(stitched, 189, frame(7, 0, subbands=(2, 4), block_in_view=False))

@@ -120,7 +120,7 @@ def test_a_window_from_another_tuning_passes_only_if_the_block_is_steady(block_d
 
 
 @pytest.mark.parametrize(("confirmed", "verdict"), [(0.45, "inconclusive"), (0.55, "fail")])
-def test_a_hopping_radio_fails_a_window_only_once_a_second_tuning_confirms_half_the_excess(confirmed, verdict):
+def test_a_scanning_radio_fails_a_window_only_once_a_second_tuning_confirms_half_the_excess(confirmed, verdict):
     window = base_station().add(763, 768, 40 - 75).set(763, 768, confirmed=confirmed).window(763)
     assert (window.verdict, window.eirp_dbm) == (verdict, pytest.approx(40))
     assert window.reason_code == ("emission_over_limit" if verdict == "fail" else "excess_unconfirmed")
