@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from monitor.text.codes.mask import WindowClause
 from tests.support.captures import SyntheticCapture, window
 
 ORANGE = ("--mask", "base-station", "--block", "orange")
@@ -105,6 +106,7 @@ def test_with_nothing_known_it_can_pass_and_never_fail(tmp_path):
     result = base_station(tmp_path).band(758, 768.5, -35, slope=1.5).check(*ORANGE)
     assert [window(result, low)["verdict"] for low in (763, 768, 778)] == ["inconclusive", "inconclusive", "pass"]
     assert (result["mask"]["way"], window(result, 763)["reason_code"]) == ("assumed_at_limit", "only_if_block_at_limit")
+    assert str(WindowClause.PASS_ASSUMES_BLOCK_LIMIT()) in window(result, 778)["reason"]
     assert result["level_unit"] == "dBFS"
 
 

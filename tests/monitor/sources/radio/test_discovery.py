@@ -87,6 +87,8 @@ def test_a_radio_that_is_away_has_a_cause_and_a_remedy(devices, scene, cause, re
         ([], {"drivers": []}, "apt install soapysdr0.8-module-hackrf soapysdr0.8-module-rtlsdr"),
         (["driver=hackrf"], {"drivers": ["rtlsdr"]}, "\nRun: sudo apt install soapysdr0.8-module-hackrf$"),
         (["driver=airspy"], {}, "apt install soapysdr0.8-module-airspy"),
+        (["driver=rtlsdr,serial=9"], {}, "serial 9 .* rtlsdr:00000001"),
+        (["driver=rtlsdr", "driver=rtlsdr"], {}, "free"),
         (["rtlsdr:1", "rtlsdr:1"], {}, "named twice"),
     ],
 )

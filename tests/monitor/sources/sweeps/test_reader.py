@@ -127,7 +127,7 @@ def test_a_log_cut_anywhere_in_its_last_row_reads_no_false_level(judge, logs, to
     codes = {warning.code for warning in cut.warnings}
     if not codes & {SweepFileWarning.LINE_SKIPPED, SweepFileWarning.LEVELS_MISSING}:
         # Without a warning every level is still there: only rtl_power's repeated one, and some decimals, are gone.
-        assert lost <= len(".00, -80.00\n")
+        assert lost <= len(".00, -80.00\n" if tool == "rtl_power" else "-130.00\n")
         assert cut.spectrum.mean_db == pytest.approx(whole.spectrum.mean_db, abs=1, nan_ok=True)
 
 
