@@ -62,6 +62,7 @@ def test_a_flat_signal_reads_flat_across_dwells_and_adds_up_to_its_power(driver,
     assert np.mean(list(seen.values())) == pytest.approx(expected_db - 10 * math.log10(width_hz), abs=0.5)
 
 
+@pytest.mark.realtime
 @pytest.mark.parametrize("driver", DRIVERS)
 def test_a_level_is_continuous_when_a_strong_neighbour_forces_the_gain_down(driver, monkeypatch, tmp_path):
     rig.install(monkeypatch, tmp_path, [Emitter(600.4e6, 0.3e6, -62), Emitter(599.3e6, 0.1e6, -48, start=1.8)])

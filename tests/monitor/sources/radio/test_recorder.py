@@ -89,6 +89,7 @@ def test_a_recording_that_cannot_be_made_is_refused_at_once(words, message, monk
     assert not list(tmp_path.glob("take*"))
 
 
+@pytest.mark.realtime
 def test_what_came_before_the_radio_was_lost_is_kept(monkeypatch, tmp_path):
     rig.install(monkeypatch, tmp_path, vanish=0.8)
     outcome = record(tmp_path, "--gain", "28")

@@ -27,6 +27,7 @@ def lose_and_regain(items):
     return lost, back, buffer
 
 
+@pytest.mark.realtime
 @pytest.mark.parametrize(
     ("driver", "trouble", "cause"),
     [
