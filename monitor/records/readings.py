@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 LevelUnit = Literal["dBFS", "dBm", "dB"]
 State = Literal["clear", "at_risk", "harmed", "unknown"]
+ModeSource = Literal["signalled", "given", "assumed"]
 Cause = Literal["out_of_block", "overload", "other_interference", "weak_signal", "undetermined"]
 
 STATES_WORST_FIRST: tuple[State, ...] = ("harmed", "at_risk", "unknown", "clear")
@@ -186,6 +187,56 @@ class Suspect:
 
 
 @dataclass(frozen=True, slots=True)
+class Echo:
+    """One more path of a multiplex, relative to the strongest. A path that comes early has a negative delay."""
+
+    delay_us: float
+    level_db: float
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class DelayProfile:
+    """The power of a channel's impulse response, relative to its strongest path, in equal spans of delay."""
+
+    start_us: float
+    step_us: float
+    levels_db: NDArray[np.float32]
+    """The highest level in each span. NaN where nothing was measured."""
+    guard_start_us: float
+    guard_us: float
+    """The paths from `guard_start_us` to this much later lie inside the guard interval, and do no harm."""
+
+
+@dataclass(frozen=True, slots=True)
+class Plp:
+    """One physical layer pipe of a DVB-T2 multiplex."""
+
+    id: int
+    mode: Mode
+    interleaving_s: float
+    """The time over which its time interleaver spreads a burst."""
+
+
+@dataclass(frozen=True, slots=True)
+class Signalling:
+    """What a multiplex says of itself: in TPS for DVB-T, and in L1-pre and L1-post for DVB-T2."""
+
+    mode: Mode
+    """That of the most fragile stream or PLP."""
+    cell_id: int | None = None
+    network_id: int | None = None
+    t2_system_id: int | None = None
+    hierarchy: int | None = None
+    """DVB-T's alpha (1, 2 or 4), where the modulation is hierarchical."""
+    pilot_pattern: str | None = None
+    """`PP1` to `PP8`, for DVB-T2."""
+    extended_carriers: bool | None = None
+    interleaving_s: float | None = None
+    """That of the most fragile PLP."""
+    plps: tuple[Plp, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
 class ChannelReading:
     """The verdict on one protected television channel, at the station's antenna."""
 
@@ -220,7 +271,7 @@ class ChannelReading:
     required_cn_db: float | None = None
     reception: str | None = None
     prefix_share: float | None = None
-    """The share of time that the cyclic-prefix measurement samples."""
+    """The share of the time that the measurement under the multiplex samples, by either method."""
     ppm: float | None = None
     """The radio's clock error as the multiplex shows it: the value to give to `--ppm`."""
     filter_db: float | None = None
@@ -229,6 +280,13 @@ class ChannelReading:
     planning_margin_db: float | None = None
     """Vacant and calibrated: the margin that a multiplex at the planning level would have here."""
     assumptions: tuple[Message, ...] = ()
+    method: Literal["pilots", "prefix"] | None = None
+    """How C/(N+I) was measured: from the scattered pilots or, where those do not lock, from the cyclic prefix."""
+    mode_source: ModeSource | None = None
+    signalling: Signalling | None = None
+    echoes: tuple[Echo, ...] = ()
+    """Strongest first. Only the pilots show them."""
+    impulse_response: DelayProfile | None = field(default=None, metadata=DETAIL)
     cnir_trace: Trace | None = field(default=None, metadata=DETAIL)
     under: Spectrum | None = field(default=None, metadata=DETAIL)
     """The spectrum of the noise and interference under the multiplex."""

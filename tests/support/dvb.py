@@ -5,9 +5,11 @@ Signals are complex64 of unit power. GNU Radio's are at `RATE_HZ`, and are kept 
 
 import fcntl
 import hashlib
+import json
 import os
 import subprocess
 import tempfile
+from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 
@@ -15,6 +17,7 @@ import numpy as np
 from scipy import fft
 
 from tests.support import signals
+from tests.support.dvb_modes import MODES, DvbT, DvbT2
 
 RATE_HZ = 64e6 / 7
 DVB_T_WIDTH_HZ = 6817 / 8192 * RATE_HZ
@@ -26,32 +29,35 @@ _PACKETS = 8000
 _FORMS = {np.uint8: "cu8", np.int8: "cs8", np.int16: "cs16", np.float32: "cf32"}
 
 
-def dvb_t(mode="16qam-3/4", guard=4):
-    """Return 8k DVB-T with a guard interval of 1/`guard`, read-only: 0.8 s of `16qam-3/4` or 0.6 s of `64qam-2/3`."""
+def modulated(mode, duration_s=0.3):
+    """Return GNU Radio's signal for a `DvbT` or a `DvbT2`, read-only. DVB-T2 begins with a P1 symbol."""
+    count = round(duration_s * RATE_HZ)
+    if isinstance(mode, DvbT2):
+        return _cached_on_disk(f"{mode!r} {count}", lambda out: _gnuradio("dvb-t2", mode, count, out))
+    # The modulator drops what does not fill its last buffers, so it is given 0.1 s more.
+    return _modulated_packets(mode, round(mode.packets_per_s * (duration_s + 0.1)))[:count]
 
-    def make(out):
-        with tempfile.NamedTemporaryFile() as packets:
-            _packets().tofile(packets.name)
-            _gnuradio("dvb-t", mode, guard, packets.name, out)
 
-    return _cached_on_disk(f"dvb-t {mode} {guard} {_PACKETS}", make)
+def dvb_t(mode="16qam-3/4"):
+    """Return 8k DVB-T with a guard interval of 1/4, read-only: 0.8 s of `16qam-3/4` or 0.6 s of `64qam-2/3`."""
+    return _modulated_packets(DvbT(8192, "1/4", *mode.split("-")), _PACKETS)
 
 
 def dvb_t2():
     """Return two frames (457 ms) of DVB-T2 from a P1 on, read-only: 32k extended, guard interval 1/16, 256QAM 2/3."""
-    return _cached_on_disk("dvb-t2", lambda out: _gnuradio("dvb-t2", 2, out))
+    return modulated(MODES["32k-pp4"], 2 * T2_FRAME_S)
 
 
-def packet_loss(signal, mode="16qam-3/4", guard=4):
+def packet_loss(signal, mode="16qam-3/4"):
     """Return the share of a `dvb_t` signal's packets that GNU Radio's decoder gets wrong, or 1 if it does not lock."""
     with tempfile.TemporaryDirectory() as folder:
         signal.astype(np.complex64).tofile(f"{folder}/in")
-        _gnuradio("decode", mode, guard, f"{folder}/in", f"{folder}/out")
+        _gnuradio("decode", DvbT(8192, "1/4", *mode.split("-")), f"{folder}/in", f"{folder}/out")
         decoded = np.fromfile(f"{folder}/out", np.uint8)
     got = decoded[: decoded.size // 188 * 188].reshape(-1, 188)
     if len(got) < _PACKETS // 4:
         return 1.0
-    sent = {packet.tobytes() for packet in _packets()}
+    sent = {packet.tobytes() for packet in _packets(_PACKETS)}
     return sum(packet.tobytes() not in sent for packet in got) / len(got)
 
 
@@ -128,14 +134,24 @@ def _qpsk_symbols(rng, count, fft_size, prefix):
 
 
 @cache
-def _packets():
-    packets = np.random.default_rng(1).integers(0, 256, (_PACKETS, 188), dtype=np.uint8)
+def _packets(count):
+    packets = np.random.default_rng(1).integers(0, 256, (count, 188), dtype=np.uint8)
     packets[:, 0] = 0x47
     return packets
 
 
-def _gnuradio(*words):
-    done = subprocess.run(["/usr/bin/python3", "-I", _SCRIPT, *map(str, words)], capture_output=True, text=True)
+def _modulated_packets(mode, count):
+    def make(out):
+        with tempfile.NamedTemporaryFile() as packets:
+            _packets(count).tofile(packets.name)
+            _gnuradio("dvb-t", mode, packets.name, out)
+
+    return _cached_on_disk(f"{mode!r} {count}", make)
+
+
+def _gnuradio(job, mode, *words):
+    command = ["/usr/bin/python3", "-I", _SCRIPT, job, json.dumps(asdict(mode)), *map(str, words)]
+    done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, f"GNU Radio failed (`make system` installs it): {done.stderr}"
 
 
