@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from monitor.cli import options
 from monitor.errors import GuardbandError
-from monitor.text.catalog import LANGUAGES
+from monitor.text.catalog import LANGUAGES, load_language
 from monitor.text.stderr import print_note, print_warning
 
 if TYPE_CHECKING:
@@ -92,6 +92,7 @@ def check_recordings(
     from monitor.cli.progress import note_compiling, progress_bar
     from monitor.reports.transmitter import CheckedFile
 
+    language = load_language(language_from(args))
     stations: list[Station] = []
 
     def station_for(carried: Mapping[str, Any] | None) -> Station:
@@ -106,7 +107,7 @@ def check_recordings(
             )
             checks = [CheckedFile(result, stations[-1], path) for result in results]
         for warning in (warning for check in checks for warning in check.result.warnings):
-            print_warning(f"{path}: {warning}")
+            print_warning(language.translate("format.labelled", label=str(path), text=warning))
         yield from checks
 
 

@@ -8,6 +8,7 @@ import pytest
 from monitor.text.catalog import load_language
 from tests.support.command import ROOT, call
 from tests.support.reports import pdf_pages
+from tests.support.sweep_files import hops, spectrum
 
 
 @pytest.mark.parametrize(
@@ -52,3 +53,16 @@ def test_the_language_is_the_stations_unless_a_flag_names_another(desk, tmp_path
     assert load_language(code).translate("conclusion.no_data").upper() in outcome.stdout
     assert call("report", "--month", "2026-01", "-o", tmp_path / "m.html", *given).status == 0
     assert f'<html lang="{code}">' in (tmp_path / "m.html").read_text()
+
+
+@pytest.mark.parametrize("command", ["report", "investigate --from 14/3/2026 --to 15/3/2026 --channel 48"])
+@pytest.mark.parametrize(("flag", "code"), [((), "nl"), (("--language", "fr"), "fr"), (("--language", "en"), "en")])
+def test_a_recordings_warnings_are_printed_as_check_prints_them_in_that_language(tmp_path, command, flag, code):
+    (tmp_path / "s.toml").write_text('language = "nl"')
+    (tmp_path / "sweep.csv").write_text(hops("rtl_power", [spectrum()] * 2))
+    given = (tmp_path / "sweep.csv", "--zone", "Europe/Brussels")
+    warnings = call("check", *given, "--language", code).stderr
+    assert warnings.startswith("warning: ")
+    outcome = call(*command.split(), *given, "--station", tmp_path / "s.toml", *flag, "-o", tmp_path / "r.html")
+    assert outcome.status == 0
+    assert outcome.stderr.startswith(warnings)
