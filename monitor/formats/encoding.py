@@ -62,13 +62,18 @@ def decode(data: bytes) -> str:
     return data.decode(_encoding(data[:_HEAD_BYTES]), "guardband.windows")
 
 
+def _is_layout(char: str) -> bool:
+    """Tell whether this is a tab, a line end, any kind of space, or an invisible mark such as an emoji's joiner."""
+    return char in "\t\r\n" or unicodedata.category(char) in ("Zs", "Cf")
+
+
 def looks_like_text(head: bytes) -> bool:
     """Tell whether a file's first bytes are lines of text and not, say, samples."""
     controls = len(head.rstrip(_PADDING.encode()).translate(None, _NOT_CONTROLS))
     if controls > len(head) / _CHARS_PER_CONTROL and _encoding(head[:_HEAD_BYTES]) == "utf-8-sig":
         return False  # This spares the slow decoding of samples.
     text = decode(head).rstrip(_PADDING)
-    unprintable = sum(not (char.isprintable() or char in "\t\r\n\xa0\u202f\ufeff") for char in text)
+    unprintable = sum(not (char.isprintable() or _is_layout(char)) for char in text)
     plain = sum(char.isascii() for char in text)
     return unprintable <= len(text) / _CHARS_PER_CONTROL and plain >= len(text) / 2 and not (head and not any(head))
 

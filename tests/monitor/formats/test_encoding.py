@@ -15,6 +15,12 @@ def test_text_is_the_same_however_it_was_saved(tmp_path, encoding, newline):
     assert read_text(save(tmp_path / "x", words.replace("\n", newline).encode(encoding))) == words
 
 
+@pytest.mark.parametrize("name", ["Rena \U0001f469\u200d\U0001f52c", "Toit\u2009B", "\u200eUkkel", "Sint\xadGillis"])
+def test_a_short_file_is_text_though_it_has_a_joiner_or_a_typographic_space(tmp_path, name):
+    words = f'name = "{name}"\n'
+    assert read_text(save(tmp_path / "x", words.encode())) == words
+
+
 def test_samples_a_missing_file_and_too_much_text_are_refused(tmp_path, monkeypatch):
     with pytest.raises(GuardbandError, match="not a text file"):
         read_text(save(tmp_path / "x", encode(signal(), "cu8")))
