@@ -23,6 +23,7 @@ from dsp.compiling import cache_folder
 _FORWARD = -1
 _MEASURE = 0
 _DESTROY_INPUT = 1
+_ESTIMATE = 1 << 6
 _WISDOM_ONLY = 1 << 21
 _planning = threading.Lock()
 
@@ -40,13 +41,18 @@ def buffer(length: int) -> NDArray[np.float32]:
 
 
 @cache
-def plan(length: int) -> FftPlan:
-    """Plan a forward transform, not normalised, from one `buffer` to another. It may overwrite its input."""
+def plan(length: int, measured: bool = True) -> FftPlan:
+    """Plan a forward transform, not normalised, from one `buffer` to another. It may overwrite its input.
+
+    A plan that is not `measured` runs slower, and is made at once. Measuring one of 80,000 points takes two seconds.
+    """
     with _planning:
         library = _library()
         source, target = buffer(length), buffer(length)
         shape = (length, source.ctypes.data, target.ctypes.data, _FORWARD)
         handle = library.fftwf_plan_dft_1d(*shape, _MEASURE | _DESTROY_INPUT | _WISDOM_ONLY)
+        if not handle and not measured:
+            handle = library.fftwf_plan_dft_1d(*shape, _ESTIMATE | _DESTROY_INPUT)
         if not handle:
             handle = library.fftwf_plan_dft_1d(*shape, _MEASURE | _DESTROY_INPUT)
             _save_wisdom()

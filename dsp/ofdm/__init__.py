@@ -8,8 +8,9 @@ They keep no state, and may be called from several threads at once.
 """
 
 from dsp.ofdm.mode import OfdmMode
-from dsp.ofdm.prefix import measure_prefix
-from dsp.ofdm.reading import PrefixReading
+from dsp.ofdm.pilots.measure import PilotReading, measure_pilots
+from dsp.ofdm.prefix import PrefixReading, measure_prefix
+from dsp.ofdm.reading import SymbolReading
 from dsp.ofdm.recognition import recognise
 
-__all__ = ["OfdmMode", "PrefixReading", "measure_prefix", "recognise"]
+__all__ = ["OfdmMode", "PilotReading", "PrefixReading", "SymbolReading", "measure_pilots", "measure_prefix", "recognise"]

@@ -21,23 +21,27 @@ class Quiet:
     symbols: Flags
     dof: float
 
-    def ceiling(self, deviations: float = CFAR_SIGMAS) -> float:
-        """What one symbol's residual reaches by chance. The level has an error of its own, too."""
+    def ceiling(self, deviations: float = CFAR_SIGMAS, pooled: int = 1) -> float:
+        """Return what the mean residual of `pooled` symbols reaches by chance. The level has an error of its own."""
         count = np.count_nonzero(self.symbols)
-        return self.level * gamma_quantile(self.dof * count / (count + 1), deviations)
+        return self.level * gamma_quantile(self.dof * pooled * count / (count + pooled), deviations)
 
 
-def find_quiet(found: Differences, white_dof: float) -> Quiet:
-    """A tenth of the symbols is enough. `white_dof` is that of a residual that fills the view evenly."""
-    _, symbols = _quiet_level(found.residual, white_dof)
+def quiet_symbols(spectrum: Floats, white_dof: float) -> Quiet:
+    """Find the level between bursts in a residual's spectrum ([symbol, bin]). A tenth of the symbols is enough.
+
+    `white_dof` is the number of independent values in a symbol whose residual fills the view evenly.
+    """
+    residual = spectrum.sum(axis=1, dtype=np.float64)
+    _, symbols = _quiet_level(residual, white_dof)
     # A residual that is gathered in a few bins varies more than a white one.
-    shape = symbols.astype(np.float32) @ found.bin_residual + np.float64(TINY)
+    shape = symbols.astype(np.float32) @ spectrum + np.float64(TINY)
     dof = white_dof * float(shape.sum() ** 2 / (shape @ shape) / shape.size)
-    level, symbols = _quiet_level(found.residual, dof)
+    level, symbols = _quiet_level(residual, dof)
     # It may be narrower than a bin, as a microphone is. Then only its own scatter tells how much it varies.
     for _ in range(3 if dof < white_dof / 2 else 0):
-        dof = max(min(dof, level**2 / (float(found.residual[symbols].var()) + TINY)), 1.0)
-        level, symbols = _quiet_level(found.residual, dof)
+        dof = max(min(dof, level**2 / (float(residual[symbols].var()) + TINY)), 1.0)
+        level, symbols = _quiet_level(residual, dof)
     return Quiet(level, symbols, dof)
 
 

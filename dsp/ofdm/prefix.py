@@ -1,7 +1,6 @@
 """C/(N+I) under a multiplex, symbol by symbol: the steps from one frame of samples to its reading."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,17 +9,16 @@ from numpy.typing import NDArray
 from dsp.ofdm.alignment import clean_window, final_lag, first_lag, start_samples, window_dof
 from dsp.ofdm.channel_samples import TINY, ChannelSamples, Floats, Indices, open_frame, quantile
 from dsp.ofdm.difference import LEAST_RESIDUAL, Differences, PrefixWindow, differences
-from dsp.ofdm.disturbance import Quiet, find_quiet, mistimed, sized_residual, worst_residual
+from dsp.ofdm.disturbance import Quiet, mistimed, quiet_symbols, sized_residual, worst_residual
 from dsp.ofdm.echoes import WEAKEST_ECHO, late_echo
 from dsp.ofdm.mode import OfdmMode
 from dsp.ofdm.p1 import p1_seen
-from dsp.ofdm.reading import PrefixReading
+from dsp.ofdm.reading import SymbolReading, spectrum_cells
 from dsp.ofdm.timing import SymbolTiming, prefix_scores, track
 
 _FEWEST_SYMBOLS = 3
 _LEAST_KEPT_SHARE = 1 / 3
 _LEAST_CARRIER_SHARE = 0.12
-_CELL_HZ = 320e3
 _LARGEST_PPM_SPREAD = 1.0
 
 
@@ -35,6 +33,22 @@ class Lock:
     """The first samples of the symbols that `found` holds."""
     found: Differences
     quiet: Quiet
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class PrefixReading(SymbolReading):
+    """What the cyclic prefixes of one frame show. Where a burst met only one of prefix and tail, that one counts."""
+
+    window_s: float
+    """The length that is sampled of each prefix, and of its tail."""
+    total: Floats
+    """[symbol]: the carrier, noise and interference."""
+    carrier: float
+    """One level holds for the whole frame."""
+    worst_cnir_db: float
+    """The lowest C/(N+I) that the estimator's own noise cannot explain."""
+    guard_too_short: bool
+    """The guard interval, or what echoes leave of it, is too short: the residual is only an upper bound."""
 
 
 def measure_prefix(
@@ -61,12 +75,12 @@ def lock_on(frame: ChannelSamples, ofdm_mode: OfdmMode) -> Lock | None:
     fewest = max(_FEWEST_SYMBOLS, _LEAST_KEPT_SHARE * symbols.starts_s.size)
     if starts.size < fewest or not np.isfinite((found := differences(frame, starts, window)).total).all():
         return None
-    quiet = find_quiet(found, window_dof(frame, window))
+    quiet = quiet_symbols(found.bin_residual, window_dof(frame, window))
     if not (kept := ~mistimed(found, quiet)).all():
         if kept.sum() < fewest:
             return None
         starts, found = starts[kept], found.of(kept)
-        quiet = find_quiet(found, window_dof(frame, window))
+        quiet = quiet_symbols(found.bin_residual, window_dof(frame, window))
     return Lock(symbols, window, long_enough, starts, found, quiet) if _fills_view(found, quiet) else None
 
 
@@ -90,14 +104,14 @@ def _reading(frame: ChannelSamples, ofdm_mode: OfdmMode, lock: Lock) -> PrefixRe
         total=found.total + residual - found.residual,
         residual=residual,
         carrier=carrier,
-        cnir_db=10 * np.log10(carrier / residual),
+        carriers=np.full(residual.size, carrier),
         worst_cnir_db=float(10 * np.log10(carrier / worst_residual(residual, quiet))),
         disturbed=residual > quiet.ceiling(),
         dof=quiet.dof,
         cell_edges_hz=edges_hz,
         residual_spectrum=spectrum,
         share=2 * window.span * residual.size / frame.count,
-        p1_seen=p1_seen(frame, ofdm_mode, lock.symbols),
+        t2=p1_seen(frame, ofdm_mode, lock.symbols),
         ppm=_ppm(frame, ofdm_mode, lock),
         guard_too_short=not lock.long_enough or _echo_limits(frame, ofdm_mode, lock, quiet.level / carrier),
     )
@@ -114,23 +128,14 @@ def _carrier(found: Differences, quiet: Quiet) -> float:
 def _residual_spectrum(frame: ChannelSamples, lock: Lock, residual: Floats) -> tuple[Floats, Floats]:
     """The cells' edges and their powers, with each symbol's rise above the quiet spectrum sized as its residual is."""
     bins, bin_hz = frame.bins(lock.window.length), frame.rate_hz / lock.window.length
-    edges_hz, shares = _cells(frame.low_hz, frame.high_hz, int(bins[0]) * bin_hz, bin_hz, bins.size)
+    edges_hz, shares = spectrum_cells(frame.low_hz, frame.high_hz, int(bins[0]) * bin_hz, bin_hz, bins.size)
     spectrum = (lock.found.bin_residual @ shares).astype(np.float64) + TINY
     sized = residual != lock.found.residual
     if sized.any():
         rise = np.maximum(spectrum[sized] - spectrum[lock.quiet.symbols].mean(axis=0), TINY)
         change = (residual - lock.found.residual)[sized] / rise.sum(axis=1)
         spectrum[sized] += rise * np.maximum(change, -1)[:, None]
-    return edges_hz.copy(), spectrum * (residual / spectrum.sum(axis=1))[:, None]
-
-
-@lru_cache(maxsize=64)
-def _cells(low_hz: float, high_hz: float, first_hz: float, bin_hz: float, bins: int) -> tuple[Floats, Floats]:
-    """Equal cells over the view, and [bins, cells] shares. The outermost bins stand for the margins beyond them."""
-    edges_hz = np.linspace(low_hz, high_hz, max(1, round((high_hz - low_hz) / _CELL_HZ)) + 1)
-    bounds_hz = np.concatenate([[low_hz], first_hz + bin_hz * (np.arange(1, bins) - 0.5), [high_hz]])
-    overlap_hz = np.diff(np.clip(edges_hz, bounds_hz[:-1, None], bounds_hz[1:, None]), axis=1)
-    return edges_hz, (overlap_hz * bins / (high_hz - low_hz)).astype(np.float32)
+    return edges_hz, spectrum * (residual / spectrum.sum(axis=1))[:, None]
 
 
 def _ppm(frame: ChannelSamples, ofdm_mode: OfdmMode, lock: Lock) -> float | None:

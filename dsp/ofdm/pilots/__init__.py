@@ -1,0 +1,1 @@
+"""The measurement of a multiplex from its scattered pilots. `measure.py` holds the stages in order."""

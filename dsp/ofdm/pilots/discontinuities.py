@@ -1,0 +1,96 @@
+"""What the radio does to a symbol: it loses samples, fills a gap with a constant, or changes its gain.
+
+Such a symbol is spoilt here, and was whole at every television. Interference adds power to the multiplex, while these
+only turn a part of the multiplex into noise.
+"""
+
+import numpy as np
+
+from dsp.ofdm.channel_samples import TINY, Complexes, Flags, Floats, Indices, quantile
+from dsp.ofdm.pilots.comb import delay_power, peak_places
+from dsp.ofdm.pilots.demodulator import Demodulator
+
+_SUSPECT_RATIO = 1.2
+"""A symbol is searched for a step in delay where it differs from its predecessor by this much more than is usual."""
+_LEAST_EVIDENCE = 30.0
+"""The log-likelihood ratio of a step in delay over none. Noise reaches it in 1 of 1e10 symbols of 1,000 pilots."""
+_SMALLEST_STEP = 0.4
+"""In samples. A radio cannot lose less than one."""
+_CONSTANT_SAMPLES = 64
+"""This many equal samples in a row fill a gap. A multiplex of one LSB gives that in under 1 of 1e30 places."""
+_LEAST_SHORTFALL = 0.05
+"""Of the carrier. A window that misses its symbol by a P1 symbol's length loses 12 % of it in 32k, and more below."""
+_SHORTFALL_SIGMAS = 3.5
+"""A real burst passes for a mistimed window in 2 of 10,000 symbols."""
+_STEP_MARGIN = 1.5
+"""On the most that a step in gain can leave, since both that and the carriers beside it are estimates."""
+
+
+def timing_steps(pilots: Complexes, phases: Indices, stretches: Indices, period: float) -> Flags:
+    """Flag the first symbol after each loss of samples that was too small for the cyclic prefixes to show.
+
+    Its pilots match those of the last symbol with the same comb far better at some other delay. `period` is the period
+    of a comb in delay, in samples.
+    """
+    keys = stretches * (phases.max() + 1) + phases
+    order = np.argsort(keys, kind="stable")
+    paired = keys[order[1:]] == keys[order[:-1]]
+    later, earlier = order[1:][paired], order[:-1][paired]
+    steps = np.zeros(phases.size, np.bool_)
+    if not later.size:
+        return steps
+    products = pilots[later] * pilots[earlier].conj()
+    energy = np.linalg.norm(pilots, axis=1).astype(np.float64) ** 2
+    both = energy[later] * energy[earlier] + TINY
+    unexplained = np.maximum(1 - np.abs(products.sum(axis=1)) ** 2 / both, 1e-6)
+    suspects = np.flatnonzero(unexplained > _SUSPECT_RATIO * quantile(unexplained, 0.25))
+    power = delay_power(products[suspects])
+    peaks = power.argmax(axis=1)
+    left = np.maximum(1 - power.max(axis=1).astype(np.float64) * power.shape[1] ** 2 / both[suspects], 1e-6)
+    moved = pilots.shape[1] * np.log(unexplained[suspects] / left) > _LEAST_EVIDENCE
+    moved &= np.abs(peak_places(power, peaks)) * period > _SMALLEST_STEP
+    # One loss shows in each comb in turn.
+    for at in suspects[moved][np.argsort(later[suspects[moved]])].tolist():
+        steps[later[at]] = not steps[earlier[at] : later[at]].any()
+    return steps
+
+
+def filled_gaps(demodulator: Demodulator, symbols: Indices) -> Flags:
+    """Flag those of the `symbols` whose FFT window holds a run of equal samples."""
+    samples, half = demodulator.frame.samples, round(demodulator.lag / 2)
+    found = np.zeros(symbols.size, np.bool_)
+    for at, middle in enumerate(np.rint(demodulator.middles[symbols]).astype(np.int64).tolist()):
+        window = samples[2 * max(0, middle - half) : 2 * (middle + half)]
+        pieces = window[: window.size - window.size % _CONSTANT_SAMPLES].reshape(-1, _CONSTANT_SAMPLES)
+        pieces = pieces[(pieces[:, 0] == pieces[:, 2]) & (pieces[:, 1] == pieces[:, -1])]
+        found[at] = (pieces[:, 2:] == pieces[:, :-2]).all(axis=1).any()
+    return found
+
+
+def without_multiplex(carriers: Floats, residuals: Floats) -> Flags:
+    """Flag the symbols that hold no pilots to speak of, and no burst that could have hidden them.
+
+    They are a future extension frame, or a time when the multiplex was off air.
+    """
+    locked = carriers > residuals / 4
+    totals = carriers + residuals
+    return ~locked & (totals < 2 * quantile(totals[locked])) if locked.any() else ~locked
+
+
+def self_made(carriers: Floats, excess: Floats, cycle: int, pilot_snr: float) -> Flags:
+    """Flag the symbols whose `excess` of noise is what their own carrier has lost, or what a step in gain leaves.
+
+    A step from amplitude a to b within a window leaves at most (a - b)^2 / 4. `pilot_snr` is the power of all the
+    pilots of a symbol over that of one data cell.
+    """
+    around = np.arange(carriers.size)[:, None] + cycle * np.array([-1, 1, -2, 2, -3, 3])
+    around = np.where((around < 0) | (around >= carriers.size), 2 * np.arange(carriers.size)[:, None] - around, around)
+    levels = np.maximum(carriers, 0)[np.clip(around, 0, carriers.size - 1)]
+    usual = np.median(levels, axis=1)
+    shortfall, spread = usual - carriers, np.sqrt(2 * np.maximum(excess, 0) * usual / pilot_snr)
+    mistimed = (shortfall > np.maximum(_LEAST_SHORTFALL * usual, _SHORTFALL_SIGMAS * spread)) & (
+        np.abs(shortfall - excess) < excess / 2 + _SHORTFALL_SIGMAS * spread
+    )
+    # The carriers beside a burst are as uncertain as the burst is strong, so the quietest pair counts.
+    stepped = excess < _STEP_MARGIN * ((np.sqrt(levels[:, 0::2]) - np.sqrt(levels[:, 1::2])) ** 2).min(axis=1) / 4
+    return np.asarray(mistimed | stepped)

@@ -1,0 +1,76 @@
+"""Noise and interference on each pilot: the part of it that the same pilot in other symbols cannot predict.
+
+A channel changes in few ways, whatever its echoes, so the pilots y_l of a symbol are a weighted sum of those of its
+neighbours with the same comb. With G = Y Y^H over a block of them, the least-squares error of that sum is row l of
+G^-1 Y, divided by (G^-1)_ll. Fading, Doppler shifts, phase noise and signs go into the weights; noise cannot.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.ofdm.channel_samples import TINY, Complexes, Floats, Indices
+
+FEWEST_NEIGHBOURS = 3
+"""The symbols of one comb that a stretch needs. With two, neither could be told from the other as the noisy one."""
+_MOST_NEIGHBOURS = 12
+"""Enough for five paths with Doppler shifts of their own. More would lower the prediction's noise by under 0.3 dB."""
+_PILOTS_PER_NEIGHBOUR = 8
+"""With this many pilots for each weight, the fit uses up no more than an eighth of their degrees of freedom."""
+_LOADING = 1e-7
+"""Relative to the pilots' power. It keeps G invertible on a signal with no noise."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Prediction:
+    """The errors of predicting some symbols that share a comb."""
+
+    errors: Floats
+    """[symbol, pilot]: the powers that these weights would leave on other noise, the neighbours' included."""
+    neighbours: Indices
+    """[symbol, neighbour]: the symbols of its block, itself included."""
+    gains: Floats
+    """[symbol, neighbour]: the squared weights, with 1 for itself."""
+
+    def own_shares(self, errors: Floats) -> Floats:
+        """Return the share of each symbol's mean error that is its own noise.
+
+        The errors are e_l = sum(gain_lj n_j). This solves that for the noises n by Richardson-Lucy steps, which keep
+        them positive.
+        """
+        noise = errors + TINY
+        for _ in range(3):
+            noise = noise * (errors / (self.gains * noise[self.neighbours]).sum(axis=1)) + TINY
+        return np.asarray(noise / (errors + TINY))
+
+
+def predict(pilots: Complexes, trust: Floats) -> Prediction:
+    """Predict each row of `pilots` ([symbol, pilot]) from those around it. `trust` ([pilot]) whitens their noise.
+
+    Fitting n weights to m pilots leaves (m - n) / m of the least error. On other noise they would leave
+    (m - 1) / (m - n) of it.
+    """
+    count, fitted = len(pilots), max(np.count_nonzero(trust), FEWEST_NEIGHBOURS)
+    size = min(count, _MOST_NEIGHBOURS, max(FEWEST_NEIGHBOURS, fitted // _PILOTS_PER_NEIGHBOUR))
+    hop = size // 2
+    firsts = np.unique(np.minimum(np.arange(0, count - size + hop, hop), count - size))
+    blocks = firsts[:, None] + np.arange(size)
+    block = np.abs(np.arange(count)[:, None] - (firsts + (size - 1) / 2)).argmin(axis=1)
+    row = np.arange(count) - firsts[block]
+    rows = (pilots * np.sqrt(trust, dtype=np.float64))[blocks]
+    gram = rows @ rows.conj().transpose(0, 2, 1)
+    gram += np.eye(size) * (_LOADING * np.trace(gram, axis1=1, axis2=2).real[:, None, None] / size + TINY)
+    inverse = np.linalg.inv(gram)
+    filters = (inverse / np.diagonal(inverse, axis1=1, axis2=2)[:, :, None]).astype(np.complex64)
+    error = (filters @ pilots[blocks])[block, row]
+    scale = np.float32(fitted * (fitted - 1) / (fitted - size + 1) ** 2)
+    return Prediction((error.real**2 + error.imag**2) * scale, blocks[block], np.abs(filters[block, row]) ** 2)
+
+
+def degrees_of_freedom(pilots: float) -> float:
+    """Return the independent values behind one symbol's noise, where that is white and this many pilots are used.
+
+    The fit takes one for each weight, and the neighbours' noise adds to the variance.
+    """
+    weights = min(_MOST_NEIGHBOURS, max(FEWEST_NEIGHBOURS, pilots // _PILOTS_PER_NEIGHBOUR)) - 1
+    return max(1.0, (pilots - weights) / (1 + 2 / weights))

@@ -1,0 +1,85 @@
+"""Each symbol's noise and interference, and its pilots' own power, with steady narrow interferers set apart."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.lines import line_powers
+from dsp.ofdm.channel_samples import TINY, Complexes, Flags, Floats, Indices, quantile
+from dsp.ofdm.pilots.comb import Combs
+from dsp.ofdm.pilots.prediction import FEWEST_NEIGHBOURS, predict
+
+_NARROW_RATIO = 6.0
+"""A narrow interferer's median over time, over that beside it. Noise does so on 1 pilot in 1e8, over 16 symbols."""
+_UNEVEN_RATIO = 2.0
+"""Pilots that change this much more than the usual one would draw the fit to themselves, and are trusted less."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class PilotResidual:
+    """Powers for one carrier, relative to full scale."""
+
+    measured: Flags
+    """[symbol]: those that had enough neighbours. The other symbols' values mean nothing."""
+    spectrum: Floats
+    """[symbol, pilot]: noise and interference. A pilot that was set apart holds the mean of the others."""
+    pilot_power: Floats
+    """[symbol]: the pilots without that."""
+    narrow: Floats
+    """[phase, pilot]: what steady narrow interferers add."""
+    usable: Flags
+    """[phase, pilot]: the pilots that were not set apart."""
+
+
+def pilot_residual(
+    pilots: Complexes, phases: Indices, stretches: Indices, usable: Flags, combs: Combs, useful_s: float
+) -> PilotResidual | None:
+    """Measure the `pilots` ([symbol, pilot]), or return None if no symbol has enough neighbours.
+
+    `stretches` numbers each symbol's stretch of unbroken timing, and is negative for one that is left out.
+    """
+    keys = np.where(stretches < 0, -1, stretches * combs.pattern.cycle + phases)
+    groups = [np.flatnonzero(keys == key) for key in np.unique(keys[keys >= 0])]
+    groups = [group for group in groups if group.size >= FEWEST_NEIGHBOURS]
+    if not groups:
+        return None
+    measured = np.zeros(phases.size, np.bool_)
+    measured[np.concatenate(groups)] = True
+    by_phase = [measured & (phases == phase) for phase in range(combs.pattern.cycle)]
+    errors = np.zeros(pilots.shape, np.float32)
+    predictions = [predict(pilots[group], _trust(pilots[group], usable[phases[group[0]]])) for group in groups]
+    for group, prediction in zip(groups, predictions, strict=True):
+        errors[group] = prediction.errors
+
+    mean = np.array([errors[rows].sum(axis=0) / max(1, rows.sum()) for rows in by_phase])
+    steady = np.array([quantile(errors[rows].T) if rows.any() else np.zeros(combs.pilots) for rows in by_phase])
+    order = np.argsort(combs.carriers.ravel())
+    narrow = np.zeros(usable.size, np.bool_)
+    narrow[order] = line_powers((steady * usable).ravel()[order], combs.pattern.shift / useful_s, _NARROW_RATIO) > 0
+    apart = usable & narrow.reshape(usable.shape)
+    usable = usable & ~apart
+    shares = (usable / np.maximum(usable.sum(axis=1, keepdims=True), 1)).astype(np.float32)[phases]
+    levels, own = np.einsum("ij,ij->i", errors, shares), np.ones(phases.size, np.float32)
+    for group, prediction in zip(groups, predictions, strict=True):
+        own[group] = prediction.own_shares(levels[group])
+    return PilotResidual(
+        measured,
+        np.where(usable[phases], errors, levels[:, None]) * own[:, None],
+        np.einsum("ij,ij->i", pilots.real**2 + pilots.imag**2, shares) - levels * own,
+        np.maximum(mean - quantile(mean)[:, None], 0) * apart * own[measured].mean(),
+        usable,
+    )
+
+
+def without_peaks(pilots: Complexes) -> Complexes:
+    """Cut down the pilots ([symbol, pilot]) that a narrow interferer has lifted to over twice the usual amplitude."""
+    sizes = np.abs(pilots) + TINY
+    return np.asarray(pilots * np.minimum(1, 2 * quantile(sizes[:, :: 1 + sizes.shape[1] // 64])[:, None] / sizes))
+
+
+def _trust(pilots: Complexes, usable: Flags) -> Floats:
+    """Return a weight for each pilot of one comb, from how much it changes beyond a gain that is common to all."""
+    even = without_peaks(pilots) * usable
+    gains = np.einsum("ij,ij->i", even[1:], even[:-1].conj()) / (np.linalg.norm(even[:-1], axis=1) ** 2 + TINY)
+    change = np.mean(np.abs(pilots[1:] - gains[:, None] * pilots[:-1]) ** 2, axis=0) + TINY
+    return np.asarray(usable * np.minimum(1, _UNEVEN_RATIO * quantile(change) / change))
