@@ -72,10 +72,15 @@ def seconds_of_a_station(start):
 
 
 def batches(seconds):
+    """Return the batches of a station's last `seconds`."""
+    start = datetime.now(UTC) - timedelta(seconds=seconds)
+    return batches_of(itertools.islice(seconds_of_a_station(start), seconds))
+
+
+def batches_of(records_by_second):
     """Return each batch as (kind, payload), as a station that keeps up would send them."""
     downsampler, held, made = Downsampler(), [], []
-    start = datetime.now(UTC) - timedelta(seconds=seconds)
-    for record in itertools.chain.from_iterable(itertools.islice(seconds_of_a_station(start), seconds)):
+    for record in itertools.chain.from_iterable(records_by_second):
         (message,) = downsampler.outbox_messages(record)
         line = zlib.decompress(message.payload[2:])
         if message.queue == ALERTS:

@@ -13,6 +13,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from masks.television import Mode
+from monitor.records.readings import Echo
 from monitor.records.results import Alert, Record, Result, Summary
 from monitor.text.catalog import ENGLISH, Language
 from monitor.text.message import VERBATIM, Message
@@ -29,6 +30,8 @@ _HEADS: dict[type, dict[str, Any]] = {
 }
 _CASTS: dict[object, Callable[[Any], Any]] = {bool: bool, bool | None: bool, int: round, int | None: round}
 """The stored form is checked against the annotations when it is read, so a whole number is written as one."""
+_ECHO_DIGITS = 1
+"""An echo is written to 0.1 us and 0.1 dB. Finer digits are noise, which would be stored for every second."""
 
 
 def _levels_as_list(levels_db: Any) -> Any:
@@ -66,6 +69,8 @@ class JsonForm:
             return str(value)
         if isinstance(value, dict):
             return {key: self.convert(item, key) for key, item in value.items()}
+        if isinstance(value, Echo):
+            value = Echo(round(float(value.delay_us), _ECHO_DIGITS), round(float(value.level_db), _ECHO_DIGITS))
         if dataclasses.is_dataclass(value):
             return self._stored_fields(value) if self.stored else self._public_fields(value)
         if hasattr(value, "ndim"):  # It is NumPy's, which this module does not import.

@@ -8,7 +8,7 @@ import json
 import zlib
 
 from monitor.errors import GuardbandError
-from monitor.records.readings import Spectrum
+from monitor.records.readings import DelayProfile, Spectrum
 from monitor.records.results import Alert, Result
 from monitor.store.clock import DAY_S
 from monitor.store.codec import decode, encode
@@ -86,6 +86,7 @@ def _check(record: Result | Alert) -> None:
             raise ValueError("duration_s: out of range")
         for channel in record.dtt:
             _check_spectrum(channel.under)
+            _check_profile(channel.impulse_response)
         for alert in record.alerts:
             _check(alert)
 
@@ -97,3 +98,8 @@ def _check_spectrum(spectrum: Spectrum | None) -> None:
         raise ValueError("spectrum: mean and max differ in length")
     if not (0 < spectrum.step_hz < _MAX_HZ and abs(spectrum.low_hz) < _MAX_HZ):
         raise ValueError("spectrum: its frequencies are out of range")
+
+
+def _check_profile(profile: DelayProfile | None) -> None:
+    if profile and not (profile.step_us > 0 and profile.guard_us > 0):
+        raise ValueError("impulse_response: its step and its guard interval must be positive")

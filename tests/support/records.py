@@ -12,9 +12,13 @@ from monitor.records.readings import (
     BudgetPart,
     ChannelReading,
     Coverage,
+    DelayProfile,
+    Echo,
     MaskReading,
     Occupancy,
+    Plp,
     RadioHealth,
+    Signalling,
     Spectrum,
     Suspect,
     Trace,
@@ -30,6 +34,20 @@ STATION = "roof"
 SUSPECT = Suspect("Orange", 713_000_000, 723_000_000, "same_capture")
 EDGE_HZ = 694_000_000
 MODE = Mode("dvb-t2", "256qam", "2/3")
+ROBUST_MODE = Mode("dvb-t2", "16qam", "1/2")
+SIGNALLING = Signalling(
+    MODE,
+    cell_id=0x01A2,
+    network_id=0x3001,
+    t2_system_id=0x8001,
+    pilot_pattern="PP4",
+    extended_carriers=True,
+    interleaving_s=0.072,
+    plps=(Plp(0, MODE, 0.072),),
+)
+TWO_PLPS = replace(SIGNALLING, plps=(*SIGNALLING.plps, Plp(1, ROBUST_MODE, 0.216)))
+ECHOES = (Echo(47.0, -6.0), Echo(-8.5, -15.2), Echo(260.0, -21.4))
+"""The second comes early, and the third lies beyond the guard interval of `delay_profile`."""
 AWKWARD = "[red]x[/bold] :warning: $\\frac{$ \x1b[2J\x07"
 """A name that Rich would take for markup, Matplotlib for mathematics, and a terminal for commands."""
 SUMMARY = Summary(25_000_000, 4096, 2, 12, duration_s=1.0, alerts=1)
@@ -95,6 +113,26 @@ def harmed(channel=48, **fields):
         duty=0.02,
     )
     return replace(reading, **fields)
+
+
+def delay_profile(echoes=ECHOES):
+    """Return a strongest path and its echoes over a floor at -45 dB, with a guard interval from -20 to 204 us."""
+    start_us, step_us = -50.0, 1.35
+    levels_db = np.random.default_rng(0).normal(-45, 1.5, 256).astype(np.float32)
+    for path in (Echo(0.0, 0.0), *echoes):
+        levels_db[int((path.delay_us - start_us) / step_us)] = path.level_db
+    return DelayProfile(start_us, step_us, levels_db, -20.0, 224.0)
+
+
+def on_pilots(channel=48, echoes=ECHOES, **fields):
+    """Return a clear channel that was measured on its pilots, with its signalling, echoes and impulse response."""
+    measured = {"method": "pilots", "prefix_share": 0.95, "mode_source": "signalled", "signalling": SIGNALLING}
+    return clear(channel, echoes=echoes, **measured | {"impulse_response": delay_profile(echoes)} | fields)
+
+
+def on_prefix(channel=48, **fields):
+    """Return a clear channel that was measured on its cyclic prefix, so that its mode is assumed."""
+    return clear(channel, **{"method": "prefix", "prefix_share": 0.06, "mode_source": "assumed"} | fields)
 
 
 def window(low_hz=686_000_000, margin_db=10.0, **fields):
@@ -212,6 +250,8 @@ def full_result(**fields):
         margin_db=-7.5,
         suspect=suspect,
         duty=0.35,
+        method="prefix",
+        mode_source="assumed",
         prefix_share=0.06,
         ppm=3.2,
         filter_db=14.0,

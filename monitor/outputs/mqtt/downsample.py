@@ -53,7 +53,8 @@ class Downsampler:
         if len(self._spectra) > _MERGED_AT_ONCE:
             self._spectra = [SPECTRA.merge(self._spectra)]
         self._wait_s -= record.duration_s
-        result = replace(record, dtt=tuple(replace(reading, cnir_trace=None, under=None) for reading in record.dtt))
+        channels = (replace(reading, cnir_trace=None, under=None, impulse_response=None) for reading in record.dtt)
+        result = replace(record, dtt=tuple(channels))
         # A window that begins to fail does not wait its turn. The time that it borrows is made up afterwards.
         new_failures = _failing_windows(result) - self._failed
         if self._wait_s <= 0 or (new_failures and self._wait_s <= self._period_s):

@@ -252,3 +252,11 @@ def test_the_shipped_configuration_lets_a_station_write_only_as_itself(store, tm
             assert "refuses messages" in mast.warnings[0]
             assert not mast.received
     assert [info.name for info in store.stations.all()] == ["roof"]
+
+
+def test_a_multiplexs_signalling_and_echoes_reach_the_hub(broker, store, tmp_path):
+    mqtt, reading = mqtt_for(broker, None), records.on_pilots(signalling=records.TWO_PLPS)
+    with hub(mqtt, store, tmp_path), station(mqtt, tmp_path, "roof", [records.result(dtt=(reading,))]):
+        wait_for(lambda: seconds_stored(store, "roof"))
+    (timed,) = store.history.readings(HistoryQuery("roof", records.at(0), records.at(1)))
+    assert timed.reading == replace(reading, impulse_response=None)

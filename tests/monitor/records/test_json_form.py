@@ -7,12 +7,13 @@ import numpy as np
 
 from masks.television import Mode
 from monitor.records.json_form import JsonForm, json_line, to_json_dict
-from monitor.records.readings import ChannelReading, Trace
+from monitor.records.readings import ChannelReading, Echo, Trace
 from monitor.records.results import Result
 from monitor.text.catalog import load_language
 from monitor.text.codes.dtt import ChannelEvidence, ChannelReason
 from monitor.text.codes.remedies import Remedy
 from monitor.text.message import verbatim
+from tests.support.records import on_pilots, result
 
 READING = ChannelReading(
     48,
@@ -68,3 +69,28 @@ def test_the_stored_form_keeps_a_remedy_that_follows_a_drivers_own_words():
     assert JsonForm(stored=True).convert(replace(reading, cnir_trace=None))["reason_data"]["remedy"] == {
         "code": "lower_gain"
     }
+
+
+def test_a_line_has_a_channels_method_signalling_and_echoes_but_not_its_impulse_response():
+    measured, unknown = json.loads(json_line(result(dtt=(on_pilots(), READING))))["dtt"]
+    names = ("method", "mode_source", "signalling", "echoes")
+    assert [unknown[name] for name in names] == [None, None, None, []]
+    assert (measured["method"], measured["mode_source"]) == ("pilots", "signalled")
+    assert measured["echoes"][:2] == [{"delay_us": 47.0, "level_db": -6.0}, {"delay_us": -8.5, "level_db": -15.2}]
+    assert measured["signalling"] == {
+        "mode": "DVB-T2 256QAM 2/3",
+        "cell_id": 418,
+        "network_id": 12289,
+        "t2_system_id": 32769,
+        "hierarchy": None,
+        "pilot_pattern": "PP4",
+        "extended_carriers": True,
+        "interleaving_s": 0.072,
+        "plps": [{"id": 0, "mode": "DVB-T2 256QAM 2/3", "interleaving_s": 0.072}],
+    }
+    assert "impulse_response" not in measured
+
+
+def test_an_echo_is_written_to_a_tenth_in_every_form():
+    echo = Echo(47.031234, np.float32(-6.0789))
+    assert to_json_dict(echo) == JsonForm(stored=True).convert(echo) == {"delay_us": 47.0, "level_db": -6.1}

@@ -1,5 +1,6 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -166,3 +167,10 @@ def test_a_batch_is_all_or_nothing(store):
     with pytest.raises(StoreError):
         store.write([result(), records.alert()], [OutboxMessage("queue", None)])
     assert (store.stations.all(), store.alerts.count(), store.history.extent(STATION)) == ([], 0, None)
+
+
+def test_history_keeps_signalling_and_echoes_and_only_the_latest_result_its_impulse_response(store):
+    store.write([result(second, dtt=(records.on_pilots(),)) for second in range(2)])
+    kept = replace(records.on_pilots(), impulse_response=None)
+    assert [timed.reading for timed in store.history.readings(query())] == [kept, kept]
+    assert store.stations.latest(STATION).dtt[0].impulse_response.levels_db.size == 256

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from monitor.records.json_form import json_line
-from monitor.records.readings import Coverage, Trace
+from monitor.records.readings import Coverage, Signalling, Trace
 from monitor.store.packing import MAX_PACKED_BYTES, NewerPackError, OversizedPackError, PackError, pack, unpack
 from monitor.text.message import verbatim
 from tests.support import records
@@ -92,3 +92,21 @@ def test_sizes_past_the_limits_are_refused():
         unpack(edited(records.alert(), message=str(long.message)))
     with pytest.raises(OversizedPackError):
         unpack(pack(records.alert()) + bytes(MAX_PACKED_BYTES))
+
+
+@pytest.mark.parametrize("signalling", [records.TWO_PLPS, Signalling(records.MODE, cell_id=0, extended_carriers=False)])
+def test_signalling_echoes_and_the_impulse_response_come_back(signalling):
+    sent = records.on_pilots(signalling=signalling)
+    sent.impulse_response.levels_db[3] = np.nan
+    (back,) = unpack(pack(records.result(dtt=(sent,)))).dtt
+    assert replace(back, impulse_response=None) == replace(sent, impulse_response=None)
+    profile = back.impulse_response
+    assert (profile.start_us, profile.step_us, profile.guard_start_us, profile.guard_us) == (-50, 1.35, -20, 224)
+    np.testing.assert_allclose(profile.levels_db, sent.impulse_response.levels_db, atol=0.051)
+
+
+@pytest.mark.parametrize("fields", [{"step_us": 0.0}, {"guard_us": -224.0}])
+def test_an_impulse_response_that_cannot_be_drawn_is_refused(fields):
+    reading = records.on_pilots(impulse_response=replace(records.delay_profile(), **fields))
+    with pytest.raises(PackError, match="impulse_response"):
+        unpack(pack(records.result(dtt=(reading,))))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -72,3 +74,9 @@ def test_what_was_not_seen_stays_unseen():
     assert merge_bins(Spectrum(0, 1e5, levels_db, levels_db), 2).mean_db == pytest.approx(
         [np.nan, -47], 1e-3, nan_ok=True
     )
+
+
+def test_every_second_keeps_its_signalling_and_echoes_and_none_its_impulse_response():
+    downsampled = sent(*(records.result(second, dtt=(records.on_pilots(),)) for second in range(2)))
+    assert [bool(one.spectrum) for one in downsampled] == [True, False]
+    assert {one.dtt for one in downsampled} == {(replace(records.on_pilots(), impulse_response=None),)}
