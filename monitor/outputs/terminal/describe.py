@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from masks.bandplan import channel_at, channel_edges
 from monitor.outputs.alert_labels import origin_mark
+from monitor.outputs.multiplex_labels import echoes_label, method_label
 from monitor.records.readings import (
     STATES_WORST_FIRST,
     VERDICTS_WORST_FIRST,
@@ -75,6 +76,17 @@ def channel_signal(channel: ChannelReading, language: Language) -> str:
         content = "" if channel.on_air is None else language.translate("state.vacant")
     signal = language.render(channel.signal) if channel.signal else ""
     return listed([content, signal, language.translate("state.slice") if channel.slice else ""])
+
+
+def echoes(channel: ChannelReading, language: Language) -> str:
+    """List a channel's strongest echoes. Their unit is ASCII, so that a piped table in English is too."""
+    return echoes_label(channel, language, "us")
+
+
+def method_and_echoes(channel: ChannelReading, language: Language) -> list[str]:
+    """Say what C/(N+I) was measured on, and name the echoes if there are any."""
+    named = [language.translate("multiplex.echoes", echoes=echoes(channel, language))] if channel.echoes else []
+    return [method_label(channel, language), *named]
 
 
 def channel_number(channel: ChannelReading, language: Language) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from monitor.formats.sanitize import one_line
 from monitor.outputs.alert_labels import alert_event, alert_name, origin_mark
+from monitor.outputs.multiplex_labels import identifiers_label, mode_label
 from monitor.outputs.terminal import describe
 from monitor.records.results import Alert, Record, Result
 from monitor.text.catalog import Language
@@ -31,6 +32,7 @@ class Journal:
         self._lines = [language.translate("journal.dashboard", url=url)] if url else []
         self._meter_band = meter_band
         self._states: dict[Hashable, Hashable] = {}
+        self._multiplexes: dict[int, Hashable] = {}
         self._last: Result | None = None
         self._dropped = 0
         self._peak_db = -math.inf
@@ -79,6 +81,25 @@ class Journal:
                 line = language.translate("format.labelled", label=status.subject, text=status.state_words)
                 yield f"{line}. {status.detail}" if status.detail else line
         self._states = {key: status.state for key, status in statuses.items()}
+        yield from self._multiplex_changes(result)
+
+    def _multiplex_changes(self, result: Result) -> Iterator[str]:
+        """Describe a multiplex when it is first measured, and when its mode or its signalling changes.
+
+        Its echoes and the method may differ in every result, so they do not earn a line of their own.
+        """
+        language = self._language
+        for channel in result.dtt:
+            identity = (channel.mode, channel.mode_source, channel.signalling)
+            if channel.method and self._multiplexes.get(channel.channel) != identity:
+                self._multiplexes[channel.channel] = identity
+                facts = [mode_label(channel, language), identifiers_label(channel, language)]
+                facts += describe.method_and_echoes(channel, language)
+                yield language.translate(
+                    "format.labelled",
+                    label=language.translate("journal.multiplex", channel=channel.channel),
+                    text=language.translate("format.between_clauses").join(filter(None, facts)),
+                )
 
     def _stamped(self, result: Result, line: str) -> str:
         return f"{describe.result_time(result, self._language)} {origin_mark(result.origin, self._language)} {line}"

@@ -6,6 +6,7 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from monitor.outputs.alert_labels import alert_name
+from monitor.outputs.multiplex_labels import identifiers_label, mode_label
 from monitor.outputs.terminal import describe
 from monitor.outputs.terminal.describe import figure, named_figures, percent
 from monitor.outputs.terminal.drawing import labelled, state_text, text, title_text
@@ -81,6 +82,17 @@ def _channel_rows(channel: ChannelReading, language: Language) -> Iterable[Row]:
         yield "", _unwrapped(language.term("cause", channel.cause), suspect)
     elif channel.state != "clear":
         yield "", language.render(channel.reason)
+
+
+def multiplexes(result: Result, language: Language) -> Parts:
+    """Lay out each measured multiplex's mode and identifiers, how it was measured, and its echoes."""
+    return _rows(row for channel in result.dtt if channel.method for row in _multiplex_rows(channel, language))
+
+
+def _multiplex_rows(channel: ChannelReading, language: Language) -> Iterable[Row]:
+    label = language.translate("live_label.multiplex", channel=channel.channel)
+    yield label, _unwrapped(mode_label(channel, language), identifiers_label(channel, language))
+    yield "", _unwrapped(*describe.method_and_echoes(channel, language))
 
 
 def masks(result: Result, language: Language) -> Parts:

@@ -97,11 +97,12 @@ class Screen:
         if result:
             parts += [
                 _PanelPart(8, ["", *paint(self._sketch.lines(result, width), width)], whole=True),
-                _PanelPart(10, [""]),
+                _PanelPart(11, [""]),
                 _PanelPart(3, paint(panel.channels(result, language), width)),
+                _PanelPart(10, paint(panel.multiplexes(result, language), width)),
                 _PanelPart(4, paint(panel.masks(result, language), width)),
                 _PanelPart(6, paint(panel.bands(result, language), width)),
-                _PanelPart(11, paint(panel.coverage(result, language), width)),
+                _PanelPart(12, paint(panel.coverage(result, language), width)),
                 _PanelPart(5, paint(panel.radios(result, dropped, language), width)),
             ]
         return [
@@ -109,7 +110,7 @@ class Screen:
             _PanelPart(2, paint(panel.open_alerts(opened, language), width)),
             _PanelPart(9, paint(panel.closed_alerts(self._closed, language), width)),
             _PanelPart(7, paint(panel.warnings(reversed(self._warnings), language), width)),
-            _PanelPart(12, [""]),
+            _PanelPart(13, [""]),
             _PanelPart(1, paint([text(self._summary)] if self._summary else panel.footer(self._url, language), width)),
         ]
 

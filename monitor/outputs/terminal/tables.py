@@ -10,6 +10,7 @@ from rich.text import Text
 
 from masks import Window
 from monitor.outputs.alert_labels import alert_name
+from monitor.outputs.multiplex_labels import identifiers_label, method_label, mode_label
 from monitor.outputs.terminal import describe
 from monitor.outputs.terminal.describe import bare_mhz, figure, listed, named_figures, percent
 from monitor.outputs.terminal.drawing import Painter, labelled, size_of, state_text, table, text, title_text
@@ -133,6 +134,10 @@ def _channel(channel: ChannelReading, unit: str, language: Language) -> Parts:
     rows = {
         "reason": language.render(channel.reason),
         "signal": describe.channel_signal(channel, language),
+        "mode": mode_label(channel, language),
+        "identifiers": identifiers_label(channel, language),
+        "echoes": describe.echoes(channel, language),
+        "method": method_label(channel, language),
         "cnir": _cnir(channel, language),
         "margin": listed([margin, *named_figures("dB", language, planning=channel.planning_margin_db)]),
         "level": listed(named_figures(unit, language, mean=channel.level_db, interference=channel.interference_db)),
@@ -149,20 +154,19 @@ def _channel(channel: ChannelReading, unit: str, language: Language) -> Parts:
 
 
 def _cnir(channel: ChannelReading, language: Language) -> str:
-    """Write the measured C/(N+I) beside the required C/N, and the mode and reception that require it."""
+    """Write the measured C/(N+I) beside the required C/N, and the reception that requires it."""
     measured = named_figures("dB", language, median=channel.cnir_db, worst=channel.worst_cnir_db)
     if not measured:
         return ""
     ratios = listed([*measured, *named_figures("dB", language, required=channel.required_cn_db)])
-    basis = listed([str(channel.mode or ""), channel.reception and language.term("short_reception", channel.reception)])
-    return f"{ratios} ({basis})" if basis else ratios
+    return f"{ratios} ({language.term('short_reception', channel.reception)})" if channel.reception else ratios
 
 
 def _channel_time(channel: ChannelReading, language: Language) -> Iterator[str]:
     if channel.watched:
         yield language.translate("terminal.watched", share=percent(channel.watched, language))
-    if channel.prefix_share:
-        yield language.translate("result_text.prefix_share", share=percent(channel.prefix_share, language))
+    if channel.method and channel.prefix_share:
+        yield language.translate(f"result_text.{channel.method}_share", share=percent(channel.prefix_share, language))
     if channel.disturbed_s:
         yield language.translate("result_text.disturbed", duration=describe.seconds(channel.disturbed_s, language))
     if channel.duty:

@@ -15,7 +15,7 @@ from masks.bandplan import licensed_ranges
 from masks.tables import table
 from masks.television import Reception
 from monitor.complaints.assessment import Conclusion, Doubt
-from monitor.records.readings import EirpMethod, State, Verdict
+from monitor.records.readings import EirpMethod, ModeSource, State, Verdict
 from monitor.records.results import AlertKind
 from monitor.records.samples import FaultKind
 from monitor.text import codes
@@ -146,6 +146,7 @@ def test_every_part_of_a_default_budget_has_a_translation(code):
         ("kind", AlertKind),
         ("fault", FaultKind),
         ("reception", Reception),
+        ("mode_source", ModeSource),
     ],
 )
 def test_every_value_that_a_record_can_hold_has_its_words(name, values):

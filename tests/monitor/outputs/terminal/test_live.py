@@ -18,7 +18,18 @@ from monitor.text.catalog import ENGLISH, LANGUAGES, load_language
 from monitor.text.codes.capture import CaptureWarning
 from monitor.text.message import verbatim
 from tests.support.command import wait_for
-from tests.support.records import AWKWARD, SUMMARY, alert, clear, closed, full_result, leaking_spectrum
+from tests.support.records import (
+    AWKWARD,
+    ROBUST_MODE,
+    SUMMARY,
+    alert,
+    clear,
+    closed,
+    full_result,
+    leaking_spectrum,
+    on_pilots,
+    on_prefix,
+)
 
 URL = "http://127.0.0.1:8694/"
 BAND = (703_000_000, 708_000_000)
@@ -238,4 +249,31 @@ def test_the_journal_writes_a_line_for_a_new_state_or_a_new_loss_but_not_for_a_n
     assert lines_for(dropped_samples=4096) == []
     assert lines_for(dropped_samples=4096, radios=(RadioHealth("hackrf:0001", False),)) == [
         "récepteur hackrf:0001 : en panne"
+    ]
+
+
+def test_the_panel_describes_each_multiplex(tty):
+    termios.tcsetwinsize(tty.fileno(), (30, 80))
+    shown = " ".join(drawn(tty, replace(QUIET, dtt=(on_prefix(42), on_pilots()))).split())
+    assert "Mux 42 DVB-T2 256QAM 2/3 (assumed) cyclic prefix" in shown
+    assert "Mux 48 DVB-T2 256QAM 2/3 (signalled) network 0x3001, cell 0x01A2" in shown
+    assert "scattered pilots echoes: -6.0 dB at +47.0 us" in shown
+
+
+def test_on_a_short_screen_the_multiplexes_give_way_to_the_verdicts(tty):
+    termios.tcsetwinsize(tty.fileno(), (9, 80))
+    shown = drawn(tty, replace(QUIET, dtt=(on_prefix(42), on_pilots())))
+    assert "Channel 42" in shown
+    assert "Channel 48" in shown
+    assert "Mux" not in shown
+
+
+def test_piped_a_multiplex_is_described_again_only_when_its_mode_or_signalling_changes():
+    journal = Journal(None, None, ENGLISH)
+    for reading in (on_pilots(), clear(watched=0.0), on_pilots(echoes=()), on_prefix(mode=ROBUST_MODE)):
+        journal.take(replace(QUIET, dtt=(reading,)), 0.0)
+    assert re.findall("channel 48, multiplex: (.*)", journal.output(0.0, 0)) == [
+        "DVB-T2 256QAM 2/3 (signalled); network 0x3001, cell 0x01A2, T2 system 0x8001; scattered pilots; "
+        "echoes: -6.0 dB at +47.0 us, -15.2 dB at -8.5 us, -21.4 dB at +260.0 us",
+        "DVB-T2 16QAM 1/2 (assumed); cyclic prefix",
     ]

@@ -14,7 +14,7 @@ from monitor.text.catalog import ENGLISH, load_language
 from monitor.text.codes.dtt import ChannelReason
 from monitor.text.codes.mask import WindowReason
 from monitor.text.message import verbatim
-from tests.support.records import AWKWARD, alert, clear, full_result, mask, window
+from tests.support.records import AWKWARD, alert, clear, full_result, mask, on_pilots, on_prefix, window
 
 
 @pytest.fixture
@@ -150,3 +150,31 @@ def test_every_window_of_a_mask_is_listed(capsys):
 def test_the_tables_need_no_numerical_library():
     script = "import sys, monitor.outputs.terminal.tables; print({'numpy', 'numba', 'scipy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+
+
+def test_a_multiplex_that_was_measured_on_its_pilots_is_described_in_ascii(printed):
+    text = printed(full_result(dtt=(on_pilots(),)))
+    assert (
+        "Mode DVB-T2 256QAM 2/3 (signalled) IDs network 0x3001, cell 0x01A2, T2 system 0x8001 "
+        "Echoes -6.0 dB at +47.0 us, -15.2 dB at -8.5 us, -21.4 dB at +260.0 us Method scattered pilots"
+    ) in squeezed(text)
+    assert "95% seen through the pilots" in text
+    assert "prefix" not in text
+    assert text.isascii()
+
+
+def test_the_share_seen_through_the_cyclic_prefix_belongs_to_that_method(printed):
+    text = squeezed(printed(full_result(dtt=(on_prefix(),))))
+    assert "Mode DVB-T2 256QAM 2/3 (assumed) Method cyclic prefix" in text
+    assert "6% seen through the cyclic prefix" in text
+
+
+@pytest.mark.parametrize(
+    ("code", "words"),
+    [
+        ("fr", "(signalé) Identité réseau 0x3001, cellule 0x01A2"),
+        ("nl", "(gesignaleerd) ID's netwerk 0x3001, cel 0x01A2"),
+    ],
+)
+def test_a_multiplex_is_described_in_french_and_dutch(printed, code, words):
+    assert words in squeezed(printed(full_result(dtt=(on_pilots(),)), code))
