@@ -1,4 +1,4 @@
-"""A multiplex's C/(N+I), and the noise and interference under it, are drawn as the cyclic prefix measures them."""
+"""A multiplex's C/(N+I) against time, and the noise and interference under it, are drawn here."""
 
 import numpy as np
 from matplotlib.axes import Axes

@@ -8,16 +8,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from masks.bandplan import blocks, channel_edges, channels
+from monitor.outputs.multiplex_labels import identifiers_label, method_label, mode_label
 from monitor.outputs.plots.canvas import COLOURS, literal_text, new_figure, save_figure
+from monitor.outputs.plots.impulse_response import draw_impulse_response
 from monitor.outputs.plots.multiplex import draw_cnir, draw_residual
 from monitor.outputs.plots.spectrum import draw_spectrum
-from monitor.records.readings import STATES_WORST_FIRST, ChannelReading, MaskReading, Spectrum
+from monitor.records.readings import STATES_WORST_FIRST, ChannelReading, DelayProfile, MaskReading, Spectrum
 from monitor.records.results import Result
 from monitor.text.catalog import ENGLISH, Language
 from monitor.units import format_time
 
-_SPECTRUM_INCHES, _CHANNEL_INCHES = 4.4, 2.2
-"""The heights of a spectrum's row and of a channel's row, chosen by eye."""
+_SPECTRUM_INCHES, _CHANNEL_INCHES, _RESPONSE_INCHES = 4.4, 2.2, 1.8
+"""The heights of a spectrum's row, a channel's row and an impulse response's row, chosen by eye."""
 _MOST_CHANNELS = 8
 """Only the worst channels get a row, which keeps the picture to a few screens."""
 _ZOOM_ABOVE_DOWNLINK_HZ = 15e6
@@ -31,11 +33,11 @@ def save_plot(result: Result, path: Path, language: Language = ENGLISH) -> None:
 
 
 def result_figure(result: Result, language: Language = ENGLISH) -> Figure:
-    """Draw the spectrum with its verdicts, and under it a row for each channel that is on air."""
-    on_air = [channel for channel in result.dtt if channel.on_air and (channel.cnir_trace or channel.under)]
+    """Draw the spectrum with its verdicts, and under it the rows of each channel that is on air."""
+    on_air = [channel for channel in result.dtt if channel.on_air and _row_heights(channel)]
     on_air = sorted(on_air, key=lambda channel: STATES_WORST_FIRST.index(channel.state))[:_MOST_CHANNELS]
     spectra = [result.spectrum, *_zoom_on_band_edge(result.spectrum)]
-    heights = [*[_SPECTRUM_INCHES] * len(spectra), *[_CHANNEL_INCHES] * len(on_air)]
+    heights = [*[_SPECTRUM_INCHES] * len(spectra), *(height for channel in on_air for height in _row_heights(channel))]
     figure = new_figure(sum(height + 0.9 for height in heights) + 0.4)
     grid = figure.add_gridspec(len(heights), 2, height_ratios=heights)
     figure.suptitle(_title(result, language), fontweight="bold")
@@ -44,9 +46,20 @@ def result_figure(result: Result, language: Language = ENGLISH) -> Figure:
         draw_spectrum(figure.add_subplot(grid[row, :]), spectrum, unit, result.dtt, result.masks, language)
     verdicts = " ".join(_verdict_sentences(result, language))
     figure.axes[0].set_title(literal_text(verdicts, 140, lines=3), loc="left", fontsize=10, pad=16)
-    for row, channel in enumerate(on_air, start=len(spectra)):
+    rows = iter(range(len(spectra), len(heights)))
+    for channel in on_air:
+        row = next(rows)
         _draw_channel(figure.add_subplot(grid[row, 0]), figure.add_subplot(grid[row, 1]), channel, unit, language)
+        if profile := channel.impulse_response:
+            _draw_response(figure.add_subplot(grid[next(rows), :]), channel, profile, language)
     return figure
+
+
+def _row_heights(channel: ChannelReading) -> list[float]:
+    """Return the height in inches of each row that a channel takes, of which it has none with nothing to draw."""
+    if channel.impulse_response:
+        return [_CHANNEL_INCHES, _RESPONSE_INCHES]
+    return [_CHANNEL_INCHES] if channel.cnir_trace or channel.under else []
 
 
 def _zoom_on_band_edge(spectrum: Spectrum | None) -> list[Spectrum]:
@@ -106,8 +119,18 @@ def _draw_channel(left: Axes, right: Axes, channel: ChannelReading, unit: str, l
         title = language.translate("plot.with_margin", title=title, margin_db=channel.margin_db)
     left.set_title(literal_text(title, 72, lines=2), loc="left", fontsize=10, color=COLOURS[channel.state])
     title = language.translate("plot.residual")
+    if channel.method:
+        title += f" ({method_label(channel, language)})"
     if channel.cause:
         title = language.translate("format.labelled", label=title, text=language.term("cause", channel.cause))
-    right.set_title(title, loc="left", fontsize=10)
+    right.set_title(literal_text(title, 72, lines=2), loc="left", fontsize=10)
     draw_cnir(left, channel, language)
     draw_residual(right, channel, unit, language)
+
+
+def _draw_response(axes: Axes, channel: ChannelReading, profile: DelayProfile, language: Language) -> None:
+    title = language.translate("plot.impulse_response", channel=channel.channel)
+    if facts := ", ".join(filter(None, [mode_label(channel, language), identifiers_label(channel, language)])):
+        title = language.translate("format.labelled", label=title, text=facts)
+    axes.set_title(literal_text(title, 150, lines=2), loc="left", fontsize=10)
+    draw_impulse_response(axes, profile, channel.echoes, language)

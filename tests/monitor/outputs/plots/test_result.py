@@ -10,7 +10,7 @@ from monitor.errors import GuardbandError
 from monitor.outputs.plots.result import result_figure, save_plot
 from monitor.records.results import Result
 from monitor.text.catalog import load_language
-from tests.support.records import AWKWARD, full_result, leaking_spectrum
+from tests.support.records import AWKWARD, full_result, leaking_spectrum, on_pilots
 
 EMPTY = Result("roof", "recording", "empty.cu8", "dBFS", 0, 0.0)
 
@@ -88,3 +88,18 @@ def test_a_plot_is_saved_whatever_the_names_in_it(tmp_path):
 def test_a_plot_that_cannot_be_saved_gets_a_message(tmp_path, name, cause):
     with pytest.raises(GuardbandError, match=cause):
         save_plot(EMPTY, tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("code", "wanted"),
+    [
+        ("en", ["channel 42: DVB-T2 256QAM 2/3 (signalled), network 0x3001, cell 0x01A2", "(cyclic prefix)"]),
+        ("fr", ["Réponse impulsionnelle du canal 42", "-6,0 dB à +47,0 µs", "(pilotes dispersés)"]),
+        ("nl", ["Impulsrespons van kanaal 42", "netwerk 0x3001", "echo buiten het guard-interval"]),
+    ],
+)
+def test_only_a_channel_with_an_impulse_response_gets_a_row_for_it(code, wanted):
+    figure = result_figure(full_result(dtt=(on_pilots(42), full_result().dtt[1])), load_language(code))
+    assert len(figure.axes) == 1 + 2 + 3
+    text = words_in(figure).replace("\N{NO-BREAK SPACE}", " ")
+    assert [words for words in wanted if words not in text] == []
