@@ -11,7 +11,13 @@ from monitor.complaints.outcome import ComplaintOutcome, JointChanceTest
 from monitor.complaints.period import AROUND_A_MOMENT
 from monitor.complaints.permutation_test import LEAST_COMPARISONS, ShiftTest
 from monitor.reports.document import Tone
-from monitor.reports.sentences import breach_sentence, filter_sentence, origin_mark, suspect_sentence
+from monitor.reports.sentences import (
+    breach_sentence,
+    filter_sentence,
+    multiplex_sentence,
+    origin_mark,
+    suspect_sentence,
+)
 from monitor.text.catalog import Language
 
 _TONES: dict[str, Tone] = {"no_disturbance": "good", "undetermined": "open", "no_data": "open"}
@@ -172,6 +178,8 @@ def _disturbance(outcome: ComplaintOutcome, language: Language) -> Iterator[str]
         )
         if worst.reading.standard == "dvb-t2":
             yield language.translate("fact.interleaved")
+        if worst.reading.method:
+            yield multiplex_sentence(worst.reading, language)
 
 
 def _limits(outcome: ComplaintOutcome, language: Language) -> Iterator[str]:

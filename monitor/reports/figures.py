@@ -16,9 +16,10 @@ from monitor.complaints.complaint import Complaint
 from monitor.complaints.observation_summary import judged_s
 from monitor.formats.datetimes import BRUSSELS
 from monitor.outputs.plots.canvas import BLUE, COLOURS, INK, legend_below, new_figure, style_axes
+from monitor.outputs.plots.impulse_response import draw_impulse_response
 from monitor.outputs.plots.multiplex import draw_cnir, draw_residual
 from monitor.outputs.plots.spectrum import draw_spectrum
-from monitor.records.readings import ChannelReading, MaskReading, Spectrum
+from monitor.records.readings import ChannelReading, DelayProfile, Echo, MaskReading, Spectrum
 from monitor.store.history import HistoryQuery
 from monitor.store.topics.channels import ChannelPoint
 from monitor.text.catalog import Language
@@ -50,6 +51,11 @@ def multiplex_png(channel: ChannelReading, unit: str, language: Language) -> byt
         draw_residual(right, channel, unit, language)
 
     return _png(3.1, 2, draw)
+
+
+def impulse_response_png(profile: DelayProfile, echoes: tuple[Echo, ...], language: Language) -> bytes:
+    """Draw a channel's impulse response, with its guard interval and its echoes."""
+    return _png(2.8, 1, lambda axes: draw_impulse_response(axes, profile, echoes, language))
 
 
 def timeline_png(

@@ -146,6 +146,7 @@ def assumptions_section(
             mode=reading.mode,
             required=language.number(reading.required_cn_db, "dB"),
             reception=language.term("reception", reading.reception),
+            source=language.translate("assumption.mode_source", source=reading.mode_source or "unrecorded"),
         )
         for reading in readings
         if reading.mode and reading.required_cn_db is not None

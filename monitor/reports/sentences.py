@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 from masks import blocks
 from monitor.complaints.outcome import Breach
-from monitor.records.readings import MaskReading, Suspect
+from monitor.outputs.multiplex_labels import echoes_label, identifiers_label, mode_label
+from monitor.records.readings import ChannelReading, MaskReading, Suspect
 from monitor.records.samples import Origin
 from monitor.text.catalog import Language
 
@@ -57,3 +58,16 @@ def suspect_sentence(suspect: Suspect, language: Language) -> str:
     return language.translate(
         f"fact.{suspect.basis}", holder=suspect.holder, block=language.mhz(suspect.low_hz, suspect.high_hz)
     )
+
+
+def multiplex_sentence(reading: ChannelReading, language: Language) -> str:
+    """Give a measured multiplex's mode, identifiers and echoes, and say what its C/(N+I) was measured on."""
+    echoes = echoes_label(reading, language)
+    facts = (
+        mode_label(reading, language),
+        identifiers_label(reading, language),
+        echoes and language.translate("multiplex.echoes", echoes=echoes),
+        language.translate("fact.measured_on", method=reading.method),
+    )
+    joined = language.translate("format.between_clauses").join(filter(None, facts))
+    return language.translate("fact.multiplex", channel=reading.channel, facts=joined)

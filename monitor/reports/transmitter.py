@@ -25,7 +25,13 @@ from monitor.reports.sections import (
     quoted,
     windows_section,
 )
-from monitor.reports.sentences import breach_sentence, filter_sentence, suspect_sentence, transmitter_name
+from monitor.reports.sentences import (
+    breach_sentence,
+    filter_sentence,
+    multiplex_sentence,
+    suspect_sentence,
+    transmitter_name,
+)
 from monitor.text.catalog import UNKNOWN, Language, load_language
 
 _BREACHES_ON_PAGE_ONE = 3
@@ -148,6 +154,9 @@ def _pictures(result: Result, language: Language) -> Iterator[Part]:
         if reading.cnir_trace and reading.under:
             png = figures.multiplex_png(reading, result.level_unit, language)
             yield Picture(png, language.translate("figure.multiplex", channel=reading.channel))
+        if reading.impulse_response:
+            png = figures.impulse_response_png(reading.impulse_response, reading.echoes, language)
+            yield Picture(png, language.translate("figure.impulse_response", channel=reading.channel))
 
 
 def _television(readings: Sequence[ChannelReading], language: Language) -> Iterator[Part]:
@@ -167,8 +176,10 @@ def _television(readings: Sequence[ChannelReading], language: Language) -> Itera
     yield Heading(language.translate("heading.television"))
     tones = tuple(TONES.get(reading.state, "open") for reading in readings)
     yield Table(language.each("columns.television"), rows, (1, 2.4, 1.3, 1.6, 1.2, 3.4), tones)
-    if suspects := dict.fromkeys(suspect_sentence(it.suspect, language) for it in readings if it.suspect):
-        yield Bullets(tuple(suspects))
+    notes = [multiplex_sentence(reading, language) for reading in readings if reading.method]
+    notes += dict.fromkeys(suspect_sentence(it.suspect, language) for it in readings if it.suspect)
+    if notes:
+        yield Bullets(tuple(notes))
     yield from quotations((_reason_line(reading, language) for reading in readings), language)
 
 

@@ -6,12 +6,13 @@ import pytest
 
 from monitor.complaints.complaint import Complaint
 from monitor.complaints.inquiry import investigate
+from monitor.reports.answer import explain
 from monitor.reports.complaints import complaints_report
 from monitor.reports.document import Bullets
 from monitor.store.store import open_store
 from monitor.text.catalog import ENGLISH, load_language
 from tests.support.command import call
-from tests.support.records import at, harmed, result
+from tests.support.records import ECHOES, SIGNALLING, at, harmed, result
 from tests.support.reports import (
     MARKUP,
     PERSONAL,
@@ -86,3 +87,14 @@ def test_the_overview_gives_each_conclusions_worst_case_and_says_once_who_pays(t
     worst, cost = actions.items
     assert "by at least 30 dB" in worst
     assert cost == ENGLISH.translate("action.bears_cost")
+
+
+def test_an_answer_describes_the_multiplex_at_its_worst(tmp_path):
+    reading = harmed(method="pilots", mode_source="signalled", signalling=SIGNALLING, echoes=ECHOES[:1])
+    with open_store(tmp_path, "write") as store:
+        store.write([result(dtt=(reading,), spectrum=None)])
+        (outcome,) = investigate(store, [Complaint(48, at(0), at(1))]).outcomes
+    assert (
+        "The multiplex on channel 48: DVB-T2 256QAM 2/3 (signalled); network 0x3001, cell 0x01A2, T2 system 0x8001; "
+        "echoes: -6.0 dB at +47.0 µs; C/(N+I) measured on the scattered pilots of every symbol."
+    ) in explain(outcome, ENGLISH).evidence

@@ -1,12 +1,12 @@
 import pytest
 
 from monitor.reports.document import Quotation
-from monitor.reports.sections import quoted, windows_section
+from monitor.reports.sections import assumptions_section, quoted, windows_section
 from monitor.text.catalog import ENGLISH, load_language
 from monitor.text.codes.dtt import ChannelEvidence
 from monitor.text.codes.mask import WindowReason
 from monitor.text.message import Message, verbatim
-from tests.support.records import mask, window
+from tests.support.records import clear, mask, window
 
 FRENCH = load_language("fr")
 STORED = verbatim("The radio clipped.")
@@ -42,3 +42,18 @@ def test_windows_whose_reasons_read_alike_share_a_line():
         ),
         "en": ("686-694 MHz: The radio clipped.",),
     }
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ("signalled", "The mode was read from the signal."),
+        ("given", "The mode was given in the station's settings."),
+        ("assumed", "The mode is assumed"),
+        (None, "The mode comes from the station's settings or their default"),
+    ],
+)
+def test_the_required_cn_is_stated_with_the_source_of_its_mode(source, words):
+    _, bullets = assumptions_section([clear(mode_source=source)], [], [], ENGLISH)
+    (item,) = bullets.items
+    assert f"needs a C/N of 20.0 dB (rooftop antenna). {words}" in item

@@ -1,11 +1,12 @@
 import pytest
 
 from monitor.config.station import Station
+from monitor.reports.document import Picture
 from monitor.reports.transmitter import CheckedFile, check_report
 from monitor.reports.writing import render
 from monitor.text.catalog import load_language
 from monitor.text.codes.capture import CaptureWarning
-from tests.support.records import mask, result, window
+from tests.support.records import mask, on_pilots, on_prefix, result, window
 from tests.support.reports import HtmlPage, coded_harmed, coded_mask, english_words, pdf_pages
 
 
@@ -22,9 +23,23 @@ def test_a_check_that_passes_in_part_is_not_called_a_pass(tmp_path):
 @pytest.mark.parametrize("code", ["fr", "nl"])
 def test_a_translated_check_holds_no_english(tmp_path, code):
     warning = CaptureWarning.LEVELS_ABSURD()
-    checked = result(mask=coded_mask(), dtt=(coded_harmed(),), warnings=(warning,), spectrum=None)
+    checked = result(
+        mask=coded_mask(), dtt=(on_pilots(42), on_prefix(45), coded_harmed()), warnings=(warning,), spectrum=None
+    )
     document = check_report([CheckedFile(checked, Station(), tmp_path / "absent.cu8")], code)
     text, language = HtmlPage(render(document, "html").partition(b"</head>")[2]).text, load_language(code)
     stated = (warning, coded_harmed().reason, *coded_harmed().evidence, *coded_mask().assumptions)
     assert [message.code for message in stated if language.render(message) not in text] == []
     assert english_words(text) == []
+
+
+def test_a_check_describes_each_multiplex_and_draws_its_impulse_response(tmp_path):
+    checked = result(dtt=(on_prefix(42), on_pilots()), spectrum=None)
+    document = check_report([CheckedFile(checked, Station(), tmp_path / "absent.cu8")], "en")
+    text = " ".join(pdf_pages(render(document, "pdf")))
+    assert "channel 42: DVB-T2 256QAM 2/3 (assumed); C/(N+I) measured on the cyclic prefix" in text
+    assert "channel 48: DVB-T2 256QAM 2/3 (signalled); network 0x3001, cell 0x01A2" in text
+    assert "echoes: -6.0 dB at +47.0" in text
+    assert "C/(N+I) measured on the scattered pilots of every symbol." in text
+    (picture,) = (part for part in document.parts if isinstance(part, Picture))
+    assert picture.caption.startswith("Channel 48: the impulse response")
