@@ -9,6 +9,9 @@ export const margin = (value) => (value > 0 ? "+" : "") + level(value);
 export const count = (value) => value.toLocaleString("en-GB");
 export const plural = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
 export const range = ({ low_hz, high_hz }) => `${+(low_hz / 1e6).toFixed(3)}–${+(high_hz / 1e6).toFixed(3)} MHz`;
+export const delay = (delay_us) => (delay_us > 0 ? "+" : "") + level(delay_us, "µs");
+export const echoText = ({ level_db, delay_us }) => `${level(level_db)} at ${delay(delay_us)}`;
+export const hexadecimal = (identifier) => `0x${identifier.toString(16).toUpperCase().padStart(4, "0")}`;
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 // Neither "all" nor "none" is ever reached by rounding.

@@ -218,3 +218,72 @@ def test_a_language_in_the_address_is_shown_marked_and_kept_from_page_to_page(se
 def test_a_page_in_an_unknown_language_says_which_there_are(serve, browser):
     with open_page(browser, f"{serve().url}?language=de", tolerated=["422"]) as page:
         expect(page.locator(".headline")).to_contain_text(re.compile("language.*'en', 'fr' or 'nl'"))
+
+
+def impulse_response(page, channel):
+    return page.get_by_role("figure", name=f"Impulse response of channel {channel}")
+
+
+def point_at_delay(chart, delay_us, first_us, last_us):
+    """Move the mouse to a delay, on a chart whose axis has these ends."""
+    plot = chart.locator(".u-over")
+    plot.hover(position={"x": plot.bounding_box()["width"] * (delay_us - first_us) / (last_us - first_us), "y": 50})
+
+
+def test_a_live_multiplex_shows_its_facts_and_its_impulse_response_while_the_pilots_lock(serve, browser):
+    served = serve(live=True)
+    served.dashboard.handle(fresh(dtt=(records.on_prefix(42), records.on_pilots(signalling=records.TWO_PLPS))))
+    with open_page(browser, served.url) as page:
+        on_prefix, on_pilots = (page.get_by_role("article", name=f"Channel {channel}") for channel in (42, 48))
+        expect(on_pilots).to_contain_text("(signalled, the most fragile of 2 PLPs)Network0x3001Cell0x01A2")
+        expect(on_pilots).to_contain_text(re.compile(r"Scattered pilotsEchoes.6\.0 dB at \+47\.0 µs"))
+        expect(on_pilots).to_contain_text(re.compile("T2 system0x8001.*PP4.*1: DVB-T2 16QAM 1/2"))
+        expect(on_prefix).to_contain_text("(assumed)MethodCyclic prefixWhy")
+        expect(impulse_response(page, 42)).to_have_count(0)
+
+        chart = impulse_response(page, 48)
+        expect(chart).to_contain_text("Guard interval, 224 µs")
+        for delay_us, side in ((47, "inside"), (260, "outside")):
+            point_at_delay(chart, delay_us, -53.5, 299)
+            expect(chart).to_contain_text(re.compile(rf"Echo of .* at \+{delay_us}\.0 µs.*{side} the guard interval"))
+
+        chart.get_by_role("application").focus()
+        served.dashboard.handle(fresh(dtt=(records.on_pilots(echoes=()),)))
+        expect(on_pilots).to_contain_text("EchoesNone found")
+        expect(chart.get_by_role("application")).to_be_focused()
+
+        served.dashboard.handle(fresh(dtt=(records.on_prefix(),)))
+        expect(chart).to_have_count(0)
+        served.dashboard.handle(fresh(dtt=(records.on_pilots(),)))
+        point_at_delay(chart, 47, -53.5, 299)
+        expect(chart.locator(".readout")).to_contain_text("+47.0 µs")
+
+
+def test_a_stored_multiplex_is_drawn_from_its_echoes_where_its_impulse_response_was_not_kept(serve, store, browser):
+    given = records.on_pilots(42, mode=records.ROBUST_MODE, mode_source="given")
+    away = records.clear(42, state="unknown", watched=0.0)
+    store.write([records.result(0, dtt=(given,)), records.result(1, dtt=(away, records.on_pilots()))])
+    with open_page(browser, f"{serve().url}?language=fr", viewport=PHONE) as page:
+        card = page.get_by_role("article", name="Channel 42")
+        expect(card).to_contain_text("DVB-T2 16QAM 1/2 (imposé, mais le signal annonce DVB-T2 256QAM 2/3)")
+        expect(card).to_contain_text(re.compile("0x3001.*Pilotes dispersés"))
+        expect(impulse_response(page, 48)).to_contain_text("Guard interval, 224 µs")
+        chart = impulse_response(page, 42)
+        expect(chart).to_contain_text("Only the echoes were kept")
+        point_at_delay(chart, 260, -48.8, 300.3)
+        expect(chart.locator(".readout")).to_have_text(re.compile(r"^Echo of .21\.4 dB at \+260\.0 µs$"))
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+def test_a_time_axis_gives_the_day_at_local_midnight(serve, browser):
+    midnight_s = datetime(2026, 3, 1, 23, tzinfo=UTC).timestamp()
+    ticks = [(midnight_s, 3600), (midnight_s + 3600, 3600), (midnight_s + 60, 60), (midnight_s, 10)]
+    with open_page(browser, serve(live=True).url) as page:
+        labels = page.evaluate(
+            """async (ticks) => {
+              const { timeLabel } = await import("./static/charts/time-axis.js");
+              return ticks.map((tick) => timeLabel(...tick));
+            }""",
+            ticks,
+        )
+    assert labels == ["2 Mar", "01:00", "00:01", "00:00:00"]

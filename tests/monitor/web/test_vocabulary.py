@@ -3,7 +3,7 @@ from typing import get_args
 
 import pytest
 
-from monitor.records.readings import Cause, EirpMethod, State, Verdict
+from monitor.records.readings import Cause, EirpMethod, ModeSource, State, Verdict
 from monitor.records.results import AlertKind
 from monitor.records.samples import FaultKind, Origin
 from monitor.store import network
@@ -20,6 +20,7 @@ VALUES = {
     "origin": Origin,
     "eirp_method": EirpMethod,
     "fault": FaultKind,
+    "mode_source": ModeSource,
 }
 
 

@@ -29,6 +29,18 @@ export function line(u, points, tone, width = 1, dash = []) {
   u.ctx.setLineDash([]);
 }
 
+// `shape` is "dot" or "diamond", as in a chart's keys.
+export function marker(u, [x, y], tone, shape) {
+  const radius = px(shape === "dot" ? 3 : 4.5);
+  u.ctx.beginPath();
+  if (shape === "dot") u.ctx.arc(x, y, radius, 0, 2 * Math.PI);
+  else
+    for (const angle of [0, 0.5, 1, 1.5].map((turns) => turns * Math.PI))
+      u.ctx.lineTo(x + radius * Math.cos(angle), y + radius * Math.sin(angle));
+  u.ctx.fillStyle = colour(tone);
+  u.ctx.fill();
+}
+
 export function threshold(u, value, tone) {
   line(
     u,
@@ -42,13 +54,16 @@ export function threshold(u, value, tone) {
   );
 }
 
+const labelFont = (bold) => `${bold ? "bold " : ""}${px(11)}px ${FONT}`;
+
+export function labelWidth(u, text) {
+  u.ctx.font = labelFont(false);
+  return u.ctx.measureText(text).width;
+}
+
 // Writes the first of `texts` that fits the span.
 export function label(u, [left, right], y, texts, tone, bold = false) {
-  Object.assign(u.ctx, {
-    font: `${bold ? "bold " : ""}${px(11)}px ${FONT}`,
-    textAlign: "center",
-    textBaseline: "middle",
-  });
+  Object.assign(u.ctx, { font: labelFont(bold), textAlign: "center", textBaseline: "middle" });
   const text = texts.find((text) => u.ctx.measureText(text).width + px(2) <= right - left);
   u.ctx.fillStyle = colour(tone);
   if (text) u.ctx.fillText(text, (left + right) / 2, y);

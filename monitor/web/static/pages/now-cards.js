@@ -6,6 +6,7 @@ import { badge, bullets, facts, figures, panel, separated, table } from "../part
 import { alertLink } from "../route.js";
 import { STATES, alertState } from "../states.js";
 import { inLanguage, translated, word } from "../vocabulary.js";
+import { multiplexFacts, signallingFacts } from "./multiplex-facts.js";
 
 const seenAgo = (age_s) => (age_s == null ? "Not lately" : age_s > 0 ? `${duration(age_s)} ago` : "Now");
 
@@ -39,6 +40,7 @@ export function channelCard({ reading, state, age_s, watched, alert }, unit) {
       Suspect: suspect && word("suspect", suspect.basis, suspect),
       Alert: alert && h("a", { href: alertLink(alert) }, alert.start ? `Open since ${clock(alert.start)}` : "Open"),
       "Last seen": age_s !== 0 && seenAgo(age_s),
+      ...multiplexFacts(reading),
     }),
     h(
       "details.small",
@@ -48,8 +50,8 @@ export function channelCard({ reading, state, age_s, watched, alert }, unit) {
         h("p", translated(reading.reason)),
         bullets([...reading.evidence, ...reading.assumptions].map(translated)),
         facts({
-          Mode: reading.mode,
           Signal: reading.signal,
+          ...signallingFacts(reading),
           Reception: reading.reception && word("reception", reading.reception),
           "Required C/N": reading.required_cn_db != null && level(reading.required_cn_db),
           "Median C/(N+I)": reading.cnir_db != null && level(reading.cnir_db),

@@ -1,6 +1,7 @@
 // Now: is television safe, and what does the band look like?
 
 import { CnirChart } from "../charts/cnir.js";
+import { ImpulseResponses } from "../charts/impulse-response.js";
 import { SpectrumChart } from "../charts/spectrum.js";
 import { Waterfall } from "../charts/waterfall.js";
 import { h, patch, show } from "../dom.js";
@@ -118,6 +119,7 @@ function liveCharts(site, signal) {
   const yAxis = { values: (u, ticks) => ticks.map((tick) => (tick ? `${minus(tick)} s` : "last")) };
   const waterfall = new Waterfall({ site, view: spectrum.view, height: 160, signal, yAxis, ago: true });
   const cnir = new CnirChart(130, signal);
+  const responses = new ImpulseResponses(160, signal);
 
   function showLive({ sweeps, outlook, result, end_s }) {
     const held = heldSpectrum(sweeps);
@@ -138,7 +140,9 @@ function liveCharts(site, signal) {
       result.level_unit,
     );
     cnir.show(sweeps, period, readings);
+    responses.show(readings);
   }
 
-  return { element: h("section.panel", spectrum.element, waterfall.element, cnir.element), show: showLive };
+  const band = h("section.panel", spectrum.element, waterfall.element, cnir.element);
+  return { element: h("div.stack", band, responses.element), show: showLive };
 }
