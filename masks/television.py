@@ -92,19 +92,22 @@ def default_mode(standard: Standard) -> Mode:
     return Mode(standard, *table("television")["default_mode"][standard])
 
 
-def required_cn(mode: Mode, reception: Reception) -> Requirement:
-    """Look up the C/N that a mode requires.
+def required_cn(mode: Mode, reception: Reception, hierarchy: int | None = None) -> Requirement:
+    """Look up the C/N that a mode requires, or raise ValueError for one that neither TPS nor L1 can name.
 
-    For DVB-T it is the Gaussian figure of EN 300 744, plus allowances for the receiver and for fading. For DVB-T2 it
-    is the Rice (rooftop) or Rayleigh (portable) figure of ITU-R BT.2033, or one assumed beside those.
+    For DVB-T it is the Gaussian figure of EN 300 744, plus allowances for the receiver and for fading. With
+    `hierarchy`, DVB-T's alpha of 1, 2 or 4, it is that of the low-priority stream, whose code rate `mode` must hold.
+    For DVB-T2 it is the Rice (rooftop) or Rayleigh (portable) figure of ITU-R BT.2033, or one assumed for T2-Lite.
     """
+    if mode.code_rate not in _code_rates(mode.standard).get(mode.modulation, ()):
+        raise ValueError(f"{mode} is not a DVB mode")
     rows = table("television")[mode.standard]
     portable = reception != "rooftop"
     if mode.standard == "dvb-t":
         fading_db = rows["allowance"]["portable" if portable else "rooftop"]
         cn_db = rows["ideal"][mode.modulation][mode.code_rate] + rows["allowance"]["receiver"] + fading_db
-        return Requirement(round(cn_db, 1), fading_allowance_db=fading_db)
-    if mode.code_rate in rows["sourced"].get(mode.modulation, {}):
+        return Requirement(round(cn_db + _hierarchy_penalty_db(mode, hierarchy), 1), fading_allowance_db=fading_db)
+    if mode.code_rate in rows["sourced"][mode.modulation]:
         return Requirement(rows["sourced"][mode.modulation][mode.code_rate][portable])
     return Requirement(rows["assumed"][mode.modulation][mode.code_rate][portable], assumed=True)
 
@@ -114,9 +117,23 @@ def planning_level_dbuv_m(reception: Reception) -> float:
     return float(table("television")["planning"][reception])
 
 
+def _hierarchy_penalty_db(mode: Mode, alpha: int | None) -> float:
+    """Return how much more C/N a low-priority DVB-T stream needs than the same mode without a hierarchy.
+
+    TPS can signal an alpha beside QPSK, which has only one stream and so no penalty.
+    """
+    if alpha is None or mode.modulation == "qpsk":
+        return 0.0
+    rows = table("television")["dvb-t"]["nordig"]
+    if f"alpha-{alpha}" not in rows:
+        raise ValueError(f"the alpha of hierarchical DVB-T is 1, 2 or 4, not {alpha}")
+    low_priority_db, uniform_db = (rows[key][mode.modulation][mode.code_rate] for key in (f"alpha-{alpha}", "uniform"))
+    return float(low_priority_db - uniform_db)
+
+
 def _code_rates(standard: Standard) -> dict[str, list[str]]:
     """List the code rates that a standard has for each modulation."""
     rows = table("television")[standard]
     if standard == "dvb-t":
         return {modulation: list(rates) for modulation, rates in rows["ideal"].items()}
-    return {name: sorted([*rates, *rows["sourced"].get(name, {})]) for name, rates in rows["assumed"].items()}
+    return {modulation: [*rows["assumed"][modulation], *rates] for modulation, rates in rows["sourced"].items()}

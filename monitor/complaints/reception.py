@@ -21,7 +21,7 @@ def extra_required_cn_db(reading: ChannelReading, reception: Reception | None) -
         return None
     try:
         wanted, judged = (required_cn(reading.mode, kind) for kind in (reception, cast(Reception, judged_for)))
-    except KeyError:
+    except ValueError:
         return None
     return round(wanted.cn_db - judged.cn_db, 3)
 
