@@ -7,7 +7,7 @@ import numpy as np
 from monitor.sources.simulator.line_spectrum import PERIOD_S, LineSpectrum, lines_of, noise_lines, samples_of
 from monitor.sources.simulator.mobile import carrier_lines, skirt_lines
 from monitor.sources.simulator.scene import Carrier, Noise, SimulatedMultiplex, Tone
-from monitor.sources.simulator.television import multiplex_lines
+from monitor.sources.simulator.television import multiplex_paths
 from monitor.units import Range
 
 _AUDIO_HZ = (300.0, 5000.0)
@@ -21,7 +21,7 @@ def emissions(
 ) -> list[LineSpectrum]:
     """Return the spectra of a signal's parts, which all have one period. Noise is made only in the `received` range."""
     if isinstance(signal, SimulatedMultiplex):
-        return [multiplex_lines(signal, rng)]
+        return multiplex_paths(signal, rng)
     if isinstance(signal, Carrier):
         carrier = carrier_lines(signal, rng)
         return [carrier, skirt_lines(signal.block, signal.skirt, received, rng)] if signal.skirt else [carrier]

@@ -22,10 +22,16 @@ class LineSpectrum:
     low_hz: float
     period_s: float
     amplitudes: Samples
+    doppler_hz: float = 0.0
+    """A shift of all the lines. It need not be a multiple of their spacing, so only playback applies it."""
 
     @property
     def frequencies_hz(self) -> NDArray[np.float64]:
         return self.low_hz + np.arange(self.amplitudes.size, dtype=np.float64) / self.period_s
+
+    @property
+    def power_mw(self) -> float:
+        return mean_power(self.amplitudes) * self.amplitudes.size
 
     def scaled(self, gains: NDArray[Any] | float) -> Self:
         """Return the lines multiplied by an amplitude gain: one for all, or one for each."""
@@ -38,7 +44,7 @@ class LineSpectrum:
 
     def at_level(self, level_dbm: float) -> Self:
         """Return the lines scaled to this total power."""
-        return self.scaled(math.sqrt(from_db(level_dbm) / (mean_power(self.amplitudes) * self.amplitudes.size)))
+        return self.scaled(math.sqrt(from_db(level_dbm) / self.power_mw))
 
     def filtered(self, center_hz: float, flat_hz: float, stop_hz: float) -> Self:
         """Return the lines after a filter whose amplitude falls as cos^2 from `flat_hz` to `stop_hz` off the centre."""

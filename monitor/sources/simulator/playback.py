@@ -1,4 +1,4 @@
-"""A scene as a stream of samples. Each signal is made once, as a seamless repeat, so playing is only adding."""
+"""A scene as a stream of samples. Each signal is made once, as a seamless repeat, so playing costs little."""
 
 import itertools
 from collections.abc import Iterator
@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from monitor.sources.simulator.emissions import emissions
 from monitor.sources.simulator.line_spectrum import Samples
-from monitor.sources.simulator.receiver import convert, receive, received_range, receiver_noise, sample_type
-from monitor.sources.simulator.scene import Bursts, Scene, Signal
+from monitor.sources.simulator.propagation import PropagatedSignal
+from monitor.sources.simulator.receiver import convert, received_range, receiver_noise, sample_type
+from monitor.sources.simulator.scene import Bursts, Scene, Signal, SimulatedMultiplex
 
 _PIECE_SAMPLES = 1 << 15
 """Samples that are mixed at a time: few enough to stay in cache."""
@@ -21,11 +22,10 @@ _RAMP_S = 10e-6
 
 
 class _SignalPlayer:
-    """One period of a signal, and how far its on and off times have been played."""
+    """A signal, and how far its on and off times have been played."""
 
-    def __init__(self, repeat: Samples, intervals: Iterator[tuple[float, float]], rate_hz: float) -> None:
-        self._period = repeat.size
-        self._samples = np.resize(repeat, repeat.size + _PIECE_SAMPLES)
+    def __init__(self, signal: PropagatedSignal, intervals: Iterator[tuple[float, float]], rate_hz: float) -> None:
+        self._signal = signal
         self._intervals = ((round(on_s * rate_hz), round(off_s * rate_hz)) for on_s, off_s in intervals)
         self._interval = next(self._intervals, None)
         self._ramp = _RAMP_S * rate_hz
@@ -43,7 +43,7 @@ class _SignalPlayer:
 
     def _ramped(self, first: int, count: int, since_on: int, until_off: int) -> Samples:
         """Return `count` samples from `first`, with a sin^2 ramp where they are near the switching on or off."""
-        samples = self._samples[first % self._period :][:count]
+        samples = self._signal.piece(first, count)
         if min(since_on, until_off) >= self._ramp:
             return samples
         samples = samples.copy()
@@ -78,9 +78,11 @@ def _players(scene: Scene) -> list[_SignalPlayer]:
         for index, signal in enumerate(signals):
             # Each signal has its own seed, so adding one to a scene leaves the others as they were.
             content, timing = np.random.default_rng([scene.seed, kind, index]).spawn(2)
-            repeat = receive(scene.receiver, emissions(signal, received_range(scene.receiver), content))
+            parts = emissions(signal, received_range(scene.receiver), content)
+            fading = signal.fading if isinstance(signal, SimulatedMultiplex) else None
+            propagated = PropagatedSignal(scene.receiver, parts, fading, _PIECE_SAMPLES)
             players.append(
-                _SignalPlayer(repeat, on_intervals(signal, scene.duration_s, timing), scene.receiver.rate_hz)
+                _SignalPlayer(propagated, on_intervals(signal, scene.duration_s, timing), scene.receiver.rate_hz)
             )
     return players
 

@@ -39,10 +39,10 @@ def received_range(receiver: ReceiverModel) -> Range:
     return center_hz - reach_hz, center_hz + reach_hz
 
 
-def receive(receiver: ReceiverModel, parts: Sequence[LineSpectrum]) -> Samples:
-    """Return one period of a signal as it reaches the ADC, in the ADC's own units.
+def receive(receiver: ReceiverModel, parts: Sequence[LineSpectrum], image: bool = True) -> Samples:
+    """Return one period of a signal as it reaches the ADC, in the ADC's own units, with or without its IQ image.
 
-    The filter's amplitude is 1 / sqrt(1 + (2 f / width)^(2 order)), and the IQ image is a scaled complex conjugate.
+    The filter's amplitude is 1 / sqrt(1 + (2 f / width)^(2 order)).
     """
     center_hz = _with_clock_error(receiver, receiver.center_hz)
     count = round(parts[0].period_s * _with_clock_error(receiver, receiver.rate_hz))
@@ -53,10 +53,16 @@ def receive(receiver: ReceiverModel, parts: Sequence[LineSpectrum]) -> Samples:
             offset = (lines.frequencies_hz - center_hz) / (receiver.filter.width_hz / 2)
             lines = lines.scaled((1 + (offset**2) ** receiver.filter.order) ** -0.5)
         samples += samples_of(lines, center_hz, count)
-    if receiver.image_dbc is not None:
-        samples += 10 ** (receiver.image_dbc / 20) * samples.conj()
+    if image:
+        add_iq_image(receiver, samples)
     samples *= _FORMATS[receiver.format][1] * 10 ** (-receiver.full_scale_dbm / 20)
     return samples
+
+
+def add_iq_image(receiver: ReceiverModel, samples: Samples) -> None:
+    """Add the receiver's IQ image, which is a scaled complex conjugate, to the samples in place."""
+    if receiver.image_dbc is not None:
+        samples += 10 ** (receiver.image_dbc / 20) * samples.conj()
 
 
 def receiver_noise(receiver: ReceiverModel, rng: np.random.Generator) -> Samples:

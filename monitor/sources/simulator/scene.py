@@ -20,6 +20,10 @@ MOST_SIGNALS = 16
 """A guard on memory: each signal keeps one period, which is 124 MB for the longest frame at the highest rate."""
 _SKIRT_REACH_HZ = 1e8
 """How far off its block a skirt's band may lie. At the steepest slope that is 500 dB, which floats still hold."""
+_FASTEST_HZ = 1000
+"""The bound on Doppler shifts and rates of fading. An aircraft at 200 m/s shifts a 700 MHz echo by up to 930 Hz."""
+_MOST_ECHOES = 20
+"""A guard on the time to start. It admits the 20 paths of the test channels in EN 300 744, annex B."""
 
 Seconds = Annotated[Number, Field(ge=0, le=1e6)]
 Milliseconds = Annotated[int, Field(ge=1, le=3_600_000)]
@@ -73,8 +77,19 @@ class Signal(Settings):
 
 
 class SimulatedEcho(Settings):
-    delay_us: Annotated[Number, Field(gt=0, le=2000)]
+    """A further path of a multiplex, relative to its main one."""
+
+    delay_us: Annotated[Number, Field(ge=-2000, le=2000)]
+    """It is negative for a path that comes early."""
     level_db: Annotated[Decibels, Field(le=0)]
+    doppler_hz: Annotated[Number, Field(ge=-_FASTEST_HZ, le=_FASTEST_HZ)] = 0.0
+
+
+class SimulatedFading(Settings):
+    """Flat fading. The level swings as a cosine in dB, from `level_dbm` at the start to `depth_db` under it."""
+
+    depth_db: Annotated[Decibels, Field(ge=0, le=100)]
+    rate_hz: Annotated[Number, Field(gt=0, le=_FASTEST_HZ)]
 
 
 class SimulatedMultiplex(Signal):
@@ -83,7 +98,16 @@ class SimulatedMultiplex(Signal):
     fft: Annotated[Literal["1k", "2k", "4k", "8k", "16k", "32k"], WORD] = "8k"
     guard: Literal["1/4", "1/8", "1/16", "1/32", "1/128", "19/128", "19/256"] = "1/16"
     frame_ms: Annotated[Number, Field(ge=20, le=250)] = 85.0
-    echo: SimulatedEcho | None = None
+    pilot_pattern: Annotated[Literal["pp1", "pp2", "pp3", "pp4", "pp5", "pp6", "pp7", "pp8"], WORD] | None = None
+    echoes: Annotated[tuple[SimulatedEcho, ...], LISTED, Field(max_length=_MOST_ECHOES)] = Field(
+        default=(), alias="echo"
+    )
+    fading: SimulatedFading | None = None
+
+    @property
+    def doppler_shifts_hz(self) -> list[float]:
+        """The distinct Doppler shifts of its paths, with the main path's 0 among them."""
+        return sorted({0.0, *(echo.doppler_hz for echo in self.echoes)})
 
     @property
     def fft_size(self) -> int:
@@ -93,6 +117,12 @@ class SimulatedMultiplex(Signal):
     def guard_interval_size(self) -> int:
         """The guard interval in samples, at the rate at which a symbol's useful part has `fft_size`."""
         return int(self.fft_size * Fraction(self.guard))
+
+    @model_validator(mode="after")
+    def _has_such_pilots(self) -> Self:
+        if self.standard == "dvb-t" and self.pilot_pattern not in (None, "pp1"):
+            raise ValueError("DVB-T has only the pilots of PP1; leave pilot_pattern out, or choose dvb-t2")
+        return self
 
 
 class Skirt(Settings):
@@ -174,8 +204,10 @@ class Scene(Settings):
 
     @model_validator(mode="after")
     def _fits_in_memory(self) -> Self:
-        if sum(map(len, self.groups)) > MOST_SIGNALS:
-            raise ValueError(f"a scene holds at most {MOST_SIGNALS} signals")
+        shifts = sum(len(multiplex.doppler_shifts_hz) - 1 for multiplex in self.multiplexes)
+        if sum(map(len, self.groups)) + shifts > MOST_SIGNALS:
+            counted = ", and each Doppler shift counts as one" if shifts else ""
+            raise ValueError(f"a scene holds at most {MOST_SIGNALS} signals{counted}")
         return self
 
 

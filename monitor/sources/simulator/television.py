@@ -1,39 +1,58 @@
-"""Multiplexes with the timing of DVB-T and DVB-T2. Their cells are random, so no decoder can lock to them."""
+"""Multiplexes with the timing and the pilots of DVB-T and DVB-T2. Their other cells are random and signal nothing."""
+
+import math
+from dataclasses import replace
 
 import numpy as np
 
+from dsp.ofdm.pilot_patterns import outermost_carrier
 from masks.bandplan import channel_edges
-from monitor.sources.simulator.line_spectrum import LineSpectrum, Samples, lines_of, ofdm_symbols, qam
+from monitor.sources.simulator.line_spectrum import LineSpectrum, Samples, lines_of, mean_power, ofdm_symbols, qam
+from monitor.sources.simulator.pilots import pattern_of, with_pilots
 from monitor.sources.simulator.scene import SimulatedMultiplex
+from monitor.units import from_db
 
 ELEMENTARY_RATE_HZ = 64e6 / 7
 """One over the elementary period T = 7/64 us of an 8 MHz channel (EN 300 744, clause 4.4)."""
-_CARRIERS_PER_1K = 852
-"""A symbol has this many carriers for each 1024 of its FFT, and one more: 1,705 in 2k and 6,817 in 8k."""
 _FLAT_HZ, _STOP_HZ = 3.85e6, 4e6
 """The transmit filter is flat to just past the outer carriers, at 3.81 MHz, and closed at the channel's edge."""
 _P1_FFT, _P1_LEAD, _P1_ACTIVE, _P1_SPAN = 1024, 542, 384, 766
 """P1's FFT, the length of its part C, its active carriers, and the carriers that they span (EN 302 755, 9.8)."""
 
 
-def multiplex_lines(multiplex: SimulatedMultiplex, rng: np.random.Generator) -> LineSpectrum:
-    """Return a multiplex that repeats every frame. An echo multiplies it by 1 + a exp(-j 2 pi f delay)."""
+def multiplex_paths(multiplex: SimulatedMultiplex, rng: np.random.Generator) -> list[LineSpectrum]:
+    """Return a multiplex that repeats every frame, as one spectrum for each Doppler shift among its paths.
+
+    The paths that share a shift multiply it by the sum of their a exp(-j 2 pi f delay). Those with different shifts
+    turn against each other, so their powers add up to the multiplex's level.
+    """
     center_hz = sum(channel_edges(multiplex.channel)) / 2
-    frame = lines_of(_frame(multiplex, rng), center_hz, ELEMENTARY_RATE_HZ)
-    lines = frame.filtered(center_hz, _FLAT_HZ, _STOP_HZ)
-    if echo := multiplex.echo:
-        turns = (lines.frequencies_hz - center_hz) * echo.delay_us * 1e-6
-        lines = lines.scaled(1 + 10 ** (echo.level_db / 20) * np.exp(-2j * np.pi * turns))
-    return lines.at_level(multiplex.level_dbm)
+    sent = lines_of(_frame(multiplex, rng), center_hz, ELEMENTARY_RATE_HZ).filtered(center_hz, _FLAT_HZ, _STOP_HZ)
+    offsets_hz = sent.frequencies_hz - center_hz
+    paths = []
+    for doppler_hz in multiplex.doppler_shifts_hz:
+        response = sum(
+            10 ** (echo.level_db / 20) * np.exp(-2j * np.pi * offsets_hz * echo.delay_us * 1e-6)
+            for echo in multiplex.echoes
+            if echo.doppler_hz == doppler_hz
+        )
+        main = 0.0 if doppler_hz else 1.0
+        paths.append(replace(sent.scaled(main + response), doppler_hz=doppler_hz))
+    gain = math.sqrt(from_db(multiplex.level_dbm) / sum(path.power_mw for path in paths))
+    return [path.scaled(gain) for path in paths]
 
 
 def _frame(multiplex: SimulatedMultiplex, rng: np.random.Generator) -> Samples:
-    """Return one frame at the elementary rate: P1 for DVB-T2, then symbols of random 64-QAM with cyclic prefixes."""
+    """Return one frame at the elementary rate: P1 for DVB-T2, then symbols of pilots and random 64-QAM."""
     size, guard_size = multiplex.fft_size, multiplex.guard_interval_size
     head = _p1_symbol(rng) if multiplex.standard == "dvb-t2" else np.zeros(0, np.complex64)
     count = int((multiplex.frame_ms / 1e3 * ELEMENTARY_RATE_HZ - head.size) // (size + guard_size))
-    carriers = _CARRIERS_PER_1K * size // 1024 + 1
-    symbols = ofdm_symbols(qam(rng, 64, (count, carriers)), -(carriers // 2), size)
+    if multiplex.standard == "dvb-t":
+        # DVB-T has no P1 at which its pilots start afresh, so their cycle must run on where the frame repeats.
+        count -= count % pattern_of(multiplex).cycle
+    outermost = outermost_carrier(size)
+    cells = with_pilots(qam(rng, 64, (count, 2 * outermost + 1)), multiplex)
+    symbols = ofdm_symbols(cells / math.sqrt(mean_power(cells)), -outermost, size)
     return np.concatenate([head, np.hstack([symbols[:, -guard_size:], symbols]).ravel()])
 
 

@@ -21,6 +21,8 @@ full_scale_dbm = 0
 center = "690.123M"
 level_dbm = -20
 """
+MULTIPLEX = "-20\n[[multiplex]]\nchannel = 48\nlevel_dbm = 0\n"
+SHIFTED_ECHO = "[[multiplex.echo]]\ndelay_us = 1\nlevel_db = -3\ndoppler_hz = {}\n"
 
 
 @pytest.fixture
@@ -62,6 +64,11 @@ def test_a_bundled_scene_is_found_by_name_and_options_change_it(tmp_path):
         ("-20", '-20\n[[uplink]]\nlevel_dbm = 0\nblock = "703-706"', "5, 10, 15 or 20 MHz"),
         ("-20", '-20\n[[uplink]]\nlevel_dbm = 0\nblock = "703-708"\nresource_blocks = 26', "at most 25"),
         ("-20", "-20" + '\n[[noise]]\nlevel_dbm = 0\nband = "1-2"' * 16, "at most 16"),
+        ("-20", MULTIPLEX + 'standard = "dvb-t"\npilot_pattern = "PP4"', "only the pilots of PP1"),
+        ("-20", MULTIPLEX + "echo = { delay_us = -2001, level_db = -3 }", "echo.delay_us"),
+        ("-20", MULTIPLEX + "echo = [{ delay_us = 1, level_db = -3, dopler_hz = 1 }]", "did you mean doppler_hz"),
+        ("-20", MULTIPLEX + "fading = { depth_db = 3 }", "rate_hz is missing"),
+        ("-20", MULTIPLEX + "".join(map(SHIFTED_ECHO.format, range(1, 16))), "each Doppler shift counts"),
     ],
 )
 def test_a_wrong_scene_gets_a_message_and_no_file(scene, tmp_path, old, new, named):
