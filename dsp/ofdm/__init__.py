@@ -13,4 +13,12 @@ from dsp.ofdm.prefix import PrefixReading, measure_prefix
 from dsp.ofdm.reading import SymbolReading
 from dsp.ofdm.recognition import recognise
 
-__all__ = ["OfdmMode", "PilotReading", "PrefixReading", "SymbolReading", "measure_pilots", "measure_prefix", "recognise"]
+__all__ = [
+    "OfdmMode",
+    "PilotReading",
+    "PrefixReading",
+    "SymbolReading",
+    "measure_pilots",
+    "measure_prefix",
+    "recognise",
+]

@@ -9,6 +9,7 @@ from monitor.analysis.dtt.baseline import ResidualBaseline
 from monitor.analysis.dtt.detector import ChannelDetector
 from monitor.analysis.dtt.observation import ChannelObservation
 from monitor.analysis.dtt.reference_receiver import ReferenceReceiver
+from monitor.analysis.dtt.signalling import SignallingMemory
 from monitor.analysis.mask.evaluator import MaskEvaluator
 from monitor.analysis.mask.frame_stats import MaskFrameStats
 from monitor.analysis.measure.measurement import CLIPPED_SHARE, Measurement
@@ -66,18 +67,21 @@ class FrameAnalysis:
 
 @dataclass(frozen=True, slots=True)
 class Baselines:
-    """The lowest levels seen so far, against which each frame is judged."""
+    """What earlier frames have shown, against which each frame is judged: the lowest levels, and the signalling."""
 
     floors: NoiseFloorTracker = field(default_factory=NoiseFloorTracker)
     residuals: ResidualBaseline = field(default_factory=ResidualBaseline)
+    signalling: SignallingMemory = field(default_factory=SignallingMemory)
 
     def dropped(self) -> bool:
-        """Return whether early frames were judged against a level that later proved 3 dB too high."""
-        return self.floors.dropped() or self.residuals.dropped()
+        """Return whether early frames were judged against a level 3 dB too high, or before the mode was read."""
+        return self.floors.dropped() or self.residuals.dropped() or self.signalling.came_late()
 
     def for_second_pass(self) -> "Baselines":
-        """Return baselines for reading the same recording again, with its lowest levels known from the start."""
-        return Baselines(self.floors.for_second_pass(), self.residuals.for_second_pass())
+        """Return baselines for reading the same recording again, with what it showed known from the start."""
+        return Baselines(
+            self.floors.for_second_pass(), self.residuals.for_second_pass(), self.signalling.for_second_pass()
+        )
 
 
 class FrameAnalyser:
@@ -89,7 +93,9 @@ class FrameAnalyser:
             MaskEvaluator(transmitter, transmitter.load_mask(), chain) for transmitter in station.transmitters
         ]
         self._detectors = {
-            channel.number: ChannelDetector(ReferenceReceiver(channel, station.television, chain), baselines.residuals)
+            channel.number: ChannelDetector(
+                ReferenceReceiver(channel, station.television, chain), baselines.residuals, baselines.signalling
+            )
             for channel in station.television.channels
         }
         self._band_edges_hz = [band_edges_hz(band) for band in station.bands]

@@ -35,7 +35,7 @@ def check_path(path: Path, station_for: StationFor, hints: Hints, options: Check
     for source in open_recordings(path, hints):
         station, baselines = station_for(source.info.settings), Baselines()
         check = _check_recording(source, station, baselines, options)
-        # The first frames were judged against too high a noise floor, so go over them again with the true one.
+        # The first frames were judged against too high a noise floor or an assumed mode, so go over them again.
         if baselines.dropped() and source.info.rereadable:
             check = _check_recording(source, station, baselines.for_second_pass(), options)
         yield check.result()

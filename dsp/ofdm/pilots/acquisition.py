@@ -6,7 +6,7 @@ import numpy as np
 
 from dsp.ofdm.channel_samples import TINY, Complexes, Floats, Indices, phasors, quantile
 from dsp.ofdm.pilot_patterns import PATTERNS, PilotPattern, outermost_carrier, pilot_signs
-from dsp.ofdm.pilots.comb import Combs, combs_between, delay_power, peak_places
+from dsp.ofdm.pilots.comb import Combs, combs_between, delay_power, peak_places, without_peaks
 from dsp.ofdm.pilots.demodulator import Demodulator
 
 FEWEST_PILOTS = 6
@@ -69,7 +69,7 @@ def acquire(demodulator: Demodulator, symbols: Indices, centre_hz: float, p1_see
         return None
     numbers = np.arange(symbols.size)
     phases = ((first + lowest + outermost_carrier(size)) // pattern.shift + numbers) % pattern.cycle
-    pilots = demodulator.cells(symbols, combs.carriers[phases] - carrier) * combs.signs[phases]
+    pilots = without_peaks(demodulator.cells(symbols, combs.carriers[phases] - carrier)) * combs.signs[phases]
     power = delay_power(pilots[pattern.cycle :] * pilots[: -pattern.cycle].conj())
     # This is how much later each symbol comes than the clock says, as a share of the useful symbol.
     drift = float(np.median(peak_places(power, power.argmax(axis=1)))) / pattern.spacing / pattern.cycle
@@ -79,7 +79,7 @@ def acquire(demodulator: Demodulator, symbols: Indices, centre_hz: float, p1_see
 
 
 def _boosted_carriers(cells: Complexes) -> tuple[PilotPattern, int] | None:
-    """Return the pattern whose cells hold more power than the rest, and the column of the first symbol's first pilot."""
+    """Return the pattern whose cells hold more power than the rest, and the column of its very first pilot."""
     power = np.abs(cells) ** 2
     # A burst's symbol, or a tone's carrier, counts for no more than the strongest pilot on the crest of an echo.
     power = np.minimum(power / (quantile(power)[:, None] + TINY), 12)
@@ -99,7 +99,7 @@ def _boosted_carriers(cells: Complexes) -> tuple[PilotPattern, int] | None:
 def _pilot_columns(cells: Complexes, pattern: PilotPattern, first: int) -> Indices:
     """Return the columns of `cells` that hold pilots, as [symbol, pilot]."""
     firsts = (first + pattern.shift * np.arange(len(cells), dtype=np.int64)) % pattern.spacing
-    return firsts[:, None] + pattern.spacing * np.arange(cells.shape[1] // pattern.spacing)
+    return np.asarray(firsts[:, None] + pattern.spacing * np.arange(cells.shape[1] // pattern.spacing))
 
 
 def _lowest_carrier(
@@ -115,22 +115,21 @@ def _lowest_carrier(
     columns = columns[:, max(0, columns.shape[1] - _SIGN_PILOTS) // 2 :][:, :_SIGN_PILOTS]
     columns = columns[: _SIGN_CELLS // columns.shape[1]]
     pilots = np.take_along_axis(cells[: len(columns)], columns, axis=1)
-    sizes = np.abs(pilots) + TINY
-    pilots = pilots / np.maximum(sizes, 2 * quantile(sizes)[:, None])  # A tone is cut down.
+    pilots = without_peaks(pilots)
     outermost = outermost_carrier(fft_size)
     extension = outermost_carrier(fft_size, True) - outermost
     reach = _LARGEST_OFFSET_HZ * per_hz + pattern.shift
     tried = np.arange(int(nominal - reach) - extension, int(nominal + reach) + 1, dtype=np.int64)
     tried = tried[(tried + first + outermost) % pattern.shift == 0]
     power: Floats = np.abs(np.fft.fft(pilots * pilot_signs(tried[:, None, None] + columns, fft_size, t2=True))) ** 2
-    concentration = ((power**2).sum(axis=2) / (power.sum(axis=2) ** 2 + TINY)).sum(axis=1)
+    concentration = ((power / (power.sum(axis=2, keepdims=True) + TINY)) ** 2).sum(axis=2).sum(axis=1)
     best = int(concentration.argmax())
     return int(tried[best]) if concentration[best] > _LEAST_CONCENTRATION * quantile(concentration, 0.4) else None
 
 
 def _signs_change(cells: Complexes, pattern: PilotPattern, first: int) -> bool:
     """Tell whether whole symbols change sign at random, as in DVB-T2."""
-    pilots = np.take_along_axis(cells, _pilot_columns(cells, pattern, first), axis=1)
+    pilots = without_peaks(np.take_along_axis(cells, _pilot_columns(cells, pattern, first), axis=1))
     turns = (pilots[pattern.cycle :] * pilots[: -pattern.cycle].conj()).sum(axis=1)
     changes = turns[1:] * turns[:-1].conj()
     return bool(changes.size) and changes.real.sum() < _STEADY_SIGN * np.abs(changes).sum()

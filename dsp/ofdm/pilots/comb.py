@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.ofdm.channel_samples import TINY, Complexes, Floats, Indices
+from dsp.ofdm.channel_samples import TINY, Complexes, Floats, Indices, quantile
 from dsp.ofdm.pilot_patterns import PilotPattern, outermost_carrier, pilot_signs
 
 _DELAY_OVERSAMPLING = 4
 """With a parabola through the highest three points, this places a peak to under 1 % of a tap."""
+_HIGHEST_CREST = 2.0
+"""Over the upper quartile of the amplitudes. Four equal paths stay under it, and a Rayleigh channel in 99.6 %."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -52,3 +54,10 @@ def peak_places(power: Floats, peaks: Indices) -> Floats:
     before, top, after = np.sqrt(around.astype(np.float64)).T
     shifts = np.clip((after - before) / (2 * (2 * top - before - after) + TINY), -0.5, 0.5)
     return np.asarray(((peaks + shifts) / points + 0.5) % 1 - 0.5)
+
+
+def without_peaks(pilots: Complexes) -> Complexes:
+    """Cut down the pilots (the last axis) that a narrow interferer has lifted above the crest of any echo's ripple."""
+    sizes = np.abs(pilots) + TINY
+    usual = quantile(sizes[..., :: 1 + sizes.shape[-1] // 128], 0.75)
+    return np.asarray(pilots * np.minimum(1, _HIGHEST_CREST * usual[..., None] / sizes))

@@ -22,8 +22,8 @@ def carrier_frequencies(frame: ChannelSamples, ofdm_mode: OfdmMode, lag: float, 
     probed = starts[:: -(-starts.size // _SEGMENTS)]
     each = max(1, min(_SEGMENTS // probed.size, int(guard / 2 / length)))
     places = probed[:, None] + (guard / 2 + length * (np.arange(each) - each / 2))
-    places = np.clip(places, 0, frame.count - lag - length - 1).astype(np.int64)
-    prefixes, tails = spectra_pairs(frame, places.ravel(), length, lag)
+    firsts = np.clip(places, 0, frame.count - lag - length - 1).astype(np.int64).ravel()
+    prefixes, tails = spectra_pairs(frame, firsts, length, lag)
     # Neither a tone's bin nor a burst's segment may count for more than the others.
     power = np.abs(prefixes) ** 2 + np.abs(tails) ** 2 + TINY
     by_bin = power.mean(axis=0)

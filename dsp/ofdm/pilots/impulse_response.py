@@ -11,6 +11,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from dsp.ofdm.channel_samples import TINY, ChannelSamples, Complexes, Flags, Floats, Indices, hann, phasors, quantile
+from dsp.ofdm.mode import OfdmMode
 from dsp.ofdm.pilots.comb import Combs, delay_power, peak_places
 
 WEAKEST_PATH = 10 ** (-25 / 10)
@@ -18,8 +19,7 @@ WEAKEST_PATH = 10 ** (-25 / 10)
 _OVER_FLOOR = 25.0
 """How far a path stands above the median of the response. Noise in a single cycle does so in 3 of 1e8 taps."""
 _MOST_PATHS = 9
-_MOST_CYCLES = 8
-"""The cycles of symbols that are averaged. More would cost time, and change a path's level by under 0.1 dB."""
+"""The strongest and eight echoes, which bounds what is stored for each second."""
 _LONGEST_DELAY_S = 1.2e-3
 """360 km, which is over twice the longest guard interval."""
 _CORRELATED_S, _CORRELATED_VALUES = 5e-3, 60_000
@@ -28,6 +28,7 @@ _CORRELATED_S, _CORRELATED_VALUES = 5e-3, 60_000
 A piece is short beside the period of an aircraft's Doppler shift, and the weakest path stands 15 dB above the noise.
 """
 _PROFILE_POINTS = 256
+"""The most points in a profile for drawing."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -54,9 +55,19 @@ class ImpulseResponse:
         """
         if self.spread_s <= guard_s:
             return float(self.delays_s.min() + self.spread_s / 2)
-        middles = np.concatenate([self.delays_s - guard_s / 2, self.delays_s + guard_s / 2])
-        outside = np.maximum(np.abs(self.delays_s - middles[:, None]) - guard_s / 2, 0)
-        return float(middles[(outside @ self.powers).argmin()])
+        middles_s = np.concatenate([self.delays_s - guard_s / 2, self.delays_s + guard_s / 2]).tolist()
+        return float(min(middles_s, key=lambda middle_s: self._overrun_s(middle_s, guard_s)))
+
+    def self_interference(self, ofdm_mode: OfdmMode) -> float:
+        """Return the share of the multiplex's power that paths outside the guard interval turn into noise.
+
+        A path that overruns it by t loses 2 t / Tu: half as the other symbol, and half between the carriers.
+        """
+        return 2 * self._overrun_s(self.window_delay_s(ofdm_mode.guard_s), ofdm_mode.guard_s) / ofdm_mode.useful_s
+
+    def _overrun_s(self, middle_s: float, guard_s: float) -> float:
+        """Return how far the paths lie outside a guard interval with this middle, averaged by their powers."""
+        return float(np.maximum(np.abs(self.delays_s - middle_s) - guard_s / 2, 0) @ self.powers / self.powers.sum())
 
     def profile(self, guard_s: float) -> tuple[float, float, Floats]:
         """Return the first delay, the step and the highest power in each step, across the guard and every path.
@@ -69,7 +80,9 @@ class ImpulseResponse:
         tap_s = self.period_s / self.power.size
         each = math.ceil((last_s - first_s) / tap_s / _PROFILE_POINTS)
         taps = math.floor(first_s / tap_s) + np.arange(each * math.ceil((last_s - first_s) / tap_s / each))
-        power = np.where(np.abs(taps * tap_s - middle_s) <= self.period_s / 2, self.power[taps % self.power.size], np.nan)
+        power = np.where(
+            np.abs(taps * tap_s - middle_s) <= self.period_s / 2, self.power[taps % self.power.size], np.nan
+        )
         away_s = taps * tap_s - self.delays_s[:, None]
         aliased = (np.abs((away_s + self.period_s / 2) % self.period_s - self.period_s / 2) < self.resolution_s).any(0)
         power[aliased] = np.nan
@@ -118,7 +131,7 @@ def impulse_response(
     `usable` ([phase, pilot]) is false where a narrow interferer lies.
     """
     pattern = combs.pattern
-    cycles = min(len(pilots) // pattern.cycle, _MOST_CYCLES)
+    cycles = len(pilots) // pattern.cycle
     pilots, phases = pilots[: cycles * pattern.cycle], phases[: cycles * pattern.cycle]
     pilots = _in_phase(pilots * usable[phases], combs.carriers[phases], combs)
     order = np.argsort(combs.carriers[phases[: pattern.cycle]].ravel())

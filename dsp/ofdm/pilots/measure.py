@@ -12,10 +12,11 @@ from dsp.ofdm.channel_samples import TINY, Complexes, Flags, Floats, Indices, op
 from dsp.ofdm.disturbance import quiet_symbols
 from dsp.ofdm.mode import OfdmMode
 from dsp.ofdm.pilot_patterns import outermost_carrier, p2_pilots, p2_symbols
+from dsp.ofdm.pilots.comb import without_peaks
 from dsp.ofdm.pilots.discontinuities import filled_gaps, self_made, timing_steps, without_multiplex
 from dsp.ofdm.pilots.impulse_response import ImpulseResponse, impulse_response
 from dsp.ofdm.pilots.prediction import degrees_of_freedom
-from dsp.ofdm.pilots.residual import PilotResidual, pilot_residual, without_peaks
+from dsp.ofdm.pilots.residual import PilotResidual, pilot_residual
 from dsp.ofdm.pilots.synchronisation import PilotLock, lock_pilots
 from dsp.ofdm.reading import SymbolReading, spectrum_cells
 from dsp.ofdm.signalling import L1, Tps, read_l1, read_tps, tps_carriers
@@ -25,6 +26,10 @@ AMPLE_PILOTS = 140
 """With this many a symbol's N+I is good to 0.4 dB. With fewer, symbols are pooled until they have as many."""
 _LEAST_KEPT_SHARE = 1 / 3
 """Where less of a frame than this can be measured, the pilots do not count as locked."""
+_HIDES_CARRIER = 0.25
+"""A burst of this share of the carrier leaves 0.2 dB of doubt in it on 140 pilots. Under more, its neighbours count."""
+_MOST_CYCLES = 8
+"""The cycles of symbols that give the impulse response. More would change a path's level by under 0.1 dB."""
 _DC_HZ = 3e3
 """Pilots this near the tuning's centre are left out, since a radio's DC spike wanders."""
 
@@ -98,14 +103,15 @@ def measure_pilots(
     by_cell = (spectrum[kept] @ shares).astype(np.float64) + TINY
     by_cell[~alone] = _running_mean(by_cell[~alone], pooled)
     residual = by_cell.sum(axis=1)
-    calm = kept.copy()
-    calm[kept] = ~(disturbed := alone | (residual > quiet.ceiling(pooled=pooled)))
+    disturbed = alone | (residual > quiet.ceiling(pooled=pooled))
+    clear = kept.copy()
+    clear[kept] = ~disturbed | (residual < carriers[kept] * _HIDES_CARRIER)
     inside = own[kept]
     return PilotReading(
         times_s=middles_s[own] - useful_s / 2 - span_s[0],
         useful_symbol_s=useful_s,
         residual=residual[inside],
-        carriers=_carrier_levels(carriers, calm if calm.any() else kept, combs.pattern.cycle)[own],
+        carriers=_carrier_levels(carriers, clear if clear.any() else kept, combs.pattern.cycle)[own],
         disturbed=disturbed[inside],
         dof=quiet.dof * pooled,
         cell_edges_hz=edges_hz,
@@ -113,7 +119,7 @@ def measure_pilots(
         share=min(1.0, float(share)),
         t2=lock.t2,
         ppm=(useful_s / ofdm_mode.useful_s - 1) * 1e6,
-        narrow=found.narrow.sum(axis=0) * combs.pattern.shift @ (shares / shares.sum(axis=1, keepdims=True)),
+        narrow=found.narrow @ (shares / shares.sum(axis=1, keepdims=True)),
         pooled=pooled,
         paths=_paths(lock, pilots, kept & ~p2, found.usable),
         signalling=_signalling(lock, cells[:, combs.pilots :], tps, stretches),
@@ -155,13 +161,13 @@ def _unspoilt(lock: PilotLock, found: PilotResidual, carriers: Floats, spectrum:
     return kept
 
 
-def _carrier_levels(carriers: Floats, calm: Flags, cycle: int) -> Floats:
-    """Return each symbol's carrier, from the `calm` ones, since a burst hides it.
+def _carrier_levels(carriers: Floats, clear: Flags, cycle: int) -> Floats:
+    """Return each symbol's carrier, from those in which it is `clear` of bursts.
 
     An echo can cancel on one comb and not on the carriers between. So no symbol counts as weaker than its cycle.
     """
     symbols = np.arange(carriers.size)
-    levels = np.maximum(np.interp(symbols, symbols[calm], carriers[calm]), TINY)
+    levels = np.maximum(np.interp(symbols, symbols[clear], carriers[clear]), TINY)
     return np.asarray(np.maximum(levels, _running_mean(levels, cycle)))
 
 
@@ -181,7 +187,8 @@ def _paths(lock: PilotLock, pilots: Complexes, good: Flags, usable: Flags) -> Im
     if stop - first < 2 * lock.combs.pattern.cycle:
         return lock.paths
     useful_s = lock.demodulator.lag / lock.demodulator.frame.rate_hz
-    return impulse_response(pilots[first:stop], lock.phases[first:stop], usable, lock.combs, useful_s, lock.signal)
+    run = np.s_[first : min(stop, first + _MOST_CYCLES * lock.combs.pattern.cycle)]
+    return impulse_response(without_peaks(pilots[run]), lock.phases[run], usable, lock.combs, useful_s, lock.signal)
 
 
 def _signalling(lock: PilotLock, cells: Complexes, carriers: Indices, stretches: Indices) -> Tps | L1 | None:

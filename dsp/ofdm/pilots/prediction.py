@@ -50,7 +50,7 @@ def predict(pilots: Complexes, trust: Floats) -> Prediction:
     Fitting n weights to m pilots leaves (m - n) / m of the least error. On other noise they would leave
     (m - 1) / (m - n) of it.
     """
-    count, fitted = len(pilots), max(np.count_nonzero(trust), FEWEST_NEIGHBOURS)
+    count, fitted = len(pilots), max(int(np.count_nonzero(trust)), FEWEST_NEIGHBOURS)
     size = min(count, _MOST_NEIGHBOURS, max(FEWEST_NEIGHBOURS, fitted // _PILOTS_PER_NEIGHBOUR))
     hop = size // 2
     firsts = np.unique(np.minimum(np.arange(0, count - size + hop, hop), count - size))
@@ -70,7 +70,8 @@ def predict(pilots: Complexes, trust: Floats) -> Prediction:
 def degrees_of_freedom(pilots: float) -> float:
     """Return the independent values behind one symbol's noise, where that is white and this many pilots are used.
 
-    The fit takes one for each weight, and the neighbours' noise adds to the variance.
+    The fit takes one for each of its w weights. The neighbours' noise adds 2 / w to the variance, and the scatter of
+    the weights 3 w / m for m pilots.
     """
     weights = min(_MOST_NEIGHBOURS, max(FEWEST_NEIGHBOURS, pilots // _PILOTS_PER_NEIGHBOUR)) - 1
-    return max(1.0, (pilots - weights) / (1 + 2 / weights))
+    return max(1.0, (pilots - weights) / (1 + 2 / weights) / (1 + 3 * weights / max(pilots, 1)))

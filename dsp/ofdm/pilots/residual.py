@@ -6,11 +6,14 @@ import numpy as np
 
 from dsp.lines import line_powers
 from dsp.ofdm.channel_samples import TINY, Complexes, Flags, Floats, Indices, quantile
-from dsp.ofdm.pilots.comb import Combs
+from dsp.ofdm.pilots.comb import Combs, without_peaks
 from dsp.ofdm.pilots.prediction import FEWEST_NEIGHBOURS, predict
+from dsp.statistics import runs
 
 _NARROW_RATIO = 6.0
 """A narrow interferer's median over time, over that beside it. Noise does so on 1 pilot in 1e8, over 16 symbols."""
+_TONE_RATIO = 16.0
+"""One pilot's error over the mean of the others in its symbol. Noise reaches it on 1 pilot in 1e7."""
 _UNEVEN_RATIO = 2.0
 """Pilots that change this much more than the usual one would draw the fit to themselves, and are trusted less."""
 
@@ -26,7 +29,7 @@ class PilotResidual:
     pilot_power: Floats
     """[symbol]: the pilots without that."""
     narrow: Floats
-    """[phase, pilot]: what steady narrow interferers add."""
+    """[pilot]: the power of steady narrow interferers, on all the carriers up to the next pilot."""
     usable: Flags
     """[phase, pilot]: the pilots that were not set apart."""
 
@@ -59,22 +62,32 @@ def pilot_residual(
     apart = usable & narrow.reshape(usable.shape)
     usable = usable & ~apart
     shares = (usable / np.maximum(usable.sum(axis=1, keepdims=True), 1)).astype(np.float32)[phases]
+    # One pilot stands for all the carriers up to the next, but a tone that lies on it does not.
+    highest = np.arange(phases.size), (errors * usable[phases]).argmax(axis=1)
+    unexplained = np.einsum("ij,ij->i", errors, shares)
+    others = unexplained - errors[highest] * shares[highest]
+    errors[highest] -= np.maximum(errors[highest] - _TONE_RATIO * others, 0) * (1 - 1 / combs.pattern.spacing)
     levels, own = np.einsum("ij,ij->i", errors, shares), np.ones(phases.size, np.float32)
     for group, prediction in zip(groups, predictions, strict=True):
         own[group] = prediction.own_shares(levels[group])
     return PilotResidual(
         measured,
         np.where(usable[phases], errors, levels[:, None]) * own[:, None],
-        np.einsum("ij,ij->i", pilots.real**2 + pilots.imag**2, shares) - levels * own,
-        np.maximum(mean - quantile(mean)[:, None], 0) * apart * own[measured].mean(),
+        np.einsum("ij,ij->i", pilots.real**2 + pilots.imag**2, shares) - unexplained * own,
+        _narrow_power(np.maximum(mean - quantile(mean)[:, None], 0) * apart * own[measured].mean(), order, combs),
         usable,
     )
 
 
-def without_peaks(pilots: Complexes) -> Complexes:
-    """Cut down the pilots ([symbol, pilot]) that a narrow interferer has lifted to over twice the usual amplitude."""
-    sizes = np.abs(pilots) + TINY
-    return np.asarray(pilots * np.minimum(1, 2 * quantile(sizes[:, :: 1 + sizes.shape[1] // 64])[:, None] / sizes))
+def _narrow_power(excess: Floats, order: Indices, combs: Combs) -> Floats:
+    """Add up an `excess` ([phase, pilot]) over all the carriers. `order` sorts the pilots of all phases by frequency.
+
+    Each pilot stands for Dx carriers, except the highest of each interferer, which may be a tone that lies on it.
+    """
+    power = excess.ravel()[order] * combs.pattern.shift
+    for first, stop in runs(power > 0).tolist():
+        power[first + power[first:stop].argmax()] /= combs.pattern.shift
+    return np.asarray(power.reshape(combs.pilots, -1).sum(axis=1))
 
 
 def _trust(pilots: Complexes, usable: Flags) -> Floats:

@@ -11,7 +11,7 @@ from dsp.ofdm.mode import P1_S, OfdmMode
 from dsp.ofdm.p1 import p1_seen, with_p1_placed
 from dsp.ofdm.pilot_patterns import p2_symbols
 from dsp.ofdm.pilots.acquisition import acquire
-from dsp.ofdm.pilots.comb import Combs, delay_power, peak_places
+from dsp.ofdm.pilots.comb import Combs, delay_power, peak_places, without_peaks
 from dsp.ofdm.pilots.demodulator import Demodulator, iq_image, whole_symbols
 from dsp.ofdm.pilots.frequency import carrier_frequencies
 from dsp.ofdm.pilots.impulse_response import Autocorrelation, ImpulseResponse, delay_taper, impulse_response
@@ -53,7 +53,7 @@ class PilotLock:
 
 
 def lock_pilots(frame: ChannelSamples, ofdm_mode: OfdmMode, centre_hz: float, lines_hz: Floats) -> PilotLock | None:
-    """Find the symbols and their pilots, or return None. `lines_hz` ([line, 2]) holds ranges whose pilots are spoilt."""
+    """Find the symbols and their pilots, or return None. `lines_hz` ([line, 2]) holds ranges to leave out."""
     if (scores := prefix_scores(frame, ofdm_mode)) is None:
         return None
     if (lag := first_lag(frame, ofdm_mode, track(scores, ofdm_mode, 1.0))) is None:
@@ -79,7 +79,7 @@ def lock_pilots(frame: ChannelSamples, ofdm_mode: OfdmMode, centre_hz: float, li
     combs, lag, signal = found.combs, found.lag, Autocorrelation(frame)
     middle = float(frequencies[frequencies.size // 2])
     pilots_hz = (middle + (combs.carriers[..., None] - found.carrier) / lag) * frame.rate_hz
-    usable = ~((pilots_hz >= lines_hz[:, 0]) & (pilots_hz <= lines_hz[:, 1])).any(axis=2)
+    usable = ~np.asarray(((pilots_hz >= lines_hz[:, 0]) & (pilots_hz <= lines_hz[:, 1])).any(axis=2))
     paths = impulse_response(found.pilots, found.phases, usable, combs, lag / frame.rate_hz, signal)
     timing = _whole(frame, ofdm_mode, track(_on_strongest_path(scores, paths), ofdm_mode, lag / nominal))
     if found.t2:
@@ -92,9 +92,10 @@ def lock_pilots(frame: ChannelSamples, ofdm_mode: OfdmMode, centre_hz: float, li
 
     gaps_s = np.diff(timing.starts_s, prepend=0) * nominal / lag - ofdm_mode.symbol_s
     after_p1 = timing.jumped & (np.abs(gaps_s - P1_S) < STEP_S / 2) & found.t2
-    stretches = np.cumsum(timing.jumped & ~after_p1)
+    stretches = np.cumsum(timing.jumped & ~after_p1, dtype=np.int64)
     phases, late = _align_runs(demodulator, combs, usable, timing.jumped, stretches, paths.delays_s - window_s, paths)
-    demodulator = replace(demodulator, starts=starts + late)
+    starts, stretches = _rejoined(starts + late, stretches, lag * (1 + float(ofdm_mode.guard)), frame)
+    demodulator = replace(demodulator, starts=starts)
     return PilotLock(demodulator, combs, found.t2, phases, stretches, after_p1, usable, signal, paths)
 
 
@@ -104,6 +105,16 @@ def _whole(frame: ChannelSamples, ofdm_mode: OfdmMode, timing: SymbolTiming) -> 
     jumped = timing.jumped[kept]
     jumped[:1] = False
     return SymbolTiming(timing.starts_s[kept], timing.scores[kept], jumped, timing.doubtful[kept])
+
+
+def _rejoined(starts: Floats, stretches: Indices, symbol: float, frame: ChannelSamples) -> tuple[Floats, Indices]:
+    """Undo the jumps that the pilots do not bear out, which the prefixes make where a symbol begins between two steps.
+
+    `symbol` is a symbol's length in samples. A real loss of under half a tap is found later, as a step in delay.
+    """
+    jumps, extra = np.diff(stretches, prepend=0) > 0, np.diff(starts, prepend=0) - symbol
+    false = jumps & (np.abs(extra) < 0.5 * frame.rate_hz / frame.width_hz)
+    return starts - np.cumsum(extra * false), np.cumsum(jumps & ~false)
 
 
 def _taper(frame: ChannelSamples, spare_s: float) -> float:
@@ -139,12 +150,12 @@ def _align_runs(
         count = min(run.size, max(3, _PROBED_PILOTS // combs.pilots))
         numbers = ((np.arange(count) + 0.5) * run.size / count).astype(np.int64)
         cells = demodulator.cells(run[numbers], combs.carriers.ravel()).reshape(count, cycle, -1)
-        power = delay_power(cells * combs.signs * usable, delay_taper(combs.pilots))
+        power = delay_power(without_peaks(cells) * combs.signs * usable, delay_taper(combs.pilots))
         power /= power.sum(axis=(1, 2), keepdims=True) + TINY
         power = power[np.arange(count)[:, None], (numbers[:, None] + np.arange(cycle)) % cycle].sum(axis=0)
         points = power.shape[1]
         shifts = np.rint(delays_s / period_s * points).astype(np.int64).tolist()
-        match = sum(level * np.roll(power, -shift, axis=1) for shift, level in zip(shifts, paths.powers, strict=True))
+        match = np.tensordot(paths.powers, [np.roll(power, -shift, axis=1) for shift in shifts], 1)
         allowed = np.abs(np.fft.fftfreq(points)) * period_s <= _TIMING_ERROR_S
         phase, peak = divmod(int((match * allowed).argmax()), points)
         phases[run] = (phase + np.arange(run.size)) % cycle

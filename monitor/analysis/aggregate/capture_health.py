@@ -30,6 +30,7 @@ class CaptureHealth:
         self._recovered: Counter[str] = Counter()
         self._lost: set[str] = set()
         self._warned_of_clipping = False
+        self._announced: set[tuple[int, str]] = set()
         self.any_finite = False
         self.dropped_samples = self.overflows = 0
 
@@ -85,12 +86,19 @@ class CaptureHealth:
                 yield Fault("clipping", False, subject=radio)
 
     def warnings(self, interval: IntervalAccumulator) -> tuple[Message, ...]:
-        """Return every warning so far, with the share of this interval that clipped."""
+        """Return every warning so far, with those on this interval's channels and the share of it that clipped."""
+        warnings = list(self._warnings)
+        for number, channel in interval.channels.items():
+            for code, warning in channel.warnings.items():
+                warnings.append(warning)
+                if (number, code) not in self._announced:
+                    self._announced.add((number, code))
+                    self._on_warning(warning)
         clipped, steps = interval.clipped_steps.total(), interval.steps.total()
         if not clipped:
-            return tuple(self._warnings)
+            return tuple(warnings)
         share = CaptureWarning.CLIPPED_SHARE(clipped_percent=100 * clipped / max(1, steps), remedy=Remedy.LOWER_GAIN())
-        return *self._warnings, share
+        return *warnings, share
 
     def radios(self, interval: IntervalAccumulator) -> tuple[RadioHealth, ...]:
         """Return the state of the radios that gave samples in this interval, and of those that are lost."""

@@ -16,6 +16,7 @@ from monitor.analysis.dtt.reference_receiver import WHOLE_CHANNEL
 from monitor.records.arrays import Floats
 from monitor.records.readings import ChannelReading, Spectrum, Trace
 from monitor.text.codes.dtt import ChannelClause, ChannelReason
+from monitor.text.message import Message
 from monitor.units import Range, from_db, to_db
 
 _HISTOGRAM_DB = (-30.0, 90.0, 0.02)
@@ -37,6 +38,8 @@ class ChannelAccumulator:
         self.channel = channel
         self.worst: ChannelObservation | None = None
         self.features = CauseFeatures()
+        self.warnings: dict[str, Message] = {}
+        """The latest of each kind, by its code."""
         self._blind: ChannelObservation | None = None
         self._on_air: ChannelReading | None = None
         self._worst_cnir_db = math.inf
@@ -50,6 +53,7 @@ class ChannelAccumulator:
         reading = observation.reading
         if self.worst is None or _rank(observation) > _rank(self.worst):
             self.worst = observation
+        self.warnings.update((warning.code, warning) for warning in observation.warnings)
         if observation.blind:
             self._blind, self._blind_s = observation, self._blind_s + observation.duration_s
             return
@@ -69,7 +73,9 @@ class ChannelAccumulator:
         if observation.symbols:
             self._symbols = self._symbols or _CnirAccumulator(self.channel, observation.start_s)
             self._symbols.add(observation.symbols, observation.duration_s)
-            if self._on_air is None or reading.standard == "dvb-t2":
+            # Without pilots, a frame that holds no P1 symbol passes for DVB-T.
+            known = self._on_air
+            if not known or reading.method == "pilots" or (known.method, reading.standard) == ("prefix", "dvb-t2"):
                 self._on_air = reading
             self._worst_cnir_db = min(
                 self._worst_cnir_db, math.inf if reading.worst_cnir_db is None else reading.worst_cnir_db
@@ -94,11 +100,16 @@ class ChannelAccumulator:
             evidence = found.evidence + reading.evidence
             reading = dataclasses.replace(reading, cause=found.cause, evidence=evidence, suspect=found.suspect)
         if self._symbols and self._on_air and reading.on_air is not False:
+            paths = reading if reading.impulse_response else self._on_air
             reading = dataclasses.replace(
                 reading,
                 on_air=True,
                 standard=self._on_air.standard,
                 signal=self._on_air.signal,
+                method=reading.method or self._on_air.method,
+                signalling=self._on_air.signalling or reading.signalling,
+                echoes=paths.echoes,
+                impulse_response=paths.impulse_response,
                 cnir_db=self._symbols.median_db(),
                 worst_cnir_db=self._worst_cnir_db,
                 cnir_trace=self._symbols.trace(),

@@ -1,4 +1,4 @@
-"""Bursts just above the television band. No multiplex hides them, so they give the timing that prefixes only sample."""
+"""Bursts just above the television band. No multiplex hides them, so they time a burst within a long symbol."""
 
 import numpy as np
 
@@ -6,47 +6,28 @@ from dsp.statistics import dilate
 from masks.bandplan import television_edge_hz
 from monitor.analysis.dtt.cause_features import SampledSymbols
 from monitor.analysis.noise_floor import FloorEstimate
-from monitor.records.arrays import Flags, Floats
+from monitor.records.arrays import Flags
 from monitor.units import Range
 
-_WIDTH_HZ = 2e6
-_FEWEST_CELLS = 4
+_WIDTH_HZ, _FEWEST_CELLS = 2e6, 4
+"""What is watched above the edge, which a HackRF's tuning for channel 48 holds, and the least of it that will do."""
 
 
-def edge_rise(estimate: FloorEstimate, part: Range) -> Floats | None:
-    """[step]: what bursts there would put in this part of the channel, if they ran on at the same density."""
+def disturbed_steps(estimate: FloorEstimate, part: Range, sampled: SampledSymbols, level: float) -> Flags | None:
+    """Flag the 1 ms steps in which power at 694-696 MHz coincides with disturbed OFDM symbols.
+
+    Return None where it does not coincide with them, or is not in view. `level` is the interference in `part`.
+    """
     grid, measurement = estimate.grid, estimate.measurement
     edge = grid.part_of(television_edge_hz(), television_edge_hz() + _WIDTH_HZ)
     if not edge or television_edge_hz() - part[1] > _WIDTH_HZ or edge[1] - edge[0] < _FEWEST_CELLS * grid.cell_hz:
         return None
-    weights = grid.cell_weights(edge)
-    rise = measurement.reduced.cells @ weights - float(measurement.quiet @ weights)
-    return np.asarray(rise * measurement.good * ((part[1] - part[0]) / (edge[1] - edge[0])), np.float64)
-
-
-def disturbed_steps(rise: Floats | None, sampled: SampledSymbols, level: float) -> Flags | None:
-    """Flag the steps with bursts at 694-696 MHz, if those coincide with the disturbed symbols.
-
-    `level` is the interference.
-    """
-    if rise is None:
-        return None
+    weights = grid.cell_weights(edge) * ((part[1] - part[0]) / (edge[1] - edge[0]))
+    rise = (measurement.reduced.cells @ weights - float(measurement.quiet @ weights)) * measurement.good
     met = rise[sampled.steps].max(axis=0)
     usual = float(np.median(met[sampled.disturbed]))
     if usual < level / 10 or np.mean(met[~sampled.disturbed] > usual / 2) > 0.25:
         return None
-    # A burst at the edge that met only clean prefixes did not reach the channel.
-    harmless = sampled.flags(~sampled.disturbed, rise.size) & ~dilate(sampled.flags(sampled.disturbed, rise.size))
-    return (rise > usual / 2.5) & ~harmless
-
-
-class UnsampledBursts:
-    """Strong bursts at the edge leave a channel in doubt until one as strong has met a prefix and done no harm."""
-
-    def __init__(self) -> None:
-        self._harmless = 0.0
-
-    def in_doubt(self, rise: Floats, sampled: SampledSymbols, tolerable: float) -> bool:
-        covered = sampled.flags(np.ones_like(sampled.disturbed), rise.size)
-        self._harmless = max(self._harmless, float(rise[covered].max()) / tolerable)
-        return bool((rise[~dilate(covered)] > tolerable * max(1.0, 4 * self._harmless)).any())
+    # A burst at the edge that met only clean symbols did not reach the channel.
+    steps = (rise > usual / 2.5) & dilate(sampled.flags(sampled.disturbed, rise.size))
+    return steps if steps.any() else None

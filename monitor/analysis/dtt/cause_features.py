@@ -36,14 +36,19 @@ class CauseFeatures:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class SampledSymbols:
-    """The moments at which a channel was sampled. Each lies in two steps: a cyclic prefix's and its symbol tail's."""
+    """The moments at which a channel was sampled. Each is a symbol or, in a vacant channel, a step."""
 
     disturbed: Flags
     steps: NDArray[np.int64]
-    """[2, moment]"""
+    """[any, moment]: the steps in which each was sampled."""
+
+    @property
+    def calm(self) -> Flags:
+        """Flag the moments that are not disturbed, or all if there are none."""
+        return self.disturbed if self.disturbed.all() else ~self.disturbed
 
     def flags(self, which: Flags, count: int) -> Flags:
-        """[step]"""
+        """Flag those of `count` steps in which the moments `which` were sampled."""
         found = np.zeros(count, np.bool_)
         found[self.steps[:, which]] = True
         return found

@@ -8,10 +8,12 @@ from dsp.spurious import iq_image_bound
 from masks.television import Standard
 from monitor.analysis.block_activity import BlockActivity
 from monitor.analysis.dtt.baseline import ResidualBaseline
+from monitor.analysis.dtt.echoes import with_echoes
 from monitor.analysis.dtt.observation import ChannelObservation, decided
-from monitor.analysis.dtt.on_air import OnAirDetector
+from monitor.analysis.dtt.on_air import observe_on_air, on_air_frame
 from monitor.analysis.dtt.overload import with_overload
 from monitor.analysis.dtt.reference_receiver import WHOLE_CHANNEL, ReferenceReceiver
+from monitor.analysis.dtt.signalling import SignallingMemory
 from monitor.analysis.dtt.vacant import observe_vacant
 from monitor.analysis.measure.multiplex import NARROWEST_HZ, SHORTEST_S, Multiplex, holds_multiplex
 from monitor.analysis.noise_floor import FloorEstimate
@@ -28,9 +30,9 @@ _FEWEST_SYMBOLS_S = 0.005
 
 
 class ChannelDetector:
-    def __init__(self, reference: ReferenceReceiver, baseline: ResidualBaseline) -> None:
+    def __init__(self, reference: ReferenceReceiver, baseline: ResidualBaseline, memory: SignallingMemory) -> None:
         self.reference = reference
-        self._on_air = OnAirDetector(reference, baseline)
+        self._baseline, self._memory = baseline, memory
         self._multiplex_s = self._p1_s = -np.inf
         self._uplink: tuple[BlockActivity, float, str] | None = None
 
@@ -83,10 +85,13 @@ class ChannelDetector:
             return dataclasses.replace(decided(blank, "unknown", reason), possibly_spurious=True)
         if multiplex:
             self._multiplex_s = blank.end_s
-            observation = self._on_air.observation(
-                blank, estimate, multiplex, self._standard(multiplex, blank), activities, hysteresis_db
-            )
-            return observation or dataclasses.replace(blank, blind=True)
+            standard, reception = self._standard(multiplex, blank), self.reference.settings.reception
+            signalling = self._memory.recall(blank.reading.channel, multiplex, standard, reception, blank.end_s)
+            required = self.reference.required_cn_for(standard, signalling)
+            if not (on_air := on_air_frame(estimate, multiplex, blank.part, self.reference, required)):
+                return dataclasses.replace(blank, blind=True)
+            blank = dataclasses.replace(blank, reading=dataclasses.replace(blank.reading, signalling=signalling))
+            return with_echoes(observe_on_air(blank, on_air, self._baseline, activities, hysteresis_db), multiplex)
         observation = observe_vacant(blank, estimate, activities, self.reference, hysteresis_db)
         if observation.threat and self._is_switching(observation, estimate):
             return _blind(blank, ChannelReason.MULTIPLEX_SWITCHED())
@@ -121,9 +126,11 @@ class ChannelDetector:
         )
 
     def _standard(self, multiplex: Multiplex, blank: ChannelObservation) -> Standard:
-        """The sizes that both standards have tell nothing, and a frame can be too short to hold a P1 symbol."""
-        if multiplex.prefix.p1_seen:
+        """Tell the standard. Without pilots only a P1 symbol shows it, and a frame can be too short to hold one."""
+        if multiplex.symbols.t2:
             self._p1_s = blank.start_s
+        elif multiplex.pilots:
+            return "dvb-t"
         if multiplex.ofdm_mode.t2_only or blank.start_s - self._p1_s < _LOCK_LOST_S:
             return "dvb-t2"
         return "dvb-t2" if self.reference.channel.standard == "dvb-t2" and blank.duration_s < 0.2 else "dvb-t"

@@ -5,55 +5,57 @@ import math
 import numpy as np
 
 from dsp.statistics import gamma_quantile
-from masks.television import Mode
+from monitor.analysis.dtt.reference_receiver import RequiredCN
 from monitor.analysis.dtt.residual import Residual
-from monitor.records.arrays import Floats
+from monitor.records.arrays import Flags, Floats
 from monitor.records.readings import State
 from monitor.text.codes.dtt import ChannelClause, ChannelReason
 from monitor.text.message import Message
 
+_LEAST_LIFT = 1.26
+"""1 dB. A burst that adds less than this to the noise is within the accuracy of the reading."""
+
 
 class Margins:
-    def __init__(self, residual: Residual, levels: Floats, carrier: float, required_db: float, depth_s: float) -> None:
-        """`levels` is N+I for each symbol, and `depth_s` the time interleaving, if any."""
+    """The worst C/(N+I) of a frame, and its margin over the time interleaving."""
+
+    def __init__(self, residual: Residual, levels: Floats, required: RequiredCN) -> None:
+        """`levels` is N+I for each symbol."""
         self.levels = levels = np.maximum(levels, residual.total / 1000)
-        self.cnir_db: Floats = 10 * np.log10(carrier / levels)
-        self.required_db = required_db
-        self.quiet = quiet = float(levels[residual.calm].mean())
+        self.cnir_db: Floats = 10 * np.log10(residual.carriers / levels)
+        self.required = required
+        disturbed, calm = residual.sampled.disturbed, residual.sampled.calm
+        self.quiet = quiet = float(levels[calm].mean())
+        # More gain in the radio raises only the level, and a fade lowers only the ratio. Interference does both.
+        gains = np.maximum(residual.carriers / np.median(residual.carriers[calm]), 1)
+        self.lifted: Flags = disturbed & (levels > _LEAST_LIFT * quiet * gains)
         # An undisturbed symbol differs from the others only by the estimator's own noise, and of many disturbed ones
         # the highest reads high by it.
-        disturbed = residual.sampled.disturbed
-        rises = np.where(disturbed, levels - quiet, 0)
-        luck = gamma_quantile(residual.dof, min(2.0, math.log(max(1, int(disturbed.sum()))) / 2))
-        rise = max((quiet + float(rises.max())) / max(luck, 1.0) - quiet, float(residual.missed.max()), 0.0)
-        self.steady_margin_db = ratio_db(carrier, quiet) - required_db
-        self.worst_db = ratio_db(carrier, quiet + rise)
-        if depth_s and rise:
-            share = depth_s / max(float(np.ptp(residual.times_s)), 1e-3)
-            rise = min(rise, max(_worst_mean(rises, share), _worst_mean(residual.missed, share)))
-        self.margin_db = ratio_db(carrier, quiet + rise) - required_db
+        usual = np.minimum(quiet, levels / max(gamma_quantile(residual.dof, -5.0), 1e-3))
+        ratios = np.where(disturbed, levels, usual) / residual.carriers
+        luck = max(1.0, gamma_quantile(residual.dof, min(2.0, math.log(max(1, int(disturbed.sum()))) / 2)))
+        worst = float(np.maximum(ratios / luck, usual / residual.carriers).max())
+        self.worst_db = -ratio_db(worst)
+        self.steady_margin_db = ratio_db(float(residual.carriers[calm].min()), quiet) - required.cn_db
+        depth = round(required.interleaving_s * (ratios.size - 1) / max(float(np.ptp(residual.times_s)), 1e-3))
+        spread = np.full(count := min(max(depth, 1), ratios.size), 1 / count)
+        self.margin_db = -ratio_db(min(worst, float(np.convolve(ratios, spread, "valid").max()))) - required.cn_db
 
     def state(self, safe_db: float) -> State:
         if self.margin_db < 0:
             return "harmed"
-        # The interleaving's depth is only assumed, so it never excuses a burst that would break a symbol.
-        return "at_risk" if self.margin_db < safe_db or self.worst_db < self.required_db else "clear"
+        # The interleaver is only modelled, so it never excuses a burst that would break a symbol.
+        return "at_risk" if self.margin_db < safe_db or self.worst_db < self.required.cn_db else "clear"
 
-    def reason(self, mode: Mode) -> Message:
+    def reason(self) -> Message:
         """Give the worst C/(N+I), and the margin too where the time interleaving makes it differ."""
-        reason = ChannelReason.CNIR_MEASURED(
-            worst_cnir_db=self.worst_db, mode=str(mode), required_cn_db=self.required_db
-        )
-        if self.margin_db > self.worst_db - self.required_db + 0.5:
+        mode, required_db = str(self.required.mode), self.required.cn_db
+        reason = ChannelReason.CNIR_MEASURED(worst_cnir_db=self.worst_db, mode=mode, required_cn_db=required_db)
+        if self.margin_db > self.worst_db - required_db + 0.5:
             return reason.plus(ChannelClause.INTERLEAVED_MARGIN(margin_db=self.margin_db))
         return reason
 
 
 def ratio_db(power: float, reference: float = 1.0) -> float:
+    """Return a ratio of powers in dB, which is finite even where one of them is zero."""
     return 10 * math.log10(max(power, 1e-30) / max(reference, 1e-30))
-
-
-def _worst_mean(values: Floats, share: float) -> float:
-    """The highest mean over any stretch that is this share of the whole."""
-    count = min(max(round(values.size * share), 1), values.size)
-    return max(0.0, float(np.convolve(values, np.full(count, 1 / count), "valid").max()))

@@ -54,6 +54,7 @@ class ChannelObservation:
     interference: InterferenceSpectrum | None = None
     """Of whatever stood clear of the noise, threat or not: for comparing two tunings."""
     symbols: SymbolCnir | None = None
+    warnings: tuple[Message, ...] = ()
 
     @property
     def end_s(self) -> float:

@@ -2,37 +2,42 @@
 
 from dataclasses import dataclass, replace
 
-from masks.bandplan import television_edge_hz
-from masks.television import Standard
+import numpy as np
+
 from monitor.analysis.block_activity import BlockActivity
-from monitor.analysis.dtt.band_edge import UnsampledBursts, disturbed_steps, edge_rise
+from monitor.analysis.dtt.band_edge import disturbed_steps
 from monitor.analysis.dtt.baseline import ResidualBaseline
 from monitor.analysis.dtt.cause_features import SampledSymbols, add_shape, timing_features
 from monitor.analysis.dtt.margins import Margins, ratio_db
 from monitor.analysis.dtt.observation import ChannelObservation, InterferenceSpectrum, SymbolCnir, decided
-from monitor.analysis.dtt.reference_receiver import ReferenceReceiver
+from monitor.analysis.dtt.reference_receiver import ReferenceReceiver, RequiredCN
 from monitor.analysis.dtt.residual import Residual, measure_residual
 from monitor.analysis.dtt.shape import SpectralShape
-from monitor.analysis.dtt.steady import SteadyInterference, steady_interference
+from monitor.analysis.dtt.steady import SteadyInterference, broad_interference, narrow_interference
 from monitor.analysis.measure.multiplex import Multiplex
 from monitor.analysis.noise_floor import CONVERTER_NOISE, FloorEstimate
-from monitor.text.codes.dtt import ChannelAssumption, ChannelClause, ChannelEvidence, ChannelReason, SignalName
+from monitor.text.codes.dtt import ChannelClause, ChannelEvidence, ChannelReason, SignalName
 from monitor.text.codes.remedies import Remedy
 from monitor.text.message import Message
-from monitor.units import from_db
+from monitor.units import Range
 
 _DOMINANT = 0.7
 """The most of a reading that may be taken away as the radio's noise: beyond it only the error would be left."""
-_LEAST_LIFT = 1.26
 _SPURIOUS_MATTER_DB = 1.5
 """Less is within the accuracy of the reading."""
 _STEADY = 0.9
+"""Interference in this share of the symbols is steady, since it takes a tenth of them to show the level between."""
+_LEAST_PREFIX_SHARE = 0.02
+"""Cyclic prefixes that sample less of the time prove no channel clear. A guard interval of 1/128 gives 1 %."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class _OnAirFrame:
+class OnAirFrame:
+    """One frame of a multiplex, with its margins."""
+
     estimate: FloorEstimate
     multiplex: Multiplex
+    reference: ReferenceReceiver
     residual: Residual
     gain: float
     own_noise: float
@@ -40,174 +45,140 @@ class _OnAirFrame:
     as_measured: Margins
     without_spurious: Margins
     """With all that could be a spurious response taken out."""
-    safe_db: float
 
 
-class OnAirDetector:
-    def __init__(self, reference: ReferenceReceiver, baseline: ResidualBaseline) -> None:
-        self._reference, self._baseline = reference, baseline
-        self._unsampled = UnsampledBursts()
+def on_air_frame(
+    estimate: FloorEstimate, multiplex: Multiplex, part: Range, reference: ReferenceReceiver, required: RequiredCN
+) -> OnAirFrame | None:
+    """Work out the margins at a television, or return None where no symbol is left to judge."""
+    if (residual := measure_residual(estimate, multiplex, part, reference.share(part))) is None:
+        return None
+    grid, weights = estimate.grid, estimate.grid.cell_weights(part)
+    gain = float(grid.cell_gain @ weights / weights.sum())
+    own_noise = 0.0 if grid.calibrated_floor is None else float(grid.calibrated_floor @ weights)
+    # The radio's noise is not the television's. With no calibration, only that of its rounding is known.
+    known_noise = own_noise or estimate.measurement.rounding_noise * float(weights.sum())
+    levels = residual.total - min(known_noise, _DOMINANT * residual.level)
+    if reference.calibrated:
+        television_noise = reference.noise(part) / gain
+        levels = levels + (
+            television_noise if own_noise else max(0.0, television_noise - float(levels[residual.sampled.calm].mean()))
+        )
+    margins = Margins(residual, levels, required), Margins(residual, levels - residual.spurious, required)
+    return OnAirFrame(estimate, multiplex, reference, residual, gain, own_noise, *margins)
 
-    def observation(
-        self,
-        blank: ChannelObservation,
-        estimate: FloorEstimate,
-        multiplex: Multiplex,
-        standard: Standard,
-        others: list[BlockActivity],
-        hysteresis_db: float,
-    ) -> ChannelObservation | None:
-        """None where no symbol is left to judge."""
-        residual = measure_residual(estimate, multiplex.prefix, blank.part)
-        if residual is None:
-            return None
-        on_air = self._on_air_frame(blank, estimate, multiplex, residual, standard, hysteresis_db)
-        observation = self._with_measurements(blank, on_air, standard)
-        rise = self._baseline.rise(
-            blank.reading.channel, blank.tuning, residual.level, multiplex.prefix.carrier, blank.start_s
-        )
-        without_spurious = on_air.without_spurious
-        # A late echo, or a guard interval that is too short, shapes the residual as interference would.
-        short = without_spurious.steady_margin_db < on_air.safe_db and (
-            rise or residual.tone or not multiplex.prefix.guard_too_short
-        )
-        steady = steady_interference(estimate, residual, on_air.own_noise, rise) if short else None
-        lifted = residual.sampled.disturbed & (without_spurious.levels > _LEAST_LIFT * without_spurious.quiet)
-        hit = (lifted | bool(steady)) & (without_spurious.cnir_db - without_spurious.required_db < on_air.safe_db)
-        sampled = SampledSymbols(hit, residual.sampled.steps)
-        observation = replace(
-            observation,
-            features=timing_features(
-                sampled,
-                without_spurious.levels
-                * from_db(without_spurious.required_db + on_air.safe_db)
-                / multiplex.prefix.carrier,
-                others,
-            ),
-        )
-        if without_spurious.state(on_air.safe_db) != "clear" and (hit.any() or residual.missed.any()):
-            return _threatened(observation, on_air, sampled, steady)
-        if on_air.as_measured.state(on_air.safe_db) != "clear":
-            return _weak_or_unknown(observation, on_air)
-        edge = edge_rise(estimate, observation.part)
-        tolerable = multiplex.prefix.carrier / from_db(without_spurious.required_db)
-        if residual.pooled > max(2 * residual.level, tolerable / from_db(on_air.safe_db)):
-            return decided(observation, "unknown", ChannelReason.BURSTS_UNRESOLVED())
-        if edge is not None and self._unsampled.in_doubt(edge, residual.sampled, tolerable):
-            reason = ChannelReason.BURSTS_UNSAMPLED(edge_hz=television_edge_hz())
-            return replace(decided(observation, "unknown", reason), blind=True)
-        reason, limit = observation.reading.reason, _limit(observation, on_air)
-        return decided(observation, "clear", reason.plus(limit) if limit else reason)
 
-    def _on_air_frame(
-        self,
-        blank: ChannelObservation,
-        estimate: FloorEstimate,
-        multiplex: Multiplex,
-        residual: Residual,
-        standard: Standard,
-        hysteresis_db: float,
-    ) -> _OnAirFrame:
-        reference, grid = self._reference, estimate.grid
-        weights = grid.cell_weights(blank.part)
-        gain = float(grid.cell_gain @ weights / weights.sum())
-        own_noise = 0.0 if grid.calibrated_floor is None else float(grid.calibrated_floor @ weights)
-        # The radio's noise is not the television's.
-        levels = residual.total - min(own_noise, _DOMINANT * residual.level)
-        if reference.calibrated:
-            television_noise = reference.noise(blank.part) / gain
-            levels = levels + (television_noise if own_noise else max(0.0, television_noise - residual.level))
-        depth_s = reference.receiver.interleaving_s if standard == "dvb-t2" else 0.0
-        against = (multiplex.prefix.carrier, reference.required_cn_for(standard).cn_db, depth_s)
-        as_measured = Margins(residual, levels, *against)
-        without_spurious = (
-            Margins(residual, levels - residual.spurious, *against) if residual.spurious.any() else as_measured
-        )
-        return _OnAirFrame(
-            estimate,
-            multiplex,
-            residual,
-            gain,
-            own_noise,
-            as_measured,
-            without_spurious,
-            reference.settings.at_risk_margin_db + hysteresis_db,
-        )
+def observe_on_air(
+    blank: ChannelObservation,
+    on_air: OnAirFrame,
+    baseline: ResidualBaseline,
+    others: list[BlockActivity],
+    hysteresis_db: float,
+) -> ChannelObservation:
+    """Judge the frame. `hysteresis_db` raises the margin that is asked for, while an alert is open."""
+    residual, margins, multiplex = on_air.residual, on_air.without_spurious, on_air.multiplex
+    safe_db = on_air.reference.settings.at_risk_margin_db + hysteresis_db
+    carrier = float(np.median(residual.carriers))
+    rise = baseline.rise(blank.reading.channel, blank.tuning, residual.level, carrier, blank.start_s)
+    steady = None
+    if margins.steady_margin_db < safe_db:
+        steady = narrow_interference(residual, on_air.reference.share(blank.part))
+        # An echo beyond the guard interval leaves a residual as interference would.
+        echoed = multiplex.pilots.paths.self_interference(multiplex.ofdm_mode) * carrier if multiplex.pilots else 0.0
+        if not steady and echoed < residual.level / 2 and (rise or not _guard_too_short(on_air)):
+            steady = broad_interference(on_air.estimate, residual, on_air.own_noise, rise)
+    shortfall_db = margins.required.cn_db + safe_db - margins.cnir_db
+    sampled = SampledSymbols((margins.lifted | bool(steady)) & (shortfall_db > 0), residual.sampled.steps)
+    features = timing_features(sampled, 10 ** (shortfall_db / 10), others)
+    observation = replace(_with_measurements(blank, on_air), features=features)
+    if margins.state(safe_db) != "clear" and sampled.disturbed.any():
+        return _threatened(observation, on_air, sampled, steady, safe_db)
+    if on_air.as_measured.state(safe_db) != "clear":
+        return _weak_or_unknown(observation, on_air, safe_db)
+    reason, limit = observation.reading.reason, _limit(observation, on_air)
+    if multiplex.prefix and multiplex.prefix.share < _LEAST_PREFIX_SHARE:
+        return decided(observation, "unknown", ChannelReason.PREFIX_SEES_TOO_LITTLE().despite(reason))
+    return decided(observation, "clear", reason.plus(limit) if limit else reason)
 
-    def _with_measurements(
-        self, blank: ChannelObservation, on_air: _OnAirFrame, standard: Standard
-    ) -> ChannelObservation:
-        """All but the verdict."""
-        reference, prefix, residual = self._reference, on_air.multiplex.prefix, on_air.residual
-        required = reference.required_cn_for(standard)
-        shown, symbol = on_air.as_measured, on_air.multiplex.ofdm_mode
-        assumptions = required.assumptions
-        if standard == "dvb-t2":
-            depth_ms = reference.receiver.interleaving_s * 1e3
-            assumptions += (ChannelAssumption.INTERLEAVING_ASSUMED(depth_ms=depth_ms),)
-        whole_channel_db = ratio_db(prefix.carrier * on_air.gain, reference.share(blank.part))
-        reading = replace(
-            blank.reading,
-            reason=shown.reason(required.mode),
-            on_air=True,
-            standard=standard,
-            signal=SignalName.OFDM_MODE(fft_size_k=symbol.fft_size // 1024, guard_interval=str(symbol.guard)),
-            mode=required.mode,
-            required_cn_db=required.cn_db,
-            worst_cnir_db=shown.worst_db,
-            margin_db=shown.margin_db,
-            prefix_share=prefix.share,
-            ppm=prefix.ppm,
-            field_strength_dbuv_m=reference.field_strength_dbuv_m(whole_channel_db),
-            duty=0.0,
-            assumptions=assumptions,
-        )
-        quiet = InterferenceSpectrum(residual.edges_hz, residual.quiet * on_air.gain, steady=True)
-        mean = InterferenceSpectrum(
-            residual.edges_hz, (residual.quiet + residual.bursts * residual.sampled.disturbed.mean()) * on_air.gain
-        )
-        worst = InterferenceSpectrum(residual.edges_hz, (residual.quiet + residual.bursts) * on_air.gain)
-        bursts = InterferenceSpectrum(residual.edges_hz, (residual.bursts - residual.burst_spurious) * on_air.gain)
-        return replace(
-            blank,
-            reading=reading,
-            symbols=SymbolCnir(blank.start_s + residual.times_s, shown.cnir_db, mean, worst),
-            interference=bursts if bursts.power.sum() > quiet.power.sum() / 10 else quiet,
-        )
+
+def _with_measurements(blank: ChannelObservation, on_air: OnAirFrame) -> ChannelObservation:
+    """Fill in all but the verdict."""
+    reference, multiplex, residual, shown = on_air.reference, on_air.multiplex, on_air.residual, on_air.as_measured
+    required, ofdm_mode, reason = shown.required, multiplex.ofdm_mode, shown.reason()
+    if not multiplex.pilots:
+        reason = reason.plus(ChannelClause.FROM_PREFIX(share=multiplex.symbols.share))
+    elif multiplex.pilots.pooled > 1:
+        reason = reason.plus(ChannelClause.SYMBOLS_POOLED(count=multiplex.pilots.pooled))
+    whole_channel_db = ratio_db(float(residual.carriers.mean()) * on_air.gain, reference.share(blank.part))
+    reading = replace(
+        blank.reading,
+        reason=reason,
+        on_air=True,
+        standard=required.mode.standard,
+        signal=SignalName.OFDM_MODE(fft_size_k=ofdm_mode.fft_size // 1024, guard_interval=str(ofdm_mode.guard)),
+        method="pilots" if multiplex.pilots else "prefix",
+        mode=required.mode,
+        mode_source=required.mode_source,
+        required_cn_db=required.cn_db,
+        worst_cnir_db=shown.worst_db,
+        margin_db=shown.margin_db,
+        prefix_share=multiplex.symbols.share,
+        ppm=multiplex.symbols.ppm,
+        field_strength_dbuv_m=reference.field_strength_dbuv_m(whole_channel_db),
+        duty=0.0,
+        assumptions=required.assumptions,
+    )
+    steady, rise = residual.quiet + residual.narrow, residual.bursts
+    quiet = InterferenceSpectrum(residual.edges_hz, steady * on_air.gain, steady=True)
+    mean, worst, bursts = (
+        InterferenceSpectrum(residual.edges_hz, power * on_air.gain)
+        for power in (steady + rise * residual.sampled.disturbed.mean(), steady + rise, rise - residual.burst_spurious)
+    )
+    return replace(
+        blank,
+        reading=reading,
+        symbols=SymbolCnir(blank.start_s + residual.times_s, shown.cnir_db, mean, worst),
+        interference=bursts if bursts.power.sum() > quiet.power.sum() / 10 else quiet,
+        warnings=required.warnings,
+    )
 
 
 def _threatened(
-    observation: ChannelObservation, on_air: _OnAirFrame, sampled: SampledSymbols, steady: SteadyInterference | None
+    observation: ChannelObservation,
+    on_air: OnAirFrame,
+    sampled: SampledSymbols,
+    steady: SteadyInterference | None,
+    safe_db: float,
 ) -> ChannelObservation:
-    residual, without_spurious, hit = on_air.residual, on_air.without_spurious, sampled.disturbed
-    step_s = on_air.estimate.grid.layout.step_s
-    level = max(
-        float(without_spurious.levels.max()) - (0 if steady else without_spurious.quiet), float(residual.missed.max())
-    )
-    if observation.features and hit.any():
+    """Give the verdict on interference that takes the `sampled.disturbed` symbols under the safe margin."""
+    estimate, residual, margins, hit = on_air.estimate, on_air.residual, on_air.without_spurious, sampled.disturbed
+    level = max(float(margins.levels[hit].max()) - (0 if steady else margins.quiet), float(residual.narrow.sum()))
+    if observation.features:
         shape = steady.shape if steady else SpectralShape(residual.edges_hz, residual.bursts, residual.burst_spurious)
-        add_shape(observation.features, on_air.estimate, sampled, shape)
-    if hit.mean() >= _STEADY:
-        bursts: tuple[tuple[float, float], ...] = ((observation.start_s, observation.end_s),)
-        duty = float(hit.mean())
-    else:
-        timed = disturbed_steps(edge_rise(on_air.estimate, observation.part), sampled, level) if hit.any() else None
-        steps = (sampled.flags(hit, residual.missed.size) if timed is None else timed) | (residual.missed > 0)
-        bursts = observation.spans(steps, step_s)
-        duty = float(steps.mean() if timed is not None else max(hit.mean(), (residual.missed > 0).mean()))
+        add_shape(observation.features, estimate, sampled, shape)
+    bursts: tuple[tuple[float, float], ...] = ((observation.start_s, observation.end_s),)
+    if (duty := float(hit.mean())) < _STEADY:
+        timed = disturbed_steps(estimate, observation.part, sampled, level)
+        steps = sampled.flags(hit, estimate.measurement.good.size) if timed is None else timed
+        bursts = observation.spans(steps, estimate.grid.layout.step_s)
+        duty = duty if timed is None else float(timed.mean())
     reading = replace(observation.reading, duty=duty, interference_db=ratio_db(level * on_air.gain))
     reason = reading.reason.plus(steady.why) if steady else reading.reason
-    state = on_air.as_measured.state(on_air.safe_db)
-    if without_spurious.worst_db > on_air.as_measured.worst_db + _SPURIOUS_MATTER_DB:
-        state = without_spurious.state(on_air.safe_db)
-        reason = reason.plus(ChannelClause.CNIR_WITHOUT_SPURIOUS(worst_cnir_db=without_spurious.worst_db))
+    state = on_air.as_measured.state(safe_db)
+    if margins.worst_db > on_air.as_measured.worst_db + _SPURIOUS_MATTER_DB:
+        state = margins.state(safe_db)
+        reason = reason.plus(ChannelClause.CNIR_WITHOUT_SPURIOUS(worst_cnir_db=margins.worst_db))
     return decided(replace(observation, reading=reading, threat=True, bursts=bursts), state, reason)
 
 
-def _limit(observation: ChannelObservation, on_air: _OnAirFrame) -> Message | None:
-    """What the reading cannot see past, if it is not the air that sets it."""
+def _guard_too_short(on_air: OnAirFrame) -> bool:
+    return bool(on_air.multiplex.prefix and on_air.multiplex.prefix.guard_too_short)
+
+
+def _limit(observation: ChannelObservation, on_air: OnAirFrame) -> Message | None:
+    """Return what the reading cannot see past, if it is not the air that sets it."""
     estimate, level = on_air.estimate, on_air.residual.level
-    if on_air.multiplex.prefix.guard_too_short:
+    if _guard_too_short(on_air):
         return ChannelReason.LIMITED_BY_GUARD_INTERVAL()
     if on_air.own_noise > _DOMINANT * level:
         return ChannelReason.LIMITED_BY_RADIO_NOISE()
@@ -218,16 +189,16 @@ def _limit(observation: ChannelObservation, on_air: _OnAirFrame) -> Message | No
     return None
 
 
-def _weak_or_unknown(observation: ChannelObservation, on_air: _OnAirFrame) -> ChannelObservation:
-    """The margin is short, and no interference has been shown."""
+def _weak_or_unknown(observation: ChannelObservation, on_air: OnAirFrame, safe_db: float) -> ChannelObservation:
+    """Give the verdict where the margin is short, and no interference has been shown."""
     cnir, level, estimate = observation.reading.reason, on_air.residual.level, on_air.estimate
     weights = estimate.grid.cell_weights(observation.part)
-    state = on_air.without_spurious.state(on_air.safe_db)
+    state = on_air.without_spurious.state(safe_db)
     if state == "clear":
         reason = ChannelReason.CNIR_MAY_BE_SPURIOUS(remedy=Remedy.RETUNE()).despite(cnir)
         return replace(decided(observation, "unknown", reason), possibly_spurious=True)
     if limit := _limit(observation, on_air):
-        remedy = None if on_air.multiplex.prefix.guard_too_short else Remedy.RAISE_GAIN()
+        remedy = None if _guard_too_short(on_air) else Remedy.RAISE_GAIN()
         return decided(observation, "unknown", limit.despite(cnir).with_remedy(remedy))
     evidence = [ChannelEvidence.RESIDUAL_LIKE_NOISE()]
     if observation.reading.slice:

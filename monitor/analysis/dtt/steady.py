@@ -5,16 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsp.bands import integrate
+from dsp.statistics import CFAR_SIGMAS, gamma_quantile
 from monitor.analysis.dtt.margins import ratio_db
 from monitor.analysis.dtt.residual import Residual
-from monitor.analysis.dtt.shape import SpectralShape, is_narrow, slope_db_per_mhz
+from monitor.analysis.dtt.shape import SpectralShape, slope_db_per_mhz
 from monitor.analysis.noise_floor import FloorEstimate
 from monitor.text.codes.dtt import ChannelClause
 from monitor.text.message import Message
 
 _OVER_CALIBRATED = 2.5
-_LEAST_TILT_DB = 0.7
-_UNEVEN = 1.5
+"""4 dB, chosen to hold a calibrated noise floor's uncertainty and what an antenna's own noise adds."""
+_LEAST_TILT_DB, _UNEVEN = 0.7, 1.5
+"""The tilt across the view, and the mean over the lower quartile, that noise does not show. Both are chosen."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -23,19 +25,24 @@ class SteadyInterference:
     shape: SpectralShape
 
 
-def steady_interference(
+def narrow_interference(residual: Residual, share: float) -> SteadyInterference | None:
+    """Return the narrow interferers, if they are a quarter of what lies under the multiplex."""
+    if share * residual.narrow.sum() < residual.level / 4:
+        return None
+    shape = SpectralShape(residual.edges_hz, residual.narrow, 0 * residual.narrow)
+    return SteadyInterference(ChannelClause.NARROW_UNDER_MULTIPLEX(), shape)
+
+
+def broad_interference(
     estimate: FloorEstimate, residual: Residual, own_noise: float, rise: float | None
 ) -> SteadyInterference | None:
-    """`own_noise` is the calibrated noise floor, or zero. `rise` is over the best that this channel has been."""
+    """Return the broadband level between bursts, if it is shown to be no noise.
+
+    `own_noise` is the calibrated noise floor, or zero. `rise` is over the best that this channel has been.
+    """
     power = np.maximum(residual.quiet - residual.steady_spurious, 1e-300)
-    lump = np.maximum(power - np.median(power), 0)
-    if residual.tone > residual.level / 4 or (lump.sum() > power.sum() / 4 and is_narrow(residual.edges_hz, lump)):
-        line = (np.arange(power.size) == power.argmax()) * max(residual.tone, float(lump.sum()))
-        return SteadyInterference(
-            ChannelClause.NARROW_UNDER_MULTIPLEX(), SpectralShape(residual.edges_hz, line, 0 * line)
-        )
     shape = SpectralShape(residual.edges_hz, residual.quiet, residual.steady_spurious)
-    if rise := rise or (residual.level / residual.cleanest if residual.cleanest else None):
+    if rise := rise or _rise_within_frame(residual):
         return SteadyInterference(ChannelClause.ABOVE_BASELINE(rise_db=ratio_db(rise)), shape)
     if own_noise and residual.level > _OVER_CALIBRATED * own_noise:
         over_db = ratio_db(residual.level, own_noise)
@@ -48,3 +55,10 @@ def steady_interference(
     if slope * (residual.edges_hz[-1] - residual.edges_hz[0]) / 1e6 > _LEAST_TILT_DB:
         return SteadyInterference(ChannelClause.SLOPED_UNDER_MULTIPLEX(), shape)
     return None
+
+
+def _rise_within_frame(residual: Residual) -> float | None:
+    """Return how far the level between bursts is above that of a few far cleaner symbols, if there are any."""
+    gains = np.minimum(residual.carriers / np.median(residual.carriers), 1)
+    cleaner = residual.total < residual.level * gains * gamma_quantile(residual.dof, -CFAR_SIGMAS) / 2
+    return residual.level / float(residual.total[cleaner].mean()) if cleaner.sum() >= 2 else None

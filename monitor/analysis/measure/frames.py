@@ -17,6 +17,8 @@ LIVE_FRAME_S = 0.25
 """The length of a frame where a radio is steered: shorter, since its gain and tuning follow what each frame shows."""
 _SHORTEST_TAIL_S = 0.06
 """A shorter remainder joins the frame before it. This holds 14 of the longest OFDM symbols (4.1 ms)."""
+_MARGIN_S = 0.012
+"""What a frame is shown of its neighbours: the longest symbol that its end can cut, and two more beside it."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -33,6 +35,9 @@ class Frame:
     utc_s: float | None
     rail: float | None
     """The magnitude that means ADC full scale, as in `SampleBuffer.rail`."""
+    surroundings: NDArray[Any] | None = None
+    """`samples` with `lead` complex samples before them and some after, so that no OFDM symbol is lost at a cut."""
+    lead: int = 0
 
     @property
     def duration_s(self) -> float:
@@ -51,8 +56,9 @@ class _ContiguousRun:
         self._tuning, self._rail, self._dtype = first.tuning, first.rail, first.samples.dtype
         self._advance, self._overlap = layout.step * round(frame_s / layout.step_s), layout.hop
         self._held_back = round(min(_SHORTEST_TAIL_S, frame_s / 4) * layout.rate_hz) + layout.hop
+        self._margin = min(max(round(_MARGIN_S * layout.rate_hz), layout.hop), self._held_back)
         self._fifo = SampleFifo()
-        self._used = 0
+        self._used = self._lead = 0
         # For each buffer: the index of its first sample in the run, its `start_s` and its `utc_s`.
         self._timestamps: deque[tuple[int, float, float | None]] = deque()
 
@@ -61,16 +67,21 @@ class _ContiguousRun:
 
     def add(self, buffer: SampleBuffer) -> Iterator[Frame]:
         """Take in a buffer, and yield the frames that it completes."""
-        self._timestamps.append((self._used + self._fifo.size // 2, buffer.start_s, buffer.utc_s))
+        self._timestamps.append((self._used + self._waiting, buffer.start_s, buffer.utc_s))
         self._fifo.add(buffer.samples)
         # A little is held back, so that a run never ends in a frame too short to judge.
-        while self._fifo.size // 2 >= self._advance + self._held_back:
+        while self._waiting >= self._advance + self._held_back:
             yield self._take(self._advance, self._overlap)
 
     def finish(self) -> Iterator[Frame]:
         """Yield all that is left as one last frame."""
-        if self._fifo.size:
-            yield self._take(self._fifo.size // 2, 0)
+        if self._waiting:
+            yield self._take(self._waiting, 0)
+
+    @property
+    def _waiting(self) -> int:
+        """Return the number of samples that no frame has taken yet."""
+        return self._fifo.size // 2 - self._lead
 
     def _take(self, count: int, overlap: int) -> Frame:
         """Cut a frame of `count` samples and `overlap` more, timed from the buffer that holds its first."""
@@ -78,11 +89,13 @@ class _ContiguousRun:
             self._timestamps.popleft()
         index, start_s, utc_s = self._timestamps[0]
         elapsed_s = (self._used - index) / self._tuning.rate_hz
-        samples = self._fifo.peek(2 * (count + overlap))
-        self._fifo.drop(2 * count)
+        lead, wide = self._lead, self._fifo.peek(2 * (self._lead + min(count + self._margin, self._waiting)))
+        samples = wide[2 * lead : 2 * (lead + count + overlap)]
+        self._lead = min(self._margin, lead + count)
+        self._fifo.drop(2 * (lead + count - self._lead))
         self._used += count
         utc_s = None if utc_s is None else utc_s + elapsed_s
-        return Frame(samples, count, self._tuning, round(start_s + elapsed_s, 9), utc_s, self._rail)
+        return Frame(samples, count, self._tuning, round(start_s + elapsed_s, 9), utc_s, self._rail, wide, lead)
 
 
 def frames(items: Iterable[SampleBuffer | Notice], frame_s: float) -> Iterator[Frame | Notice]:

@@ -77,12 +77,14 @@ def measure(frame: Frame, targets: Targets, finder: MultiplexFinder) -> Measurem
             _floor_steps(frame, complete, good, silent),
             effective_averages(CELL_BINS, grid.layout.per_step),
         )
+    mean = reduced.power_sum / max(1, int(steps.segments @ reduced.finite))
     multiplexes = {
         number: multiplex
         for number, part in targets.channels.items()
-        if good.any() and silent.mean() < _SILENT_SHARE and (multiplex := finder.find(frame, grid, number, part, quiet))
+        if good.any()
+        and silent.mean() < _SILENT_SHARE
+        and (multiplex := finder.find(frame, grid, number, part, quiet, steps))
     }
-    mean = reduced.power_sum / max(1, int(steps.segments @ reduced.finite))
     return Measurement(frame, targets, steps, reduced, clipped, good, mean, quiet, rounding_noise, multiplexes)
 
 

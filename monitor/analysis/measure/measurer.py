@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from fractions import Fraction
 
 import numpy as np
 
@@ -80,8 +81,14 @@ def warm_up() -> None:
 
     This measures a few OFDM symbols (2k, guard interval 1/4) in 8 bits, as the radios give them.
     """
+    from dsp.ofdm import OfdmMode
+    from dsp.ofdm.signalling import read_l1
+
     tuning, useful, guard = Tuning(690e6, 16e6 / 7), 2048, 512
     symbols = np.random.default_rng(0).normal(0, 20, (40, 2 * useful))
     samples = np.hstack([symbols[:, -2 * guard :], symbols]).clip(-100, 100).astype(np.int8).ravel()
     grid = FrequencyGrid(tuning, ReceiveChain(Antenna(), ()), TuningOptions((48,)))
     measure(Frame(samples, samples.size // 2, tuning, 0.0, None, None), targets_of(grid, (), ()), MultiplexFinder())
+    # No L1 is in those symbols, so its decoder is given noise.
+    cells = symbols[:8, : 2 * 1705].astype(np.float32).view(np.complex64)
+    read_l1([cells], OfdmMode(2048, Fraction(1, 4)))

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dsp.floor import RIPPLE
+from dsp.lines import multiplex_lines
+from dsp.spectrogram import Spectrogram
+from dsp.statistics import runs
+from masks.bandplan import channel_edges
 from monitor.analysis.measure.frames import Frame
 from monitor.analysis.measure.grid import FrequencyGrid
 from monitor.records.arrays import Floats
@@ -15,7 +20,7 @@ from monitor.records.samples import Tuning
 from monitor.units import Range
 
 if TYPE_CHECKING:
-    from dsp.ofdm import OfdmMode, PrefixReading
+    from dsp.ofdm import OfdmMode, PilotReading, PrefixReading
 
 SHORTEST_S = 0.025
 """Six of the longest OFDM symbols (4.1 ms). That no multiplex is found in a shorter frame proves nothing."""
@@ -27,14 +32,29 @@ _FEWEST_GAP_CELLS = 3
 """The cells needed beside a channel to compare levels: about the 0.39 MHz gap between two multiplexes."""
 NARROWEST_HZ = 0.55e6
 """The narrowest slice that is searched, since noise can pass for a multiplex in a narrower one."""
+_LINE_SKIRT_CARRIERS, _WIDEST_SKIRT_HZ = 200, 150e3
+"""A tone puts 2 / (pi^2 d) of its power over d carriers away. For one as strong as the multiplex that is -30 dBc here.
+
+The pilots within that reach are left out, up to a limit that leaves most of a slice.
+"""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Multiplex:
-    """A DVB-T or DVB-T2 signal in one frame: its OFDM mode, and what its cyclic prefixes show."""
+    """A DVB-T or DVB-T2 signal in one frame: its OFDM mode, and what lies under it."""
 
     ofdm_mode: OfdmMode
-    prefix: PrefixReading
+    pilots: PilotReading | None
+    prefix: PrefixReading | None
+    """The fallback, where the pilots do not lock. Exactly one of the two is there."""
+    lines: Floats
+    """[bin]: the power of the tones and steady narrow signals that stand out of the multiplex."""
+
+    @property
+    def symbols(self) -> PilotReading | PrefixReading:
+        reading = self.pilots or self.prefix
+        assert reading
+        return reading
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,10 +77,12 @@ class MultiplexFinder:
         self._last_mode: dict[int, OfdmMode] = {}
         self._failed: dict[tuple[int, Tuning], _FailedSearch] = {}
 
-    def find(self, frame: Frame, grid: FrequencyGrid, channel: int, part: Range, quiet: Floats) -> Multiplex | None:
+    def find(
+        self, frame: Frame, grid: FrequencyGrid, channel: int, part: Range, quiet: Floats, steps: Spectrogram
+    ) -> Multiplex | None:
         """Return the multiplex in `part`, the range of a channel that is in view, or None if none is found.
 
-        `quiet` ([cell]) is the frame's power between bursts.
+        `quiet` ([cell]) is the frame's power between bursts, and `steps` its spectrogram.
         """
         too_little = frame.duration_s < SHORTEST_S / 4 or part[1] - part[0] < NARROWEST_HZ
         if too_little or not _stands_above_gap(grid, part, quiet):
@@ -72,19 +94,15 @@ class MultiplexFinder:
         if failed and failed.twice and channel not in self._last_mode:
             return None
         # Imported late, because a recording with no multiplex needs none of it.
-        from dsp.ofdm import measure_prefix, recognise
+        from dsp.ofdm import recognise
 
-        samples = frame.samples
-        if samples.dtype == np.float32 and not np.isfinite(samples.sum()):
-            samples = np.nan_to_num(samples, posinf=0, neginf=0)
-        view = (samples, frame.tuning.rate_hz, part[0] - grid.center_hz, part[1] - grid.center_hz)
-        ofdm_mode = self._last_mode.get(channel)
-        if ofdm_mode and (prefix := measure_prefix(*view, ofdm_mode)):
-            return Multiplex(ofdm_mode, prefix)
-        ofdm_mode = recognise(*view)
-        if ofdm_mode and (prefix := measure_prefix(*view, ofdm_mode)):
+        last = self._last_mode.get(channel)
+        if last and (multiplex := _measure(frame, grid, channel, part, steps, last)):
+            return multiplex
+        ofdm_mode = recognise(_finite(frame.samples), frame.tuning.rate_hz, *_offsets_hz(grid, part))
+        if ofdm_mode and ofdm_mode != last and (multiplex := _measure(frame, grid, channel, part, steps, ofdm_mode)):
             self._last_mode[channel] = ofdm_mode
-            return Multiplex(ofdm_mode, prefix)
+            return multiplex
         if frame.duration_s > 4 * SHORTEST_S:
             self._failed[key] = _FailedSearch(level, frame.start_s, twice=failed is not None)
         return None
@@ -95,8 +113,39 @@ def holds_multiplex(frame: Frame, grid: FrequencyGrid, part: Range, start_s: flo
     from dsp.ofdm import recognise
 
     first, stop = (2 * round((time_s - frame.start_s) * frame.tuning.rate_hz) for time_s in (start_s, end_s))
-    offsets_hz = part[0] - grid.center_hz, part[1] - grid.center_hz
-    return recognise(frame.samples[first:stop], frame.tuning.rate_hz, *offsets_hz) is not None
+    return recognise(frame.samples[first:stop], frame.tuning.rate_hz, *_offsets_hz(grid, part)) is not None
+
+
+def _measure(
+    frame: Frame, grid: FrequencyGrid, channel: int, part: Range, steps: Spectrogram, ofdm_mode: OfdmMode
+) -> Multiplex | None:
+    """Measure a multiplex of this OFDM mode by its pilots or, failing that, by its cyclic prefix."""
+    from dsp.ofdm import measure_pilots, measure_prefix
+
+    rate_hz, bins, length = frame.tuning.rate_hz, slice(*grid.bin_range(part)), grid.layout.length
+    bin_hz, lines = rate_hz / length, np.zeros(length)
+    lines[bins], others = multiplex_lines(steps.power[:, bins], bin_hz)
+    spans = runs(lines > 0)
+    shares = np.array([lines[first:stop].sum() for first, stop in spans]) / others
+    skirts_hz = np.minimum(_LINE_SKIRT_CARRIERS * shares / ofdm_mode.useful_s, _WIDEST_SKIRT_HZ)
+    lines_hz = (spans - 0.5 - length // 2) * bin_hz + skirts_hz[:, None] * [-1, 1]
+    view = (rate_hz, *_offsets_hz(grid, part), ofdm_mode)
+    centre_hz = sum(channel_edges(channel)) / 2 - grid.center_hz
+    span_s = frame.lead / rate_hz, (frame.lead + frame.count) / rate_hz
+    wide = frame.samples if frame.surroundings is None else frame.surroundings
+    pilots = measure_pilots(_finite(wide), *view, centre_hz, lines_hz, span_s)
+    prefix = None if pilots else measure_prefix(_finite(frame.samples), *view)
+    return Multiplex(ofdm_mode, pilots, prefix, lines) if pilots or prefix else None
+
+
+def _offsets_hz(grid: FrequencyGrid, part: Range) -> Range:
+    return part[0] - grid.center_hz, part[1] - grid.center_hz
+
+
+def _finite(samples: NDArray[Any]) -> NDArray[Any]:
+    """Return the samples with zeros for any NaN or infinity."""
+    spoilt = samples.dtype == np.float32 and not np.isfinite(samples.sum())
+    return np.nan_to_num(samples, posinf=0, neginf=0) if spoilt else samples
 
 
 def _stands_above_gap(grid: FrequencyGrid, part: Range, quiet: Floats) -> bool:

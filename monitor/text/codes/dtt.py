@@ -23,8 +23,7 @@ class ChannelReason(Code):
     LIMITED_BY_GUARD_INTERVAL = auto()
     LIMITED_BY_RADIO_NOISE = auto()
     LIMITED_BY_QUANTISATION = auto()
-    BURSTS_UNRESOLVED = auto()
-    BURSTS_UNSAMPLED = auto()
+    PREFIX_SEES_TOO_LITTLE = auto()
     VACANT_INTERFERED = auto()
     VACANT_CLEAR = auto()
     INTERFERENCE_MAY_BE_SPURIOUS = auto()
@@ -44,6 +43,10 @@ class ChannelClause(Code):
     """What is added to a channel's reason, to say how it was reached and how far it holds."""
 
     INTERLEAVED_MARGIN = auto()
+    FROM_PREFIX = auto()
+    SYMBOLS_POOLED = auto()
+    ECHO_NEAR_GUARD = auto()
+    ECHO_BEYOND_GUARD = auto()
     CNIR_WITHOUT_SPURIOUS = auto()
     NARROW_UNDER_MULTIPLEX = auto()
     ABOVE_BASELINE = auto()
@@ -88,6 +91,13 @@ class ChannelAssumption(Code):
     INTERLEAVING_ASSUMED = auto()
     OVERLOAD_THRESHOLD_ASSUMED = auto()
     SELECTIVITY_ASSUMED = auto()
+
+
+class ChannelWarning(Code):
+    """What the user should know of a multiplex, whatever its state."""
+
+    MODE_CONTRADICTED = auto()
+    LONG_ECHO = auto()
 
 
 class SignalName(Code):
