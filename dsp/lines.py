@@ -12,6 +12,8 @@ _OVER_RIPPLE, _RIPPLE_SHARE = 3.0, 0.9
 
 The crests of three equal paths are within 1.3 times of that level, and a continual pilot adds at most 93 % to its bin.
 """
+_BEYOND_RIPPLE = 12.0
+"""Over the median, this is a line however wide it is. It takes eight equal paths in phase to make such a crest."""
 _WIDEST_TONE = 9
 """In bins. A tone as strong as the multiplex stands out in seven under a Hann window, and a line takes in two more."""
 
@@ -37,7 +39,8 @@ def multiplex_lines(power: NDArray[np.float32], bin_hz: float) -> tuple[NDArray[
 def line_powers(power: NDArray[np.float64], bin_hz: float, ratio: float, share: float = 0.5) -> NDArray[np.float64]:
     """Return the power that lines add to each bin, which is zero outside them.
 
-    A line is `ratio` times higher than `share` of the bins around it are. It takes in the bin on each side of it.
+    A line is `ratio` times higher than `share` of the bins around it are. It reaches down to twice their median,
+    and one bin further.
     """
     groups = max(1, round(power.size * bin_hz / NEIGHBOURHOOD_HZ))
     width = power.size // groups
@@ -47,4 +50,7 @@ def line_powers(power: NDArray[np.float64], bin_hz: float, ratio: float, share: 
         np.maximum(level, np.median(level))[np.minimum(np.arange(power.size) // width, groups - 1)]
         for level in (ranked[:, width // 2], ranked[:, int(share * width)])
     )
-    return np.asarray(np.maximum(power - usual, 0) * dilate(power > ratio * high))
+    found = power > np.minimum(ratio * high, _BEYOND_RIPPLE * usual)
+    for first, stop in runs(power > 2 * usual).tolist() if found.any() else ():
+        found[first:stop] = found[first:stop].any()
+    return np.asarray(np.maximum(power - usual, 0) * dilate(found))

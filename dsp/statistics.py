@@ -1,6 +1,7 @@
 """The statistics of noise in a Welch spectrum, and small operations on flags and levels."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,3 +60,13 @@ def smoothed(values: NDArray[np.float64], width: int) -> NDArray[np.float64]:
     """Return the centred running mean over an odd `width`, with the first and last values repeated as padding."""
     padded = np.concatenate([np.full(width // 2, values[0]), values, np.full(width // 2, values[-1])])
     return np.convolve(padded, np.full(width, 1 / width), "valid")
+
+
+def running_mean(values: NDArray[np.floating[Any]], count: int) -> NDArray[np.floating[Any]]:
+    """Return the mean of the `count` rows around each row. Near an end they are the first or last `count`."""
+    count = min(count, len(values))
+    if count < 2:
+        return values
+    sums = np.cumsum(np.concatenate([np.zeros_like(values[:1]), values]), axis=0)
+    firsts = np.clip(np.arange(len(values)) - count // 2, 0, len(values) - count)
+    return np.asarray((sums[firsts + count] - sums[firsts]) / count)

@@ -12,6 +12,7 @@ from dsp.ofdm.prefix import lock_on
 from dsp.ofdm.subbands import subband, subband_centres
 
 _MOST_TRIED = 3
+"""The FFT sizes that are tried: that of the multiplex, and those of two signals under it."""
 
 
 def recognise(samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: float) -> OfdmMode | None:
@@ -20,7 +21,13 @@ def recognise(samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: flo
     if frame is None:
         return None
     # A narrow signal can fool a sub-band, so the full measurement must confirm a candidate.
-    return next((each for each in _candidates(frame)[:_MOST_TRIED] if lock_on(frame, each) is not None), None)
+    return next((each for each in _candidates(frame) if lock_on(frame, each) is not None), None)
+
+
+def candidate_modes(samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: float) -> list[OfdmMode]:
+    """Return the OFDM modes whose cyclic prefix shows, the strongest first. A measurement must confirm one."""
+    frame = open_frame(samples, rate_hz, low_hz, high_hz)
+    return _candidates(frame) if frame else []
 
 
 def _candidates(frame: ChannelSamples) -> list[OfdmMode]:
@@ -33,4 +40,4 @@ def _candidates(frame: ChannelSamples) -> list[OfdmMode]:
         scores = {mode: fold(products, mode).significance for mode in modes}
         winner = max(scores, key=scores.__getitem__)
         best[winner] = scores[winner]
-    return sorted((mode for mode in best if best[mode] > 1), key=lambda mode: -best[mode])
+    return sorted((mode for mode in best if best[mode] > 1), key=lambda mode: -best[mode])[:_MOST_TRIED]

@@ -51,9 +51,14 @@ def prefix_scores(frame: ChannelSamples, ofdm_mode: OfdmMode) -> NDArray[np.floa
         return None
     # A prefix that the frame's end cuts is scored too, or it would draw the chain aside to the nearest whole one.
     terms = np.zeros(products[0].size + 2 * guard, np.float32)
-    # The radio's frequency error turns all of a sub-band's products by the same angle.
-    for values, own, phase in zip(subbands, products, best.sums / (np.abs(best.sums) + TINY), strict=True):
-        _add_correlation(values, own.view(np.float32), lag, phase.real, phase.imag, terms[guard:-guard])
+    # The radio's frequency error turns all of a sub-band's products by one angle, which drifts from fold to fold.
+    clear = [at for at, each in enumerate(folds) if each.significance > 1]
+    for at, first in enumerate(firsts):
+        sums = folds[min(clear, key=lambda other: abs(other - at))].sums
+        out = terms[guard + first : guard + first + size] if first != firsts[-1] else terms[guard + first : -guard]
+        for values, own, phase in zip(subbands, products, sums / (np.abs(sums) + TINY), strict=True):
+            real, imag = values[0, first:], values[1, first:]
+            _add_correlation(real, imag, own[first:].view(np.float32), lag, phase.real, phase.imag, out)
     scores = np.empty(terms.size - guard + 1, np.float32)
     _sum_guards(terms, guard, np.sqrt((0.5 + 2 * _ENERGY_WEIGHT**2) * guard * len(subbands)), scores)
     return scores
@@ -78,10 +83,10 @@ def track(scores: NDArray[np.float32], ofdm_mode: OfdmMode, clock: float) -> Sym
 
 @kernel
 def _add_correlation(
-    subband: Floats, products: Floats, lag: int, cos: np.float32, sin: np.float32, out: NDArray[np.float32]
+    real: Floats, imag: Floats, products: Floats, lag: int, cos: np.float32, sin: np.float32, out: NDArray[np.float32]
 ) -> None:
     """The likelihood that two values `lag` apart are one signal. The energy term makes the peak sharp."""
-    real, imag, tail_real, tail_imag = subband[0], subband[1], subband[0][lag:], subband[1][lag:]
+    tail_real, tail_imag = real[lag:], imag[lag:]
     weight = np.float32(_ENERGY_WEIGHT)
     for n in range(out.size):
         energy = real[n] * real[n] + imag[n] * imag[n] + tail_real[n] * tail_real[n] + tail_imag[n] * tail_imag[n]

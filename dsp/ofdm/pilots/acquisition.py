@@ -64,7 +64,8 @@ def acquire(demodulator: Demodulator, symbols: Indices, centre_hz: float, p1_see
 
     t2 = p1_seen or ofdm_mode.t2_only or pattern != PATTERNS[0] or _signs_change(cells, pattern, first)
     combs, carrier = combs_of(t2)
-    symbols = symbols[: max(3 * pattern.cycle, min(64, _SEARCHED_CELLS // 2 // max(combs.pilots, 1)))]
+    # A loss of samples shows in one cycle and one symbol more, which must be the lesser part of those compared.
+    symbols = symbols[: max(3 * pattern.cycle + 4, min(64, _SEARCHED_CELLS // 2 // max(combs.pilots, 1)))]
     if combs.pilots < FEWEST_PILOTS or symbols.size <= pattern.cycle:
         return None
     numbers = np.arange(symbols.size)

@@ -45,6 +45,11 @@ class Demodulator:
     image: complex = 0j
 
     @property
+    def useful_s(self) -> float:
+        """Return the length of a useful symbol on the radio's clock."""
+        return self.lag / self.frame.rate_hz
+
+    @property
     def middles(self) -> Floats:
         """Return the middle of each symbol's FFT window."""
         return self.starts + self.lag * (1 + float(self.ofdm_mode.guard)) / 2

@@ -16,8 +16,8 @@ _LEAST_EVIDENCE = 30.0
 """The log-likelihood ratio of a step in delay over none. Noise reaches it in 1 of 1e10 symbols of 1,000 pilots."""
 _SMALLEST_STEP = 0.4
 """In samples. A radio cannot lose less than one."""
-_CONSTANT_SAMPLES = 64
-"""This many equal samples in a row fill a gap. A multiplex of one LSB gives that in under 1 of 1e30 places."""
+_CONSTANT_SAMPLES = 32
+"""This many equal samples in a row fill a gap. A multiplex of one LSB gives that in under 1 of 1e20 places."""
 _LEAST_SHORTFALL = 0.05
 """Of the carrier. A window that misses its symbol by a P1 symbol's length loses 12 % of it in 32k, and more below."""
 _SHORTFALL_SIGMAS = 3.5
@@ -56,12 +56,12 @@ def timing_steps(pilots: Complexes, phases: Indices, stretches: Indices, period:
 
 
 def filled_gaps(demodulator: Demodulator, symbols: Indices) -> Flags:
-    """Flag those of the `symbols` whose FFT window holds a run of equal samples."""
-    samples, half = demodulator.frame.samples, round(demodulator.lag / 2)
+    """Flag those of the `symbols` whose FFT window meets a run of equal samples."""
+    samples, half = demodulator.frame.samples, round(demodulator.lag / 2) + 2 * _CONSTANT_SAMPLES
     found = np.zeros(symbols.size, np.bool_)
     for at, middle in enumerate(np.rint(demodulator.middles[symbols]).astype(np.int64).tolist()):
         window = samples[2 * max(0, middle - half) : 2 * (middle + half)]
-        pieces = window[: window.size - window.size % _CONSTANT_SAMPLES].reshape(-1, _CONSTANT_SAMPLES)
+        pieces = window[: window.size - window.size % (2 * _CONSTANT_SAMPLES)].reshape(-1, 2 * _CONSTANT_SAMPLES)
         pieces = pieces[(pieces[:, 0] == pieces[:, 2]) & (pieces[:, 1] == pieces[:, -1])]
         found[at] = (pieces[:, 2:] == pieces[:, :-2]).all(axis=1).any()
     return found
@@ -85,12 +85,16 @@ def self_made(carriers: Floats, excess: Floats, cycle: int, pilot_snr: float) ->
     """
     around = np.arange(carriers.size)[:, None] + cycle * np.array([-1, 1, -2, 2, -3, 3])
     around = np.where((around < 0) | (around >= carriers.size), 2 * np.arange(carriers.size)[:, None] - around, around)
-    levels = np.maximum(carriers, 0)[np.clip(around, 0, carriers.size - 1)]
-    usual = np.median(levels, axis=1)
+    usual = np.median(np.maximum(carriers, 0)[np.clip(around, 0, carriers.size - 1)], axis=1)
     shortfall, spread = usual - carriers, np.sqrt(2 * np.maximum(excess, 0) * usual / pilot_snr)
     mistimed = (shortfall > np.maximum(_LEAST_SHORTFALL * usual, _SHORTFALL_SIGMAS * spread)) & (
         np.abs(shortfall - excess) < excess / 2 + _SHORTFALL_SIGMAS * spread
     )
-    # The carriers beside a burst are as uncertain as the burst is strong, so the quietest pair counts.
-    stepped = excess < _STEP_MARGIN * ((np.sqrt(levels[:, 0::2]) - np.sqrt(levels[:, 1::2])) ** 2).min(axis=1) / 4
+    # An echo can make the combs differ, and a fade the cycles, but only a step makes both do so.
+    sides = np.clip(
+        np.arange(carriers.size)[:, None, None] + np.outer([-1, 1], 1 + np.arange(cycle)), 0, carriers.size - 1
+    )
+    amplitudes = np.sqrt(np.maximum(carriers, 0))[sides]
+    step = np.minimum(np.ptp(amplitudes[:, :, 0], axis=1), np.ptp(amplitudes.mean(axis=2), axis=1))
+    stepped = excess < _STEP_MARGIN * step**2 / 4
     return np.asarray(mistimed | stepped)

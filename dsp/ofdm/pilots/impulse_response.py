@@ -5,7 +5,7 @@ own autocorrelation has no such period. It tells each echo from its aliases, als
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -65,9 +65,18 @@ class ImpulseResponse:
         """
         return 2 * self._overrun_s(self.window_delay_s(ofdm_mode.guard_s), ofdm_mode.guard_s) / ofdm_mode.useful_s
 
+    def at_full_power(self, ofdm_mode: OfdmMode) -> "ImpulseResponse":
+        """Restore the paths outside the guard interval, of which a well-placed FFT window holds only 1 - t / Tu."""
+        held = 1 - self._outside_s(self.window_delay_s(ofdm_mode.guard_s), ofdm_mode.guard_s) / ofdm_mode.useful_s
+        return replace(self, powers=np.minimum(self.powers * (held[0] / held) ** 2, 1))
+
+    def _outside_s(self, middle_s: float, guard_s: float) -> Floats:
+        """Return how far each path lies outside a guard interval with this middle."""
+        return np.asarray(np.maximum(np.abs(self.delays_s - middle_s) - guard_s / 2, 0))
+
     def _overrun_s(self, middle_s: float, guard_s: float) -> float:
-        """Return how far the paths lie outside a guard interval with this middle, averaged by their powers."""
-        return float(np.maximum(np.abs(self.delays_s - middle_s) - guard_s / 2, 0) @ self.powers / self.powers.sum())
+        """Return the mean of that, weighted by the paths' powers."""
+        return float(self._outside_s(middle_s, guard_s) @ self.powers / self.powers.sum())
 
     def profile(self, guard_s: float) -> tuple[float, float, Floats]:
         """Return the first delay, the step and the highest power in each step, across the guard and every path.
@@ -136,13 +145,17 @@ def impulse_response(
     pilots = _in_phase(pilots * usable[phases], combs.carriers[phases], combs)
     order = np.argsort(combs.carriers[phases[: pattern.cycle]].ravel())
     channel = pilots.reshape(cycles, -1)[:, order]
-    power = delay_power(channel, delay_taper(order.size))
+    power = delay_power(channel, taper := delay_taper(order.size))
     # A cycle that holds a burst counts for less.
     power = (1 / (quantile(power[:, ::4]) + 1e-6 * power.max() + TINY)) @ power
     power = np.roll(power, -int(power.argmax())) / (power.max() + TINY)
     least = max(WEAKEST_PATH, _OVER_FLOOR * float(quantile(power)) / cycles**0.5)
     peaks = np.flatnonzero((power >= np.roll(power, 1)) & (power > np.roll(power, -1)) & (power > least))
     peaks = np.r_[0, [peak for peak in peaks[np.argsort(-power[peaks])][: 2 * _MOST_PATHS] if peak]].astype(np.int64)
+    # The gaps that narrow interferers leave among the pilots give each path side lobes.
+    lobes = np.sqrt(delay_power(usable[phases[: pattern.cycle]].ravel()[order].astype(np.complex64), taper))
+    leaked = np.tril(lobes[peaks[:, None] - peaks] / (lobes[0] + TINY), -1) @ np.sqrt(power[peaks])
+    peaks = peaks[(peaks == 0) | (power[peaks] > 2 * leaked**2)]
     period_s, resolution_s = useful_s / pattern.shift, 2.2 * useful_s / pattern.shift / order.size
     aliased_s = peak_places(np.broadcast_to(power, (peaks.size, power.size)), peaks) * period_s
     delays_s, powers = [0.0], [1.0]

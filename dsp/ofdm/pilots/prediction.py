@@ -9,7 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.ofdm.channel_samples import TINY, Complexes, Floats, Indices
+from dsp.ofdm.channel_samples import TINY, Complexes, Floats, Indices, hann, quantile
+from dsp.ofdm.pilots.comb import without_peaks
+from dsp.statistics import gamma_quantile
 
 FEWEST_NEIGHBOURS = 3
 """The symbols of one comb that a stretch needs. With two, neither could be told from the other as the noisy one."""
@@ -17,6 +19,10 @@ _MOST_NEIGHBOURS = 12
 """Enough for five paths with Doppler shifts of their own. More would lower the prediction's noise by under 0.3 dB."""
 _PILOTS_PER_NEIGHBOUR = 8
 """With this many pilots for each weight, the fit uses up no more than an eighth of their degrees of freedom."""
+_SUSPECT_RATIO = 1.5
+"""A symbol whose error is this much above the lower quartile of its comb is searched for a change of the channel."""
+_FILLED_RATIO = 4.0
+"""A tap holds a path where its mean power is this much above the lower quartile of the taps."""
 _LOADING = 1e-7
 """Relative to the pilots' power. It keeps G invertible on a signal with no noise."""
 
@@ -36,10 +42,10 @@ class Prediction:
         """Return the share of each symbol's mean error that is its own noise.
 
         The errors are e_l = sum(gain_lj n_j). This solves that for the noises n by Richardson-Lucy steps, which keep
-        them positive.
+        them positive. They start from the answer for equal noises.
         """
-        noise = errors + TINY
-        for _ in range(3):
+        noise = errors / self.gains.sum(axis=1) + TINY
+        for _ in range(2):
             noise = noise * (errors / (self.gains * noise[self.neighbours]).sum(axis=1)) + TINY
         return np.asarray(noise / (errors + TINY))
 
@@ -64,7 +70,28 @@ def predict(pilots: Complexes, trust: Floats) -> Prediction:
     filters = (inverse / np.diagonal(inverse, axis1=1, axis2=2)[:, :, None]).astype(np.complex64)
     error = (filters @ pilots[blocks])[block, row]
     scale = np.float32(fitted * (fitted - 1) / (fitted - size + 1) ** 2)
-    return Prediction((error.real**2 + error.imag**2) * scale, blocks[block], np.abs(filters[block, row]) ** 2)
+    errors = (error.real**2 + error.imag**2) * scale
+    levels = errors @ trust
+    if (suspects := levels > _SUSPECT_RATIO * quantile(levels, 0.25)).any():
+        errors[suspects] *= _noise_shares(error[suspects] * (trust > 0), without_peaks(pilots) * (trust > 0))[:, None]
+    return Prediction(errors, blocks[block], np.abs(filters[block, row]) ** 2)
+
+
+def _noise_shares(errors: Complexes, pilots: Complexes) -> Floats:
+    """Return the share of each symbol's errors that is noise, and not a change that its neighbours were too few for.
+
+    Noise spreads over all delays. A change of the channel stays on the taps that the `pilots` fill.
+    """
+    taper = hann(pilots.shape[1]).astype(np.float32)
+    channel = (np.abs(np.fft.ifft(pilots[:: 1 + len(pilots) // _MOST_NEIGHBOURS] * taper)) ** 2).mean(axis=0)
+    filled = channel > _FILLED_RATIO * quantile(channel, 0.25)
+    if not filled.any():
+        return np.ones(len(errors))
+    taps = np.abs(np.fft.ifft(errors * taper)) ** 2 + TINY
+    inside, outside = taps[:, filled].mean(axis=1), taps[:, ~filled].mean(axis=1)
+    # Under this window, two taps make one independent value.
+    by_chance = gamma_quantile(max(filled.sum() / 2, 1), 3.0) / gamma_quantile(max((~filled).sum() / 2, 2), -2.0)
+    return np.where(inside > by_chance * outside, outside / taps.mean(axis=1), 1.0)
 
 
 def degrees_of_freedom(pilots: float) -> float:

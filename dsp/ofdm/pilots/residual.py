@@ -6,7 +6,7 @@ import numpy as np
 
 from dsp.lines import line_powers
 from dsp.ofdm.channel_samples import TINY, Complexes, Flags, Floats, Indices, quantile
-from dsp.ofdm.pilots.comb import Combs, without_peaks
+from dsp.ofdm.pilots.comb import Combs
 from dsp.ofdm.pilots.prediction import FEWEST_NEIGHBOURS, predict
 from dsp.statistics import runs
 
@@ -14,8 +14,12 @@ _NARROW_RATIO = 6.0
 """A narrow interferer's median over time, over that beside it. Noise does so on 1 pilot in 1e8, over 16 symbols."""
 _TONE_RATIO = 16.0
 """One pilot's error over the mean of the others in its symbol. Noise reaches it on 1 pilot in 1e7."""
+_TONE_SHARE = 0.7
+"""A tone within one carrier of a pilot puts more than this of what all the pilots see of it on that one."""
 _UNEVEN_RATIO = 2.0
 """Pilots that change this much more than the usual one would draw the fit to themselves, and are trusted less."""
+_TRUST_STEPS = 4
+"""An interferer biases the common gain, which hides it. Each step about squares the share of it that is left."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -82,17 +86,23 @@ def pilot_residual(
 def _narrow_power(excess: Floats, order: Indices, combs: Combs) -> Floats:
     """Add up an `excess` ([phase, pilot]) over all the carriers. `order` sorts the pilots of all phases by frequency.
 
-    Each pilot stands for Dx carriers, except the highest of each interferer, which may be a tone that lies on it.
+    Each pilot stands for Dx carriers, except one that holds most of an interferer, which is a tone that lies on it.
     """
     power = excess.ravel()[order] * combs.pattern.shift
     for first, stop in runs(power > 0).tolist():
-        power[first + power[first:stop].argmax()] /= combs.pattern.shift
+        top = first + power[first:stop].argmax()
+        power[top] /= combs.pattern.shift if power[top] > _TONE_SHARE * power[first:stop].sum() else 1
     return np.asarray(power.reshape(combs.pilots, -1).sum(axis=1))
 
 
 def _trust(pilots: Complexes, usable: Flags) -> Floats:
     """Return a weight for each pilot of one comb, from how much it changes beyond a gain that is common to all."""
-    even = without_peaks(pilots) * usable
-    gains = np.einsum("ij,ij->i", even[1:], even[:-1].conj()) / (np.linalg.norm(even[:-1], axis=1) ** 2 + TINY)
-    change = np.mean(np.abs(pilots[1:] - gains[:, None] * pilots[:-1]) ** 2, axis=0) + TINY
-    return np.asarray(usable * np.minimum(1, _UNEVEN_RATIO * quantile(change) / change))
+    products, power = pilots[1:] * pilots[:-1].conj(), pilots.real**2 + pilots.imag**2
+    trust = usable.astype(np.float32)
+    for _ in range(_TRUST_STEPS):
+        gains = (products @ trust) / (power[:-1] @ trust + TINY)
+        # This is the mean of |y_l - g y_(l-1)|^2, multiplied out.
+        change = power[1:].sum(axis=0) - 2 * (gains.conj() @ products).real + np.abs(gains) ** 2 @ power[:-1]
+        change = np.maximum(change, 1e-5 * power.sum(axis=0)) + TINY
+        trust = usable * np.minimum(1, _UNEVEN_RATIO * quantile(change) / change)
+    return trust

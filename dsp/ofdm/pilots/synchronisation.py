@@ -143,7 +143,7 @@ def _align_runs(
     Both are those for which a few symbols of each run put the most power where the paths should be, at `delays_s`.
     """
     cycle, rate_hz = combs.pattern.cycle, demodulator.frame.rate_hz
-    period_s = demodulator.lag / rate_hz / combs.pattern.spacing
+    period_s = demodulator.useful_s / combs.pattern.spacing
     phases, late = np.zeros(jumped.size, np.int64), np.zeros(jumped.size)
     # The longest run of a stretch comes last, and so sets its timing.
     for run in sorted(np.split(np.arange(jumped.size), np.flatnonzero(jumped)), key=len):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dsp.statistics import gamma_quantile
+from dsp.statistics import gamma_quantile, running_mean
 from monitor.analysis.dtt.reference_receiver import RequiredCN
 from monitor.analysis.dtt.residual import Residual
 from monitor.records.arrays import Flags, Floats
@@ -14,6 +14,8 @@ from monitor.text.message import Message
 
 _LEAST_LIFT = 1.26
 """1 dB. A burst that adds less than this to the noise is within the accuracy of the reading."""
+_GAIN_STEP_S = 0.02
+"""No undisturbed symbol reads 1 dB worse than the mean over this time, which is short beside a fade of 10 Hz."""
 
 
 class Margins:
@@ -29,17 +31,18 @@ class Margins:
         # More gain in the radio raises only the level, and a fade lowers only the ratio. Interference does both.
         gains = np.maximum(residual.carriers / np.median(residual.carriers[calm]), 1)
         self.lifted: Flags = disturbed & (levels > _LEAST_LIFT * quiet * gains)
-        # An undisturbed symbol differs from the others only by the estimator's own noise, and of many disturbed ones
-        # the highest reads high by it.
-        usual = np.minimum(quiet, levels / max(gamma_quantile(residual.dof, -5.0), 1e-3))
-        ratios = np.where(disturbed, levels, usual) / residual.carriers
-        luck = max(1.0, gamma_quantile(residual.dof, min(2.0, math.log(max(1, int(disturbed.sum()))) / 2)))
-        worst = float(np.maximum(ratios / luck, usual / residual.carriers).max())
+        # The other symbols differ only by the estimator's own noise, unless the gain changed.
+        ratios, symbol_s = levels / residual.carriers, max(float(np.ptp(residual.times_s)), 1e-3) / levels.size
+        nearby = running_mean(ratios, round(_GAIN_STEP_S / symbol_s)) * _LEAST_LIFT
+        usual = np.minimum(np.where(disturbed, levels, quiet) / residual.carriers, nearby)
+        ratios = np.where(self.lifted, ratios, usual)
+        # Of many disturbed symbols, the highest reads high by that noise.
+        luck = max(1.0, gamma_quantile(residual.dof, min(2.0, math.log(max(1, int(self.lifted.sum()))) / 2)))
+        worst = float(np.maximum(ratios / luck, usual).max())
         self.worst_db = -ratio_db(worst)
         self.steady_margin_db = ratio_db(float(residual.carriers[calm].min()), quiet) - required.cn_db
-        depth = round(required.interleaving_s * (ratios.size - 1) / max(float(np.ptp(residual.times_s)), 1e-3))
-        spread = np.full(count := min(max(depth, 1), ratios.size), 1 / count)
-        self.margin_db = -ratio_db(min(worst, float(np.convolve(ratios, spread, "valid").max()))) - required.cn_db
+        interleaved = float(running_mean(ratios, round(required.interleaving_s / symbol_s)).max())
+        self.margin_db = -ratio_db(min(worst, interleaved)) - required.cn_db
 
     def state(self, safe_db: float) -> State:
         if self.margin_db < 0:

@@ -94,15 +94,15 @@ class MultiplexFinder:
         if failed and failed.twice and channel not in self._last_mode:
             return None
         # Imported late, because a recording with no multiplex needs none of it.
-        from dsp.ofdm import recognise
+        from dsp.ofdm import candidate_modes
 
         last = self._last_mode.get(channel)
         if last and (multiplex := _measure(frame, grid, channel, part, steps, last)):
             return multiplex
-        ofdm_mode = recognise(_finite(frame.samples), frame.tuning.rate_hz, *_offsets_hz(grid, part))
-        if ofdm_mode and ofdm_mode != last and (multiplex := _measure(frame, grid, channel, part, steps, ofdm_mode)):
-            self._last_mode[channel] = ofdm_mode
-            return multiplex
+        for ofdm_mode in candidate_modes(_finite(frame.samples), frame.tuning.rate_hz, *_offsets_hz(grid, part)):
+            if ofdm_mode != last and (multiplex := _measure(frame, grid, channel, part, steps, ofdm_mode)):
+                self._last_mode[channel] = ofdm_mode
+                return multiplex
         if frame.duration_s > 4 * SHORTEST_S:
             self._failed[key] = _FailedSearch(level, frame.start_s, twice=failed is not None)
         return None
