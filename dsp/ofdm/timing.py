@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dsp.compiling import kernel
 from dsp.ofdm.channel_samples import TINY, ChannelSamples, Complexes, Flags, Floats
-from dsp.ofdm.cp_correlation import FOLD_S, fold, lag_products
+from dsp.ofdm.cp_correlation import FOLD_S, Fold, fold, lag_products
 from dsp.ofdm.mode import P1_S, OfdmMode
 from dsp.ofdm.subbands import STEP_S, steps, subband, subband_centres
 
@@ -51,17 +51,27 @@ def prefix_scores(frame: ChannelSamples, ofdm_mode: OfdmMode) -> NDArray[np.floa
         return None
     # A prefix that the frame's end cuts is scored too, or it would draw the chain aside to the nearest whole one.
     terms = np.zeros(products[0].size + 2 * guard, np.float32)
-    # The radio's frequency error turns all of a sub-band's products by one angle, which drifts from fold to fold.
-    clear = [at for at, each in enumerate(folds) if each.significance > 1]
-    for at, first in enumerate(firsts):
-        sums = folds[min(clear, key=lambda other: abs(other - at))].sums
+    for first, phases in zip(firsts, _drifting_phases(folds, best), strict=True):
         out = terms[guard + first : guard + first + size] if first != firsts[-1] else terms[guard + first : -guard]
-        for values, own, phase in zip(subbands, products, sums / (np.abs(sums) + TINY), strict=True):
+        for values, own, phase in zip(subbands, products, phases, strict=True):
             real, imag = values[0, first:], values[1, first:]
             _add_correlation(real, imag, own[first:].view(np.float32), lag, phase.real, phase.imag, out)
     scores = np.empty(terms.size - guard + 1, np.float32)
     _sum_guards(terms, guard, np.sqrt((0.5 + 2 * _ENERGY_WEIGHT**2) * guard * len(subbands)), scores)
     return scores
+
+
+def _drifting_phases(folds: list[Fold], best: Fold) -> list[Complexes]:
+    """Return the angle by which the radio's frequency error turns each sub-band's products, for each fold.
+
+    It is followed outwards from the best fold. One that a jump splits can peak between its prefixes, half a turn off.
+    """
+    at = folds.index(best)
+    sums = dict.fromkeys(range(len(folds)), best.sums)
+    for index in [*range(at + 1, len(folds)), *range(at - 1, -1, -1)]:
+        last, own = sums[index - 1 if index > at else index + 1], folds[index].sums
+        sums[index] = last if folds[index].significance <= 1 else own if np.vdot(last, own).real > 0 else -own
+    return [each / (np.abs(each) + TINY) for each in sums.values()]
 
 
 def track(scores: NDArray[np.float32], ofdm_mode: OfdmMode, clock: float) -> SymbolTiming:

@@ -82,8 +82,9 @@ def acquire(demodulator: Demodulator, symbols: Indices, centre_hz: float, p1_see
 def _boosted_carriers(cells: Complexes) -> tuple[PilotPattern, int] | None:
     """Return the pattern whose cells hold more power than the rest, and the column of its very first pilot."""
     power = np.abs(cells) ** 2
-    # A burst's symbol, or a tone's carrier, counts for no more than the strongest pilot on the crest of an echo.
-    power = np.minimum(power / (quantile(power)[:, None] + TINY), 12)
+    # A burst's symbol counts for no more than the others, and nor does a tone's carrier or the crest of an echo.
+    power /= quantile(power)[:, None] + TINY
+    power /= power.mean(axis=0) + TINY
     power = (power - power.mean(axis=1, keepdims=True)) / (power.std() + TINY)
     period = max(pattern.spacing for pattern in PATTERNS)
     folded = np.pad(power, ((0, 0), (0, -power.shape[1] % period))).reshape(len(power), -1, period).sum(axis=1)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.ofdm.channel_samples import Complexes, Flags, Floats, Indices
+from dsp.ofdm.channel_samples import Complexes, Flags, Floats, Indices, quantile
 from dsp.ofdm.disturbance import quiet_symbols
 from dsp.ofdm.pilot_patterns import p2_pilots, p2_symbols
 from dsp.ofdm.pilots.comb import without_peaks
@@ -77,5 +77,11 @@ def _unspoilt(lock: PilotLock, found: PilotResidual, carriers: Floats) -> Flags:
     raised = kept & (residuals > quiet.ceiling(4.0))
     known = np.interp(symbols, symbols[kept], carriers[kept])
     spoilt = raised & self_made(known, residuals - quiet.level, pattern.cycle, pilots * pattern.boost**2)
+    # The cyclic prefixes can mistime a whole stretch, whose symbols then all lose what they gain as noise.
+    usual = quantile(carriers[kept][quiet.symbols])
+    for stretch in np.unique(lock.stretches[raised]).tolist():
+        inside = kept & (lock.stretches == stretch)
+        excess, shortfall = quantile(residuals[inside], 0.1) - quiet.level, usual - quantile(carriers[inside])
+        spoilt |= inside & bool(quiet.ceiling(4.0) - quiet.level < excess < 2 * shortfall < 4 * excess)
     spoilt[raised] |= filled_gaps(lock.demodulator, symbols[raised])
     return np.asarray(kept & ~spoilt)
