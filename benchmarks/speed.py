@@ -20,7 +20,7 @@ import numpy as np
 import pyfftw
 import scipy.signal
 
-from tests.support import signals
+from tests.support import dvb, signals
 from tests.support.captures import SyntheticCapture
 from tests.support.command import GUARDBAND, call
 
@@ -56,20 +56,30 @@ def write(path, capture, seconds):
     return path
 
 
+def on_air(folder, signal):
+    """Return a capture of one period of GNU Radio's signal on channel 48, with an echo."""
+    capture = SyntheticCapture(folder, 691.5, seconds=signal.size / dvb.RATE_HZ, floor_db=-42)
+    spectrum = np.fft.fft(scipy.signal.resample(dvb.echo(signal, 47e-6, -6), capture.count))
+    capture.samples += np.fft.ifft(np.roll(spectrum, round(-1.5e6 * capture.count / RATE))) * 10 ** (-15 / 20)
+    return capture
+
+
 def cases(folder, seconds):
     """Yield the name, file and flags of each case. Each loop holds whole bursts and whole symbols."""
     base = SyntheticCapture(folder, 768, seconds=0.28, floor_db=-40).band(768.5, 777.5, -15)
     terminal = SyntheticCapture(folder, 696, seconds=0.28, floor_db=-40)
     on = terminal.bursts(2, 20)
     terminal.band(703.25, 706, -15, on).band(686, 703, -32, on, slope=0.3)
-    dvb_t = SyntheticCapture(folder, 691.5, seconds=0.28, floor_db=-42).multiplex(690, -15)
-    dvb_t2 = SyntheticCapture(folder, 691.5, seconds=0.38080, floor_db=-42).multiplex(690, -15, 3584e-6, 16)
+    dvb_t = on_air(folder, dvb.dvb_t()[-272 * 10240 :])
+    dvb_t2 = on_air(folder, dvb.dvb_t2())
+    no_pilots = SyntheticCapture(folder, 691.5, seconds=0.28, floor_db=-42).multiplex(690, -15)
     masks = {"base": ("base-station", "orange", 60), "terminal": ("terminal", "digi", 23)}
     for name, capture, mask in (
         ("base station mask", base, "base"),
         ("terminal mask, bursts in a vacant channel", terminal, "terminal"),
         ("terminal mask, DVB-T2 32k on air", dvb_t2, "terminal"),
         ("terminal mask, DVB-T 8k guard 1/4 on air", dvb_t, "terminal"),
+        ("terminal mask, the same with no pilots", no_pilots, "terminal"),
     ):
         kind, block, eirp_dbm = masks[mask]
         flags = ["--rate", RATE, "--center", capture.center_mhz, "--mask", kind, "--block", block]

@@ -17,13 +17,12 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from dsp.compiling import cache_folder
+from dsp.compiling import cache_folder, kernel
 
 # FFTW_FORWARD and the planning flags, as fftw3.h defines them.
 _FORWARD = -1
 _MEASURE = 0
 _DESTROY_INPUT = 1
-_ESTIMATE = 1 << 6
 _WISDOM_ONLY = 1 << 21
 _planning = threading.Lock()
 
@@ -41,18 +40,13 @@ def buffer(length: int) -> NDArray[np.float32]:
 
 
 @cache
-def plan(length: int, measured: bool = True) -> FftPlan:
-    """Plan a forward transform, not normalised, from one `buffer` to another. It may overwrite its input.
-
-    A plan that is not `measured` runs slower, and is made at once. Measuring one of 80,000 points takes two seconds.
-    """
+def plan(length: int) -> FftPlan:
+    """Plan a forward transform, not normalised, from one `buffer` to another. It may overwrite its input."""
     with _planning:
         library = _library()
         source, target = buffer(length), buffer(length)
         shape = (length, source.ctypes.data, target.ctypes.data, _FORWARD)
         handle = library.fftwf_plan_dft_1d(*shape, _MEASURE | _DESTROY_INPUT | _WISDOM_ONLY)
-        if not handle and not measured:
-            handle = library.fftwf_plan_dft_1d(*shape, _ESTIMATE | _DESTROY_INPUT)
         if not handle:
             handle = library.fftwf_plan_dft_1d(*shape, _MEASURE | _DESTROY_INPUT)
             _save_wisdom()
@@ -73,6 +67,32 @@ def execute(_context: Any, function: Any, handle: Any, source: Any, target: Any)
         builder.call(called, [builder.inttoptr(arguments[1], pointer), *data])
 
     return types.void(function, handle, source, target), generate
+
+
+def power_spectra(values: NDArray[Any], length: int) -> NDArray[np.float32]:
+    """Return the squared forward transform of each row (the last axis), padded with zeros to `length` points."""
+    rows = np.ascontiguousarray(values, np.complex64).reshape(-1, values.shape[-1])
+    out = np.empty((len(rows), length), np.float32)
+    _square_rows(rows.view(np.float32), *plan(length), buffer(length), buffer(length), out)
+    return out.reshape(*values.shape[:-1], length)
+
+
+@kernel
+def _square_rows(
+    rows: NDArray[np.float32],
+    function: int,
+    handle: int,
+    source: NDArray[np.float32],
+    target: NDArray[np.float32],
+    out: NDArray[np.float32],
+) -> None:
+    for row in range(rows.shape[0]):
+        for n in range(rows.shape[1]):
+            source[n] = rows[row, n]
+        source[rows.shape[1] :] = 0
+        execute(function, handle, source, target)
+        for k in range(out.shape[1]):
+            out[row, k] = target[2 * k] * target[2 * k] + target[2 * k + 1] * target[2 * k + 1]
 
 
 @cache

@@ -11,7 +11,7 @@ from dsp.ofdm.pilots.demodulator import Demodulator
 
 FEWEST_PILOTS = 6
 """In one symbol. With fewer, half of them could not fit a prediction from two other symbols."""
-_SEARCHED_CARRIERS, _SEARCHED_CELLS = 4096, 24_000
+_SEARCHED_CARRIERS, _SEARCHED_CELLS = 3072, 24_000
 """Enough cells for the faintest pattern, PP1, to stand 15 standard deviations high at C/N 0 dB."""
 _LEAST_CONTRAST = 6.0
 """In standard deviations. Noise reaches it in one of three million searches of the 360 places that pilots can have."""
@@ -65,7 +65,7 @@ def acquire(demodulator: Demodulator, symbols: Indices, centre_hz: float, p1_see
     t2 = p1_seen or ofdm_mode.t2_only or pattern != PATTERNS[0] or _signs_change(cells, pattern, first)
     combs, carrier = combs_of(t2)
     # A loss of samples shows in one cycle and one symbol more, which must be the lesser part of those compared.
-    symbols = symbols[: max(3 * pattern.cycle + 4, min(64, _SEARCHED_CELLS // 2 // max(combs.pilots, 1)))]
+    symbols = symbols[: max(3 * pattern.cycle + 4, min(64, _SEARCHED_CELLS // 3 // max(combs.pilots, 1)))]
     if combs.pilots < FEWEST_PILOTS or symbols.size <= pattern.cycle:
         return None
     numbers = np.arange(symbols.size)

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dsp import fft
 from dsp.ofdm.channel_samples import TINY, Complexes, Floats, Indices, quantile
 from dsp.ofdm.pilot_patterns import PilotPattern, outermost_carrier, pilot_signs
 
-_DELAY_OVERSAMPLING = 4
+_DELAY_OVERSAMPLING = 3
 """With a parabola through the highest three points, this places a peak to under 1 % of a tap."""
 _HIGHEST_CREST = 2.0
 """Over the upper quartile of the amplitudes. Four equal paths stay under it, and a Rayleigh channel in 99.6 %."""
@@ -38,13 +39,12 @@ def combs_between(pattern: PilotPattern, fft_size: int, t2: bool, low: float, hi
 
 
 def delay_power(values: Complexes, taper: Floats | float = 1.0) -> Floats:
-    """Transform evenly spaced pilots (the last axis) to delay, and return the power there.
+    """Transform evenly spaced pilots (the last axis) to delay, and return the power there, unscaled.
 
     The points span one period of delay, which is one over the pilots' spacing in Hz.
     """
     points = 1 << (_DELAY_OVERSAMPLING * values.shape[-1] - 1).bit_length()
-    taps = np.fft.ifft((values * taper).astype(np.complex64), points)
-    return np.asarray(taps.real**2 + taps.imag**2)
+    return fft.power_spectra(values.conj() * taper, points)
 
 
 def peak_places(power: Floats, peaks: Indices) -> Floats:

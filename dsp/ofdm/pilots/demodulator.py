@@ -18,12 +18,12 @@ from dsp.compiling import kernel
 from dsp.ofdm.channel_samples import TINY, ChannelSamples, Complexes, Flags, Floats, Indices, phasors
 from dsp.ofdm.mode import OfdmMode
 
-_TAPS, _PHASES, _PADDING = 8, 1024, 1.13
+_TAPS, _PHASES, _PADDING = 8, 1024, 1.065
 """The kernel's width in bins, its tabulated offsets, and the least padding. Together they err by under -60 dB."""
 _BETA = math.pi * _TAPS * (1 - 0.5 / _PADDING)
 """The kernel's shape, which puts the end of its main lobe on the nearest alias of the samples."""
-_IMAGE_SAMPLES, _IMAGE_PIECES = 2**20, 256
-"""The samples from which the IQ image is estimated, and in how many pieces. They leave an image of -66 dBc."""
+_IMAGE_SAMPLES, _IMAGE_PIECES = 2**19, 256
+"""The samples from which the IQ image is estimated, and in how many pieces. They leave an image of -63 dBc."""
 _LARGEST_IMAGE = 0.1
 """-20 dBc. What looks like more is a signal that is symmetric about the centre."""
 
@@ -71,7 +71,7 @@ class Demodulator:
             nearest.astype(np.int64),
             self._window(size, half),
             np.array([self.frame.dc, self.image], np.complex64).view(np.float32),
-            *fft.plan(size, measured=False),
+            *fft.plan(size),
             source,
             target,
             (frequencies + 0.5) * size,
@@ -111,9 +111,8 @@ def iq_image(frame: ChannelSamples) -> complex:
 
 
 def _fft_size(least: float) -> int:
-    """Return the smallest of 4, 5, 6 or 7 times a power of two that is at least `least`."""
-    unit = 1 << max(2, math.floor(math.log2(least)) - 2)
-    return unit * math.ceil(least / unit)
+    """Return the smallest size of at least `least` points that FFTW is quick at: a small factor times 2^n."""
+    return min(factor << max(0, math.ceil(math.log2(least / factor))) for factor in (1, 3, 5, 7, 9, 15))
 
 
 @cache

@@ -46,7 +46,7 @@ def timing_steps(pilots: Complexes, phases: Indices, stretches: Indices, period:
     suspects = np.flatnonzero(unexplained > _SUSPECT_RATIO * quantile(unexplained, 0.25))
     power = delay_power(products[suspects])
     peaks = power.argmax(axis=1)
-    left = np.maximum(1 - power.max(axis=1).astype(np.float64) * power.shape[1] ** 2 / both[suspects], 1e-6)
+    left = np.maximum(1 - power.max(axis=1).astype(np.float64) / both[suspects], 1e-6)
     moved = pilots.shape[1] * np.log(unexplained[suspects] / left) > _LEAST_EVIDENCE
     moved &= np.abs(peak_places(power, peaks)) * period > _SMALLEST_STEP
     # One loss shows in each comb in turn.

@@ -10,6 +10,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from dsp import fft
 from dsp.ofdm.channel_samples import TINY, ChannelSamples, Complexes, Flags, Floats, Indices, hann, phasors, quantile
 from dsp.ofdm.mode import OfdmMode
 from dsp.ofdm.pilots.comb import Combs, delay_power, peak_places
@@ -22,10 +23,10 @@ _MOST_PATHS = 9
 """The strongest and eight echoes, which bounds what is stored for each second."""
 _LONGEST_DELAY_S = 1.2e-3
 """360 km, which is over twice the longest guard interval."""
-_CORRELATED_S, _CORRELATED_VALUES = 5e-3, 60_000
+_CORRELATED_S, _CORRELATED_VALUES = 3e-3, 50_000
 """The shortest piece that is correlated with itself, and the independent values in all pieces together.
 
-A piece is short beside the period of an aircraft's Doppler shift, and the weakest path stands 15 dB above the noise.
+A piece is short beside the period of an aircraft's Doppler shift, and the weakest path stands 19 dB above the noise.
 """
 _PROFILE_POINTS = 256
 """The most points in a profile for drawing."""
@@ -105,20 +106,21 @@ class Autocorrelation:
 
     def __init__(self, frame: ChannelSamples) -> None:
         self._frame = frame
-        self._size = min(1 << math.ceil(math.log2(_CORRELATED_S * frame.rate_hz)), frame.count)
+        self._size = 1 << min(math.ceil(math.log2(_CORRELATED_S * frame.rate_hz)), int(math.log2(frame.count)))
 
     @cached_property
     def _power(self) -> Floats:
-        """Return the squared correlation coefficient at each lag, in units of what noise gives there."""
+        """Return the squared correlation coefficient at evenly spaced lags."""
         frame, size = self._frame, self._size
         bins = np.arange(*(round(edge_hz / frame.rate_hz * size) for edge_hz in (frame.low_hz, frame.high_hz)))
-        firsts = np.linspace(0, frame.count - size, 1 + max(2, _CORRELATED_VALUES // bins.size)).astype(np.int64)
+        firsts = np.linspace(0, frame.count - size, max(2, math.ceil(_CORRELATED_VALUES / bins.size))).astype(np.int64)
         pieces = np.stack([frame.samples[2 * first : 2 * (first + size)] for first in firsts]).astype(np.float32)
-        spectra = np.abs(np.fft.fft(pieces.view(np.complex64) - np.complex64(frame.dc)).take(bins, axis=1)) ** 2
+        spectra = fft.power_spectra(pieces.view(np.complex64) - np.complex64(frame.dc), size).take(bins, axis=1)
         # Tones are cut down, since they correlate with themselves at any lag.
         spectra = np.minimum(spectra, 16 * quantile(spectra[:, ::16])[:, None]) * hann(bins.size).astype(np.float32)
-        lags = np.fft.rfft(spectra, 1 << (2 * bins.size - 1).bit_length())
-        return np.asarray(np.mean(np.abs(lags / (lags[:, :1].real + TINY)) ** 2, axis=0))
+        spectra /= spectra.sum(axis=1, keepdims=True) + TINY
+        points = 1 << (2 * bins.size - 1).bit_length()
+        return np.asarray(fft.power_spectra(spectra, points)[:, : points // 2 + 1].mean(axis=0))
 
     def at(self, lags_s: Floats) -> Floats:
         """Return the squared correlation coefficient at these lags."""
@@ -142,7 +144,7 @@ def impulse_response(
     pattern = combs.pattern
     cycles = len(pilots) // pattern.cycle
     pilots, phases = pilots[: cycles * pattern.cycle], phases[: cycles * pattern.cycle]
-    pilots = _in_phase(pilots * usable[phases], combs.carriers[phases], combs)
+    pilots = _in_phase(pilots * usable[phases], phases, combs)
     order = np.argsort(combs.carriers[phases[: pattern.cycle]].ravel())
     channel = pilots.reshape(cycles, -1)[:, order]
     power = delay_power(channel, taper := delay_taper(order.size))
@@ -170,7 +172,7 @@ def impulse_response(
     )
 
 
-def _in_phase(pilots: Complexes, carriers: Indices, combs: Combs) -> Complexes:
+def _in_phase(pilots: Complexes, phases: Indices, combs: Combs) -> Complexes:
     """Take out each symbol's own phase and sign, as its strongest tap shows them.
 
     The part of that phase which repeats with each cycle stays. It is an echo whose alias falls on the same tap.
@@ -178,7 +180,8 @@ def _in_phase(pilots: Complexes, carriers: Indices, combs: Combs) -> Complexes:
     pattern, taper = combs.pattern, delay_taper(combs.pilots)
     power = delay_power(pilots, taper).sum(axis=0)
     place = float(peak_places(power[None], power.argmax(keepdims=True))[0])
-    taps = (pilots * phasors(2 * np.pi * (place / pattern.spacing * carriers % 1))) @ taper
+    turns = place / pattern.spacing * combs.carriers
+    taps = np.einsum("ij,ij->i", pilots, (phasors(2 * np.pi * (turns - np.rint(turns))) * taper)[phases])
     # Squared, the step from one symbol to the next does not depend on their signs.
     steps = (taps[1:] * taps[:-1].conj()) ** 2
     steps = np.pad(steps / (np.abs(steps) + TINY), (0, 1)).reshape(-1, pattern.cycle).sum(axis=0)

@@ -27,8 +27,8 @@ _LEAST_KEPT_SHARE = 1 / 3
 """Where less of a frame than this can be measured, the pilots do not count as locked."""
 _HIDES_CARRIER = 0.25
 """A burst of this share of the carrier leaves 0.2 dB of doubt in it on 140 pilots. Under more, its neighbours count."""
-_MOST_CYCLES = 8
-"""The cycles of symbols that give the impulse response. More would change a path's level by under 0.1 dB."""
+_PATH_PILOTS = 8000
+"""The pilots that give the impulse response, in two cycles or more. At C/N 5 dB a path of -20 dB is good to 0.4 dB."""
 _DC_HZ = 3e3
 """Pilots this near the tuning's centre are left out, since a radio's DC spike wanders."""
 
@@ -133,7 +133,7 @@ def _paths(lock: PilotLock, pilots: Complexes, good: Flags, usable: Flags) -> Im
     if stop - first < 2 * lock.combs.pattern.cycle:
         return lock.paths
     useful_s = lock.demodulator.useful_s
-    run = np.s_[first : min(stop, first + _MOST_CYCLES * lock.combs.pattern.cycle)]
+    run = np.s_[first : min(stop, first + max(2 * lock.combs.pattern.cycle, _PATH_PILOTS // lock.combs.pilots))]
     paths = impulse_response(without_peaks(pilots[run]), lock.phases[run], usable, lock.combs, useful_s, lock.signal)
     return paths.at_full_power(lock.demodulator.ofdm_mode)
 

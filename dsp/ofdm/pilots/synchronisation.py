@@ -147,7 +147,7 @@ def _align_runs(
     phases, late = np.zeros(jumped.size, np.int64), np.zeros(jumped.size)
     # The longest run of a stretch comes last, and so sets its timing.
     for run in sorted(np.split(np.arange(jumped.size), np.flatnonzero(jumped)), key=len):
-        count = min(run.size, max(3, _PROBED_PILOTS // combs.pilots))
+        count = min(run.size, max(2, _PROBED_PILOTS // combs.pilots))
         numbers = ((np.arange(count) + 0.5) * run.size / count).astype(np.int64)
         cells = demodulator.cells(run[numbers], combs.carriers.ravel()).reshape(count, cycle, -1)
         power = delay_power(without_peaks(cells) * combs.signs * usable, delay_taper(combs.pilots))
