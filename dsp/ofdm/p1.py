@@ -48,6 +48,8 @@ def with_p1_placed(frame: ChannelSamples, ofdm_mode: OfdmMode, symbols: SymbolTi
     symbol_s = float(periods_s[1:][~jumped[1:]][0])
     p1_s = P1_S * symbol_s / ofdm_mode.symbol_s
     for after in np.flatnonzero(jumped & (np.abs(periods_s - symbol_s - p1_s) < STEP_S / 2)).tolist():
+        if _strengths(frame, starts_s[[after]] - p1_s)[0] > _LEAST_STRENGTH:
+            continue
         tried = np.arange(max(1, after - _FARTHEST_SYMBOLS), min(starts_s.size, after + _FARTHEST_SYMBOLS + 1))
         strengths = _strengths(frame, starts_s[after] - p1_s + (tried - after) * symbol_s)
         best = int(tried[strengths.argmax()])

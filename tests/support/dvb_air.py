@@ -1,12 +1,12 @@
-"""A multiplex in one radio's view, for tests of the cyclic prefix measurement."""
+"""A multiplex in one radio's view, for tests of the measurements under it."""
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
-from dsp.ofdm import OfdmMode, measure_prefix, recognise
+from dsp.ofdm import OfdmMode, measure_pilots, measure_prefix, recognise
 from tests.support import dvb
 
 STANDARD_MODES = {"dvb-t": OfdmMode(8192, Fraction(1, 4)), "dvb-t2": OfdmMode(32768, Fraction(1, 16))}
@@ -30,6 +30,7 @@ class Air:
     high_hz: float
     width_hz: float
     ofdm_mode: OfdmMode
+    centre_hz: float
 
     def noise(self, ratio_db, seed=0):
         """Return white noise, `ratio_db` below the multiplex."""
@@ -48,6 +49,10 @@ class Air:
     def measure_samples(self, samples):
         return measure_prefix(samples, self.rate_hz, self.low_hz, self.high_hz, self.ofdm_mode)
 
+    def pilots(self, signal):
+        view = self.rate_hz, self.low_hz, self.high_hz
+        return measure_pilots(self.samples(signal), *view, self.ofdm_mode, self.centre_hz)
+
     def recognise(self, signal):
         return recognise(self.samples(signal), self.rate_hz, self.low_hz, self.high_hz)
 
@@ -61,6 +66,14 @@ def on_air(standard, radio="10M", ppm=0.0, echo=None, duration_s=0.1):
     return _received(signal, width_hz, STANDARD_MODES[standard], radio, ppm, echo)
 
 
+@lru_cache(8)
+def in_mode(name, radio="10M", ppm=0.0, echo=None, duration_s=0.25):
+    """Receive GNU Radio's signal in one of `dvb.MODES`, from 6.6 ms on, where its interleavers have filled."""
+    mode = dvb.MODES[name]
+    signal = dvb.modulated(mode, max(0.3, duration_s + 0.01))[60_000:][: round(duration_s * dvb.RATE_HZ)]
+    return _received(signal, dvb.DVB_T_WIDTH_HZ, OfdmMode(mode.fft_size, Fraction(mode.guard)), radio, ppm, echo)
+
+
 def synthetic_air(ofdm_mode, radio="native", ppm=0.0, echo=None, duration_s=0.06, p1_every=None):
     signal = dvb.synthetic(ofdm_mode.fft_size, ofdm_mode.guard, duration_s, p1_every=p1_every)
     return _received(signal, dvb.DVB_T_WIDTH_HZ, ofdm_mode, radio, ppm, echo)
@@ -72,4 +85,4 @@ def _received(signal, width_hz, ofdm_mode, radio, ppm, echo):
     # One crystal sets the tuning and the sample rate. The 130 Hz keep the carriers off the radio's centre.
     signal = dvb.resample(signal, rate_hz, ppm, centre_hz + 130 - 690 * ppm)
     low_hz, high_hz = (-0.8e6, 0.8e6) if radio == "slice" else (centre_hz - width_hz / 2, centre_hz + width_hz / 2)
-    return Air(signal, rate_hz, low_hz, high_hz, width_hz, ofdm_mode)
+    return Air(signal, rate_hz, low_hz, high_hz, width_hz, ofdm_mode, centre_hz)

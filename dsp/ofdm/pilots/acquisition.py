@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsp.ofdm.channel_samples import TINY, Complexes, Floats, Indices, phasors, quantile
+from dsp import fft
+from dsp.ofdm.channel_samples import TINY, Complexes, Indices, phasors, quantile
 from dsp.ofdm.pilot_patterns import PATTERNS, PilotPattern, outermost_carrier, pilot_signs
 from dsp.ofdm.pilots.comb import Combs, combs_between, delay_power, peak_places, without_peaks
 from dsp.ofdm.pilots.demodulator import Demodulator
@@ -123,7 +124,8 @@ def _lowest_carrier(
     reach = _LARGEST_OFFSET_HZ * per_hz + pattern.shift
     tried = np.arange(int(nominal - reach) - extension, int(nominal + reach) + 1, dtype=np.int64)
     tried = tried[(tried + first + outermost) % pattern.shift == 0]
-    power: Floats = np.abs(np.fft.fft(pilots * pilot_signs(tried[:, None, None] + columns, fft_size, t2=True))) ** 2
+    signs = pilot_signs(tried[:, None, None] + columns, fft_size, t2=True)
+    power = fft.power_spectra(pilots * signs, 1 << (columns.shape[1] - 1).bit_length())
     concentration = ((power / (power.sum(axis=2, keepdims=True) + TINY)) ** 2).sum(axis=2).sum(axis=1)
     best = int(concentration.argmax())
     return int(tried[best]) if concentration[best] > _LEAST_CONCENTRATION * quantile(concentration, 0.4) else None

@@ -21,8 +21,10 @@ _PILOTS_PER_NEIGHBOUR = 8
 """With this many pilots for each weight, the fit uses up no more than an eighth of their degrees of freedom."""
 _SUSPECT_RATIO = 1.5
 """A symbol whose error is this much above the lower quartile of its comb is searched for a change of the channel."""
-_FILLED_RATIO = 4.0
-"""A tap holds a path where its mean power is this much above the lower quartile of the taps."""
+_FILLED_RATIO = 10.0
+"""A tap holds a path where its usual power is this much above the lower quartile of the taps."""
+_OTHERS_MARGIN = 1.5
+"""On the neighbours' part of an error, which is known to 10 % on 140 pilots. What is left beyond it is a burst."""
 _LOADING = 1e-7
 """Relative to the pilots' power. It keeps G invertible on a signal with no noise."""
 
@@ -42,12 +44,14 @@ class Prediction:
         """Return the share of each symbol's mean error that is its own noise.
 
         The errors are e_l = sum(gain_lj n_j). This solves that for the noises n by Richardson-Lucy steps, which keep
-        them positive. They start from the answer for equal noises.
+        them positive. They start from the answer for equal noises, and so near a burst too slowly. That is found by
+        taking the neighbours' part away.
         """
         noise = errors / self.gains.sum(axis=1) + TINY
         for _ in range(2):
             noise = noise * (errors / (self.gains * noise[self.neighbours]).sum(axis=1)) + TINY
-        return np.asarray(noise / (errors + TINY))
+        others = (self.gains * noise[self.neighbours]).sum(axis=1) - noise
+        return np.asarray(np.maximum(noise, errors - _OTHERS_MARGIN * others) / (errors + TINY))
 
 
 def predict(pilots: Complexes, trust: Floats) -> Prediction:
@@ -83,7 +87,8 @@ def _noise_shares(errors: Complexes, pilots: Complexes) -> Floats:
     Noise spreads over all delays. A change of the channel stays on the taps that the `pilots` fill.
     """
     taper = hann(pilots.shape[1]).astype(np.float32)
-    channel = (np.abs(np.fft.ifft(pilots[:: 1 + len(pilots) // _MOST_NEIGHBOURS] * taper)) ** 2).mean(axis=0)
+    # The median over symbols, since a burst's own peaks must not pass for paths.
+    channel = quantile(np.abs(np.fft.ifft(pilots[:: 1 + len(pilots) // _MOST_NEIGHBOURS] * taper).T) ** 2)
     filled = channel > _FILLED_RATIO * quantile(channel, 0.25)
     if not filled.any():
         return np.ones(len(errors))

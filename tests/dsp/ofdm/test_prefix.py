@@ -51,7 +51,7 @@ def test_other_sizes_and_guard_intervals_read_true(ofdm_mode):
     air = synthetic_air(ofdm_mode, "10M", ppm=70, p1_every=int(0.035 / ofdm_mode.symbol_s))
     reading = air.measure(air.signal + air.noise(25))
     assert_steady(reading, 25)
-    assert reading.p1_seen
+    assert reading.t2
 
 
 @whole_and_slice
@@ -71,17 +71,17 @@ def test_no_clock_error_is_given_where_it_would_be_a_guess():
 @both_standards
 def test_only_dvb_t2_shows_a_p1_symbol(standard, radio):
     air = on_air(standard, radio)
-    assert air.measure(air.signal + air.noise(6)).p1_seen == (standard == "dvb-t2")
+    assert air.measure(air.signal + air.noise(6)).t2 == (standard == "dvb-t2")
 
 
 def test_a_p1_symbol_at_the_very_start_is_seen():
     air = on_air("dvb-t2", "native")
-    assert air.measure(dvb.dvb_t2()[: air.signal.size] + air.noise(20)).p1_seen
+    assert air.measure(dvb.dvb_t2()[: air.signal.size] + air.noise(20)).t2
 
 
 def test_a_loss_as_long_as_a_p1_symbol_is_not_one():
     air = on_air("dvb-t", "native")
-    assert not air.measure(np.delete(air.signal + air.noise(20), np.s_[400_000 : 400_000 + 10240 - 2048])).p1_seen
+    assert not air.measure(np.delete(air.signal + air.noise(20), np.s_[400_000 : 400_000 + 10240 - 2048])).t2
 
 
 @both_standards

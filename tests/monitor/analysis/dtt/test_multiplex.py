@@ -1,10 +1,13 @@
 """`guardband check` on GNU Radio's television signals, at 8 bits."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
+from dsp.ofdm import OfdmMode
 from tests.support import dvb, signals
-from tests.support.dvb_air import RADIOS, on_air
+from tests.support.dvb_air import RADIOS, STANDARD_MODES, on_air, synthetic_air
 from tests.support.dvb_cases import CENTRE_HZ, CLEAR_DB, Interference, Trial, check, leakage
 
 
@@ -39,7 +42,9 @@ def test_1_ms_bursts_under_dvb_t2_raise_an_alert(tmp_path, radio):
     channel, alerts = judged(tmp_path, air, radio, air.signal + air.noise(29) + air.bursts(7, 1e-3, 10e-3))
     assert (channel["on_air"], channel["standard"], channel["signal"]) == (True, "dvb-t2", "32k, guard 1/16")
     assert channel["cnir_db"] == pytest.approx(29, abs=1.5)
-    assert channel["worst_cnir_db"] == pytest.approx(7, abs=2)
+    # A television's FFT spreads 1 ms over its 3.584 ms, and the interleaver over the 10 ms to the next.
+    assert channel["worst_cnir_db"] == pytest.approx(7 + 10 * np.log10(3.584), abs=1)
+    assert channel["margin_db"] == pytest.approx(17 - 20, abs=1)
     assert channel["state"] == "harmed"
     assert channel["slice"] == (radio == "slice")
     assert [(alert["kind"], alert["channel"]) for alert in alerts] == [("dtt_threat", 48)]
@@ -53,7 +58,7 @@ def test_a_clean_multiplex_is_clear_and_gives_the_clock_error(tmp_path, standard
     assert (channel["state"], channel["standard"], alerts) == ("clear", standard, [])
     assert channel["worst_cnir_db"] == pytest.approx(28, abs=1.5)
     assert channel["ppm"] == pytest.approx(100, abs=2)
-    assert 0.05 < channel["prefix_share"] < 0.25
+    assert (channel["method"], channel["prefix_share"] > 0.8) == ("pilots", True)
 
 
 @pytest.mark.parametrize("radio", ["10M", "slice"])
@@ -70,11 +75,13 @@ def test_leakage_that_slopes_up_to_the_band_edge_is_named(tmp_path):
     air = on_air("dvb-t2", "20M", duration_s=0.1)
     bursts = dvb.bursts(leakage(air.signal.size, air.rate_hz, RADIOS["20M"][1]), air.rate_hz, 2e-3, 10e-3)
     channel, _ = judged(tmp_path, air, "20M", air.signal + air.noise(29) + bursts * 10 ** (-12 / 20))
-    assert (channel["state"], channel["cause"]) == ("harmed", "out_of_block")
+    assert channel["margin_db"] == pytest.approx(-10 * np.log10(0.2 * 10**-1.2 + 10**-2.9) - 20, abs=0.7)
+    # This leakage runs off the end of the span, so half of it could be an alias, and the harm is not proven.
+    assert (channel["state"], channel["cause"]) == ("at_risk", "out_of_block")
 
 
-def test_an_echo_beyond_the_guard_interval_leaves_the_channel_undecided(tmp_path):
-    air = on_air("dvb-t2", "10M", 0.0, (300e-6, -6))
+def test_without_pilots_an_echo_beyond_the_guard_interval_leaves_the_channel_undecided(tmp_path):
+    air = synthetic_air(STANDARD_MODES["dvb-t2"], "10M", 0.0, (300e-6, -6), 0.1)
     channel, alerts = judged(tmp_path, air, "10M", air.signal + air.noise(28))
     assert (channel["state"], alerts) == ("unknown", [])
     assert (channel["on_air"], channel["reason_code"]) == (True, "limited_by_guard_interval")
@@ -84,3 +91,18 @@ def test_flat_noise_in_a_channel_is_not_television(tmp_path):
     signal = signals.band_noise(1_000_000, 10e6, -3.8e6, 3.8e6, 0) + dvb.noise(1_000_000, 10e6, -25, seed=1)
     channel = check(tmp_path, dvb.quantise(signal), 10e6, CENTRE_HZ)["dtt"][0]
     assert (channel["on_air"], channel["standard"], channel["cnir_db"]) == (False, None, None)
+
+
+def test_cyclic_prefixes_that_sample_1_percent_of_the_time_prove_no_channel_clear(tmp_path):
+    air = synthetic_air(OfdmMode(32768, Fraction(1, 128)), "10M", duration_s=0.1)
+    channel, alerts = judged(tmp_path, air, "10M", air.signal + air.noise(28))
+    assert (channel["method"], channel["cnir_db"], alerts) == ("prefix", pytest.approx(28, abs=1.5), [])
+    assert (channel["state"], channel["reason_code"]) == ("unknown", "prefix_sees_too_little")
+
+
+def test_without_pilots_fading_is_no_burst(tmp_path):
+    air = synthetic_air(STANDARD_MODES["dvb-t2"], "10M", duration_s=0.5)
+    fading = 10 ** (0.75 * np.sin(2 * np.pi * np.arange(air.signal.size, dtype=np.float32) / 10e6) / 20)
+    channel, alerts = judged(tmp_path, air, "10M", air.signal * fading + air.noise(30))
+    assert (channel["state"], channel["method"], channel["echoes"], alerts) == ("clear", "prefix", [], [])
+    assert "from the cyclic prefix" in channel["reason"]

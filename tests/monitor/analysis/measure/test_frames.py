@@ -87,3 +87,10 @@ def test_two_radios_that_take_turns_are_cut_apart():
     other = replace(ROUND_TUNING, radio="rtlsdr:2")
     items = [buffer(0, 300), buffer(900, 950, tuning=other), buffer(300, 800), buffer(950, 990, tuning=other)]
     assert extents(items) == [(0, 800), (900, 90)]
+
+
+def test_a_frame_is_shown_12_ms_of_its_neighbours_where_there_are_any():
+    cut = list(frames([buffer(0, 350 * STEP)], 0.1))
+    shown = [(int(frame.surroundings[0]), int(frame.surroundings[-1]) + 1, frame.lead) for frame in cut]
+    steps = [(0, 112, 0), (88, 212, 12), (188, 312, 12), (288, 350, 12)]
+    assert shown == [tuple(STEP * count for count in each) for each in steps]
