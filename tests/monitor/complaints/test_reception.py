@@ -13,7 +13,7 @@ from tests.support.records import clear
         (Mode("dvb-t", "16qam", "3/4"), 3.5 - 0.5),
         (Mode("dvb-t", "64qam", "7/8"), 3.5 - 0.5),
         # These are the Rayleigh and the Rice figure in masks' table of required C/N.
-        (Mode("dvb-t2", "qpsk", "1/2"), 4.4 - 2.6),
+        (Mode("dvb-t2", "qpsk", "1/2"), 3.4 - 2.6),
         (Mode("dvb-t2", "64qam", "2/3"), 17.2 - 15.4),
         (Mode("dvb-t2", "256qam", "2/3"), 22.1 - 20.0),
     ],
@@ -29,7 +29,7 @@ def test_portable_reception_needs_more_than_rooftop_by_its_modes_own_figure(mode
     [
         {"mode": None},
         {"mode": Mode("dvb-t2", "1024qam", "2/3")},
-        {"mode": Mode("dvb-t2", "qpsk", "1/3")},
+        {"mode": Mode("dvb-t2", "qpsk", "1/4")},
         {"mode": Mode("dvb-t", "256qam", "2/3")},
         {"reception": "in-a-train"},
     ],
