@@ -2,6 +2,9 @@
 
 Each scene has a right answer, in `tests/support/world/`. The exit status is 1 if any reading is wrong. The recordings
 are kept in the temporary folder, so a second run only checks them.
+
+With `--random`, the scenes have random figures. The exit status is then 1 on any false alert, wrong accusation or false
+all-clear, or with under 90 % right. A name such as `draw-17` or `extra-15` runs that one again.
 """
 
 import argparse
@@ -12,6 +15,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from fnmatch import fnmatch
 
+from benchmarks import random_scenes
 from tests.support.world import RIGHT, SCENES, judge
 from tests.support.world.arithmetic import decibels, power
 from tests.support.world.scoring import GradedScene
@@ -44,9 +48,12 @@ def main(words: list[str] | None = None) -> int:
     parser.add_argument("--seeds", type=int, default=1, metavar="N", help="run each scene on seeds 0 to N-1")
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="run this many scenes at a time")
     parser.add_argument("-v", "--verbose", action="store_true", help="give the details of right readings too")
+    random_scenes.add_arguments(parser)
     args = parser.parse_args(words)
     if min(args.seeds, args.jobs) < 1:
         parser.error("--seeds and --jobs must be 1 or more")
+    if draws := random_scenes.chosen(parser, args):
+        return random_scenes.run(draws, args.jobs, keep=not args.discard, verbose=args.verbose)
     for pattern in args.patterns:
         if not any(fnmatch(name, pattern) for name in SCENES):
             parser.error(f"no scene is named {pattern}; the scenes are {', '.join(SCENES)}")

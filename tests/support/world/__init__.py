@@ -17,6 +17,8 @@ numbers are drawn is a part of each scene.
 | `radios`, `waveforms`, `lte`, `arithmetic` | The radios, and the signals that they receive |
 | `recordings`, `cache` | A scene as SigMF, kept on disk |
 | `scoring` | guardband's reading of a scene, and its mark |
+| `families`, `further_families`, `dice` | The ranges from which random scenes are drawn |
+| `draws`, `truth` | A random scene's recording and mark, and the answers that follow from its true powers |
 """
 
 from tests.support.world.answers import RIGHT

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 RIGHT = "right"
 """Every other mark names what was wrong."""
+GRAVE = ("false all-clear", "wrong accusation", "false alert")
+"""These marks are never acceptable."""
 
 
 @dataclass(frozen=True)
@@ -47,3 +49,9 @@ def grade(answer, reading, alerts):
     if reading["cause"] not in answer.causes:
         return "cause undetermined" if reading["cause"] == "undetermined" else "wrong cause"
     return RIGHT if named or None in answer.suspects else "suspect not named"
+
+
+def grade_any(answers, reading, alerts):
+    """Return the mildest mark that any of these answers gives. Among equals, the first answer decides."""
+    marks = [grade(answer, reading, alerts) for answer in answers]
+    return min(marks, key=lambda mark: -1 if mark == RIGHT else GRAVE.index(mark) + 1 if mark in GRAVE else 0)

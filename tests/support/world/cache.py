@@ -1,7 +1,7 @@
 """Waveforms and recordings are made once and kept in the temporary folder, which any number of processes may share.
 
 The folder is named for the code that fills it, so a change to that code starts a new one. It may be deleted between
-runs. The waveforms take 1.1 GB, and each seed's recordings 1.1 GB more.
+runs. The waveforms take 1.1 GB, and each seed's recordings 1.1 GB more. A random scene takes 17 MB on average.
 """
 
 import fcntl
@@ -13,8 +13,10 @@ from pathlib import Path
 
 import numpy as np
 
-_READERS = {"__init__.py", "answers.py", "scoring.py"}
+_READERS = {"__init__.py", "answers.py", "scoring.py", "truth.py"}
 """The modules that have no bearing on the samples."""
+_DRAWERS = {"dice.py", "draws.py", "families.py", "further_families.py"}
+"""The modules that choose the figures of random scenes. A draw's files are named for its figures instead."""
 
 
 def kept_file(name, write):
@@ -51,6 +53,6 @@ def folder():
 @cache
 def _version():
     here = Path(__file__).parent
-    sources = [path for path in here.glob("*.py") if path.name not in _READERS]
+    sources = [path for path in here.glob("*.py") if path.name not in _READERS | _DRAWERS]
     sources += [here.with_name(name) for name in ("dvb.py", "dvb_gnuradio.py", "dvb_modes.py")]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(sources))).hexdigest()[:16]

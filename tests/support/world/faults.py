@@ -47,6 +47,30 @@ def passband(world, ripple_db, tilt_db_mhz):
 
 
 @effect
+def iq_skew(world, nanoseconds, degrees):
+    """Delay Q against I and turn it out of quadrature, which gives an IQ image that varies with frequency.
+
+    The image's amplitude at an offset f is about |2 pi f t + phi| / 2, for a delay t and a phase error phi.
+    """
+
+    def fault(x):
+        hz = fft.rfftfreq(_PASSBAND_TAPS, 1 / world.radio.rate_hz)
+        taps = fft.fftshift(fft.irfft(np.exp(-2j * np.pi * hz * nanoseconds * 1e-9)))
+        taps = np.append(taps, 0) * np.hanning(_PASSBAND_TAPS + 1)
+        late, radians = signal.oaconvolve(x.imag, taps.astype(np.float32), "same"), np.radians(degrees)
+        x.imag = late * np.float32(np.cos(radians)) + x.real * np.float32(np.sin(radians))
+        return x
+
+    world.faults.append(fault)
+
+
+@effect
+def low_gain(world, db):
+    """Set the gain this far under the product's own rule."""
+    world.faults.append(lambda x: x * np.float32(amplitude(-db)))
+
+
+@effect
 def gain_step(world, ms, db):
     """Change the gain at one instant, as an automatic gain control does."""
     world.faults.append(lambda x: x * world.slowly(lambda seconds: np.where(seconds < ms / 1e3, 1, amplitude(db))))

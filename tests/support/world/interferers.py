@@ -9,9 +9,11 @@ from tests.support.world.lte import BURST_MS, BURST_SAMPLES, LEAD_SAMPLES, LTE_R
 from tests.support.world.radios import CHANNEL_CENTER_HZ, CHANNEL_WIDTH_HZ, DURATION_MS
 from tests.support.world.waveforms import multiplex, shaped_noise
 
-DIGI, TELENET, ORANGE = "Citymesh / Digi", "Telenet", "Orange"
-_UPLINKS = {DIGI: (705.5e6, 25), TELENET: (710.5e6, 25), ORANGE: (718e6, 50)}
+DIGI, TELENET, ORANGE, PROXIMUS = "Citymesh / Digi", "Telenet", "Orange", "Proximus"
+UPLINKS = {DIGI: (705.5e6, 25), TELENET: (710.5e6, 25), ORANGE: (718e6, 50), PROXIMUS: (728e6, 50)}
 """The centre and the resource blocks of each Belgian holder's uplink."""
+_HIGHEST_CENTER_HZ = 718e6
+"""A burst's spectrum is held around this frequency at most, so that it spans all of channel 48."""
 _SHOULDERS = ((3.81e6, 3.9e6, 4.2e6, 6e6, 12e6), (0, -28, -40.2, -52.2, -77.2))
 """A multiplex's density in dB by the offset from its centre, with the non-critical mask of EN 300 744 from 4.2 MHz."""
 _CLEAN_BACKOFF_DB, _OVERDRIVEN_BACKOFF_DB = 9, -8
@@ -31,11 +33,19 @@ _SLOPE_REACH_MHZ = 15
 @effect
 def channel_47(world, db):
     """Add a multiplex in the channel below, as noise with a transmitter's shoulders."""
+    _add_noise(world, neighbour_density(47, db))
 
-    def density(hz):
-        return power(db + np.interp(abs(hz - (CHANNEL_CENTER_HZ - 8e6)), *_SHOULDERS))
 
-    _add_noise(world, density)
+@effect
+def neighbour(world, channel, db):
+    """Add a multiplex in any other channel, as noise with a transmitter's shoulders."""
+    _add_noise(world, neighbour_density(channel, db))
+
+
+def neighbour_density(channel, db):
+    """Return the function of frequency that gives a neighbouring multiplex's power in the channel's width."""
+    center_hz = CHANNEL_CENTER_HZ + 8e6 * (channel - 48)
+    return lambda hz: power(db + np.interp(abs(hz - center_hz), *_SHOULDERS))
 
 
 @effect
@@ -49,12 +59,12 @@ def base_station(world, db, slope_db_mhz, from_ms=0):
 
 
 @effect
-def second_multiplex(world, standard, db, from_ms=0):
+def second_multiplex(world, standard, db, from_ms=0, offset_s=_MULTIPLEX_OFFSET_S, offset_hz=_CO_CHANNEL_OFFSET_HZ):
     """Add another transmitter's multiplex on the same channel."""
     radio = world.radio
-    other = np.roll(multiplex(standard, radio), round(_MULTIPLEX_OFFSET_S * radio.rate_hz))
+    other = np.roll(multiplex(standard, radio), round(offset_s * radio.rate_hz))
     other *= np.float32(amplitude(db))
-    other *= world.slowly(lambda seconds: np.exp(2j * np.pi * _CO_CHANNEL_OFFSET_HZ * seconds))
+    other *= world.slowly(lambda seconds: np.exp(2j * np.pi * offset_hz * seconds))
     _add(world, other, world.shares * power(db), from_ms)
 
 
@@ -70,29 +80,39 @@ def microphone(world, hz, db):
 
 
 @effect
-def uplink(world, holder, pattern, *, db=None, leak_db=None, grants="full", noise_dbc=-75):
+def uplink(world, holder, pattern, *, db=None, leak_db=None, grants="full", noise_dbc=-75, offset_s=_SUBFRAME_OFFSET_S):
     """Add an LTE terminal: a clean one whose carrier is at `db`, or an overdriven one that leaks at `leak_db`.
 
     `pattern` is as for `_timetable`. The `grants` are `full` for the whole block, `hopping` for a few resource blocks
     anywhere in it, or `mixed` for larger parts and control subframes.
     """
-    center_hz, block_rbs = _UPLINKS[holder]
     rng = world.rng
-    backoff_db = _CLEAN_BACKOFF_DB if leak_db is None else _OVERDRIVEN_BACKOFF_DB
-    spectra = [
-        amplified(_subframe(grants, index, block_rbs, rng), block_rbs, backoff_db, noise_dbc, rng)
-        for index in range(4 if grants == "full" else 12)
-    ]
+    center_hz, spectra = terminal_spectra(holder, grants, leak_db is not None, noise_dbc, rng)
     in_channel = world.holds(center_hz + fft.fftfreq(BURST_SAMPLES, 1 / LTE_RATE_HZ))[0]
     leak_dbc = decibels(max(_burst_power(spectrum[in_channel]) for spectrum in spectra))
     db = leak_db - leak_dbc if db is None else db
     world.notes[holder] = f"carrier {db:+.0f} dB, leaks {leak_dbc:.0f} dBc"
     schedule = [(ms, rng.integers(len(spectra))) for ms in _timetable(pattern, rng)]
-    world.add_bursts([spectrum * amplitude(db) for spectrum in spectra], center_hz, schedule, _SUBFRAME_OFFSET_S)
+    world.add_bursts([spectrum * amplitude(db) for spectrum in spectra], center_hz, schedule, offset_s)
+
+
+def terminal_spectra(holder, grants, overdriven, noise_dbc, rng):
+    """Return a centre in Hz, and the FFTs around it of a terminal's different subframes, each at unit power.
+
+    For Proximus, the lines over 756 MHz stand in for those under 689.6 MHz. Both are mostly the amplifier's noise.
+    """
+    carrier_hz, block_rbs = UPLINKS[holder]
+    center_hz = min(carrier_hz, _HIGHEST_CENTER_HZ)
+    shift = round((carrier_hz - center_hz) / LTE_RATE_HZ * BURST_SAMPLES)
+    backoff_db = _OVERDRIVEN_BACKOFF_DB if overdriven else _CLEAN_BACKOFF_DB
+    return center_hz, [
+        np.roll(amplified(_subframe(grants, index, block_rbs, rng), block_rbs, backoff_db, noise_dbc, rng), shift)
+        for index in range(4 if grants == "full" else 12)
+    ]
 
 
 @effect
-def impulses(world, db, pattern=(10, 2, 3), slope_db_mhz=0.0):
+def impulses(world, db, pattern=(10, 2, 3), slope_db_mhz=0.0, offset_s=_MAINS_OFFSET_S):
     """Add a switching supply or an LED lamp, whose edges come while its rectifier conducts. `db` is their mean then."""
     rng, center_hz = world.rng, 695e6
     offsets_mhz = fft.fftfreq(BURST_SAMPLES, 1e6 / LTE_RATE_HZ) + (center_hz - CHANNEL_CENTER_HZ) / 1e6
@@ -106,7 +126,7 @@ def impulses(world, db, pattern=(10, 2, 3), slope_db_mhz=0.0):
         spectrum = fft.fft(edges) * amplitude(_sloped_db(offsets_mhz, slope_db_mhz))
         spectra.append(spectrum * np.sqrt(power(db) / _burst_power(spectrum[in_channel])))
     schedule = [(ms, rng.integers(len(spectra))) for ms in _timetable(pattern, rng)]
-    world.add_bursts(spectra, center_hz, schedule, _MAINS_OFFSET_S)
+    world.add_bursts(spectra, center_hz, schedule, offset_s)
 
 
 def _add(world, samples, power_in_bands, from_ms=0):

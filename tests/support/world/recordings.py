@@ -40,10 +40,11 @@ def recording_of(name, seed=0):
 
     # The truth gets its name after the samples do, so where it is there, they are too.
     truth = json.loads(kept_file(f"{stem}.json", write_truth).read_text())
-    return SceneRecording(kept_file(f"{stem}.sigmf-meta", lambda stream: stream.write(_metadata(scene.radio))), *truth)
+    return SceneRecording(kept_file(f"{stem}.sigmf-meta", lambda stream: stream.write(metadata(scene.radio))), *truth)
 
 
-def _metadata(radio):
+def metadata(radio):
+    """Return the bytes of the `.sigmf-meta` file of a recording by this radio."""
     capture = {"core:sample_start": 0, "core:frequency": radio.center_hz}
     if radio.usable:
         capture["guardband:usable"] = radio.usable

@@ -18,12 +18,17 @@ class GradedScene:
     recording: SceneRecording
 
 
-def judge(name, seed=0):
-    """Check the scene's recording with nothing set but the protected channel, and grade the result."""
-    recording = recording_of(name, seed)
-    [result] = monitor.check_file(recording.path, {"television": {"channels": [48]}})
+def read(path):
+    """Check a recording with nothing set but the protected channel. Return its reading and its `dtt_threat` alerts."""
+    [result] = monitor.check_file(path, {"television": {"channels": [48]}})
     [reading] = result["dtt"]
-    alerts = [alert for alert in result["alerts"] if alert["kind"] == "dtt_threat"]
+    return reading, [alert for alert in result["alerts"] if alert["kind"] == "dtt_threat"]
+
+
+def judge(name, seed=0):
+    """Check the scene's recording, and grade the result."""
+    recording = recording_of(name, seed)
+    reading, alerts = read(recording.path)
     return GradedScene(grade(SCENES[name].answer, reading, alerts), reading, alerts, recording)
 
 
