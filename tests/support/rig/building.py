@@ -10,7 +10,19 @@ from tests.support.rig.scene import write_scene
 
 SOURCES = Path(__file__).resolve().parent
 MODULES = {"rtlsdr": "librtlsdrSupport.so", "hackrf": "libHackRFSupport.so"}
-CFLAGS = ["-std=gnu11", "-O3", "-fno-math-errno", "-fno-trapping-math", "-Wall", "-shared", "-fPIC", "-pthread"]
+CFLAGS = [
+    "-std=gnu11",
+    "-O3",
+    "-fno-math-errno",
+    "-fno-trapping-math",
+    "-fcx-limited-range",
+    "-Wall",
+    "-fPIC",
+    "-pthread",
+]
+OFFLINE_LIBRARY = "offline.so"
+_FRONT_END = ("scene", "gate", "frontend", "playback")
+"""The sources that every library holds."""
 
 
 def build():
@@ -24,8 +36,12 @@ def build():
     cache.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=cache) as scratch:
         work = Path(scratch, "rig")
+        (work / "lib").mkdir(parents=True)
+        subprocess.run(["gcc", *CFLAGS, "-c", *(SOURCES / f"{name}.c" for name in _FRONT_END)], cwd=scratch, check=True)
+        objects = [Path(scratch, f"{name}.o") for name in _FRONT_END]
+        _compile([*objects, SOURCES / "offline.c"], work / OFFLINE_LIBRARY)
         for driver in MODULES:
-            _compile(driver, work / "lib")
+            _compile([*objects, SOURCES / "radio.c", SOURCES / f"{driver}.c"], work / "lib" / f"lib{driver}.so.0")
             _link_module(driver, work / driver)
         try:
             work.rename(folder)
@@ -35,12 +51,9 @@ def build():
     return folder
 
 
-def _compile(driver, folder):
-    folder.mkdir(parents=True, exist_ok=True)
-    soname = f"lib{driver}.so.0"
-    link = [f"-Wl,-soname,{soname},-z,nodelete", "-lfftw3f", "-lm"]
-    sources = [SOURCES / f"{name}.c" for name in ("scene", "frontend", "radio", driver)]
-    subprocess.run(["gcc", *CFLAGS, *sources, "-o", folder / soname, *link], check=True)
+def _compile(inputs, library):
+    link = ["-shared", f"-Wl,-soname,{library.name},-z,nodelete", "-lfftw3f", "-lm"]
+    subprocess.run(["gcc", *CFLAGS, *inputs, "-o", library, *link], check=True)
 
 
 def _link_module(driver, folder):

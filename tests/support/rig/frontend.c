@@ -4,7 +4,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "scene.h"
+#include "filter.h"
+#include "gate.h"
+#include "playback.h"
 
 /* The loop's length is odd, so that FFT frames of a power of two slide along it instead of repeating. */
 enum { LOOP = 196875, PHASES = 4096, FULL_SCALE = 128 };
@@ -36,12 +38,7 @@ static bool is_heard(int layer, int index, double center_hz, const Tuning *tunin
     return belongs && fabs(e->center_hz - center_hz) < tuning->rate_hz + e->bandwidth_hz / 2;
 }
 
-/* The channel filter's power response, of the eighth order. */
-static float response(float offset_hz, float width_hz) {
-    float power = 2 * offset_hz / width_hz;
-    for (int squarings = 0; squarings < 4; squarings++) power *= power;
-    return 1 / (1 + power);
-}
+double true_center_hz(const Tuning *tuning) { return tuning->center_hz * (1 + (scene.ppm_error - tuning->ppm) * 1e-6); }
 
 /* Add an emitter's milliwatts to its bins. What gets past the filter beyond half the rate aliases. */
 static void add_power(float complex *bins, const Emitter *e, double center_hz, double rate_hz, double filter_hz) {
@@ -50,7 +47,7 @@ static void add_power(float complex *bins, const Emitter *e, double center_hz, d
     long first = lround((e->center_hz - center_hz) / bin_hz - (count - 1) / 2.0);
     float milliwatts = pow(10, e->dbm / 10) / count;
     for (long k = first < -LOOP ? -LOOP : first; k < first + count && k < LOOP; k++)
-        bins[k < 0 ? k + LOOP : k] += milliwatts * response(k * bin_hz, filter_hz);
+        bins[k < 0 ? k + LOOP : k] += milliwatts * response(k * bin_hz, filter_hz, scene.filter_order);
 }
 
 /* First the power in each bin, then a random phase for it. The result is in square roots of a milliwatt. */
@@ -73,7 +70,7 @@ static void render(Frontend *frontend, float complex *loop, int layer, double ce
 /* A layer's loop, from the cache if it is there. NULL when nothing of it is in view. */
 static const float complex *loop_of(Frontend *frontend, int layer, const Tuning *tuning) {
     bool is_noise = layer < STEADY_EMITTERS, heard = is_noise;
-    double center_hz = is_noise ? 0 : tuning->center_hz * (1 + (scene.ppm_error - tuning->ppm) * 1e-6);
+    double center_hz = is_noise ? 0 : true_center_hz(tuning);
     for (int i = 0; !heard && i < scene.emitter_count; i++) heard = is_heard(layer, i, center_hz, tuning);
     if (!heard) return NULL;
 
@@ -108,15 +105,10 @@ static void mix(float complex *restrict sum, const float complex *restrict loop,
 static void mix_bursts(Frontend *frontend, const Tuning *tuning, int index, double start_s, float complex *sum,
                        int count, float scale) {
     const Emitter *e = &scene.emitters[index];
-    double begin_s = fmax(start_s, e->start_s), end_s = fmin(start_s + count / tuning->rate_hz, e->stop_s);
-    if (!comes_and_goes(e) || begin_s >= end_s) return;
-    double period_s = e->period_ms > 0 ? e->period_ms / 1e3 : 1e9, on_s = e->period_ms > 0 ? e->on_ms / 1e3 : 1e9;
-    for (double rise_s = begin_s - fmod(begin_s - e->start_s, period_s); rise_s < end_s; rise_s += period_s) {
-        long first = lround((fmax(rise_s, begin_s) - start_s) * tuning->rate_hz);
-        long stop = lround((fmin(rise_s + on_s, end_s) - start_s) * tuning->rate_hz);
-        if (first < stop)
-            mix(sum + first, loop_of(frontend, index, tuning), frontend->position + first, stop - first, scale);
-    }
+    if (!comes_and_goes(e)) return;
+    for (Gate gate = gate_of(e, start_s, count, tuning->rate_hz); next_run(&gate);)
+        mix(sum + gate.first, loop_of(frontend, index, tuning), frontend->position + gate.first, gate.stop - gate.first,
+            scale);
 }
 
 /* Crude: it steers towards -15 dBFS with a time constant of 20 ms. */
@@ -146,6 +138,7 @@ void digitise(Frontend *frontend, const Tuning *tuning, double start_s, uint8_t 
     mix(sum, loop_of(frontend, CONVERTER_NOISE, tuning), draw(frontend), count, scene.adc_lsb * M_SQRT2);
     mix(sum, loop_of(frontend, STEADY_EMITTERS, tuning), frontend->position, count, scale);
     for (int i = 0; i < scene.emitter_count; i++) mix_bursts(frontend, tuning, i, start_s, sum, count, scale);
+    mix_recordings(frontend, tuning, start_s, sum, count, scale);
     if (tuning->agc) steer_agc(frontend, (float *)sum, count, tuning->rate_hz);
     quantise((float *)sum, out, count);
     frontend->position += count;

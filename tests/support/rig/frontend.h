@@ -3,6 +3,8 @@
 #include <complex.h>
 #include <stdbool.h>
 #include <stdint.h>
+
+#include "scene.h"
 #pragma GCC visibility push(hidden)
 
 enum { CHUNK_SAMPLES = 4096, CACHED_LAYERS = 64 };
@@ -19,11 +21,17 @@ typedef struct {
     uint64_t last_use;
 } Layer;
 
+typedef struct Voice Voice;
+
 typedef struct {
     Layer cache[CACHED_LAYERS];
+    Voice *voices[MOST_RECORDINGS];
     uint64_t cache_uses, random, position;
     double agc_db;
 } Frontend;
+
+/* Where the radio really is, with its tuning error. */
+double true_center_hz(const Tuning *tuning);
 
 /* Write `count` samples, CHUNK_SAMPLES at most, of which the first is taken at `start_s`. */
 void digitise(Frontend *frontend, const Tuning *tuning, double start_s, uint8_t *out, int count);

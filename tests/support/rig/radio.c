@@ -2,10 +2,17 @@
 
 #include <math.h>
 #include <pthread.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 static Radio radios[MOST_DEVICES];
 static pthread_mutex_t changes_lock = PTHREAD_MUTEX_INITIALIZER;
+
+__attribute__((constructor)) static void start(void) {
+    load_scene(getenv("SDR_RIG_SCENE"));
+    const char *log_path = getenv("SDR_RIG_LOG");
+    if (log_path && (scene.log = fopen(log_path, "a"))) setlinebuf(scene.log);
+}
 
 Radio *claim(unsigned index, Tuning initial) {
     if (index >= devices_plugged() || radios[index].claimed) return NULL;
@@ -69,7 +76,8 @@ bool capture(Radio *radio, uint8_t *out, int samples, int queue) {
         Tuning tuning = in_force(radio, &until_s);
         int count = fmin(fmin(samples, CHUNK_SAMPLES), 1 + (until_s - radio->next_sample_s) * tuning.rate_hz);
         digitise(&radio->frontend, &tuning, radio->next_sample_s, out, count);
-        radio->next_sample_s += count / tuning.rate_hz;
+        /* Counting in whole samples keeps rounding from adding up until a recording slips by one. */
+        radio->next_sample_s = (lround(radio->next_sample_s * tuning.rate_hz) + count) / tuning.rate_hz;
         out += 2 * count;
         samples -= count;
     }

@@ -1,13 +1,19 @@
 #include "scene.h"
 
+#include <fcntl.h>
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
 
-Scene scene = {
-    .adc_lsb = 0.5, .image_dbc = -35, .dc_dbfs = -40, .stale_ms = 3, .devices = 1, .seed = 1,
+#include "filter.h"
+
+Scene scene;
+static const Scene defaults = {
+    .adc_lsb = 0.5, .image_dbc = -35, .dc_dbfs = -40, .filter_order = 8, .stale_ms = 3, .devices = 1, .seed = 1,
     .vanish = INFINITY, .vanish_end = INFINITY, .silent = INFINITY, .silent_end = INFINITY,
 };
 
@@ -16,7 +22,7 @@ static const struct {
     const char *name;
     double *value;
 } keys[] = {
-    KEY(offset_db), KEY(nf_db), KEY(adc_lsb), KEY(image_dbc), KEY(dc_dbfs), KEY(ppm_error),
+    KEY(offset_db), KEY(nf_db), KEY(adc_lsb), KEY(image_dbc), KEY(dc_dbfs), KEY(ppm_error), KEY(filter_order),
     KEY(tune_ms), KEY(stale_ms), KEY(unlock_hz),
     KEY(vanish), KEY(vanish_end), KEY(vanish_every), KEY(silent), KEY(silent_end),
     KEY(epoch), KEY(devices), KEY(seed),
@@ -55,6 +61,22 @@ static void read_emitter(const char *line) {
     scene.emitters[scene.emitter_count++] = e;
 }
 
+static void read_recording(const char *line) {
+    Recording r = {0};
+    Emitter *e = &r.emitter;
+    char path[PATH_MAX];
+    int fields = sscanf(line, " recording %lf %lf %lf %lf %lf %lf %lf %ld %lf %4095[^\n]", &r.rate_hz, &e->center_hz,
+                        &e->dbm, &e->on_ms, &e->period_ms, &e->start_s, &e->stop_s, &r.burst_samples, &r.share, path);
+    if (fields < 10 || !(r.rate_hz > 0) || scene.recording_count == MOST_RECORDINGS) die("bad recording", line);
+    int file = open(path, O_RDONLY);
+    if (file < 0) die("cannot read a recording", path);
+    r.count = lseek(file, 0, SEEK_END) / sizeof *r.samples;
+    r.samples = mmap(NULL, r.count * sizeof *r.samples, PROT_READ, MAP_SHARED, file, 0);
+    if (r.samples == MAP_FAILED) die("cannot read a recording", path);
+    close(file);
+    scene.recordings[scene.recording_count++] = r;
+}
+
 static void read_line(const char *line) {
     char word[32];
     double value;
@@ -62,6 +84,10 @@ static void read_line(const char *line) {
     if (fields < 1 || word[0] == '#') return;
     if (!strcmp(word, "emitter")) {
         read_emitter(line);
+        return;
+    }
+    if (!strcmp(word, "recording")) {
+        read_recording(line);
         return;
     }
     for (size_t i = 0; fields == 2 && i < sizeof keys / sizeof *keys; i++) {
@@ -73,16 +99,22 @@ static void read_line(const char *line) {
     die("bad scene line", line);
 }
 
-__attribute__((constructor)) static void load_scene(void) {
-    const char *path = getenv("SDR_RIG_SCENE"), *log_path = getenv("SDR_RIG_LOG");
+void load_scene(const char *path) {
     FILE *file = path ? fopen(path, "r") : NULL;
     if (!file) die("cannot read SDR_RIG_SCENE", path ? path : "unset");
+    scene = defaults;
     scene.offset_db = model.offset_db;
     scene.nf_db = model.nf_db;
     scene.tune_ms = model.tune_ms;
-    char line[512];
+    char line[512 + PATH_MAX];
     while (fgets(line, sizeof line, file)) read_line(line);
     fclose(file);
+    if (!(scene.filter_order >= 1 && scene.filter_order <= HIGHEST_ORDER)) die("bad scene line", "filter_order");
     if (!scene.epoch) scene.epoch = now_s();
-    if (log_path && (scene.log = fopen(log_path, "a"))) setlinebuf(scene.log);
+}
+
+void unload_scene(void) {
+    for (Recording *r = scene.recordings; r < scene.recordings + scene.recording_count; r++)
+        munmap((void *)r->samples, r->count * sizeof *r->samples);
+    scene.recording_count = 0;
 }
