@@ -38,6 +38,8 @@ static bool is_heard(int layer, int index, double center_hz, const Tuning *tunin
     return belongs && fabs(e->center_hz - center_hz) < tuning->rate_hz + e->bandwidth_hz / 2;
 }
 
+double thermal_dbm(double width_hz) { return -174 + scene.nf_db + 10 * log10(width_hz); }
+
 double true_center_hz(const Tuning *tuning) { return tuning->center_hz * (1 + (scene.ppm_error - tuning->ppm) * 1e-6); }
 
 /* Add an emitter's milliwatts to its bins. What gets past the filter beyond half the rate aliases. */
@@ -56,7 +58,7 @@ static void render(Frontend *frontend, float complex *loop, int layer, double ce
     memset(loop, 0, LOOP * sizeof *loop);
     if (layer == CONVERTER_NOISE) add_power(loop, &(Emitter){.bandwidth_hz = rate_hz}, 0, rate_hz, INFINITY);
     if (layer == THERMAL_NOISE) {
-        Emitter noise = {.bandwidth_hz = rate_hz, .dbm = -174 + scene.nf_db + 10 * log10(rate_hz)};
+        Emitter noise = {.bandwidth_hz = rate_hz, .dbm = thermal_dbm(rate_hz)};
         add_power(loop, &noise, 0, rate_hz, tuning->filter_hz);
     }
     for (int i = 0; i < scene.emitter_count; i++)

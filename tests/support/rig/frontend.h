@@ -30,6 +30,9 @@ typedef struct {
     double agc_db;
 } Frontend;
 
+/* The noise of the radio in this width, referred to its input. */
+double thermal_dbm(double width_hz);
+
 /* Where the radio really is, with its tuning error. */
 double true_center_hz(const Tuning *tuning);
 

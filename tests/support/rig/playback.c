@@ -1,6 +1,6 @@
 /* A recording is played in pieces, by overlap-add. A piece is a burst, or a stretch of a loop that fades into the next.
  *
- * Take a piece with the FFT X[k] in bins of df, at an offset D from the tuning, which starts tau after output sample n0.
+ * Take a piece with the FFT X[k] in bins of df, at an offset D from the tuning, that starts tau after sample n0.
  * At the radio's rate R, and with the filter's amplitude response H, its samples are
  *
  *     y[n0 + i] = exp(j 2 pi D (n0 + i) / R) sum over k of X[k] H(D + k df) exp(j 2 pi k df (i / R - tau)).
@@ -27,8 +27,8 @@
 #define MARGIN_S 15e-6
 /* A burst may start in each of LTE's subframes. */
 #define SLOT_S 1e-3
-/* What the filter takes down by more than this is left out. */
-#define STOPBAND_DB 100
+/* What the filter takes this far under the thermal noise in the span is left out. It would add 0.004 dB. */
+#define NEGLIGIBLE_DB 30
 enum { KEPT_PIECES = 4, SPIN_BLOCK = 64 };
 
 /* One recording in one radio. */
@@ -156,7 +156,8 @@ static void tune(Voice *v, double offset_hz, const Tuning *tuning) {
     for (int i = 0; i < KEPT_PIECES; i++) v->kept[i].valid = false;
 
     int order = scene.filter_order;
-    double reach_hz = tuning->filter_hz / 2 * pow(10, STOPBAND_DB / 20.0 / order);
+    double stopband_db = fmax(0, v->recording->emitter.dbm - thermal_dbm(tuning->rate_hz)) + NEGLIGIBLE_DB;
+    double reach_hz = tuning->filter_hz / 2 * pow(10, stopband_db / 20 / order);
     v->low = fmin(v->size, fmax(0, (-reach_hz - lowest_hz) / bin_hz));
     v->high = fmin(v->size, fmax(0, (reach_hz - lowest_hz) / bin_hz));
     float width_hz = tuning->filter_hz, level = pow(10, v->recording->emitter.dbm / 20) / v->size, *gains = v->gains;
@@ -222,9 +223,10 @@ static void mix_bursts(Voice *v, Run run) {
     double end_s = fmin((run.first + run.count + 1) / v->rate_hz, e->stop_s);
     for (; e->start_s + slot * SLOT_S < end_s; slot++) {
         uint64_t random = hash(v->recording - scene.recordings, slot);
+        double place = round((e->start_s + slot * SLOT_S) * v->rate_hz);
         bool due = e->period_ms <= 0 || fmod(slot, e->period_ms) < e->on_ms;
         if (due && (random >> 32) < v->recording->share * 0x1p32)
-            mix_piece(v, slot, (uint32_t)random % v->piece_count, round((e->start_s + slot * SLOT_S) * v->rate_hz), run);
+            mix_piece(v, slot, (uint32_t)random % v->piece_count, place, run);
     }
 }
 
