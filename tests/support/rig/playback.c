@@ -70,7 +70,10 @@ static long modulo(long value, long period) { return (value % period + period) %
 
 static double complex phasor(double turns) { return cexp(2 * M_PI * I * (turns - floor(turns))); }
 
-/* Multiply x[i] by exp(j 2 pi (turns + i step)). */
+/* Multiply x[i] by exp(j 2 pi (turns + i step)). Most of the time outside FFTW goes here, and AVX2 saves most of it. */
+#ifdef __x86_64__
+__attribute__((target_clones("avx2", "default")))
+#endif
 static void spin(float complex *x, long count, double turns, double step) {
     float complex fine[SPIN_BLOCK];
     double complex coarse = phasor(turns), small = phasor(step), stride = 1;
