@@ -93,6 +93,7 @@ def test_one_grave_mark_or_too_few_right_fails():
 
 
 def test_a_draw_is_made_once_and_then_run_again_by_its_name(monkeypatch, capsys):
+    monkeypatch.setattr(draws, "_SPARE_BYTES", 0)
     scenes = ((number, *families.draw(number)) for number in count())
     number = next(n for n, name, scene in scenes if name == "clean" and scene.radio.name == RTL.name)
     assert benchmark.main(["--random", "1", "--first", str(number), "--family", "clean"]) == 0
