@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--random", type=int, metavar="N", help="run N of them, and a further one for every five")
     group.add_argument("--first", type=int, default=0, metavar="N", help="start at this number")
     group.add_argument("--family", default="*", metavar="PATTERN", help="of those, run only these families")
-    group.add_argument("--discard", action="store_true", help="keep no new recording; 500 take about 10 GB")
+    group.add_argument("--discard", action="store_true", help="keep no new recording; --random 500 takes 12 GB")
 
 
 def chosen(parser: argparse.ArgumentParser, args: argparse.Namespace) -> list[str]:
