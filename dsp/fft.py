@@ -69,6 +69,31 @@ def execute(_context: Any, function: Any, handle: Any, source: Any, target: Any)
     return types.void(function, handle, source, target), generate
 
 
+def spectra(rows: NDArray[np.complex64]) -> NDArray[np.complex64]:
+    """Return the forward transform of each row of a two-dimensional array."""
+    out, length = np.empty(rows.shape, np.complex64), rows.shape[1]
+    values = np.ascontiguousarray(rows, np.complex64).view(np.float32)
+    _transform_rows(values, *plan(length), buffer(length), buffer(length), out.view(np.float32))
+    return out
+
+
+@kernel
+def _transform_rows(
+    rows: NDArray[np.float32],
+    function: int,
+    handle: int,
+    source: NDArray[np.float32],
+    target: NDArray[np.float32],
+    out: NDArray[np.float32],
+) -> None:
+    for row in range(rows.shape[0]):
+        for n in range(source.size):
+            source[n] = rows[row, n]
+        execute(function, handle, source, target)
+        for k in range(target.size):
+            out[row, k] = target[k]
+
+
 def power_spectra(values: NDArray[Any], length: int) -> NDArray[np.float32]:
     """Return the squared forward transform of each row (the last axis), padded with zeros to `length` points."""
     rows = np.ascontiguousarray(values, np.complex64).reshape(-1, values.shape[-1])

@@ -101,7 +101,7 @@ def spectrogram(
     _transform(
         frozen,
         np.float32(sample_format.zero),
-        _window(layout.length, sample_format.full_scale),
+        hann_window(layout.length, sample_format.full_scale),
         np.array(sample_format.rails).astype(samples.dtype),
         segments,
         *fft.plan(layout.length),
@@ -118,7 +118,7 @@ def spectrogram(
 
 
 @cache
-def _window(length: int, full_scale: float) -> NDArray[np.float32]:
+def hann_window(length: int, full_scale: float) -> NDArray[np.float32]:
     """Return a periodic Hann window, with each value twice, for I and Q.
 
     It also scales to power relative to full scale, and its alternating sign puts DC in the middle bin.

@@ -62,6 +62,14 @@ def smoothed(values: NDArray[np.float64], width: int) -> NDArray[np.float64]:
     return np.convolve(padded, np.full(width, 1 / width), "valid")
 
 
+def opened(values: NDArray[np.float64], width: int) -> NDArray[np.float64]:
+    """Return the levels without the peaks that are narrower than `width`: a morphological opening."""
+    half = width // 2 + 1
+    windows = np.lib.stride_tricks.sliding_window_view
+    eroded = windows(np.pad(values, half, "edge"), 2 * half + 1).min(axis=1)
+    return np.asarray(windows(np.pad(eroded, half, "edge"), 2 * half + 1).max(axis=1))
+
+
 def running_mean(values: NDArray[np.floating[Any]], count: int) -> NDArray[np.floating[Any]]:
     """Return the mean of the `count` rows around each row. Near an end they are the first or last `count`."""
     count = min(count, len(values))

@@ -66,6 +66,13 @@ def licensed_ranges() -> tuple[LicensedRange, ...]:
     return (*own, *neighbours)
 
 
+def is_uplink(low_hz: float, high_hz: float) -> bool:
+    """Tell whether terminals send in a licensed range. In the 700 MHz band all of those lie below the downlinks."""
+    lowest_downlink_hz = min(block.low_hz for block in blocks() if block.link == "downlink")
+    uses = {each.use for each in licensed_ranges() if (each.low_hz, each.high_hz) == (low_hz, high_hz)}
+    return high_hz < lowest_downlink_hz or "uplink_800" in uses
+
+
 def channels() -> range:
     """Return the numbers of today's UHF television channels."""
     raster = table("band-plan")["television"]

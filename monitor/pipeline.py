@@ -128,6 +128,16 @@ class Pipeline:
         self._results.add(analysis)
         each(analysis)
         yield from self._alerts.see_observations(observations, analysis.segment)
+        if self._scheduler:
+            self._follow_skirts(analysis, self._scheduler)
+
+    def _follow_skirts(self, analysis: FrameAnalysis, scheduler: ScanScheduler) -> None:
+        """Add what a frame shows of each disturbance's source, and say at which block to look next."""
+        if analysis.traced:
+            for features in self._alerts.traced():
+                features.follow(analysis.traced)
+        first = min(self._alerts.traced(), key=lambda features: features.source is not None, default=None)
+        scheduler.trace(first.candidate if first else None, named=bool(first and first.source))
 
     def _notice(self, notice: Notice) -> Iterator[Alert]:
         match notice:

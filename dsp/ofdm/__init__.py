@@ -12,6 +12,7 @@ from dsp.ofdm.pilots.measure import PilotReading, measure_pilots
 from dsp.ofdm.prefix import PrefixReading, measure_prefix
 from dsp.ofdm.reading import SymbolReading
 from dsp.ofdm.recognition import candidate_modes, recognise
+from dsp.ofdm.second_multiplex import second_multiplex
 
 __all__ = [
     "OfdmMode",
@@ -22,4 +23,5 @@ __all__ = [
     "measure_pilots",
     "measure_prefix",
     "recognise",
+    "second_multiplex",
 ]

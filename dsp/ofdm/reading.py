@@ -7,8 +7,8 @@ import numpy as np
 
 from dsp.ofdm.channel_samples import Flags, Floats
 
-_CELL_HZ = 320e3
-"""The width of a cell of the spectrum under a multiplex: 24 across the channel, and 6 across an RTL-SDR's slice."""
+_CELL_HZ = 160e3
+"""The width of a cell of the spectrum under a multiplex. Two fit in the gap between the aliases of adjacent uplinks."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

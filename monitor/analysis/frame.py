@@ -59,6 +59,8 @@ class FrameAnalysis:
     """Whether each television channel in view is occupied, by channel number."""
     activities: Sequence[BlockActivity] = ()
     """One for each licensed block in the usable part."""
+    traced: FloorEstimate | None = None
+    """The frame's spectra, where its tuning follows a disturbance's skirt."""
 
     def without_levels(self) -> "FrameAnalysis":
         """Return a copy that adds nothing to band powers, masks or the spectrum."""
@@ -139,6 +141,7 @@ class FrameAnalyser:
             segment=segment_of(measurement, self._step_hz),
             filled_channels=filled_channels(estimate),
             activities=[activity for activity in activities if grid.part_of(*activity.part)],
+            traced=estimate if grid.options.traces else None,
         )
 
 

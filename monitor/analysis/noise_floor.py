@@ -48,6 +48,8 @@ class FloorEstimate:
     """The level slopes across the view and nothing lower is known, so the true noise floor may be lower."""
     fills_view: bool
     """The level is flat and nothing lower is known, so what counts as noise floor could be a steady, flat signal."""
+    lowest_spectrum: Floats | None = None
+    """[cell]: the quiet level of this tuning's lowest frame, where the gain is not known and so may have changed."""
 
     @property
     def grid(self) -> FrequencyGrid:
@@ -94,6 +96,7 @@ class NoiseFloorTracker:
         self._first: dict[Tuning, float] = {}
         self._spurs: dict[tuple[str, float], set[float]] = {}
         self._rounding_noise = 0.0
+        self._lowest_spectrum: tuple[Tuning, Floats] | None = None
 
     def estimate(self, measurement: Measurement) -> FloorEstimate:
         """Return a frame's noise floor, and remember it for later frames.
@@ -107,7 +110,7 @@ class NoiseFloorTracker:
             spurs = spurs | (np.abs(grid.cells_hz - spur_hz) < _SPUR_CELLS * grid.cell_hz)
         if grid.calibrated_floor is not None:
             floor = np.where(quiet <= grid.calibrated_floor * RIPPLE, quiet, grid.calibrated_floor)
-            return FloorEstimate(measurement, floor, spurs, sloped=False, fills_view=False)
+            return FloorEstimate(measurement, floor, spurs, False, False, self._lowest_spectrum_of(measurement))
         self._rounding_noise = max(self._rounding_noise, measurement.rounding_noise)
         measured = plateau(quiet, grid.tuning.usable)
         lowest = min(measured.level, _aged(self._lowest.get(grid.tuning), now_s))
@@ -118,7 +121,8 @@ class NoiseFloorTracker:
             self._first.setdefault(grid.tuning, level)
         nothing_lower = level * RIPPLE > measured.level
         fills = nothing_lower and float(quiet[grid.cell_weights(grid.usable) == 1].max(initial=0)) < level * RIPPLE**2
-        return FloorEstimate(measurement, floor_levels(quiet, level), spurs, measured.sloped and nothing_lower, fills)
+        sloped, lowest_spectrum = measured.sloped and nothing_lower, self._lowest_spectrum_of(measurement)
+        return FloorEstimate(measurement, floor_levels(quiet, level), spurs, sloped, fills, lowest_spectrum)
 
     def learn_spur(self, tuning: Tuning, frequency_hz: float) -> None:
         """Mark a frequency as a spur of this radio at this centre frequency, whatever its gain."""
@@ -135,7 +139,16 @@ class NoiseFloorTracker:
         """Return a tracker for reading the same recording again, with its lowest levels known from the start."""
         tracker = NoiseFloorTracker()
         tracker._lowest = {tuning: _TimedLevel(level, 0.0) for tuning, (level, _) in self._lowest.items()}
+        tracker._lowest_spectrum = self._lowest_spectrum
         return tracker
+
+    def _lowest_spectrum_of(self, measurement: Measurement) -> Floats | None:
+        tuning, quiet, held = measurement.grid.tuning, measurement.quiet, self._lowest_spectrum
+        if tuning.gain_db is not None:
+            return None
+        if not held or held[0] != tuning or 0 < np.median(quiet) < np.median(held[1]):
+            held = self._lowest_spectrum = tuning, quiet
+        return held[1]
 
     def _remember(self, tuning: Tuning, level: float, now_s: float) -> None:
         self._lowest.pop(tuning, None)

@@ -63,7 +63,7 @@ class RecordingCheck:
         if not health.any_finite:
             raise GuardbandError(f"{name}: every millisecond holds NaN or infinity; check --format, or record again")
         health.see_bands(self._bands, self._spans, self._spans.values())
-        result = self._whole.result(round(self._duration_s, 9), lambda _: None)
+        result = self._whole.result(round(self._duration_s, 9), lambda _: ())
         result = result.with_masks([_with_breaches(mask, self.alerts) for mask in result.masks])
         return replace(result, alerts=tuple(sorted(self.alerts, key=lambda alert: alert.start_s or 0)))
 

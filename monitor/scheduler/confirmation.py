@@ -11,7 +11,7 @@ import numpy as np
 
 from dsp.bands import integrate
 from monitor.analysis.dtt.observation import ChannelObservation, InterferenceSpectrum, decided
-from monitor.analysis.dtt.shape import is_narrow
+from monitor.analysis.dtt.shape import NARROW_HZ, is_narrow
 from monitor.text.codes.dtt import ChannelReason
 from monitor.units import overlaps
 
@@ -21,8 +21,6 @@ _COMPARED_HZ = 400e3
 _LEAST_IN_COMMON, _STRONG, _LEAST_MATCHED = 1 / 5, 1 / 4, 0.6
 """Two spectra are compared in sub-bands of that width, where both saw a fifth of the threat's power at least. The
 sub-bands within 6 dB of its strongest must agree, and 60 % of its power be matched. All are chosen, not fitted."""
-_SAME_LINE_HZ = 0.5e6
-"""A narrow threat within this of a confirmed one is the same signal. A wireless microphone is 0.2 MHz wide."""
 _TRUSTED_S, _PENDING_S = 20.0, 30.0
 """A confirmed threat vouches for others like it for the first time, and an unconfirmed one waits for the second. Both
 are chosen to span several rounds of a narrow radio's slices."""
@@ -51,22 +49,24 @@ class Confirmation:
         self._pending: deque[ChannelObservation] = deque(maxlen=_OBSERVATIONS_KEPT)
         self._with_signal: deque[ChannelObservation] = deque(maxlen=_OBSERVATIONS_KEPT)
         """The observations that showed any signal, threat or not, while a threat was pending."""
-        self._trusted: ChannelObservation | None = None
-        self._trusted_s = -np.inf
+        self._trusted: dict[ChannelObservation, float] = {}
+        """The confirmed threats, each with the time at which the last like it ended."""
         self._refutations = 0
 
     def is_pending(self, now_s: float) -> bool:
         """Tell whether a threat still waits to be confirmed."""
         return bool(self._pending) and now_s - self._pending[-1].end_s < _PENDING_S
 
-    def is_trusted(self, now_s: float) -> bool:
-        """Tell whether a threat was confirmed so lately that more of the same needs no second tuning."""
-        return now_s - self._trusted_s < _TRUSTED_S
+    def vouches_for(self, threat: ChannelObservation) -> bool:
+        """Tell whether a threat is more of one that was confirmed lately."""
+        return any(
+            threat.start_s - last_s < _TRUSTED_S and _alike(known, threat) for known, last_s in self._trusted.items()
+        )
 
     def review(self, latest: ChannelObservation) -> ConfirmationOutcome:
         """Compare an observation with those of other tunings. An overload is modelled, and needs no confirming."""
-        if latest.threat and (latest.reading.cause == "overload" or self._is_more_of_the_same(latest)):
-            self._trusted_s = latest.end_s
+        if latest.threat and (latest.reading.cause == "overload" or self.vouches_for(latest)):
+            self._trust(latest)
             return ConfirmationOutcome(latest, (latest,))
         while self._pending and latest.start_s - self._pending[0].end_s > _PENDING_S:
             self._pending.popleft()
@@ -77,7 +77,7 @@ class Confirmation:
         if not latest.threat:
             return ConfirmationOutcome(latest, refuted=self._refuted_by(latest))
         reading = replace(latest.reading, margin_db=None, duty=None)
-        held_back = replace(latest, reading=reading, threat=False, bursts=(), features=None)
+        held_back = replace(latest, reading=reading, threat=False, bursts=(), features=None, disturbances=())
         return ConfirmationOutcome(decided(held_back, "unknown", ChannelReason.THREAT_UNCONFIRMED()))
 
     def _confirm(self, latest: ChannelObservation) -> tuple[ChannelObservation, ...]:
@@ -88,21 +88,21 @@ class Confirmation:
         matched = next((threat for threat, other in pairs if _agree(threat, other)), None)
         if matched is None:
             return ()
-        confirmed = tuple(threat for threat in self._pending if overlaps(threat.part, matched.part))
-        self._trusted, self._trusted_s, self._refutations = matched, latest.end_s, 0
-        self._pending.clear()
-        self._with_signal.clear()
+        confirmed = tuple(each for each in self._pending if overlaps(each.part, matched.part) and _alike(each, matched))
+        self._trust(matched, latest.end_s)
+        self._pending = deque((each for each in self._pending if not _alike(each, matched)), _OBSERVATIONS_KEPT)
+        self._refutations = 0
+        if not self._pending:
+            self._with_signal.clear()
         return confirmed
 
-    def _is_more_of_the_same(self, latest: ChannelObservation) -> bool:
-        known = self._trusted
-        if not known or not self.is_trusted(latest.start_s) or not latest.interference or not known.interference:
-            return False
-        wide = not any(
-            is_narrow(interference.edges_hz, interference.power)
-            for interference in (latest.interference, known.interference)
-        )
-        return wide or abs(median_hz(latest.interference) - median_hz(known.interference)) < _SAME_LINE_HZ
+    def _trust(self, threat: ChannelObservation, now_s: float | None = None) -> None:
+        """Let a threat vouch for those like it, in place of any earlier one that did."""
+        now_s = now_s or threat.end_s
+        others = {known: last_s for known, last_s in self._trusted.items() if not _alike(known, threat)}
+        self._trusted = {known: last_s for known, last_s in others.items() if now_s - last_s < _TRUSTED_S}
+        if threat.interference:
+            self._trusted[threat] = now_s
 
     def _refuted_by(self, calm: ChannelObservation) -> ChannelObservation | None:
         """Count a clear view of where the latest steady threat lies, and return that threat once it is refuted."""
@@ -124,6 +124,15 @@ def median_hz(spectrum: InterferenceSpectrum) -> float:
     running = np.cumsum(spectrum.power)
     index = min(int(np.searchsorted(running, running[-1] / 2)), spectrum.power.size - 1)
     return float(spectrum.edges_hz[index : index + 2].mean())
+
+
+def _alike(first: ChannelObservation, second: ChannelObservation) -> bool:
+    """Tell whether two threats are both wide, or both narrow and at about the same frequency."""
+    if not first.interference or not second.interference:
+        return False
+    narrow = [is_narrow(each.edges_hz, each.power) for each in (first.interference, second.interference)]
+    apart_hz = abs(median_hz(first.interference) - median_hz(second.interference))
+    return not any(narrow) or (all(narrow) and apart_hz < NARROW_HZ)
 
 
 def _apart(first: ChannelObservation, second: ChannelObservation) -> bool:

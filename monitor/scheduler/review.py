@@ -1,6 +1,6 @@
 """Each live frame is reviewed here before it is reported, and what it shows is fed back to its radio's schedule.
 
-A frame at the wrong gain is dropped and taken again. A threat is held back until a second tuning confirms it.
+A frame at the wrong gain is taken again. A threat is held back until a second tuning confirms it.
 """
 
 from collections.abc import Collection
@@ -14,6 +14,7 @@ from monitor.analysis.noise_floor import NoiseFloorTracker
 from monitor.config.station import Station
 from monitor.scheduler.confirmation import Confirmation, ConfirmationOutcome, median_hz
 from monitor.scheduler.coverage import CoverageAccumulator
+from monitor.scheduler.fold_sources import FoldSources
 from monitor.scheduler.schedule import Schedule
 from monitor.scheduler.scheduler import ScanScheduler
 from monitor.scheduler.tasks import watched_ranges
@@ -31,11 +32,13 @@ class FrameReview:
         """`floors` is told of each spur that a second tuning exposes."""
         self._scheduler, self._floors = scheduler, floors
         self._confirmations = {channel.number: Confirmation() for channel in station.television.channels}
+        self._fold_sources = FoldSources()
         self.coverage = CoverageAccumulator(watched_ranges(station))
 
     def review(self, analysis: FrameAnalysis, alerting: Collection[int]) -> ReviewedFrame:
         """Review one frame. `alerting` lists the channels that have an open alert."""
-        self._scheduler.alert_open = bool(alerting)
+        self._fold_sources.see(analysis)
+        self._scheduler.alert_open = bool(alerting) or self._fold_sources.wanted(analysis.end_s)
         tuning = analysis.tuning
         with self._scheduler.holding(tuning.radio) as radio:
             task = radio.schedule.task_at(tuning.center_hz)
@@ -45,8 +48,9 @@ class FrameReview:
                 tuning.center_hz, tuning.gain_db or 0, levels, analysis.end_s, primary
             ):
                 radio.schedule.retake(tuning.center_hz)
-                return ReviewedFrame(_discarded(analysis), [])
-            self.coverage.add(analysis.usable, analysis.start_s, analysis.end_s)
+                analysis = _to_be_retaken(analysis)
+            else:
+                self.coverage.add(analysis.usable, analysis.start_s, analysis.end_s)
             if not radio.hops:
                 return ReviewedFrame(analysis, list(analysis.observations))
             return self._review_hop(
@@ -63,14 +67,23 @@ class FrameReview:
         for observation in analysis.observations:
             confirmation = self._confirmations[observation.reading.channel]
             if task and task.channel:
-                outcome = confirmation.review(observation)
-                self._steer(schedule, observation, outcome, observation.reading.channel in alerting)
-                reported.append(outcome.observation)
-                for_alerts += [*outcome.confirmed, *([] if observation.threat else [observation])]
-            elif observation.threat and confirmation.is_trusted(observation.start_s):
+                observation = self._fold_sources.resolved(observation)
+                outcomes = [confirmation.review(each) for each in observation.threats or (observation,)]
+                # The radio is steered by a threat that is still unconfirmed, if there is one.
+                doubted = min(zip(observation.threats or (observation,), outcomes, strict=True), key=_is_confirmed)
+                self._steer(schedule, *doubted, observation.reading.channel in alerting)
+                shown = [outcome.observation for outcome in outcomes if outcome.observation.threat]
+                for_alerts += [threat for outcome in outcomes for threat in outcome.confirmed]
+                for_alerts += [] if observation.threat else [observation]
+            else:
                 # Another task's view of the channel may add evidence to a confirmed threat, and nothing else.
+                for_alerts += (shown := [each for each in observation.threats if confirmation.vouches_for(each)])
+                if not shown:
+                    continue
+            if len(shown) == len(observation.threats):
                 reported.append(observation)
-                for_alerts.append(observation)
+            else:
+                reported.append(min(shown, key=_margin_db) if shown else doubted[1].observation)
         return ReviewedFrame(replace(analysis, bands=bands, observations=reported), for_alerts)
 
     def _steer(
@@ -96,7 +109,15 @@ class FrameReview:
                 schedule.avoid(outcome.refuted.tuning.center_hz)
 
 
-def _discarded(analysis: FrameAnalysis) -> FrameAnalysis:
-    """Strip a frame that is to be taken again. If it clipped, its observations that are no threat stay, as unknown."""
-    doubts = [each for each in analysis.observations if analysis.clipped_steps and not each.threat]
-    return replace(analysis.without_levels(), observations=doubts, clipped_steps=0, activities=[])
+def _is_confirmed(reviewed: tuple[ChannelObservation, ConfirmationOutcome]) -> bool:
+    return reviewed[1].observation.threat
+
+
+def _margin_db(observation: ChannelObservation) -> float:
+    return observation.reading.margin_db or 0.0
+
+
+def _to_be_retaken(analysis: FrameAnalysis) -> FrameAnalysis:
+    """Strip a frame that was at the wrong gain. No retake can undo a threat in it, or the doubt that clipping left."""
+    kept = [each for each in analysis.observations if each.threat or analysis.clipped_steps]
+    return replace(analysis.without_levels(), observations=kept, clipped_steps=0, activities=[])

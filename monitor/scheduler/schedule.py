@@ -6,9 +6,10 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from masks import LicensedBlock
 from monitor.records.steering import Dwell, RadioInfo
 from monitor.scheduler.gain import GainControl
-from monitor.scheduler.tasks import LONG_DWELL_S, ScanTask, second_center_hz
+from monitor.scheduler.tasks import LONG_DWELL_S, TRACE_TASK, ScanTask, second_center_hz, trace_center_hz
 
 _CONFIRMING_DB = 6.0
 """A second tuning has this much less gain, which lowers the radio's third-order products 12 dB more than a signal."""
@@ -23,6 +24,8 @@ _CHANNEL_EVERY_S = 0.75
 """A channel is due after this long, so that each second's result has a dwell on each of two channels."""
 _MOST_URGENT, _MOST_URGENT_IN_A_ROW = 4, 2
 """Retakes and second tunings go first, but only two at a time, so that they cannot starve the tasks."""
+_NAMED_SHARE = 3.0
+"""A skirt's source, once named, gets this much less time: enough to see within seconds that it has stopped."""
 _FIRST_HOPS = 40
 """At the start each band is seen whole, up to this many hops, which take an RTL-SDR about two seconds."""
 _RECHECK_SIDES = ((-1, -2), (1, 2), (-1, 1))
@@ -59,6 +62,8 @@ class Schedule:
     def __init__(self, radio: RadioInfo, tasks: Sequence[ScanTask], gains: GainControl) -> None:
         self.radio, self.gains = radio, gains
         self._progress = [_TaskProgress(task, list(task.centers_hz)) for task in tasks]
+        self._tracing = _TaskProgress(TRACE_TASK, [])
+        self._progress.insert(-1, self._tracing)
         self._urgent: deque[_Choice] = deque(maxlen=_MOST_URGENT)
         self._owners = {center_hz: progress for progress in self._progress[::-1] for center_hz in progress.centers_hz}
         self._retune_s = _RETUNE_S.get(radio.driver, _OTHER_RETUNE_S)
@@ -77,8 +82,9 @@ class Schedule:
 
     def next_dwell(self, now_s: float, primary: bool, secondary: bool, alert_open: bool) -> Dwell:
         """Choose the next dwell, from the primary tasks, from the others, or from both."""
-        allowed = [progress for progress in self._progress if (primary if progress.task.primary else secondary)]
-        progress, center_hz, most_gain_db = self._choose(allowed or self._progress, now_s)
+        active = [progress for progress in self._progress if progress.centers_hz]
+        allowed = [progress for progress in active if (primary if progress.task.primary else secondary)]
+        progress, center_hz, most_gain_db = self._choose(allowed or active, now_s)
         task = progress.task
         favoured = progress.focus_hz or (alert_open and task.shows_cause)
         progress.used += (task.dwell_s + self._retune_s) / (task.weight * (_FOCUS_WEIGHT if favoured else 1))
@@ -156,6 +162,14 @@ class Schedule:
                 progress.centers_hz[index] = moved_hz
                 self._owners[moved_hz] = progress
                 progress.focus_hz = progress.second_hz = None
+
+    def trace(self, block: LicensedBlock | None, named: bool) -> None:
+        """Dwell on a block and the skirt below it, if the radio is wide enough, or stop doing so."""
+        center_hz = trace_center_hz(self.radio, block) if block else None
+        self._tracing.centers_hz = [center_hz] if center_hz else []
+        self._tracing.task = dataclasses.replace(TRACE_TASK, weight=TRACE_TASK.weight / (_NAMED_SHARE if named else 1))
+        if center_hz:
+            self._owners[center_hz] = self._tracing
 
     def recheck(self, frequency_hz: float) -> None:
         """Measure a frequency at two new tunings, the second at a lower gain, unless urgent dwells are waiting."""

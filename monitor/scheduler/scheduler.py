@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from masks import LicensedBlock
 from monitor.analysis.measure.grid import TuningOptions
 from monitor.calibration.chain import ReceiveChain
 from monitor.config.station import Radio, Station
@@ -82,7 +83,9 @@ class ScanScheduler:
             # The dwells of the other tasks are too short to judge a channel.
             channels = () if task is None else (task.channel,) if task.channel else task.evidence_channels
         ppm = self._settings_of(schedule.radio).ppm
-        return TuningOptions(channels, ppm, self.reference_gain_db, live=True, hop=hop)
+        traces, gains_db = bool(hop and task and task.traces), schedule.radio.gains_db
+        highest_gain = len(gains_db) > 1 and (tuning.gain_db or 0) >= gains_db[-1]
+        return TuningOptions(channels, ppm, self.reference_gain_db, True, hop, traces, highest_gain)
 
     @contextmanager
     def holding(self, radio: str) -> Iterator[ScheduledRadio]:
@@ -99,6 +102,12 @@ class ScanScheduler:
         with self._lock:
             if self._asked_s:
                 self._schedules[self._scanning_radios()[-1].name].recheck(frequency_hz)
+
+    def trace(self, block: LicensedBlock | None, named: bool) -> None:
+        """Have the radios look for a skirt's source at this block, or nowhere. Once it is `named`, less often."""
+        with self._lock:
+            for schedule in self._schedules.values():
+                schedule.trace(block, named)
 
     def _settings_of(self, radio: RadioInfo) -> Radio:
         return self._station.radios[radio.index] if radio.index < len(self._station.radios) else Radio()

@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from masks import blocks
+from masks import LicensedBlock, blocks
 from masks.bandplan import channel_edges, channels, licensed_ranges, occupied_edges, television_edge_hz
 from monitor.config.station import Station
 from monitor.records.steering import RadioInfo
+from monitor.units import overlaps
 
 LONG_DWELL_S = 0.25
 """This is long enough for a DVB-T2 frame, and to catch a burst that comes five times a second."""
@@ -26,12 +27,17 @@ _HOP_FILL = 0.95
 """Hops overlap by the rest of their flat parts, so that the offset below leaves no gap between them."""
 _OFF_RASTER = 0.0113
 """Centres are moved by this odd share of the rate. Carriers sit on round frequencies, so the DC spike misses them."""
-_CLEAR_OF_NEIGHBOURS_HZ = 1.5e6
-"""A wide radio tunes this far above a channel's centre, so that its IQ image comes from above and not from the
-channel below."""
+_BESIDE_CENTRE_HZ = 1.5e6
+"""A wide radio tunes this far above a channel's centre or, where an uplink would fold onto the channel, below it.
+
+At 20 MS/s no tuning keeps the uplinks off channel 48, but the lower one has the filter take 9 dB more off them. Going
+further would trade that for the multiplex on channel 46.
+"""
 _ABOVE_EDGE_HZ = 3.5e6
 """A wide radio tuned this far above 694 MHz sees the top of channel 48 and the lowest uplink together, with the
 uplink's IQ image below what is judged."""
+_BESIDE_BLOCK_HZ = 1e6
+"""The width in which a carrier's shoulder is measured, and a skirt is compared between tunings."""
 
 
 class WatchedRange(NamedTuple):
@@ -59,6 +65,12 @@ class ScanTask:
     """It can show where a disturbance comes from."""
     evidence_channels: tuple[int, ...] = ()
     """It sees a little of these channels: enough to add evidence, but not to find a threat or to clear one."""
+    traces: bool = False
+    """It follows a disturbance's skirt towards its source."""
+
+
+TRACE_TASK = ScanTask(0, 0, (), LONG_DWELL_S, _EDGE_WEIGHT, primary=True, shows_cause=True, traces=True)
+"""It has a centre only while there is a skirt to follow."""
 
 
 def watched_ranges(station: Station) -> list[WatchedRange]:
@@ -112,6 +124,19 @@ def second_center_hz(radio: RadioInfo, center_hz: float, towards_hz: float) -> f
     return float(round(second_hz, -3))
 
 
+def trace_center_hz(radio: RadioInfo, block: LicensedBlock) -> float | None:
+    """Return a centre that shows both edges of a block and the skirt below it, or None if the radio is too narrow.
+
+    It is as low as that allows, so that the filter takes the most off any uplink that folds onto the skirt.
+    """
+    half_hz, off_raster_hz = radio.flat * radio.rate_hz / 2, _OFF_RASTER * radio.rate_hz
+    center_hz = min(block.high_hz + _BESIDE_BLOCK_HZ - half_hz, block.low_hz + _BESIDE_BLOCK_HZ) + off_raster_hz
+    wide_enough = (
+        center_hz - half_hz < block.low_hz - 3 * _BESIDE_BLOCK_HZ and center_hz + radio.rate_hz / 2 > block.high_hz
+    )
+    return float(round(center_hz, -3)) if wide_enough and radio.low_hz <= center_hz <= radio.high_hz else None
+
+
 def _hop_width_hz(radio: RadioInfo) -> float:
     return radio.flat * radio.rate_hz * _HOP_FILL
 
@@ -125,7 +150,10 @@ def _channel_task(radio: RadioInfo, number: int, weight: float) -> ScanTask:
     low_hz, high_hz = occupied_edges(number)
     spare_hz = (_hop_width_hz(radio) - (high_hz - low_hz)) / 2
     if spare_hz > 0:
-        offset_hz = min(spare_hz, _CLEAR_OF_NEIGHBOURS_HZ + _OFF_RASTER * radio.rate_hz)
+        offset_hz = min(spare_hz, _BESIDE_CENTRE_HZ + _OFF_RASTER * radio.rate_hz)
+        folded = low_hz + radio.rate_hz, high_hz + radio.rate_hz
+        if any(overlaps(folded, (each.low_hz, each.high_hz)) for each in blocks() if each.link == "uplink"):
+            offset_hz = -min(spare_hz, _BESIDE_CENTRE_HZ - _OFF_RASTER * radio.rate_hz)
         centers_hz: tuple[float, ...] = (float(round((low_hz + high_hz) / 2 + offset_hz, -3)),)
     else:
         # Leakage is strongest at the top, so that slice comes up twice as often.

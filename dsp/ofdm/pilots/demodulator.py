@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from dsp import fft
 from dsp.compiling import kernel
+from dsp.iq_image import LARGEST_IMAGE
 from dsp.ofdm.channel_samples import TINY, ChannelSamples, Complexes, Flags, Floats, Indices, phasors
 from dsp.ofdm.mode import OfdmMode
 
@@ -24,8 +25,6 @@ _BETA = math.pi * _TAPS * (1 - 0.5 / _PADDING)
 """The kernel's shape, which puts the end of its main lobe on the nearest alias of the samples."""
 _IMAGE_SAMPLES, _IMAGE_PIECES = 2**19, 256
 """The samples from which the IQ image is estimated, and in how many pieces. They leave an image of -63 dBc."""
-_LARGEST_IMAGE = 0.1
-"""-20 dBc. What looks like more is a signal that is symmetric about the centre."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -43,6 +42,9 @@ class Demodulator:
     taper: float
     """The length of the window's raised-cosine edges, which keep signals beside the channel out of it."""
     image: complex = 0j
+    """The IQ image's coefficient over the whole span."""
+    image_by_cell: Complexes | None = None
+    """That in equal cells across the span, where a strong signal at the mirror frequency shows it, and else NaN."""
 
     @property
     def useful_s(self) -> float:
@@ -64,7 +66,9 @@ class Demodulator:
         middles = self.middles[symbols]
         nearest = np.rint(middles)
         frequencies = self.frequencies[symbols, None] + carriers / self.lag
-        out = np.empty(frequencies.shape, np.complex64)
+        left = self._image_left(frequencies)
+        read = frequencies if left is None else np.hstack([frequencies, -frequencies])
+        out = np.empty(read.shape, np.complex64)
         source, target = fft.buffer(size), fft.buffer(size)
         _transform(
             self.frame.samples,
@@ -74,13 +78,23 @@ class Demodulator:
             *fft.plan(size),
             source,
             target,
-            (frequencies + 0.5) * size,
+            (read + 0.5) * size,
             _kernel_table(),
             out.view(np.float32),
         )
+        if left is not None:
+            out = out[:, : left.shape[1]] - left * out[:, left.shape[1] :].conj()
         turns = frequencies * (middles - nearest)[:, None] - carriers * (1 - float(self.ofdm_mode.guard)) / 2
         out *= phasors((turns - np.rint(turns)) * (2 * np.pi))
         return out
+
+    def _image_left(self, frequencies: Floats) -> NDArray[np.complex64] | None:
+        """Return the coefficient of the image that `image` leaves at each frequency, or None if none is known."""
+        if self.image_by_cell is None:
+            return None
+        left = np.nan_to_num(self.image_by_cell - self.image).astype(np.complex64)
+        left = left[np.clip((frequencies + 0.5) * left.size, 0, left.size - 1).astype(np.int64)]
+        return left if left.any() else None
 
     def _window(self, size: int, half: int) -> NDArray[np.float32]:
         """Return the weights of the 2 `half` samples around a window's middle.
@@ -107,7 +121,7 @@ def iq_image(frame: ChannelSamples) -> complex:
     values = pieces.astype(np.float32).view(np.complex64).ravel()
     values -= np.complex64(frame.dc)
     image = complex(values @ values) / (2 * float(np.vdot(values, values).real) + TINY)
-    return image * min(1.0, _LARGEST_IMAGE / (abs(image) + TINY))
+    return image * min(1.0, LARGEST_IMAGE / (abs(image) + TINY))
 
 
 def _fft_size(least: float) -> int:

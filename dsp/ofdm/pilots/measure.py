@@ -54,15 +54,17 @@ def measure_pilots(
     centre_hz: float,
     lines_hz: Floats | None = None,
     span_s: tuple[float, float] = (0.0, math.inf),
+    image: Complexes | None = None,
 ) -> PilotReading | None:
     """Measure the multiplex from `low_hz` to `high_hz`, or return None where no pilots lock in this OFDM mode.
 
     `centre_hz` is the channel's nominal centre, and `lines_hz` ([line, 2]) holds ranges to leave out. The reading has
     the symbols whose middles lie in `span_s`, timed from its start. The other samples only give them neighbours.
+    `image` is as `Demodulator.image_by_cell`.
     """
     frame = open_frame(samples, rate_hz, low_hz, high_hz)
     lines_hz = np.array([(-_DC_HZ, _DC_HZ), *(() if lines_hz is None else lines_hz)])
-    lock = lock_pilots(frame, ofdm_mode, centre_hz, lines_hz) if frame else None
+    lock = lock_pilots(frame, ofdm_mode, centre_hz, lines_hz, image) if frame else None
     if frame is None or lock is None:
         return None
     combs, symbols, tps = lock.combs, np.arange(lock.phases.size), np.zeros(0, np.int64)

@@ -12,6 +12,8 @@ from dsp.statistics import runs
 
 _NARROW_RATIO = 6.0
 """A narrow interferer's median over time, over that beside it. Noise does so on 1 pilot in 1e8, over 16 symbols."""
+_STEADY_RATIO = 0.15
+"""Its lower quartile over its mean. Noise on a single pilot gives 0.29. Bursts, which spoil their neighbours too, less."""
 _TONE_RATIO = 16.0
 """One pilot's error over the mean of the others in its symbol. Noise reaches it on 1 pilot in 1e7."""
 _TONE_SHARE = 0.7
@@ -63,6 +65,19 @@ def pilot_residual(
     order = np.argsort(combs.carriers.ravel())
     narrow = np.zeros(usable.size, np.bool_)
     narrow[order] = line_powers((steady * usable).ravel()[order], combs.pattern.shift / useful_s, _NARROW_RATIO) > 0
+    for first, stop in runs(narrow[order]).tolist():
+        line = np.zeros(usable.size, np.bool_)
+        line[order[first:stop]] = True
+        powers = (errors * line.reshape(usable.shape)[phases]).sum(axis=1)
+        own = np.concatenate(
+            [
+                powers[g] * each.own_shares(powers[g] + TINY)
+                for g, each in zip(groups, predictions, strict=True)
+                if powers[g].any()
+            ]
+            or [powers]
+        )
+        narrow[line] = quantile(own, 0.25) > _STEADY_RATIO * own.mean()
     apart = usable & narrow.reshape(usable.shape)
     usable = usable & ~apart
     shares = (usable / np.maximum(usable.sum(axis=1, keepdims=True), 1)).astype(np.float32)[phases]

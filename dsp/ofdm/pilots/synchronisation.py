@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsp.ofdm.alignment import first_lag
-from dsp.ofdm.channel_samples import TINY, ChannelSamples, Flags, Floats, Indices
+from dsp.ofdm.channel_samples import TINY, ChannelSamples, Complexes, Flags, Floats, Indices
 from dsp.ofdm.mode import P1_S, OfdmMode
 from dsp.ofdm.p1 import p1_seen, with_p1_placed
 from dsp.ofdm.pilot_patterns import p2_symbols
@@ -52,7 +52,9 @@ class PilotLock:
     """As they were found before the FFT window was placed."""
 
 
-def lock_pilots(frame: ChannelSamples, ofdm_mode: OfdmMode, centre_hz: float, lines_hz: Floats) -> PilotLock | None:
+def lock_pilots(
+    frame: ChannelSamples, ofdm_mode: OfdmMode, centre_hz: float, lines_hz: Floats, image: Complexes | None = None
+) -> PilotLock | None:
     """Find the symbols and their pilots, or return None. `lines_hz` ([line, 2]) holds ranges to leave out."""
     if (scores := prefix_scores(frame, ofdm_mode)) is None:
         return None
@@ -68,7 +70,7 @@ def lock_pilots(frame: ChannelSamples, ofdm_mode: OfdmMode, centre_hz: float, li
     starts = timing.starts_s * frame.rate_hz
     frequencies = carrier_frequencies(frame, ofdm_mode, lag, starts, middle)
     taper = _taper(frame, ofdm_mode.guard_s)
-    rough = Demodulator(frame, ofdm_mode, lag, starts, frequencies, taper, iq_image(frame))
+    rough = Demodulator(frame, ofdm_mode, lag, starts, frequencies, taper, iq_image(frame), image)
     # Lost samples or a long burst can spoil one try.
     tries = (probed, probed[probed.size // 2 :]) if probed.size >= 2 * _FEWEST_SYMBOLS else (probed,)
     t2 = ofdm_mode.t2_only or p1_seen(frame, ofdm_mode, timing)
@@ -88,7 +90,7 @@ def lock_pilots(frame: ChannelSamples, ofdm_mode: OfdmMode, centre_hz: float, li
     starts = (timing.starts_s + window_s) * frame.rate_hz
     frequencies = carrier_frequencies(frame, ofdm_mode, lag, starts, middle) - found.carrier / lag
     taper = _taper(frame, ofdm_mode.guard_s - paths.spread_s)
-    demodulator = Demodulator(frame, ofdm_mode, lag, starts, frequencies, taper, rough.image)
+    demodulator = Demodulator(frame, ofdm_mode, lag, starts, frequencies, taper, rough.image, image)
 
     gaps_s = np.diff(timing.starts_s, prepend=0) * nominal / lag - ofdm_mode.symbol_s
     after_p1 = timing.jumped & (np.abs(gaps_s - P1_S) < STEP_S / 2) & found.t2

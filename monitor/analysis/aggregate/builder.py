@@ -51,12 +51,12 @@ class ResultBuilder:
         """Begin the next interval."""
         self.interval = IntervalAccumulator(start_s, self._channels, self._masks, self._bands)
 
-    def result(self, duration_s: float, alert_features: Callable[[int], CauseFeatures | None]) -> Result:
-        """Judge the interval. `alert_features` gives all the evidence that a channel's open alert has gathered."""
+    def result(self, duration_s: float, alert_features: Callable[[int], Sequence[CauseFeatures]]) -> Result:
+        """Judge the interval. `alert_features` gives all the evidence that a channel's open alerts have gathered."""
         interval, health = self.interval, self._health
         for number, channel in interval.channels.items():
             if channel.worst and channel.worst.reading.state != "unknown":
-                self.coincidences[number].add(channel.worst.threat, interval.blocks_in_use())
+                self.coincidences[number].add(channel.worst.threat, interval.block_densities)
         self.unconfirmed_hz = []
         masks = [self._mask(index) for index in range(len(self._masks))]
         return replace(

@@ -36,6 +36,8 @@ class IntervalAccumulator:
         self.clipped_steps: Counter[str] = Counter()
         self.gains_db: dict[str, float | None] = {}
         """These last three are kept by the radio's name."""
+        self.block_densities: dict[LicensedBlock, float] = {}
+        """The highest power per Hz of a carrier in each block that was in view, which is zero if it had none."""
         self._occupancy = OccupancyCounter()
         self._block_peaks: dict[Subject, float] = {}
 
@@ -59,15 +61,11 @@ class IntervalAccumulator:
             self._add_activity(activity)
 
     def _add_activity(self, activity: BlockActivity) -> None:
-        block = activity.block
+        block, density = activity.block, activity.peak * activity.carrier / (activity.part[1] - activity.part[0])
+        self.block_densities[block] = max(density, self.block_densities.get(block, 0.0))
         self._occupancy.count(block, int(activity.on.sum()) * activity.carrier, activity.steps)
         if activity.carrier and activity.part[1] - activity.part[0] > _WHOLE_BLOCK * (block.high_hz - block.low_hz):
             self._block_peaks[block] = max(activity.peak, self._block_peaks.get(block, 0.0))
-
-    def blocks_in_use(self) -> dict[LicensedBlock, bool]:
-        """Tell for each block that was in view whether it had a carrier."""
-        blocks = (subject for subject in self._occupancy.subjects if isinstance(subject, LicensedBlock))
-        return {block: bool(self._occupancy.occupied(block)) for block in blocks}
 
     def occupancy(self) -> tuple[Occupancy, ...]:
         """List the channels and blocks that were in view, from the lowest frequency up."""

@@ -8,6 +8,7 @@ from masks import LicensedBlock
 from masks.bandplan import channel_edges
 from monitor.analysis.alerts.summary import breach_summary, threat_summary
 from monitor.analysis.dtt.accumulator import ChannelAccumulator
+from monitor.analysis.dtt.cause_features import CauseFeatures
 from monitor.analysis.dtt.observation import ChannelObservation
 from monitor.records.readings import ChannelReading, MaskReading, Spectrum, WindowReading
 from monitor.records.results import Alert
@@ -82,25 +83,28 @@ def _as_threat(alert: Alert, reading: ChannelReading) -> Alert:
 
 
 class ThreatEpisode(Episode):
-    """A threat to one channel, seen in IQ."""
+    """One disturbance of one channel, seen in IQ."""
 
     def __init__(self, channel: int, start_s: float, hold_s: float) -> None:
         super().__init__(start_s, hold_s)
-        self.accumulator = ChannelAccumulator(channel)
+        self.features = CauseFeatures()
+        self.accumulator = ChannelAccumulator(channel, self.features)
         self.coinciding_block: LicensedBlock | None = None
         """The uplink whose use has gone with the channel's disturbances over many dwells, if one has."""
         self._bursts: list[tuple[float, float]] = []
         self._calm: list[ChannelObservation] = []
 
-    def add(self, observation: ChannelObservation) -> bool:
-        """Take in an observation, threat or not, and tell whether it is the worst yet."""
+    def add_absence(self, observation: ChannelObservation) -> None:
+        """Take in an observation that does not show this disturbance, though it may show another."""
+        worst = self.accumulator.worst
+        if worst and observation.reading.state != "unknown" and overlaps(observation.part, worst.part):
+            self.calm_s = max(self.calm_s, observation.end_s)
         if not observation.threat:
-            worst = self.accumulator.worst
-            if worst and observation.reading.state != "unknown" and overlaps(observation.part, worst.part):
-                self.calm_s = max(self.calm_s, observation.end_s)
             # A calm observation counts towards the duty only if the disturbance comes back.
             self._calm = [*self._calm[-_BURSTS_KEPT:], observation]
-            return False
+
+    def add(self, observation: ChannelObservation) -> bool:
+        """Take in an observation of this disturbance, and tell whether it is the worst yet."""
         for earlier in self._calm:
             self.accumulator.add(earlier)
         self._calm = []
@@ -114,7 +118,7 @@ class ThreatEpisode(Episode):
         return self.accumulator.worst is observation
 
     def describe(self, alert: Alert) -> Alert:
-        reading = self.accumulator.reading(max(self.end_s - self.start_s, _SHORTEST_S), None, self.coinciding_block)
+        reading = self.accumulator.reading(max(self.end_s - self.start_s, _SHORTEST_S), (), self.coinciding_block)
         bursts = tuple((start_s - self.start_s, end_s - start_s) for start_s, end_s in self._bursts)
         return replace(_as_threat(alert, reading), bursts=bursts)
 

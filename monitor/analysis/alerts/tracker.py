@@ -14,6 +14,7 @@ from monitor.analysis.alerts.episodes import (
     ThreatEpisode,
 )
 from monitor.analysis.alerts.ids import IdScheme, random_id
+from monitor.analysis.dtt.cause import Nature, closest, nature_of
 from monitor.analysis.dtt.cause_features import CauseFeatures
 from monitor.analysis.dtt.observation import ChannelObservation
 from monitor.analysis.stitch import SpectrumSegment
@@ -29,6 +30,10 @@ _LONE_BURST_S = 1.0
 _HOLD_GAPS = 3
 _LONGEST_HOLD_S = 60.0
 """After two lone bursts the hold is three times their gap, up to the time after which an unseen subject is given up."""
+_GOING_ON_S = 1.0
+"""A disturbance is still going on if its channel has not been seen calm for this long, which is about one revisit."""
+_MOST_PER_CHANNEL = 8
+"""It bounds the alerts that a signal which hops about could open. A channel holds about as many microphones."""
 _HOLD_INTERVALS = 2.5
 """In a slow log of sweeps, two sweeps without the threat do not end its alert, and a third does."""
 
@@ -43,7 +48,7 @@ class _OpenAlert:
 
 
 class AlertTracker:
-    """At most one alert is open for each channel, transmitter and fault. Methods yield what they open or close."""
+    """One alert is open for each disturbance, transmitter and fault. Methods yield what they open or close."""
 
     def __init__(self, result: Result, time: StreamTime, hold_s: float, ids: IdScheme = random_id) -> None:
         """Every alert takes its station, origin, level unit and calibration from `result`."""
@@ -60,32 +65,63 @@ class AlertTracker:
         """For each channel with an open alert, how much lower its threshold now is."""
         return {held.opened.channel: HYSTERESIS_DB for held in self._open.values() if held.opened.channel}
 
-    def features(self, channel: int) -> CauseFeatures | None:
-        """Return the evidence on the cause that a channel's open alert has gathered."""
-        episode = self._episode(channel)
-        return episode.accumulator.features if isinstance(episode, ThreatEpisode) else None
+    def features(self, channel: int) -> list[CauseFeatures]:
+        """Return the evidence that each of a channel's open alerts has gathered on its cause."""
+        return [episode.features for episode in self._threats(channel).values()]
 
     def note_coincidence(self, channel: int, block: LicensedBlock | None) -> None:
-        """Tell a channel's open alert which uplink, if any, has coincided with it over many dwells."""
-        if isinstance(episode := self._episode(channel), ThreatEpisode):
+        """Tell a channel's open alerts which uplink, if any, has coincided with its disturbances over many dwells."""
+        for episode in self._threats(channel).values():
             episode.coinciding_block = block
+
+    def traced(self) -> list[CauseFeatures]:
+        """Return the evidence on each disturbance that is going on, may be a terminal's, and has a skirt to follow."""
+        return [
+            episode.features
+            for held in self._open.values()
+            if isinstance(episode := held.episode, ThreatEpisode)
+            and max(episode.calm_s, self._time.now_s - _LONE_BURST_S) - episode.end_s < _GOING_ON_S
+            and episode.features.candidate
+            and nature_of(episode.accumulator.channel, episode.features) in (Nature.MOBILE, Nature.UNDETERMINED)
+        ]
 
     def see_observations(
         self, observations: Sequence[ChannelObservation], segment: SpectrumSegment | None
     ) -> Iterator[Alert]:
         """Take in what one frame shows of the channels. `segment` is that frame's spectrum."""
         for channel in dict.fromkeys(observation.reading.channel for observation in observations):
-            own = [observation for observation in observations if observation.reading.channel == channel]
-            threats = [observation for observation in own if observation.threat]
-            episode = self._episode(channel)
-            if episode is None and threats:
-                start_s = threats[0].bursts[0][0]
-                episode = ThreatEpisode(channel, start_s, self._hold_after(channel, start_s))
-            if isinstance(episode, ThreatEpisode):
-                worse = [episode.add(observation) for observation in own]
-                if any(worse) and segment:
-                    episode.spectrum = segment.spectrum()
-                yield from self._announce(channel, episode)
+            episodes, last_frame_s = self._threats(channel), dict[Hashable, float]()
+            for observation in (each for each in observations if each.reading.channel == channel):
+                for threat in observation.threats:
+                    # Disturbances that one frame has told apart never share an alert.
+                    free = {key: each for key, each in episodes.items() if last_frame_s.get(key) != threat.start_s}
+                    key = self._key_of(threat, free) or self._new_key(threat, episodes)
+                    last_frame_s[key] = threat.start_s
+                    if episodes[key].add(threat) and segment:
+                        episodes[key].spectrum = segment.spectrum()
+                for key, episode in episodes.items():
+                    if last_frame_s.get(key) != observation.start_s:
+                        episode.add_absence(observation)
+            for key, episode in episodes.items():
+                yield from self._announce(key, episode)
+
+    def _threats(self, channel: int) -> dict[Hashable, ThreatEpisode]:
+        episodes = ((key, held.episode) for key, held in self._open.items() if held.opened.channel == channel)
+        return {key: episode for key, episode in episodes if isinstance(episode, ThreatEpisode)}
+
+    def _key_of(self, threat: ChannelObservation, episodes: dict[Hashable, ThreatEpisode]) -> Hashable | None:
+        """Return the key of the episode that a threat goes on with. Past the most alerts, any will do."""
+        known = [episode.features for episode in episodes.values()]
+        same = closest(threat.reading.channel, known, threat.features or CauseFeatures())
+        last = next(reversed(episodes)) if len(episodes) >= _MOST_PER_CHANNEL else None
+        return next((key for key, episode in episodes.items() if episode.features is same), last)
+
+    def _new_key(self, threat: ChannelObservation, episodes: dict[Hashable, ThreatEpisode]) -> Hashable:
+        """Begin an episode. The key of a channel's first is its number alone, which stored ids rest on."""
+        channel, start_s = threat.reading.channel, threat.bursts[0][0]
+        key = next(each for each in (channel, *((channel, n) for n in range(len(episodes)))) if each not in episodes)
+        episodes[key] = ThreatEpisode(channel, start_s, self._hold_after(key, start_s))
+        return key
 
     def see_sweeps(
         self, threats: Sequence[ChannelReading], start_s: float, duration_s: float, spectrum: Spectrum | None

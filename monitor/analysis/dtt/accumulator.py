@@ -3,13 +3,14 @@
 import dataclasses
 import math
 from collections import deque
+from collections.abc import Sequence
 
 import numpy as np
 
 from dsp.bands import integrate
 from masks import LicensedBlock
 from masks.bandplan import occupied_edges
-from monitor.analysis.dtt.cause import diagnose
+from monitor.analysis.dtt.cause import closest, diagnose
 from monitor.analysis.dtt.cause_features import CauseFeatures
 from monitor.analysis.dtt.observation import ChannelObservation, SymbolCnir
 from monitor.analysis.dtt.reference_receiver import WHOLE_CHANNEL
@@ -23,6 +24,8 @@ _HISTOGRAM_DB = (-30.0, 90.0, 0.02)
 _TRACE_POINTS = 2048
 _FINEST_TRACE_S = 0.004
 _RESIDUAL_CELLS = 32
+_DISTURBANCES_KEPT = 16
+"""It bounds the memory for a long file. The worst one's evidence is kept in any case."""
 
 
 def _rank(observation: ChannelObservation) -> tuple[int, float]:
@@ -34,10 +37,14 @@ def _rank(observation: ChannelObservation) -> tuple[int, float]:
 
 
 class ChannelAccumulator:
-    def __init__(self, channel: int) -> None:
+    def __init__(self, channel: int, features: CauseFeatures | None = None) -> None:
+        """With `features`, all observations are of one disturbance, and their evidence is added to those."""
         self.channel = channel
         self.worst: ChannelObservation | None = None
-        self.features = CauseFeatures()
+        self.features = features or CauseFeatures()
+        """The evidence on the disturbance that was worst."""
+        self._known = [features] if features else []
+        self._single = features is not None
         self.warnings: dict[str, Message] = {}
         """The latest of each kind, by its code."""
         self._blind: ChannelObservation | None = None
@@ -61,8 +68,7 @@ class ChannelAccumulator:
         self._parts.add(observation.part)
         self._duty_s += (reading.duty or 0.0) * observation.duration_s
         self._level += (0.0 if reading.level_db is None else from_db(reading.level_db)) * observation.duration_s
-        if observation.features:
-            self.features.add(observation.features)
+        self._add_evidence(observation)
         weak = reading.cause == "weak_signal" and reading.state == "harmed"
         for start_s, end_s in ((observation.start_s, observation.end_s),) if weak else observation.bursts:
             # A disturbed second begins with its first burst.
@@ -83,10 +89,21 @@ class ChannelAccumulator:
         if reading.ppm is not None:
             self._ppm.append(reading.ppm)
 
+    def _add_evidence(self, observation: ChannelObservation) -> None:
+        """Add each disturbance's features to those of the same in earlier frames."""
+        free = list(self._known)
+        for new in (threat.features for threat in observation.threats if threat.features):
+            if (known := self.features if self._single else closest(self.channel, free, new)) is None:
+                self._known = [*self._known[-_DISTURBANCES_KEPT:], known := CauseFeatures()]
+            free = [each for each in free if each is not known]
+            known.add(new)
+            if observation is self.worst and new is observation.features:
+                self.features = known
+
     def reading(
-        self, duration_s: float, earlier: CauseFeatures | None = None, coinciding: LicensedBlock | None = None
+        self, duration_s: float, earlier: Sequence[CauseFeatures] = (), coinciding: LicensedBlock | None = None
     ) -> ChannelReading:
-        """`earlier` holds the features of an alert that is still open, those of this accumulator included."""
+        """`earlier` holds the features of the alerts that are still open, those of this accumulator included."""
         worst = self.worst
         if worst is None:
             return ChannelReading(self.channel, "unknown", ChannelReason.NOT_IN_VIEW())
@@ -96,7 +113,7 @@ class ChannelAccumulator:
         if not self._seen_s:
             return reading
         if worst.threat and reading.cause is None:
-            found = diagnose(self.channel, earlier or self.features, coinciding)
+            found = diagnose(self.channel, closest(self.channel, earlier, self.features) or self.features, coinciding)
             evidence = found.evidence + reading.evidence
             reading = dataclasses.replace(reading, cause=found.cause, evidence=evidence, suspect=found.suspect)
         if self._symbols and self._on_air and reading.on_air is not False:

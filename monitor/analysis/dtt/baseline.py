@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from monitor.analysis.noise_floor import forgetting
 from monitor.records.samples import Tuning
 
-_RISEN = 2.0
+RISEN = 2.0
+"""3 dB: what has come under the multiplex is then as strong as the noise that was there."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,7 +17,7 @@ class _ResidualLevel:
 
     def risen_from(self, best: "_ResidualLevel") -> bool:
         """Both, since a fade lowers only the ratio, and more gain in the radio raises only the level."""
-        return self.residual > _RISEN * best.residual and self.cn < best.cn / _RISEN
+        return self.residual > RISEN * best.residual and self.cn < best.cn / RISEN
 
 
 class ResidualBaseline:

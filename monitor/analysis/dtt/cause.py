@@ -1,17 +1,43 @@
 """A disturbance's cause follows from its features. A block is named only on evidence, and only as a suspect."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 
+from dsp.statistics import gamma_quantile
 from masks import LicensedBlock
 from masks.bandplan import channels, television_edge_hz
-from monitor.analysis.dtt.cause_features import CauseFeatures
+from monitor.analysis.dtt.cause_features import CauseFeatures, Trait
+from monitor.analysis.dtt.shape import NARROW_HZ
 from monitor.records.readings import Cause, Suspect
 from monitor.text.codes.dtt import ChannelEvidence
+from monitor.text.codes.remedies import Remedy
 from monitor.text.message import Message
 
-_MOSTLY = 0.85
-_BY_CHANCE = 2e-3
-_SHORTEST_DUTY = 0.02
+_SUBFRAME_SIGMAS = 3.1
+"""Bursts at random times pass for a network's in one of a thousand tests."""
+_SKIRT_SLOPE_DB_MHZ = 1.0
+"""An amplifier's far skirt is impulsive too, but falls by 1.5 dB per MHz or more. Impulses are flat over tens of MHz."""
+
+
+class Nature(Enum):
+    """What a disturbance has been shown to be."""
+
+    MOBILE = auto()
+    OVERLOAD = auto()
+    LINE = auto()
+    IMPULSES = auto()
+    MULTIPLEX = auto()
+    WITHIN_BAND = auto()
+    """Nothing of it is seen above the television band. It may be either of the two before."""
+    UNDETERMINED = auto()
+
+
+_CAUSES: dict[Nature, Cause] = {
+    Nature.MOBILE: "out_of_block",
+    Nature.OVERLOAD: "overload",
+    Nature.UNDETERMINED: "undetermined",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,59 +48,109 @@ class CauseDiagnosis:
 
 
 def diagnose(channel: int, features: CauseFeatures, coinciding: LicensedBlock | None = None) -> CauseDiagnosis:
-    votes, edge_hz = features.votes, television_edge_hz()
-    narrow = votes["narrow"] > votes["wide"]
-    bursty = votes["bursty"] > votes["steady"] / 2
-    rising = votes["rising"] > votes["level"]
-    through = votes["through"] > votes["stopped"]
-    stopped = votes["stopped"] > 0 and not through
-    climbing = through and votes["climbing"] > votes["through"] / 2
-    slope_db_per_mhz = features.slope_sum_db_mhz / max(1, votes["rising"])
+    """Give the cause and the suspect. `coinciding` is the uplink whose use has gone with it over many dwells."""
+    nature, evidence = nature_of(channel, features), _evidence(features)
+    cause = _CAUSES.get(nature, "other_interference")
+    if nature is Nature.MOBILE and (block := features.source):
+        beside = block in features.beside_channel
+        link = ChannelEvidence.FOLLOWS_UPLINK if beside else ChannelEvidence.SKIRT_LEADS_TO_UPLINK
+        evidence.append(link(block_hz=(block.low_hz, block.high_hz), holder=block.holder))
+        return CauseDiagnosis(cause, tuple(evidence), _suspect(block, same_capture=beside))
+    if nature is Nature.MOBILE and any(each.explains for each in features.uplinks.values()):
+        evidence.append(ChannelEvidence.FOLLOWS_SEVERAL_UPLINKS())
+    elif nature is Nature.MOBILE and features.uplinks and all(each.cleared for each in features.uplinks.values()):
+        evidence.append(ChannelEvidence.NO_CARRIER_IN_VIEW(top_hz=max(block.high_hz for block in features.uplinks)))
+    elif coinciding and not features.uplinks and _may_be_mobile(nature, features):
+        block_hz = coinciding.low_hz, coinciding.high_hz
+        evidence.append(ChannelEvidence.COINCIDES_WITH_UPLINK(block_hz=block_hz, holder=coinciding.holder))
+        return CauseDiagnosis("out_of_block", tuple(evidence), _suspect(coinciding, same_capture=False))
+    return CauseDiagnosis(cause, tuple(evidence))
+
+
+def nature_of(channel: int, features: CauseFeatures) -> Nature:
+    """Weigh the evidence, the strongest first."""
+    traits, mostly = features.traits, features.mostly
+    narrow, bursty, rising = mostly(Trait.NARROW, Trait.WIDE), _is_bursty(features), mostly(Trait.RISING, Trait.LEVEL)
+    stops = traits[Trait.STOPS_AT_EDGE] > 0 and not mostly(Trait.THROUGH_EDGE, Trait.STOPS_AT_EDGE)
+    noise_like, top = mostly(Trait.NOISE_LIKE, Trait.IMPULSIVE), channel == channels()[-1]
+    twice_mains = 2 * traits[Trait.TWICE_MAINS] > traits[Trait.BURSTY] and not noise_like
+    if traits[Trait.OVERLOAD]:
+        return Nature.OVERLOAD
+    if traits[Trait.OWN_PREFIX]:
+        return Nature.MULTIPLEX
+    if narrow and not bursty:
+        return Nature.LINE
+    if mostly(Trait.IMPULSIVE, Trait.NOISE_LIKE) and not (rising and _slope_db_per_mhz(features) > _SKIRT_SLOPE_DB_MHZ):
+        return Nature.IMPULSES
+    if any(each.coincides for each in features.uplinks.values()):
+        return Nature.MOBILE
+    if narrow or stops:
+        return Nature.UNDETERMINED if rising or _keeps_subframes(features) and not stops else Nature.WITHIN_BAND
+    if twice_mains:
+        return Nature.UNDETERMINED
+    # A voice call has a packet every 20 ms, and so has a half-wave rectifier.
+    timed = _keeps_subframes(features) and not traits[Trait.TWICE_MAINS] and (noise_like or not traits[Trait.MAINS])
+    if 2 * traits[Trait.CLIMBING] > traits[Trait.THROUGH_EDGE] or (rising and (bursty or top)) or (timed and top):
+        return Nature.MOBILE
+    level = traits[Trait.LEVEL] and not rising and not bursty and not traits[Trait.THROUGH_EDGE]
+    return Nature.WITHIN_BAND if level and not top else Nature.UNDETERMINED
+
+
+def closest(channel: int, known: Sequence[CauseFeatures], new: CauseFeatures) -> CauseFeatures | None:
+    """Return the disturbance among those `known` that a `new` one goes on with, unless it is shown to be none of them."""
+    nature = nature_of(channel, new)
+    alike = [each for each in known if not each.superseded and not _differ(each, nature_of(channel, each), new, nature)]
+    return max(
+        alike, key=lambda each: (_is_bursty(each) == _is_bursty(new), nature_of(channel, each) is nature), default=None
+    )
+
+
+def _differ(first: CauseFeatures, first_nature: Nature, second: CauseFeatures, second_nature: Nature) -> bool:
+    natures = {first_nature, second_nature}
+    if Nature.LINE in natures:
+        return not (first.narrow_hz and second.narrow_hz and abs(first.narrow_hz - second.narrow_hz) < NARROW_HZ)
+    if Nature.OVERLOAD in natures or natures == {Nature.MOBILE, Nature.WITHIN_BAND}:
+        return len(natures) > 1
+    return len(natures - {Nature.UNDETERMINED, Nature.WITHIN_BAND}) > 1
+
+
+def _is_bursty(features: CauseFeatures) -> bool:
+    """Tell whether a third of the frames showed bursts, since a busy terminal fills some frames wholly."""
+    return 2 * features.traits[Trait.BURSTY] > features.traits[Trait.STEADY]
+
+
+def _slope_db_per_mhz(features: CauseFeatures) -> float:
+    return features.slope_sum_db_mhz / max(1, features.traits[Trait.RISING])
+
+
+def _keeps_subframes(features: CauseFeatures) -> bool:
+    frames = features.subframe_frames
+    return frames > 0 and features.subframe_score > frames * gamma_quantile(frames, _SUBFRAME_SIGMAS)
+
+
+def _may_be_mobile(nature: Nature, features: CauseFeatures) -> bool:
+    return nature is Nature.MOBILE or (nature is Nature.UNDETERMINED and features.mostly(Trait.NOISE_LIKE))
+
+
+def _evidence(features: CauseFeatures) -> list[Message]:
+    mostly, edge_hz, bursty = features.mostly, television_edge_hz(), _is_bursty(features)
+    rising, through = mostly(Trait.RISING, Trait.LEVEL), mostly(Trait.THROUGH_EDGE, Trait.STOPS_AT_EDGE)
+    mains = 2 * features.traits[Trait.TWICE_MAINS] > features.traits[Trait.BURSTY]
     facts = {
-        ChannelEvidence.NARROWBAND(): narrow,
+        ChannelEvidence.NARROWBAND(): mostly(Trait.NARROW, Trait.WIDE),
+        ChannelEvidence.UNMODULATED(remedy=Remedy.CALIBRATE_SPURS()): mostly(Trait.UNMODULATED),
         ChannelEvidence.BURSTY(): bursty,
         ChannelEvidence.STEADY(): not bursty,
-        ChannelEvidence.RISES_TOWARDS_EDGE(edge_hz=edge_hz, slope_db_per_mhz=slope_db_per_mhz): rising,
-        ChannelEvidence.LEVEL_ACROSS_CHANNEL(): votes["level"] > 0 and not rising,
+        ChannelEvidence.KEEPS_SUBFRAMES(): _keeps_subframes(features) and not mains,
+        ChannelEvidence.KEEPS_MAINS(): mains,
+        ChannelEvidence.IMPULSIVE(): mostly(Trait.IMPULSIVE, Trait.NOISE_LIKE),
+        ChannelEvidence.OWN_CYCLIC_PREFIX(): mostly(Trait.OWN_PREFIX),
+        ChannelEvidence.RISES_TOWARDS_EDGE(edge_hz=edge_hz, slope_db_per_mhz=_slope_db_per_mhz(features)): rising,
+        ChannelEvidence.LEVEL_ACROSS_CHANNEL(): mostly(Trait.LEVEL) and not rising,
         ChannelEvidence.CONTINUES_ABOVE_EDGE(edge_hz=edge_hz): through,
-        ChannelEvidence.STOPS_AT_EDGE(edge_hz=edge_hz): stopped,
+        ChannelEvidence.STOPS_AT_EDGE(edge_hz=edge_hz): mostly(Trait.STOPS_AT_EDGE) and not through,
     }
-    evidence = tuple(fact for fact, holds in facts.items() if holds)
-    following = _followed_blocks(features)
-    if len(following) == 1 and (not narrow or bursty):
-        block = following[0]
-        link = ChannelEvidence.FOLLOWS_UPLINK(block_hz=(block.low_hz, block.high_hz), holder=block.holder)
-        return CauseDiagnosis("out_of_block", (*evidence, link), _suspect(block, same_capture=True))
-    if narrow:
-        return CauseDiagnosis("other_interference", evidence)
-    if following:
-        return CauseDiagnosis("out_of_block", (*evidence, ChannelEvidence.FOLLOWS_SEVERAL_UPLINKS()))
-    near_edge = channel == channels()[-1]
-    leaks = climbing or (rising and not stopped and (bursty or near_edge))
-    if coinciding and not stopped:
-        link = ChannelEvidence.COINCIDES_WITH_UPLINK(
-            block_hz=(coinciding.low_hz, coinciding.high_hz), holder=coinciding.holder
-        )
-        cause: Cause = "out_of_block" if leaks or bursty else "undetermined"
-        return CauseDiagnosis(cause, (*evidence, link), _suspect(coinciding, same_capture=False))
-    if leaks:
-        return CauseDiagnosis("out_of_block", evidence)
-    if not rising and (stopped or (votes["level"] and not bursty and not through)):
-        return CauseDiagnosis("other_interference", evidence)
-    return CauseDiagnosis("undetermined", evidence)
-
-
-def _followed_blocks(features: CauseFeatures) -> list[LicensedBlock]:
-    """Those that were on air in nearly every disturbance, more often than their duty would give by chance."""
-    found = []
-    for block, onsets in features.onsets.items():
-        counts = [[features.together[block, disturbed, on] for on in (False, True)] for disturbed in (False, True)]
-        calm, disturbed = sum(counts[0]), sum(counts[1])
-        if calm and disturbed and counts[1][1] >= _MOSTLY * disturbed:
-            duty = max(_SHORTEST_DUTY, counts[0][1] / calm)
-            if duty < 0.8 and duty**onsets < _BY_CHANCE:
-                found.append(block)
-    return found
+    return [fact for fact, holds in facts.items() if holds]
 
 
 def _suspect(block: LicensedBlock, *, same_capture: bool) -> Suspect:

@@ -1,96 +1,119 @@
-"""The evidence on a disturbance's cause, as counts that add up over frames."""
+"""The evidence on one disturbance's cause and source, as counts that add up over frames."""
 
 from collections import Counter
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
 import numpy as np
-from numpy.typing import NDArray
 
-from dsp.statistics import runs
-from masks import LicensedBlock
-from masks.bandplan import blocks, television_edge_hz
-from monitor.analysis.block_activity import BlockActivity
-from monitor.analysis.dtt.shape import SpectralShape
+from masks import LicensedBlock, blocks
+from monitor.analysis.dtt.moments import Moments
+from monitor.analysis.dtt.skirt import Skirt
+from monitor.analysis.dtt.suspect import BlockEvidence, block_evidence, carrier_steps, uplinks_in_view
 from monitor.analysis.noise_floor import FloorEstimate
-from monitor.records.arrays import Flags, Floats
 
-_EDGE_SPAN_HZ = 1e6
+_CONTRADICTED = 8.0
+"""A named block is no longer the source once this many bursts in a row have come without it."""
+_TOO_OFTEN = 3.0
+"""A skirt that is on this much more of the time than the channel is disturbed is mostly another's."""
+
+
+class Trait(Enum):
+    """What one frame can show of a disturbance. Those in a row are opposites, and a frame may show neither."""
+
+    NARROW, WIDE = auto(), auto()
+    BURSTY, STEADY = auto(), auto()
+    RISING, LEVEL = auto(), auto()
+    THROUGH_EDGE, STOPS_AT_EDGE = auto(), auto()
+    CLIMBING = auto()
+    IMPULSIVE, NOISE_LIKE = auto(), auto()
+    TWICE_MAINS, MAINS = auto(), auto()
+    OWN_PREFIX = auto()
+    UNMODULATED = auto()
+    OVERLOAD = auto()
 
 
 @dataclass(slots=True)
 class CauseFeatures:
-    votes: Counter[str] = field(default_factory=Counter)
-    """Frames in which the disturbance was `narrow` or `wide`, `bursty` or `steady`, `rising` or `level` across the
-    channel, and `through` the band's edge or `stopped` at it."""
+    traits: Counter[Trait] = field(default_factory=Counter)
+    """The number of frames that showed each."""
     slope_sum_db_mhz: float = 0.0
-    onsets: Counter[LicensedBlock] = field(default_factory=Counter)
-    together: Counter[tuple[LicensedBlock, bool, bool]] = field(default_factory=Counter)
-    """Weighted moments by (block, disturbed, block on air)."""
+    """Over the frames in which it was rising."""
+    narrow_hz: float | None = None
+    """Where it was when it was last narrow."""
+    subframe_score: float = 0.0
+    subframe_frames: int = 0
+    """The sum of `dsp.burst_timing.subframe_score`, and the number of frames that gave one."""
+    uplinks: dict[LicensedBlock, BlockEvidence] = field(default_factory=dict)
+    beside_channel: set[LicensedBlock] = field(default_factory=set)
+    """The blocks that were in the same capture as the channel."""
+    skirt: Skirt = field(default_factory=Skirt)
+    contradicted: float = 0.0
+    """The bursts that have come without the named block's carrier since the last that came with it."""
 
     def add(self, other: "CauseFeatures") -> None:
-        self.votes.update(other.votes)
+        self.traits.update(other.traits)
         self.slope_sum_db_mhz += other.slope_sum_db_mhz
-        self.onsets.update(other.onsets)
-        self.together.update(other.together)
+        self.narrow_hz = other.narrow_hz or self.narrow_hz
+        self.subframe_score += other.subframe_score
+        self.subframe_frames += other.subframe_frames
+        self.beside_channel |= other.beside_channel
+        self.skirt.add(other.skirt)
+        for block, evidence in other.uplinks.items():
+            self._add_evidence(block, evidence)
 
-
-@dataclass(frozen=True, slots=True, eq=False)
-class SampledSymbols:
-    """The moments at which a channel was sampled. Each is a symbol or, in a vacant channel, a step."""
-
-    disturbed: Flags
-    steps: NDArray[np.int64]
-    """[any, moment]: the steps in which each was sampled."""
+    def mostly(self, trait: Trait, *opposites: Trait) -> bool:
+        """Tell whether more frames showed a trait than all its opposites."""
+        return self.traits[trait] > sum(self.traits[each] for each in opposites)
 
     @property
-    def calm(self) -> Flags:
-        """Flag the moments that are not disturbed, or all if there are none."""
-        return self.disturbed if self.disturbed.all() else ~self.disturbed
+    def source(self) -> LicensedBlock | None:
+        """Return the one block whose carrier explains the disturbance, if no other that was seen could."""
+        found = [block for block, evidence in self.uplinks.items() if evidence.explains]
+        return found[0] if len(found) == 1 else None
 
-    def flags(self, which: Flags, count: int) -> Flags:
-        """Flag those of `count` steps in which the moments `which` were sampled."""
-        found = np.zeros(count, np.bool_)
-        found[self.steps[:, which]] = True
-        return found
+    @property
+    def superseded(self) -> bool:
+        """Tell whether the named block has stopped, so that what goes on is another disturbance."""
+        return self.contradicted >= _CONTRADICTED
+
+    @property
+    def candidate(self) -> LicensedBlock | None:
+        """Return the block at which to look for the skirt's source: the one named, or the lowest not yet cleared."""
+        if not self.skirt.known or self.superseded:
+            return None
+        uplinks = (block for block in blocks() if block.link == "uplink")
+        return self.source or next((each for each in uplinks if not self.uplinks.get(each, _NONE).cleared), None)
+
+    def follow(self, estimate: FloorEstimate) -> None:
+        """Take in a frame that shows the candidate and the skirt below it, while the channel is being disturbed."""
+        block, in_view, good = self.candidate, uplinks_in_view(estimate), estimate.measurement.good
+        if block not in in_view or (disturbed := self.skirt.steps(estimate, block.low_hz)) is None:
+            return
+        # A lower block has been cleared, and its own skirt could pass for this one.
+        lower = [
+            carrier_steps(estimate, each) > 0 for each in blocks() if each.high_hz <= block.low_hz and each in in_view
+        ]
+        counted = good & ~np.any([np.zeros_like(good), *lower], axis=0)
+        in_channel = self.skirt.in_channel / float(np.median(estimate.grid.cell_gain))
+        sending, step_s = carrier_steps(estimate, block, in_channel), estimate.grid.layout.step_s
+        moments = Moments.of_steps(good, disturbed, step_s)
+        evidence = block_evidence(estimate, block, sending, moments, np.ones(int(good.sum())), counted[good])
+        if (disturbed & counted).sum() > _TOO_OFTEN * (self.skirt.duty * counted.sum() + 2):
+            # The candidate's own skirt is among them, so its carrier proves nothing, and only its absence counts.
+            evidence = BlockEvidence(disturbed=evidence.unexplained, unexplained=evidence.unexplained)
+        elif block == self.source and not evidence.disturbed:
+            self.contradicted += min(_CONTRADICTED / 4, self.skirt.duty * float(counted.sum()) / _CONTRADICTED)
+        self._add_evidence(block, evidence)
+        self.skirt.learn(estimate, disturbed & counted, sending > 0)
+
+    def _add_evidence(self, block: LicensedBlock, evidence: BlockEvidence) -> None:
+        if block == self.source and evidence.disturbed:
+            if evidence.explained < evidence.disturbed / 2:
+                self.contradicted += evidence.disturbed
+                return
+            self.contradicted = 0.0
+        self.uplinks[block] = self.uplinks.get(block, _NONE) + evidence
 
 
-def timing_features(sampled: SampledSymbols, strength: Floats, activities: list[BlockActivity]) -> CauseFeatures:
-    """`strength` is each moment's interference over what is tolerable. The worst moments weigh the most."""
-    features = CauseFeatures()
-    weights = np.where(sampled.disturbed, np.clip(strength, 1, 1e9), 1)
-    for activity in activities:
-        if activity.block.link != "uplink":
-            continue
-        on = activity.on[sampled.steps].any(axis=0) & activity.carrier
-        counts = np.bincount(2 * sampled.disturbed + on, weights, minlength=4).round().astype(int).tolist()
-        for at, count in enumerate(counts):
-            features.together[activity.block, at >= 2, bool(at % 2)] = count
-        features.onsets[activity.block] = int((runs(sampled.disturbed)[:, 0] > 0).sum())
-    return features
-
-
-def add_shape(features: CauseFeatures, estimate: FloorEstimate, sampled: SampledSymbols, shape: SpectralShape) -> None:
-    bursty, narrow = sampled.disturbed.mean() < 0.9, shape.narrow
-    edges_hz, power = shape.edges_hz, shape.power
-    features.votes.update(["bursty" if bursty else "steady", "narrow" if narrow else "wide"])
-    if not narrow and (slope := shape.slope_db_per_mhz()) is not None:
-        features.votes["rising" if slope > 0 else "level"] += 1
-        features.slope_sum_db_mhz += max(slope, 0.0)
-    grid, cells = estimate.grid, estimate.measurement.reduced.cells
-    lowest_uplink_hz = min(block.low_hz for block in blocks())
-    beyond = grid.part_of(television_edge_hz(), lowest_uplink_hz - _EDGE_SPAN_HZ / 2)
-    if not beyond or beyond[1] - beyond[0] < _EDGE_SPAN_HZ or television_edge_hz() - edges_hz[-1] > _EDGE_SPAN_HZ:
-        return
-    during = sampled.flags(sampled.disturbed, cells.shape[0])
-    rise = cells[during].mean(axis=0) - (estimate.measurement.quiet if bursty else estimate.floor)
-    weights = grid.cell_weights(beyond)
-    beyond_density = float(np.median(rise[weights > 0])) / grid.cell_hz
-    top = edges_hz[1:] > edges_hz[-1] - _EDGE_SPAN_HZ
-    top_density = float(power[top].sum() / np.diff(edges_hz)[top].sum())
-    # The steps are longer than a prefix, and thin a short burst out.
-    through = (
-        not narrow and beyond_density > top_density / 5 and beyond_density * grid.cell_hz > estimate.floor.min() / 4
-    )
-    features.votes["through" if through else "stopped"] += 1
-    if through and beyond_density > 1.6 * top_density:
-        features.votes["climbing"] += 1
+_NONE = BlockEvidence()

@@ -4,30 +4,40 @@ import math
 from collections import Counter, deque
 from itertools import pairwise
 
-from masks import LicensedBlock
+from masks import LicensedBlock, blocks
 
 _SECONDS_KEPT = 600
-_FEWEST = 5
-_FEWEST_EPISODES = 3
-_STRONG = 0.6
+"""Ten minutes, which holds several calls."""
+_FEWEST, _FEWEST_EPISODES = 5, 3
+"""The least count in each margin for which the chi-squared law holds, and the episodes that must have begun."""
+_STRONG, _CHI_SQUARED = 0.6, 15.1
+"""The correlation that is asked for, and a chance of 1e-4 for it."""
 
 
 class Coincidence:
     def __init__(self) -> None:
-        self._pairs: dict[LicensedBlock, deque[tuple[bool, bool]]] = {}
+        uplinks = (block for block in blocks() if block.link == "uplink")
+        self._seconds = {block: deque[tuple[bool, float]](maxlen=_SECONDS_KEPT) for block in uplinks}
 
-    def add(self, disturbed: bool, active: dict[LicensedBlock, bool]) -> None:
-        """For one second in which the channel was seen, and those blocks too."""
-        for block, on in active.items():
-            if block.link == "uplink":
-                self._pairs.setdefault(block, deque(maxlen=_SECONDS_KEPT)).append((disturbed, on))
+    def add(self, disturbed: bool, densities: dict[LicensedBlock, float]) -> None:
+        """Take in one second in which the channel was seen, with the highest power per Hz in each block that was."""
+        for block, density in densities.items():
+            if block in self._seconds:
+                self._seconds[block].append((disturbed, density))
 
     def suspect(self) -> LicensedBlock | None:
-        found = [block for block, pairs in self._pairs.items() if _goes_with(pairs)]
-        return found[0] if len(found) == 1 else None
+        """Return the block that goes with the disturbances, if it is also the strongest of all the uplinks in them.
+
+        A narrow radio cannot tell a carrier from a skirt that passes through a block, but a skirt is the weaker.
+        """
+        during = {block: [level for hit, level in seconds if hit] for block, seconds in self._seconds.items()}
+        if min(map(len, during.values())) < _FEWEST:
+            return None
+        strongest = max(during, key=lambda block: max(during[block]))
+        return strongest if _goes_with([(hit, level > 0) for hit, level in self._seconds[strongest]]) else None
 
 
-def _goes_with(pairs: deque[tuple[bool, bool]]) -> bool:
+def _goes_with(pairs: list[tuple[bool, bool]]) -> bool:
     # Anything that began at the same moment would match one long episode, so it takes several.
     episodes = sum(after[0] and not before[0] for before, after in pairwise(pairs))
     counts = Counter(pairs)
@@ -37,4 +47,4 @@ def _goes_with(pairs: deque[tuple[bool, bool]]) -> bool:
     if episodes < _FEWEST_EPISODES or min(totals) < _FEWEST:
         return False
     phi = (both * neither - only_channel * only_block) / math.sqrt(math.prod(totals))
-    return phi >= _STRONG and phi * phi * len(pairs) > 15  # chi-squared: a chance of 1e-4
+    return phi >= _STRONG and phi * phi * len(pairs) > _CHI_SQUARED

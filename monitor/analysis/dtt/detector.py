@@ -4,13 +4,14 @@ import dataclasses
 
 import numpy as np
 
-from dsp.spurious import iq_image_bound
 from masks.television import Standard
 from monitor.analysis.block_activity import BlockActivity
 from monitor.analysis.dtt.baseline import ResidualBaseline
+from monitor.analysis.dtt.cause_features import Trait
 from monitor.analysis.dtt.echoes import with_echoes
+from monitor.analysis.dtt.history import ChannelHistory
 from monitor.analysis.dtt.observation import ChannelObservation, decided
-from monitor.analysis.dtt.on_air import observe_on_air, on_air_frame
+from monitor.analysis.dtt.on_air import observe_on_air
 from monitor.analysis.dtt.overload import with_overload
 from monitor.analysis.dtt.reference_receiver import WHOLE_CHANNEL, ReferenceReceiver
 from monitor.analysis.dtt.signalling import SignallingMemory
@@ -18,7 +19,7 @@ from monitor.analysis.dtt.vacant import observe_vacant
 from monitor.analysis.measure.multiplex import NARROWEST_HZ, SHORTEST_S, Multiplex, holds_multiplex
 from monitor.analysis.noise_floor import FloorEstimate
 from monitor.records.readings import ChannelReading
-from monitor.text.codes.dtt import ChannelReason
+from monitor.text.codes.dtt import ChannelClause, ChannelReason
 from monitor.text.codes.remedies import Remedy
 from monitor.text.message import Message
 from monitor.units import Range, to_db
@@ -32,7 +33,7 @@ _FEWEST_SYMBOLS_S = 0.005
 class ChannelDetector:
     def __init__(self, reference: ReferenceReceiver, baseline: ResidualBaseline, memory: SignallingMemory) -> None:
         self.reference = reference
-        self._baseline, self._memory = baseline, memory
+        self._history, self._memory = ChannelHistory(baseline), memory
         self._multiplex_s = self._p1_s = -np.inf
         self._uplink: tuple[BlockActivity, float, str] | None = None
 
@@ -62,7 +63,7 @@ class ChannelDetector:
             reception=self.reference.settings.reception,
         )
         blank = ChannelObservation(reading, frame.tuning, frame.start_s, frame.duration_s, part)
-        observation = self._judged(blank, estimate, activities, hysteresis_db)
+        observation = _with_spurs(self._judged(blank, estimate, hysteresis_db), estimate, self.reference)
         if measurement.clipped.any() and not observation.threat:
             observation = dataclasses.replace(
                 decided(observation, "unknown", ChannelReason.CHANNEL_CLIPPED(remedy=Remedy.LOWER_GAIN())), blind=False
@@ -71,36 +72,28 @@ class ChannelDetector:
             observation = decided(observation, "unknown", ChannelReason.SAMPLES_NOT_FINITE())
         return self._with_overload(observation, estimate, activities)
 
-    def _judged(
-        self, blank: ChannelObservation, estimate: FloorEstimate, activities: list[BlockActivity], hysteresis_db: float
-    ) -> ChannelObservation:
+    def _judged(self, blank: ChannelObservation, estimate: FloorEstimate, hysteresis_db: float) -> ChannelObservation:
         measurement = estimate.measurement
         if not measurement.good.any():
             return _blind(blank, ChannelReason.TOO_FEW_SAMPLES())
         if not measurement.quiet.any():
             return _blind(blank, ChannelReason.SAMPLES_ALL_ZERO())
         multiplex = measurement.multiplexes.get(blank.reading.channel)
-        if multiplex and _is_iq_image(estimate, blank.part):
-            reason = ChannelReason.MULTIPLEX_MAY_BE_IMAGE(remedy=Remedy.RETUNE())
-            return dataclasses.replace(decided(blank, "unknown", reason), possibly_spurious=True)
-        if multiplex:
+        if multiplex and not _is_iq_image(estimate, blank.part):
             self._multiplex_s = blank.end_s
             standard, reception = self._standard(multiplex, blank), self.reference.settings.reception
             signalling = self._memory.recall(blank.reading.channel, multiplex, standard, reception, blank.end_s)
             required = self.reference.required_cn_for(standard, signalling)
-            if not (on_air := on_air_frame(estimate, multiplex, blank.part, self.reference, required)):
-                return dataclasses.replace(blank, blind=True)
             blank = dataclasses.replace(blank, reading=dataclasses.replace(blank.reading, signalling=signalling))
-            return with_echoes(observe_on_air(blank, on_air, self._baseline, activities, hysteresis_db), multiplex)
-        observation = observe_vacant(blank, estimate, activities, self.reference, hysteresis_db)
+            on_air = observe_on_air(blank, estimate, multiplex, self.reference, required, self._history, hysteresis_db)
+            return with_echoes(on_air, multiplex) if on_air else dataclasses.replace(blank, blind=True)
+        observation = observe_vacant(blank, estimate, self.reference, hysteresis_db)
         if observation.threat and self._is_switching(observation, estimate):
             return _blind(blank, ChannelReason.MULTIPLEX_SWITCHED())
         # A multiplex is never interference, so a steady level must first have had its chance to be recognised.
-        filled = bool(
-            observation.interference
-            and observation.interference.steady
-            and observation.features
-            and observation.features.votes["wide"]
+        filled = any(
+            each.features and each.features.traits[Trait.STEADY] and each.features.traits[Trait.WIDE]
+            for each in observation.threats
         )
         if not (filled or (estimate.fills_view and blank.reading.slice and not observation.threat)):
             return observation
@@ -157,10 +150,29 @@ def _blind(blank: ChannelObservation, reason: Message) -> ChannelObservation:
 
 
 def _is_iq_image(estimate: FloorEstimate, part: Range) -> bool:
-    """Tell whether a multiplex is the IQ image of another, which has its cyclic prefix too."""
-    above = estimate.measurement.quiet - estimate.floor
-    weights = estimate.grid.cell_weights(part)
+    """Tell whether a multiplex is the IQ image of another, and so mostly went when that was cancelled."""
+    measurement, weights = estimate.measurement, estimate.grid.cell_weights(part)
+    raw, floor = float(np.median(measurement.reduced.cells[measurement.good] @ weights)), estimate.floor @ weights
     return bool(
-        iq_image_bound(above, estimate.grid.image_ratio) @ weights
-        > 0.9 * max(above @ weights, estimate.noise @ weights / 2)
+        measurement.cells is not measurement.reduced.cells and measurement.quiet @ weights - floor < (raw - floor) / 10
     )
+
+
+def _with_spurs(
+    observation: ChannelObservation, estimate: FloorEstimate, reference: ReferenceReceiver
+) -> ChannelObservation:
+    """Say which of the clock's spurs were left out. One that could be a real threat leaves a channel undecided."""
+    for spur in estimate.measurement.spurs:
+        if not observation.part[0] < spur.frequency_hz < observation.part[1]:
+            continue
+        state, reason = observation.reading.state, observation.reading.reason
+        if (
+            state == "clear"
+            and spur.on_raster
+            and spur.power * reference.share(observation.part) > observation.headroom
+        ):
+            state, reason = "unknown", ChannelReason.LINE_MAY_BE_SPUR(line_hz=spur.frequency_hz, clock_hz=spur.clock_hz)
+        else:
+            reason = reason.plus(ChannelClause.SPUR_LEFT_OUT(line_hz=spur.frequency_hz, clock_hz=spur.clock_hz))
+        observation = decided(observation, state, reason.with_remedy(reason.remedy or Remedy.CALIBRATE_SPURS()))
+    return observation

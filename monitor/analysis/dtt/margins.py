@@ -26,13 +26,13 @@ class Margins:
         self.levels = levels = np.maximum(levels, residual.total / 1000)
         self.cnir_db: Floats = 10 * np.log10(residual.carriers / levels)
         self.required = required
-        disturbed, calm = residual.sampled.disturbed, residual.sampled.calm
+        disturbed, calm = residual.moments.disturbed, residual.moments.calm
         self.quiet = quiet = float(levels[calm].mean())
         # More gain in the radio raises only the level, and a fade lowers only the ratio. Interference does both.
         gains = np.maximum(residual.carriers / np.median(residual.carriers[calm]), 1)
         self.lifted: Flags = disturbed & (levels > _LEAST_LIFT * quiet * gains)
         # The other symbols differ only by the estimator's own noise, unless the gain changed.
-        ratios, symbol_s = levels / residual.carriers, max(float(np.ptp(residual.times_s)), 1e-3) / levels.size
+        ratios, symbol_s = levels / residual.carriers, max(float(np.ptp(residual.moments.starts_s)), 1e-3) / levels.size
         nearby = running_mean(ratios, round(_GAIN_STEP_S / symbol_s)) * _LEAST_LIFT
         usual = np.minimum(np.where(disturbed, levels, quiet) / residual.carriers, nearby)
         ratios = np.where(self.lifted, ratios, usual)

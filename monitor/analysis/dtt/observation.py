@@ -1,5 +1,6 @@
 """What one frame shows of one protected channel."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -55,6 +56,17 @@ class ChannelObservation:
     """Of whatever stood clear of the noise, threat or not: for comparing two tunings."""
     symbols: SymbolCnir | None = None
     warnings: tuple[Message, ...] = ()
+    disturbances: tuple["ChannelObservation", ...] = ()
+    """Where a threat is several, the observation that each would give alone."""
+    unless_aliased: "ChannelObservation | None" = None
+    """The threat that this would be, if the blocks that could fold onto the channel were known to be silent."""
+    headroom: float = math.inf
+    """The power, as the radio reads it, that a clear channel could take in addition."""
+
+    @property
+    def threats(self) -> tuple["ChannelObservation", ...]:
+        """Return one observation for each disturbance."""
+        return (self.disturbances or (self,)) if self.threat else ()
 
     @property
     def end_s(self) -> float:

@@ -4,14 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from monitor.analysis.block_activity import BlockActivity
-from monitor.analysis.dtt.band_edge import disturbed_steps
-from monitor.analysis.dtt.baseline import ResidualBaseline
-from monitor.analysis.dtt.cause_features import SampledSymbols, add_shape, timing_features
+from dsp.statistics import dilate
+from monitor.analysis.dtt.band_edge import interference_by_step
+from monitor.analysis.dtt.disturbances import Verdict, observe
+from monitor.analysis.dtt.examination import Disturbance
+from monitor.analysis.dtt.gain import gain_remedy
+from monitor.analysis.dtt.history import ChannelHistory
 from monitor.analysis.dtt.margins import Margins, ratio_db
+from monitor.analysis.dtt.moments import STEADY_DUTY, Moments
 from monitor.analysis.dtt.observation import ChannelObservation, InterferenceSpectrum, SymbolCnir, decided
 from monitor.analysis.dtt.reference_receiver import ReferenceReceiver, RequiredCN
-from monitor.analysis.dtt.residual import Residual, measure_residual
+from monitor.analysis.dtt.residual import Residual, residual_on_air
 from monitor.analysis.dtt.shape import SpectralShape
 from monitor.analysis.dtt.steady import SteadyInterference, broad_interference, narrow_interference
 from monitor.analysis.measure.multiplex import Multiplex
@@ -19,14 +22,14 @@ from monitor.analysis.noise_floor import CONVERTER_NOISE, FloorEstimate
 from monitor.text.codes.dtt import ChannelClause, ChannelEvidence, ChannelReason, SignalName
 from monitor.text.codes.remedies import Remedy
 from monitor.text.message import Message
-from monitor.units import Range
+from monitor.units import Range, from_db
 
 _DOMINANT = 0.7
 """The most of a reading that may be taken away as the radio's noise: beyond it only the error would be left."""
 _SPURIOUS_MATTER_DB = 1.5
 """Less is within the accuracy of the reading."""
-_STEADY = 0.9
-"""Interference in this share of the symbols is steady, since it takes a tenth of them to show the level between."""
+_WEAKEST_BURST = 0.25
+"""Of the strongest bursts at the band's edge. A step with less holds only the end of one."""
 _LEAST_PREFIX_SHARE = 0.02
 """Cyclic prefixes that sample less of the time prove no channel clear. A guard interval of 1/128 gives 1 %."""
 
@@ -47,12 +50,44 @@ class OnAirFrame:
     """With all that could be a spurious response taken out."""
 
 
-def on_air_frame(
-    estimate: FloorEstimate, multiplex: Multiplex, part: Range, reference: ReferenceReceiver, required: RequiredCN
-) -> OnAirFrame | None:
-    """Work out the margins at a television, or return None where no symbol is left to judge."""
-    if (residual := measure_residual(estimate, multiplex, part, reference.share(part))) is None:
+def observe_on_air(
+    blank: ChannelObservation,
+    estimate: FloorEstimate,
+    multiplex: Multiplex,
+    reference: ReferenceReceiver,
+    required: RequiredCN,
+    history: ChannelHistory,
+    hysteresis_db: float,
+) -> ChannelObservation | None:
+    """Judge the frame, or return None where no symbol is left to judge.
+
+    `hysteresis_db` raises the margin that is asked for, while an alert is open.
+    """
+    if (whole := residual_on_air(estimate, multiplex, blank.part, reference.share(blank.part))) is None:
         return None
+    safe_db = reference.settings.at_risk_margin_db + hysteresis_db
+    rise = history.rise(blank, whole)
+
+    def judge(residual: Residual, only_bursts: bool) -> Verdict:
+        on_air = _on_air_frame(estimate, multiplex, residual, blank.part, reference, required)
+        short = not only_bursts and on_air.without_spurious.steady_margin_db < safe_db
+        observation, found = _verdict(blank, on_air, _steady(blank, on_air, history, rise) if short else None, safe_db)
+        if found and not (found.steady or found.moments.bursty or found.shape.narrow):
+            found = replace(found, own_prefix=history.has_second_multiplex(blank, estimate, multiplex))
+        return Verdict(observation, found)
+
+    return observe(estimate, whole, judge)
+
+
+def _on_air_frame(
+    estimate: FloorEstimate,
+    multiplex: Multiplex,
+    residual: Residual,
+    part: Range,
+    reference: ReferenceReceiver,
+    required: RequiredCN,
+) -> OnAirFrame:
+    """Work out the margins at a television."""
     grid, weights = estimate.grid, estimate.grid.cell_weights(part)
     gain = float(grid.cell_gain @ weights / weights.sum())
     own_noise = 0.0 if grid.calibrated_floor is None else float(grid.calibrated_floor @ weights)
@@ -62,43 +97,45 @@ def on_air_frame(
     if reference.calibrated:
         television_noise = reference.noise(part) / gain
         levels = levels + (
-            television_noise if own_noise else max(0.0, television_noise - float(levels[residual.sampled.calm].mean()))
+            television_noise if own_noise else max(0.0, television_noise - float(levels[residual.moments.calm].mean()))
         )
     margins = Margins(residual, levels, required), Margins(residual, levels - residual.spurious, required)
     return OnAirFrame(estimate, multiplex, reference, residual, gain, own_noise, *margins)
 
 
-def observe_on_air(
-    blank: ChannelObservation,
-    on_air: OnAirFrame,
-    baseline: ResidualBaseline,
-    others: list[BlockActivity],
-    hysteresis_db: float,
-) -> ChannelObservation:
-    """Judge the frame. `hysteresis_db` raises the margin that is asked for, while an alert is open."""
-    residual, margins, multiplex = on_air.residual, on_air.without_spurious, on_air.multiplex
-    safe_db = on_air.reference.settings.at_risk_margin_db + hysteresis_db
-    carrier = float(np.median(residual.carriers))
-    rise = baseline.rise(blank.reading.channel, blank.tuning, residual.level, carrier, blank.start_s)
-    steady = None
-    if margins.steady_margin_db < safe_db:
-        steady = narrow_interference(residual, on_air.reference.share(blank.part))
-        # An echo beyond the guard interval leaves a residual as interference would.
-        echoed = multiplex.pilots.paths.self_interference(multiplex.ofdm_mode) * carrier if multiplex.pilots else 0.0
-        if not steady and echoed < residual.level / 2 and (rise or not _guard_too_short(on_air)):
-            steady = broad_interference(on_air.estimate, residual, on_air.own_noise, rise)
-    shortfall_db = margins.required.cn_db + safe_db - margins.cnir_db
-    sampled = SampledSymbols((margins.lifted | bool(steady)) & (shortfall_db > 0), residual.sampled.steps)
-    features = timing_features(sampled, 10 ** (shortfall_db / 10), others)
-    observation = replace(_with_measurements(blank, on_air), features=features)
-    if margins.state(safe_db) != "clear" and sampled.disturbed.any():
-        return _threatened(observation, on_air, sampled, steady, safe_db)
+def _steady(
+    blank: ChannelObservation, on_air: OnAirFrame, history: ChannelHistory, rise: float | None
+) -> SteadyInterference | None:
+    """Return what lies steadily under the multiplex, if it is shown to be more than noise."""
+    residual, multiplex = on_air.residual, on_air.multiplex
+    if narrow := narrow_interference(residual, residual.share):
+        return narrow
+    # An echo beyond the guard interval leaves a residual as interference would.
+    echoed = multiplex.pilots.paths.self_interference(multiplex.ofdm_mode) if multiplex.pilots else 0.0
+    if echoed * np.median(residual.carriers) > residual.level / 2 or (_guard_too_short(on_air) and not rise):
+        return None
+    if history.has_second_multiplex(blank, on_air.estimate, multiplex):
+        shape = SpectralShape(residual.edges_hz, residual.quiet, residual.steady_spurious)
+        return SteadyInterference(ChannelClause.SECOND_MULTIPLEX(), shape, own_prefix=True)
+    return broad_interference(on_air.estimate, residual, on_air.own_noise, rise)
+
+
+def _verdict(
+    blank: ChannelObservation, on_air: OnAirFrame, steady: SteadyInterference | None, safe_db: float
+) -> Verdict:
+    margins, multiplex = on_air.without_spurious, on_air.multiplex
+    hit = (margins.lifted | bool(steady)) & (margins.cnir_db < margins.required.cn_db + safe_db)
+    observation = _with_measurements(blank, on_air)
+    if margins.state(safe_db) != "clear" and hit.any():
+        return _threatened(observation, on_air, on_air.residual.moments.flagging(hit), steady, safe_db)
     if on_air.as_measured.state(safe_db) != "clear":
-        return _weak_or_unknown(observation, on_air, safe_db)
+        return Verdict(_weak_or_unknown(observation, on_air, safe_db))
     reason, limit = observation.reading.reason, _limit(observation, on_air)
     if multiplex.prefix and multiplex.prefix.share < _LEAST_PREFIX_SHARE:
-        return decided(observation, "unknown", ChannelReason.PREFIX_SEES_TOO_LITTLE().despite(reason))
-    return decided(observation, "clear", reason.plus(limit) if limit else reason)
+        return Verdict(decided(observation, "unknown", ChannelReason.PREFIX_SEES_TOO_LITTLE().despite(reason)))
+    tolerable = float(on_air.residual.carriers.min()) / from_db(margins.required.cn_db + safe_db)
+    observation = replace(observation, headroom=tolerable - on_air.as_measured.quiet)
+    return Verdict(decided(observation, "clear", reason.plus(limit) if limit else reason))
 
 
 def _with_measurements(blank: ChannelObservation, on_air: OnAirFrame) -> ChannelObservation:
@@ -132,12 +169,12 @@ def _with_measurements(blank: ChannelObservation, on_air: OnAirFrame) -> Channel
     quiet = InterferenceSpectrum(residual.edges_hz, steady * on_air.gain, steady=True)
     mean, worst, bursts = (
         InterferenceSpectrum(residual.edges_hz, power * on_air.gain)
-        for power in (steady + rise * residual.sampled.disturbed.mean(), steady + rise, rise - residual.burst_spurious)
+        for power in (steady + rise * residual.moments.disturbed.mean(), steady + rise, rise - residual.burst_spurious)
     )
     return replace(
         blank,
         reading=reading,
-        symbols=SymbolCnir(blank.start_s + residual.times_s, shown.cnir_db, mean, worst),
+        symbols=SymbolCnir(blank.start_s + residual.moments.starts_s, shown.cnir_db, mean, worst),
         interference=bursts if bursts.power.sum() > quiet.power.sum() / 10 else quiet,
         warnings=required.warnings,
     )
@@ -146,29 +183,37 @@ def _with_measurements(blank: ChannelObservation, on_air: OnAirFrame) -> Channel
 def _threatened(
     observation: ChannelObservation,
     on_air: OnAirFrame,
-    sampled: SampledSymbols,
+    hits: Moments,
     steady: SteadyInterference | None,
     safe_db: float,
-) -> ChannelObservation:
-    """Give the verdict on interference that takes the `sampled.disturbed` symbols under the safe margin."""
-    estimate, residual, margins, hit = on_air.estimate, on_air.residual, on_air.without_spurious, sampled.disturbed
+) -> Verdict:
+    """Give the verdict on interference that takes the `hits.disturbed` symbols under the safe margin."""
+    estimate, residual, margins, hit = on_air.estimate, on_air.residual, on_air.without_spurious, hits.disturbed
     level = max(float(margins.levels[hit].max()) - (0 if steady else margins.quiet), float(residual.narrow.sum()))
-    if observation.features:
-        shape = steady.shape if steady else SpectralShape(residual.edges_hz, residual.bursts, residual.burst_spurious)
-        add_shape(observation.features, estimate, sampled, shape)
-    bursts: tuple[tuple[float, float], ...] = ((observation.start_s, observation.end_s),)
-    if (duty := float(hit.mean())) < _STEADY:
-        timed = disturbed_steps(estimate, observation.part, sampled, level)
-        steps = sampled.flags(hit, estimate.measurement.good.size) if timed is None else timed
-        bursts = observation.spans(steps, estimate.grid.layout.step_s)
-        duty = duty if timed is None else float(timed.mean())
+    step_s, good = estimate.grid.layout.step_s, estimate.measurement.good
+    steps, duty = hits.disturbed_steps(good.size), float(hit.mean())
+    shape = steady.shape if steady else SpectralShape(residual.edges_hz, residual.bursts, residual.burst_spurious)
+    finer = None
+    if (by_step := interference_by_step(estimate, observation.part, hits, margins.levels)) is not None:
+        # A burst at the edge that met only clean symbols did not reach the channel.
+        timed = (by_step > np.quantile(by_step[by_step > 0], 0.9) * _WEAKEST_BURST) & dilate(steps)
+        if timed.any() and not (steady and by_step[good].mean() < margins.levels.mean() / 2):
+            steps, duty = timed, float(timed.mean())
+            if hits.length_s > 1.5 * step_s or steady:
+                finer = Disturbance(Moments.of_steps(good, timed, step_s), by_step[good], shape, False, timed)
+    bursts = observation.spans(steps, step_s) if duty < STEADY_DUTY else ((observation.start_s, observation.end_s),)
     reading = replace(observation.reading, duty=duty, interference_db=ratio_db(level * on_air.gain))
     reason = reading.reason.plus(steady.why) if steady else reading.reason
     state = on_air.as_measured.state(safe_db)
     if margins.worst_db > on_air.as_measured.worst_db + _SPURIOUS_MATTER_DB:
         state = margins.state(safe_db)
         reason = reason.plus(ChannelClause.CNIR_WITHOUT_SPURIOUS(worst_cnir_db=margins.worst_db))
-    return decided(replace(observation, reading=reading, threat=True, bursts=bursts), state, reason)
+    observation = decided(replace(observation, reading=reading, threat=True, bursts=bursts), state, reason)
+    strength = np.maximum(margins.levels - margins.quiet, 0) * residual.moments.disturbed
+    strength = np.full(hit.size, margins.quiet) if steady else strength
+    return Verdict(
+        observation, Disturbance(hits, strength, shape, bool(steady), steps, bool(steady and steady.own_prefix), finer)
+    )
 
 
 def _guard_too_short(on_air: OnAirFrame) -> bool:
@@ -198,7 +243,7 @@ def _weak_or_unknown(observation: ChannelObservation, on_air: OnAirFrame, safe_d
         reason = ChannelReason.CNIR_MAY_BE_SPURIOUS(remedy=Remedy.RETUNE()).despite(cnir)
         return replace(decided(observation, "unknown", reason), possibly_spurious=True)
     if limit := _limit(observation, on_air):
-        remedy = None if _guard_too_short(on_air) else Remedy.RAISE_GAIN()
+        remedy = None if _guard_too_short(on_air) else gain_remedy(estimate)
         return decided(observation, "unknown", limit.despite(cnir).with_remedy(remedy))
     evidence = [ChannelEvidence.RESIDUAL_LIKE_NOISE()]
     if observation.reading.slice:

@@ -2,10 +2,12 @@
 
 import dataclasses
 import math
+from collections import Counter
 
 from masks.bandplan import channels
 from masks.receiver import filter_for_overload_db, filter_for_selectivity_db
 from monitor.analysis.block_activity import BlockActivity
+from monitor.analysis.dtt.cause_features import CauseFeatures, Trait
 from monitor.analysis.dtt.observation import ChannelObservation, decided
 from monitor.analysis.dtt.reference_receiver import ReferenceReceiver
 from monitor.records.readings import State, Suspect
@@ -58,6 +60,8 @@ def with_overload(
         reading=reading,
         threat=True,
         blind=False,
+        features=CauseFeatures(Counter([Trait.OVERLOAD])),
+        disturbances=(),
         bursts=bursts or ((observation.start_s, observation.end_s),),
     )
     reason = ChannelReason.OVERLOAD_MODELLED(finding=fact, remedy=Remedy.FIT_FILTER(filter_db=filter_db))

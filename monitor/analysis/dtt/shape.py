@@ -7,9 +7,14 @@ import numpy as np
 from dsp.statistics import runs
 from monitor.records.arrays import Floats
 
-_NARROW_HZ = 0.5e6
-_SLOPE_SPAN_HZ = 3e6
-_LEAST_SLOPE_DB_MHZ = 0.1
+NARROW_HZ = 0.5e6
+"""A wireless microphone is 0.2 MHz wide, and a cell on each side of it can share its power."""
+_SLOPE_SPAN_HZ = 1.4e6
+"""The least width on which a slope is read: the flat part of an RTL-SDR's slice."""
+_LEAST_SLOPE_DB_MHZ, _LEAST_TILT_DB = 0.1, 0.5
+"""A gentler slope, or a smaller change from end to end, is within the ripple of an antenna and its cable."""
+_FLAT = 0.7
+"""A slope is read where the passband is within 1.5 dB of its usual level, since the converter's noise hides its fall."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -25,18 +30,30 @@ class SpectralShape:
     def narrow(self) -> bool:
         return is_narrow(self.edges_hz, self.power)
 
-    def slope_db_per_mhz(self) -> float | None:
-        """Over the widest stretch that no spurious response could tilt, if that is wide enough."""
-        stretches = runs(self.spurious <= self.power / 4).tolist()
+    @property
+    def peak_hz(self) -> float:
+        """Return the middle of the strongest cell."""
+        return float(self.edges_hz[int(self.power.argmax()) :][:2].mean())
+
+    def slope_db_per_mhz(self, passband: Floats) -> float | None:
+        """Return the slope over the widest stretch that nothing spurious could tilt, if that is wide enough.
+
+        `passband` is the spectrum of something that was flat on the air. An echo or a signal can tilt that too, so a
+        slope must show both with and without it.
+        """
+        widths_hz = np.diff(self.edges_hz)
+        density, flat = self.power / widths_hz, np.maximum(passband / widths_hz, 1e-300)
+        stretches = runs((self.spurious <= self.power / 4) & (flat > _FLAT * np.median(flat))).tolist()
         first, stop = max(stretches, key=lambda run: run[1] - run[0], default=(0, 0))
         if self.edges_hz[stop] - self.edges_hz[first] < _SLOPE_SPAN_HZ:
             return None
-        return slope_db_per_mhz(self.edges_hz[first : stop + 1], self.power[first:stop])
+        edges_hz = self.edges_hz[first : stop + 1]
+        return min(slope_db_per_mhz(edges_hz, each[first:stop]) for each in (density, density / flat))
 
 
 def is_narrow(edges_hz: Floats, power: Floats) -> bool:
     """Most of the power lies in a few hundred kHz, as a wireless microphone's does."""
-    cells = max(2, round(_NARROW_HZ / (edges_hz[1] - edges_hz[0])))
+    cells = max(2, round(NARROW_HZ / np.diff(edges_hz).max()))
     if power.size < 2 * cells:
         return False
     return bool(np.convolve(power, np.ones(cells), "valid").max() > 0.8 * power.sum() > 0)
@@ -54,4 +71,5 @@ def slope_db_per_mhz(edges_hz: Floats, power: Floats) -> float:
     slope = float(quarters_db @ middles_mhz / (middles_mhz @ middles_mhz))
     steps_db = np.diff(quarters_db) * np.sign(slope)
     even = (steps_db > -0.1 * steps_db.sum()).all() and steps_db.max() < 0.85 * steps_db.sum()
-    return slope if even and abs(slope) >= _LEAST_SLOPE_DB_MHZ else 0.0
+    least = max(_LEAST_SLOPE_DB_MHZ, _LEAST_TILT_DB * 1e6 / (edges_hz[-1] - edges_hz[0]))
+    return slope if even and abs(slope) >= least else 0.0

@@ -6,9 +6,10 @@ import numpy as np
 
 from dsp.bands import integrate
 from dsp.statistics import CFAR_SIGMAS, gamma_quantile
+from monitor.analysis.dtt.baseline import RISEN
 from monitor.analysis.dtt.margins import ratio_db
 from monitor.analysis.dtt.residual import Residual
-from monitor.analysis.dtt.shape import SpectralShape, slope_db_per_mhz
+from monitor.analysis.dtt.shape import SpectralShape
 from monitor.analysis.noise_floor import FloorEstimate
 from monitor.text.codes.dtt import ChannelClause
 from monitor.text.message import Message
@@ -23,6 +24,8 @@ _LEAST_TILT_DB, _UNEVEN = 0.7, 1.5
 class SteadyInterference:
     why: Message
     shape: SpectralShape
+    own_prefix: bool = False
+    """It has a cyclic prefix of its own."""
 
 
 def narrow_interference(residual: Residual, share: float) -> SteadyInterference | None:
@@ -40,19 +43,20 @@ def broad_interference(
 
     `own_noise` is the calibrated noise floor, or zero. `rise` is over the best that this channel has been.
     """
-    power = np.maximum(residual.quiet - residual.steady_spurious, 1e-300)
+    real = residual.quiet - residual.steady_spurious
     shape = SpectralShape(residual.edges_hz, residual.quiet, residual.steady_spurious)
-    if rise := rise or _rise_within_frame(residual):
+    rise = (rise or 0.0) * real.sum() / residual.quiet.sum()
+    if rise := rise if rise > RISEN else _rise_within_frame(residual):
         return SteadyInterference(ChannelClause.ABOVE_BASELINE(rise_db=ratio_db(rise)), shape)
-    if own_noise and residual.level > _OVER_CALIBRATED * own_noise:
-        over_db = ratio_db(residual.level, own_noise)
+    if own_noise and real.sum() > _OVER_CALIBRATED * own_noise:
+        over_db = ratio_db(float(real.sum()), own_noise)
         return SteadyInterference(ChannelClause.ABOVE_CALIBRATED_FLOOR(excess_db=over_db), shape)
-    # The radio's filter tilts the multiplex and the noise alike, so the slope must also show against the multiplex.
+    # The radio's filter tilts the multiplex and the noise alike, so a shape must also show against the multiplex.
     tilt = np.maximum(integrate(estimate.measurement.quiet, estimate.grid.cell_edges_hz, residual.edges_hz), 1e-300)
-    slope = min(slope_db_per_mhz(residual.edges_hz, spectrum) for spectrum in (power, power / tilt))
-    if min(spectrum.mean() / np.sort(spectrum)[spectrum.size // 4] for spectrum in (power, power / tilt)) > _UNEVEN:
+    spectra = (np.maximum(real, 1e-300) / each for each in (np.diff(residual.edges_hz), tilt))
+    if min(spectrum.mean() / np.sort(spectrum)[spectrum.size // 4] for spectrum in spectra) > _UNEVEN:
         return SteadyInterference(ChannelClause.UNEVEN_UNDER_MULTIPLEX(), shape)
-    if slope * (residual.edges_hz[-1] - residual.edges_hz[0]) / 1e6 > _LEAST_TILT_DB:
+    if (shape.slope_db_per_mhz(tilt) or 0) * np.ptp(residual.edges_hz) / 1e6 > _LEAST_TILT_DB:
         return SteadyInterference(ChannelClause.SLOPED_UNDER_MULTIPLEX(), shape)
     return None
 

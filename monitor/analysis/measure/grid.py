@@ -7,9 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from dsp.aliases import Fold, folds_of
 from dsp.bands import CELL_BINS, Bands, bin_shares, cell_edges_hz, weights_without_dc
 from dsp.spectrogram import WelchLayout
-from masks.bandplan import licensed_ranges
+from dsp.spurs import SPUR_BINS
+from masks.bandplan import channel_edges, channels, is_uplink, licensed_ranges
 from monitor.calibration.chain import ReceiveChain
 from monitor.records.arrays import Flags, Floats
 from monitor.records.samples import Tuning
@@ -21,8 +23,10 @@ _UNKNOWN_PPM = 60.0
 """The frequency error assumed where none is given, since an uncorrected crystal is off by tens of ppm."""
 _CORRECTED_PPM = 2.0
 """The error assumed to remain after correction: the accuracy to which a multiplex gives the ppm error."""
-_SPUR_BINS = 3
-"""The bins that a spur covers on each side: two for the Hann window's main lobe, and one to spare."""
+_ALIAS_REACH = 1.5
+"""In sample rates from the centre. A HackRF's filter, of the fifth order, takes 60 dB off what lies further away."""
+_SLIVER = 1e-3
+"""A cell with less than this share in a range has it only by rounding."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +43,10 @@ class TuningOptions:
     """The samples come from a radio, so the DC spike is the radio's own and is removed. A recording keeps it."""
     hop: bool = False
     """The tuning is one of many that are stitched, so nothing is taken from beyond its usable part."""
+    traces: bool = False
+    """The tuning follows a disturbance's skirt towards its source."""
+    highest_gain: bool = False
+    """The radio has no more gain to give."""
 
 
 class FrequencyGrid:
@@ -76,7 +84,7 @@ class FrequencyGrid:
         self.spurs: Flags = np.zeros(self.cells_hz.size, np.bool_)
         """[cell]: true where the calibration found a spur."""
         for spur_hz in correction.spurs_hz:
-            self.spurs |= np.abs(self.cells_hz - spur_hz) < self.cell_hz / 2 + _SPUR_BINS * layout.bin_hz
+            self.spurs |= np.abs(self.cells_hz - spur_hz) < self.cell_hz / 2 + SPUR_BINS * layout.bin_hz
 
         self.span = self._calibrated_part(tuning.rate_hz / 2)
         """The whole sampled range, as far as the calibration reaches."""
@@ -108,6 +116,13 @@ class FrequencyGrid:
             self._cell_weights[part] = np.clip(inside / self.cell_hz, 0, 1).astype(np.float32)
         return self._cell_weights[part]
 
+    def cells_of(self, part: Range) -> tuple[slice, NDArray[np.float32]]:
+        """Return the cells that a range touches, and the share of each that lies in it."""
+        weights = self.cell_weights(part)
+        touched = np.flatnonzero(weights > _SLIVER)
+        cells = slice(int(touched[0]), int(touched[-1]) + 1)
+        return cells, weights[cells]
+
     def bin_range(self, part: Range) -> tuple[int, int]:
         """Return the bins whose centres lie in a range, as (first, stop)."""
         first, stop = np.searchsorted(self.bins_hz, part)
@@ -118,6 +133,20 @@ class FrequencyGrid:
         weights = [bin_shares(self.layout, low - self.center_hz, high - self.center_hz) for low, high in parts]
         pairs = zip(weights, keep_dc, strict=True)
         return Bands.pack([(band if keep else weights_without_dc(band)) * self.gain for band, keep in pairs])
+
+    @cached_property
+    def folds(self) -> list[tuple[Range, Fold]]:
+        """List each licensed range and television channel that can alias into the span, with where it would lie."""
+        rate_hz = self.tuning.rate_hz
+        sources = [((low, high), not is_uplink(low, high)) for low, high, *_ in licensed_ranges()]
+        sources += [(channel_edges(number), True) for number in channels()]
+        return [
+            (source, fold)
+            for source, filled in sources
+            for fold in folds_of(
+                source[0] - self.center_hz, source[1] - self.center_hz, rate_hz, filled, _ALIAS_REACH * rate_hz
+            )
+        ]
 
     @cached_property
     def licensed(self) -> tuple[Flags, Flags]:

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dsp.bands import CELL_BINS, Reduction, reduce_steps
 from dsp.floor import quiet_levels
 from dsp.formats import format_of
 from dsp.spectrogram import Spectrogram, spectrogram
 from dsp.statistics import dilate, effective_averages, runs
+from monitor.analysis.measure.cleaning import ClockSpur, clean_spectra
 from monitor.analysis.measure.frames import Frame
 from monitor.analysis.measure.grid import FrequencyGrid
 from monitor.analysis.measure.multiplex import Multiplex, MultiplexFinder
@@ -42,8 +44,11 @@ class Measurement:
     """[step]: true for the complete, finite and unclipped steps, on which a verdict may rest."""
     mean: Floats
     """[bin]: the mean spectrum of the finite steps."""
+    cells: NDArray[np.float32]
+    """[step, cell]: as `reduced.cells`, without the IQ image and the `spurs` where those would bear on a channel."""
+    spurs: tuple[ClockSpur, ...]
     quiet: Floats
-    """[cell]: the mean power between bursts."""
+    """[cell]: the mean of `cells` between bursts."""
     rounding_noise: float
     """The quantisation noise in one cell, which is zero for floats."""
     multiplexes: dict[int, Multiplex]
@@ -69,11 +74,12 @@ def measure(frame: Frame, targets: Targets, finder: MultiplexFinder) -> Measurem
     good = complete & ~clipped
     rounding_noise = format_of(frame.samples).rounding_noise / reduced.cells.shape[1]
     silent = complete & (reduced.total == 0)
+    clean = clean_spectra(frame, targets, steps, reduced.cells, good)
     if _bursts_in_silence(silent):
         quiet = np.full(reduced.cells.shape[1], rounding_noise or reduced.cells.max() * _SILENCE_FLOOR)
     else:
         quiet = quiet_levels(
-            reduced.cells,
+            clean.cells,
             _floor_steps(frame, complete, good, silent),
             effective_averages(CELL_BINS, grid.layout.per_step),
         )
@@ -83,9 +89,22 @@ def measure(frame: Frame, targets: Targets, finder: MultiplexFinder) -> Measurem
         for number, part in targets.channels.items()
         if good.any()
         and silent.mean() < _SILENT_SHARE
-        and (multiplex := finder.find(frame, grid, number, part, quiet, steps))
+        and (multiplex := finder.find(frame, grid, number, part, quiet, steps, clean.image))
     }
-    return Measurement(frame, targets, steps, reduced, clipped, good, mean, quiet, rounding_noise, multiplexes)
+    return Measurement(
+        frame,
+        targets,
+        steps,
+        reduced,
+        clipped,
+        good,
+        mean,
+        clean.cells,
+        clean.spurs,
+        quiet,
+        rounding_noise,
+        multiplexes,
+    )
 
 
 def _bursts_in_silence(silent: Flags) -> bool:

@@ -22,6 +22,9 @@ from monitor.units import Range
 if TYPE_CHECKING:
     from dsp.ofdm import OfdmMode, PilotReading, PrefixReading
 
+Image = NDArray[np.complex128] | None
+"""[cell]: the IQ image's coefficients, as in `CleanSpectra`."""
+
 SHORTEST_S = 0.025
 """Six of the longest OFDM symbols (4.1 ms). That no multiplex is found in a shorter frame proves nothing."""
 _SEARCH_EVERY_S = 30.0
@@ -78,11 +81,18 @@ class MultiplexFinder:
         self._failed: dict[tuple[int, Tuning], _FailedSearch] = {}
 
     def find(
-        self, frame: Frame, grid: FrequencyGrid, channel: int, part: Range, quiet: Floats, steps: Spectrogram
+        self,
+        frame: Frame,
+        grid: FrequencyGrid,
+        channel: int,
+        part: Range,
+        quiet: Floats,
+        steps: Spectrogram,
+        image: Image = None,
     ) -> Multiplex | None:
         """Return the multiplex in `part`, the range of a channel that is in view, or None if none is found.
 
-        `quiet` ([cell]) is the frame's power between bursts, and `steps` its spectrogram.
+        `quiet` ([cell]) is the frame's power between bursts, `steps` its spectrogram, and `image` its IQ image.
         """
         too_little = frame.duration_s < SHORTEST_S / 4 or part[1] - part[0] < NARROWEST_HZ
         if too_little or not _stands_above_gap(grid, part, quiet):
@@ -97,10 +107,10 @@ class MultiplexFinder:
         from dsp.ofdm import candidate_modes
 
         last = self._last_mode.get(channel)
-        if last and (multiplex := _measure(frame, grid, channel, part, steps, last)):
+        if last and (multiplex := _measure(frame, grid, channel, part, steps, image, last)):
             return multiplex
         for ofdm_mode in candidate_modes(_finite(frame.samples), frame.tuning.rate_hz, *_offsets_hz(grid, part)):
-            if ofdm_mode != last and (multiplex := _measure(frame, grid, channel, part, steps, ofdm_mode)):
+            if ofdm_mode != last and (multiplex := _measure(frame, grid, channel, part, steps, image, ofdm_mode)):
                 self._last_mode[channel] = ofdm_mode
                 return multiplex
         if frame.duration_s > 4 * SHORTEST_S:
@@ -116,8 +126,22 @@ def holds_multiplex(frame: Frame, grid: FrequencyGrid, part: Range, start_s: flo
     return recognise(frame.samples[first:stop], frame.tuning.rate_hz, *_offsets_hz(grid, part)) is not None
 
 
+def holds_second_multiplex(frame: Frame, grid: FrequencyGrid, part: Range, first: Multiplex) -> bool:
+    """Return whether another multiplex's cyclic prefix shows under the first. It takes about 0.2 s."""
+    from dsp.ofdm import second_multiplex
+
+    if not first.pilots:
+        return False
+    share = float(np.mean(first.pilots.residual / (first.pilots.residual + first.pilots.carriers)))
+    fast = 1 + (first.pilots.ppm or 0.0) * 1e-6
+    view = (frame.tuning.rate_hz * fast, *_offsets_hz(grid, part))
+    return (
+        second_multiplex(_finite(frame.samples), *view, first.ofdm_mode, first.pilots.times_s / fast, share) is not None
+    )
+
+
 def _measure(
-    frame: Frame, grid: FrequencyGrid, channel: int, part: Range, steps: Spectrogram, ofdm_mode: OfdmMode
+    frame: Frame, grid: FrequencyGrid, channel: int, part: Range, steps: Spectrogram, image: Image, ofdm_mode: OfdmMode
 ) -> Multiplex | None:
     """Measure a multiplex of this OFDM mode by its pilots or, failing that, by its cyclic prefix."""
     from dsp.ofdm import measure_pilots, measure_prefix
@@ -133,7 +157,7 @@ def _measure(
     centre_hz = sum(channel_edges(channel)) / 2 - grid.center_hz
     span_s = frame.lead / rate_hz, (frame.lead + frame.count) / rate_hz
     wide = frame.samples if frame.surroundings is None else frame.surroundings
-    pilots = measure_pilots(_finite(wide), *view, centre_hz, lines_hz, span_s)
+    pilots = measure_pilots(_finite(wide), *view, centre_hz, lines_hz, span_s, image)
     prefix = None if pilots else measure_prefix(_finite(frame.samples), *view)
     return Multiplex(ofdm_mode, pilots, prefix, lines) if pilots or prefix else None
 

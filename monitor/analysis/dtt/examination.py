@@ -1,0 +1,177 @@
+"""The tests that one frame allows of a disturbance: its spectrum, its waveform, its timing and the carriers beside it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsp.bands import integrate
+from dsp.burst_timing import MAINS_PERIOD_S, locked_moments, subframe_score
+from dsp.excerpts import evenly, excerpts
+from dsp.impulsiveness import impulse_spacing
+from dsp.spurs import spur_at
+from masks.bandplan import blocks, television_edge_hz
+from monitor.analysis.dtt.cause_features import CauseFeatures, Trait
+from monitor.analysis.dtt.moments import Moments
+from monitor.analysis.dtt.shape import SpectralShape
+from monitor.analysis.dtt.suspect import block_evidence, carrier_steps, uplinks_in_view
+from monitor.analysis.noise_floor import FloorEstimate
+from monitor.records.arrays import Flags, Floats
+from monitor.units import Range
+
+_EDGE_SPAN_HZ = 1e6
+"""The width that is compared on each side of the television band's edge."""
+_THROUGH, _CLIMBS = 1 / 4, 1.6
+"""Above the edge it runs on if it is within 6 dB, and climbs if it is 2 dB higher."""
+_FLAT_PASSBAND, _ROLL_OFF = 0.3, 1 / 30
+"""Beyond this share of the rate from the centre, a HackRF's filter can take 15 dB off what is still called usable."""
+_LOCKED_SHARE = 0.8
+"""Bursts keep the mains' time if this share of their power comes at fixed phases of it."""
+_IMPULSE_SPACING_S = 5e-6
+"""Switching supplies run at 20 to 150 kHz, which is 7 us or more. A saturated terminal's near skirt measures under 3."""
+_SPACING_SIGMAS, _EXAMINED_STEPS = 3.0, 32
+"""Noise passes for impulses in one frame of a thousand. Under a multiplex those steps show a lamp from -20 dBc."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Disturbance:
+    """One threat in one frame."""
+
+    moments: Moments
+    """Those that it takes over the threshold are the disturbed ones."""
+    strength: Floats
+    """[moment]: its power."""
+    shape: SpectralShape
+    steady: bool
+    """It is there between the bursts too, so it is part of the frame's quiet level."""
+    steps: Flags
+    """[step]: when it was on, as closely as that is known."""
+    own_prefix: bool = False
+    finer: "Disturbance | None" = None
+    """The same in steps, where its symbols are too long to show its bursts and the band's edge does."""
+
+
+def cause_features(estimate: FloorEstimate, part: Range, disturbance: Disturbance) -> CauseFeatures:
+    """Make each test that this frame allows."""
+    shape, features, timed = disturbance.shape, CauseFeatures(), disturbance.finer or disturbance
+    moments, bursty = timed.moments, not timed.steady and timed.moments.bursty
+    traits = [Trait.BURSTY if bursty else Trait.STEADY, Trait.NARROW if shape.narrow else Trait.WIDE]
+    traits += [Trait.OWN_PREFIX] * disturbance.own_prefix
+    if shape.narrow:
+        features.narrow_hz = shape.peak_hz
+        traits += [Trait.UNMODULATED] * (disturbance.steady and _is_unmodulated(estimate, shape.peak_hz))
+    else:
+        if (slope := _slope_db_per_mhz(estimate, shape)) is not None:
+            traits.append(Trait.RISING if slope > 0 else Trait.LEVEL)
+            features.slope_sum_db_mhz = max(slope, 0.0)
+        traits += _at_edge(estimate, disturbance) + waveform_traits(estimate, part, timed)
+    if not timed.steady:
+        traits += _mains_traits(timed)
+        score = subframe_score(moments.starts_s, moments.length_s, timed.strength, moments.disturbed)
+        features.subframe_score, features.subframe_frames = score or 0.0, int(score is not None)
+        _add_carriers(features, estimate, timed)
+    features.traits.update(traits)
+    return features
+
+
+def waveform_traits(estimate: FloorEstimate, part: Range, disturbance: Disturbance) -> list[Trait]:
+    """Tell impulses from noise, above the television band if the disturbance is plain there, and else in the channel."""
+    grid, measurement, moments = estimate.grid, estimate.measurement, disturbance.moments
+    steps = np.flatnonzero(disturbance.steps & measurement.good)
+    if steps.size < 2:
+        return []
+    cells, power = grid.cell_weights(part) == 1, None
+    if (above := _above_edge(estimate)) and not disturbance.steady:
+        beyond = grid.cell_weights(above) == 1
+        rise = measurement.cells[steps] @ beyond - measurement.quiet @ beyond
+        if np.median(rise) > measurement.quiet @ beyond and television_edge_hz() - part[1] < _EDGE_SPAN_HZ:
+            # A step that its burst only partly fills looks impulsive itself.
+            fullest = evenly(np.flatnonzero(rise >= np.median(rise)), _EXAMINED_STEPS)
+            steps, cells, power = steps[fullest], beyond, float(rise[fullest].mean())
+    if power is None:
+        middles_s = (np.arange(measurement.good.size) + 0.5) * grid.layout.step_s
+        by_step = np.interp(middles_s, moments.starts_s + moments.length_s / 2, disturbance.strength)[steps]
+        fullest = evenly(np.flatnonzero(by_step >= np.median(by_step)), _EXAMINED_STEPS)
+        steps, power = steps[fullest], float(by_step[fullest].mean())
+    if power <= 0 or not cells.any():
+        return []
+    rows = excerpts(measurement.frame.samples, grid.layout, steps)
+    spacing_s, error_s = impulse_spacing(rows, cells, grid.tuning.rate_hz, power)
+    if spacing_s > max(_IMPULSE_SPACING_S, _SPACING_SIGMAS * error_s):
+        return [Trait.IMPULSIVE]
+    return [Trait.NOISE_LIKE] if spacing_s + _SPACING_SIGMAS * error_s < _IMPULSE_SPACING_S else []
+
+
+def _is_unmodulated(estimate: FloorEstimate, frequency_hz: float) -> bool:
+    grid, measurement = estimate.grid, estimate.measurement
+    first, stop = grid.bin_range((frequency_hz - 2 * grid.cell_hz, frequency_hz + 2 * grid.cell_hz))
+    return spur_at(measurement.steps.power, first + int(measurement.mean[first:stop].argmax())) is not None
+
+
+def _slope_db_per_mhz(estimate: FloorEstimate, shape: SpectralShape) -> float | None:
+    """Return the slope that the radio's passband does not explain. The noise floor or the multiplex shows that."""
+    grid = estimate.grid
+    multiplexes = estimate.measurement.multiplexes
+    passband = integrate(
+        estimate.measurement.quiet if multiplexes else estimate.noise, grid.cell_edges_hz, shape.edges_hz
+    )
+    return shape.slope_db_per_mhz(passband)
+
+
+def _above_edge(estimate: FloorEstimate) -> Range | None:
+    """Return what is in view between television and the uplinks, if that is enough to compare."""
+    lowest_uplink_hz = min(block.low_hz for block in blocks())
+    above = estimate.grid.part_of(television_edge_hz(), lowest_uplink_hz - _EDGE_SPAN_HZ / 2)
+    return above if above and above[1] - above[0] >= _EDGE_SPAN_HZ * 0.85 else None
+
+
+def _at_edge(estimate: FloorEstimate, disturbance: Disturbance) -> list[Trait]:
+    """Compare the top of the channel with the level above the television band, in the same steps."""
+    grid, measurement, shape = estimate.grid, estimate.measurement, disturbance.shape
+    steps = disturbance.steps & measurement.good
+    if (
+        not (above := _above_edge(estimate))
+        or television_edge_hz() - shape.edges_hz[-1] > _EDGE_SPAN_HZ
+        or not steps.any()
+    ):
+        return []
+    # Steady interference may be all that is there, so nothing is taken off it for a noise floor.
+    during = measurement.cells[steps]
+    level = np.median(during, axis=0) if disturbance.steady else during.mean(axis=0) - measurement.quiet
+    beyond = float(np.median(level[grid.cell_weights(above) > 0])) / grid.cell_hz
+    # The same energy is spread over the steps there, and over the moments in the channel.
+    moments = disturbance.moments
+    beyond *= (
+        1 if disturbance.steady else steps.sum() * grid.layout.step_s / (moments.disturbed.sum() * moments.length_s)
+    )
+    top = shape.edges_hz[1:] > shape.edges_hz[-1] - _EDGE_SPAN_HZ
+    density = float(shape.power[top].sum() / np.diff(shape.edges_hz)[top].sum())
+    if beyond < _THROUGH * density:
+        rolled_off = sum(above) / 2 - grid.center_hz > _FLAT_PASSBAND * grid.tuning.rate_hz
+        return [] if rolled_off and beyond > _ROLL_OFF * density else [Trait.STOPS_AT_EDGE]
+    return [Trait.THROUGH_EDGE] + [Trait.CLIMBING] * bool(beyond > _CLIMBS * density)
+
+
+def _mains_traits(disturbance: Disturbance) -> list[Trait]:
+    moments, strength = disturbance.moments, disturbance.strength * disturbance.moments.disturbed
+    for period_s, trait in ((MAINS_PERIOD_S / 2, Trait.TWICE_MAINS), (MAINS_PERIOD_S, Trait.MAINS)):
+        if strength @ locked_moments(moments.starts_s, moments.disturbed, period_s) > _LOCKED_SHARE * strength.sum():
+            return [trait]
+    return []
+
+
+def _add_carriers(features: CauseFeatures, estimate: FloorEstimate, disturbance: Disturbance) -> None:
+    """Compare the bursts with each uplink in view, and note their skirt, so that it can be followed to the others."""
+    moments, measurement = disturbance.moments, estimate.measurement
+    interference = float(np.median(disturbance.strength[moments.disturbed]))
+    carriers = np.zeros(measurement.good.size, np.bool_)
+    # The faint ends of its bursts, and the bursts of another disturbance, are neither disturbed nor calm.
+    counted = moments.disturbed | (disturbance.strength <= 0)
+    for block in uplinks_in_view(estimate):
+        sending = carrier_steps(estimate, block, interference)
+        features.uplinks[block] = block_evidence(estimate, block, sending, moments, disturbance.strength, counted)
+        features.beside_channel.add(block)
+        carriers |= sending > 0
+    skirt = features.skirt
+    skirt.in_channel = interference * float(np.median(estimate.grid.cell_gain))
+    skirt.seen_s, skirt.disturbed_s = measurement.seen_s, float(disturbance.steps.mean()) * measurement.seen_s
+    skirt.learn(estimate, disturbance.steps & measurement.good, carriers)
