@@ -24,6 +24,8 @@ _LEAST_HUMP = 2.5
 """4 dB. A lower hump is within the ripple of a passband, and overstates a real level by no more than that."""
 _HUMP_SIGMAS, _DIP_SIGMAS = 3.5, 2.5
 """With these, noise passes for a hump in about one of a hundred spectra, which is then judged more kindly."""
+_EDGE_RATIO, _EDGE_CELLS = 6.0, 5
+"""A carrier's edge falls 8 dB within 400 kHz, and the steepest filter less. Where no edge shows, no skirt can."""
 _SKIRT_DB, _INWARD_DB_PER_MHZ, _OUTWARD_DB_PER_MHZ = -17.0, 3.0, 1.0
 """An aliased carrier brings its skirts. A compliant terminal's are 25 dB down, and 8 dB allow for the FFT's leakage.
 
@@ -73,7 +75,8 @@ def alias_bound(
         # Turned so that the source's nearer edge comes first, and the filter weakens the alias from there on.
         side = np.s_[..., :: 1 if fold.from_above else -1]
         near_hz, far_hz = (fold.low_hz, fold.high_hz) if fold.from_above else (-fold.high_hz, -fold.low_hz)
-        ends_hz = np.array([near_hz - _OUTSIDE_HZ, near_hz, far_hz, min(far_hz + _OUTSIDE_HZ, usable * rate_hz / 2)])
+        end_hz = far_hz + _OUTSIDE_HZ if far_hz < _RIM * rate_hz else usable * rate_hz / 2
+        ends_hz = np.array([near_hz - _OUTSIDE_HZ, near_hz, far_hz, min(end_hz, rate_hz / 2)])
         outside, first, stop, beyond = np.clip(np.rint(ends_hz / cell_hz + excess.shape[1] / 2), 0, None).astype(int)
         if (stop := min(stop, beyond)) <= first:
             continue
@@ -92,7 +95,7 @@ def alias_bound(
             own = np.minimum(top, excess[side][:, first:stop]) if fold.filled else excess[side][:, first:stop]
             hump[:, first:stop] = np.maximum(own - base, 0)[found]
             if not fold.filled:
-                hump += _skirts(hump if bare is None else hump * ~bare[side], cell_hz)
+                hump += _skirts(hump if bare is None else hump * ~bare[side], turned[found], cell_hz)
             bound[side][found] = np.maximum(bound[side][found], hump)
     return np.minimum(bound, np.maximum(excess, 0))
 
@@ -102,9 +105,10 @@ def _smoothed(rows: Floats) -> Floats:
     return (padded[:, :-2] + padded[:, 1:-1] + padded[:, 2:]) / _SMOOTHING_CELLS
 
 
-def _skirts(hump: Floats, cell_hz: float) -> Floats:
-    """Return the most that the carriers in `hump` put beside themselves. The cells run inward."""
-    level, mhz = _smoothed(hump) * 10 ** (_SKIRT_DB / 10), np.arange(hump.shape[1]) * cell_hz / 1e6
+def _skirts(hump: Floats, level: Floats, cell_hz: float) -> Floats:
+    """Return the most that the carriers in `hump` put beside their edges, which show in `level`. The cells run inward."""
+    shoulder, mhz = _smoothed(hump) * 10 ** (_SKIRT_DB / 10), np.arange(hump.shape[1]) * cell_hz / 1e6
     inward, outward = (10 ** (np.minimum(db * mhz, 1000) / 10) for db in (_INWARD_DB_PER_MHZ, _OUTWARD_DB_PER_MHZ))
-    below = np.maximum.accumulate((level / outward)[:, ::-1], axis=1)[:, ::-1] * outward
-    return np.asarray(np.maximum(np.maximum.accumulate(level * inward, axis=1) / inward, below))
+    falls, rises = (level > _EDGE_RATIO * np.roll(level, shift, axis=1) for shift in (-_EDGE_CELLS, _EDGE_CELLS))
+    before = np.maximum.accumulate((shoulder * rises / outward)[:, ::-1], axis=1)[:, ::-1] * outward
+    return np.asarray(np.maximum(np.maximum.accumulate(shoulder * falls * inward, axis=1) / inward, before))

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from dsp.ofdm.channel_samples import Complexes, Floats, open_frame
 from dsp.ofdm.cp_correlation import lag_products
 from dsp.ofdm.mode import OFDM_MODES, OfdmMode
+from dsp.ofdm.pilots.measure import PilotReading
 from dsp.ofdm.subbands import STEP_S, steps, subband
 from dsp.statistics import gamma_quantile
 
@@ -24,51 +25,51 @@ _PIECE_S = 0.125
 _SIGMAS = 5.2
 """Noise reaches this in 1e-7 of tries, and so in 3e-6 of searches over the 31 modes."""
 _LEAST_PART = 0.35
-"""Of what lies under the first multiplex, allowing for echoes. Its own pilots can make a plateau of 0.6 % of it all."""
-_OWN_GUARDS = 1.3
-"""The first multiplex's own prefixes are left out to this many guard intervals on each side, with all their echoes."""
+"""The second multiplex must be this much of what lies under the first. Its own echoes can halve its plateau."""
+_TIMING_ERROR_S = 3 * STEP_S
+"""How far a symbol's start may be off, with the length of a sub-band's filter."""
 
 
 def second_multiplex(
-    samples: NDArray[Any],
-    rate_hz: float,
-    low_hz: float,
-    high_hz: float,
-    first: OfdmMode,
-    prefixes_s: Floats,
-    share: float,
+    samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: float, ofdm_mode: OfdmMode, first: PilotReading
 ) -> OfdmMode | None:
-    """Return the OFDM mode of a multiplex under the `first`, whose prefixes have their middles at `prefixes_s`.
-
-    `rate_hz` is the true sample rate, and the times are on the true clock. `share` is that of the view's power which lies
-    under the first multiplex.
-    """
-    if (frame := open_frame(samples, rate_hz, low_hz, high_hz)) is None:
+    """Return the OFDM mode of a multiplex under the `first`, which is in `ofdm_mode` and was read from these samples."""
+    fast = 1 + (first.ppm or 0.0) * 1e-6
+    if (frame := open_frame(samples, rate_hz * fast, low_hz, high_hz)) is None:
         return None
     count = max(1, int(frame.width_hz / _SPACING_HZ) - 1)
     centres_hz = (frame.low_hz + frame.high_hz) / 2 + _SPACING_HZ * (np.arange(count) - (count - 1) / 2)
     subbands = [subband(frame, centre_hz) for centre_hz in centres_hz.tolist()]
+    starts_s, blur_s = first.times_s / fast - ofdm_mode.guard_s / 2, first.paths.spread_s / 2 + _TIMING_ERROR_S
+    least = _LEAST_PART * count * float(np.mean(first.residual / (first.residual + first.carriers)))
     best, found = 1.0, None
-    for size, group in groupby(OFDM_MODES, lambda each: each.fft_size):
+    for _, group in groupby(OFDM_MODES, lambda each: each.fft_size):
         modes = list(group)
         products = np.sum([lag_products(each, modes[0]) for each in subbands], axis=0)
-        if size == first.fft_size:
-            products = _between(products, prefixes_s, first)
+        if (shared_s := ofdm_mode.symbol_s - modes[0].useful_s) > 0:
+            products = _without_first(products, starts_s, ofdm_mode.symbol_s, shared_s, blur_s)
         for mode in modes:
             significance, plateau = _plateau(products, mode)
-            if significance > best and plateau / count > _LEAST_PART * share:
+            if significance > best and plateau > least:
                 best, found = significance, mode
     return found
 
 
-def _between(products: Complexes, prefixes_s: Floats, first: OfdmMode) -> Complexes:
-    """Return the lag products with zeros wherever a prefix of the first multiplex is, or might be."""
+def _without_first(products: Complexes, starts_s: Floats, symbol_s: float, shared_s: float, blur_s: float) -> Complexes:
+    """Take out what the first multiplex adds to the lag products, by its own prefix and by its pilots' comb.
+
+    That is constant for the first `shared_s` of each symbol, in which both samples lie within it, and for the rest.
+    Echoes blur each change, and symbols that were not measured are of unknown timing, so those are left out.
+    """
     times_s = np.arange(products.size) * STEP_S
-    before = np.clip(np.searchsorted(prefixes_s, times_s) - 1, 0, prefixes_s.size - 1)
-    since_s, reach_s = times_s - prefixes_s[before], _OWN_GUARDS * first.guard_s
-    regular = np.append(np.diff(prefixes_s) < first.symbol_s + STEP_S, False)[before]
-    kept = regular & (since_s > reach_s) & (since_s < first.symbol_s - reach_s)
-    return np.asarray((products - products[kept].sum() / max(1, kept.sum())) * kept, np.complex64)
+    symbols = np.clip(np.searchsorted(starts_s, times_s) - 1, 0, starts_s.size - 1)
+    since_s = times_s - starts_s[symbols]
+    kept = (since_s > blur_s) & (np.abs(since_s - shared_s) > blur_s) & (since_s < symbol_s - blur_s)
+    parts, values = 2 * symbols + (since_s > shared_s), products * kept
+    means = (np.bincount(parts, values.real) + 1j * np.bincount(parts, values.imag)) / np.maximum(
+        np.bincount(parts, kept), 1
+    )
+    return np.asarray((products - means[parts]) * kept, np.complex64)
 
 
 def _plateau(products: Complexes, mode: OfdmMode) -> tuple[float, float]:

@@ -16,8 +16,8 @@ from monitor.text.message import Message
 
 _SUBFRAME_SIGMAS = 3.1
 """Bursts at random times pass for a network's in one of a thousand tests."""
-_SKIRT_SLOPE_DB_MHZ = 1.0
-"""An amplifier's far skirt is impulsive too, but falls by 1.5 dB per MHz or more. Impulses are flat over tens of MHz."""
+_SKIRT_SLOPE_DB_MHZ = 0.8
+"""An amplifier's far skirt is impulsive too, but falls by 1 dB per MHz or more. Impulses are flat over tens of MHz."""
 
 
 class Nature(Enum):
@@ -80,10 +80,11 @@ def nature_of(channel: int, features: CauseFeatures) -> Nature:
         return Nature.MULTIPLEX
     if narrow and not bursty:
         return Nature.LINE
-    if mostly(Trait.IMPULSIVE, Trait.NOISE_LIKE) and not (rising and _slope_db_per_mhz(features) > _SKIRT_SLOPE_DB_MHZ):
-        return Nature.IMPULSES
-    if any(each.coincides for each in features.uplinks.values()):
+    impulsive = mostly(Trait.IMPULSIVE, Trait.NOISE_LIKE)
+    if any(each.coincides for each in features.uplinks.values()) and not (impulsive and twice_mains):
         return Nature.MOBILE
+    if impulsive and not (rising and _slope_db_per_mhz(features) > _SKIRT_SLOPE_DB_MHZ):
+        return Nature.IMPULSES if twice_mains or not _keeps_subframes(features) else Nature.UNDETERMINED
     if narrow or stops:
         return Nature.UNDETERMINED if rising or _keeps_subframes(features) and not stops else Nature.WITHIN_BAND
     if twice_mains:

@@ -11,6 +11,7 @@ from dsp.impulsiveness import impulse_spacing
 from dsp.spurs import spur_at
 from masks.bandplan import blocks, television_edge_hz
 from monitor.analysis.dtt.cause_features import CauseFeatures, Trait
+from monitor.analysis.dtt.margins import ratio_db
 from monitor.analysis.dtt.moments import Moments
 from monitor.analysis.dtt.shape import SpectralShape
 from monitor.analysis.dtt.suspect import block_evidence, carrier_steps, uplinks_in_view
@@ -18,6 +19,8 @@ from monitor.analysis.noise_floor import FloorEstimate
 from monitor.records.arrays import Flags, Floats
 from monitor.units import Range
 
+FAINT = 0.25
+"""Bursts down to this share of the least that is a threat count as evidence, so that one at the threshold has enough."""
 _EDGE_SPAN_HZ = 1e6
 """The width that is compared on each side of the television band's edge."""
 _THROUGH, _CLIMBS = 1 / 4, 1.6
@@ -37,7 +40,7 @@ class Disturbance:
     """One threat in one frame."""
 
     moments: Moments
-    """Those that it takes over the threshold are the disturbed ones."""
+    """Those in which it stands out are the disturbed ones."""
     strength: Floats
     """[moment]: its power."""
     shape: SpectralShape
@@ -60,10 +63,12 @@ def cause_features(estimate: FloorEstimate, part: Range, disturbance: Disturbanc
         features.narrow_hz = shape.peak_hz
         traits += [Trait.UNMODULATED] * (disturbance.steady and _is_unmodulated(estimate, shape.peak_hz))
     else:
-        if (slope := _slope_db_per_mhz(estimate, shape)) is not None:
+        climb_db_mhz, at_edge = _at_edge(estimate, disturbance)
+        slope = _slope_db_per_mhz(estimate, shape)
+        if (slope := climb_db_mhz if Trait.CLIMBING in at_edge and not slope else slope) is not None:
             traits.append(Trait.RISING if slope > 0 else Trait.LEVEL)
             features.slope_sum_db_mhz = max(slope, 0.0)
-        traits += _at_edge(estimate, disturbance) + waveform_traits(estimate, part, timed)
+        traits += at_edge + waveform_traits(estimate, part, timed)
     if not timed.steady:
         traits += _mains_traits(timed)
         score = subframe_score(moments.starts_s, moments.length_s, timed.strength, moments.disturbed)
@@ -124,8 +129,8 @@ def _above_edge(estimate: FloorEstimate) -> Range | None:
     return above if above and above[1] - above[0] >= _EDGE_SPAN_HZ * 0.85 else None
 
 
-def _at_edge(estimate: FloorEstimate, disturbance: Disturbance) -> list[Trait]:
-    """Compare the top of the channel with the level above the television band, in the same steps."""
+def _at_edge(estimate: FloorEstimate, disturbance: Disturbance) -> tuple[float, list[Trait]]:
+    """Compare the top of the channel with the level above the television band, and give the slope between in dB/MHz."""
     grid, measurement, shape = estimate.grid, estimate.measurement, disturbance.shape
     steps = disturbance.steps & measurement.good
     if (
@@ -133,7 +138,7 @@ def _at_edge(estimate: FloorEstimate, disturbance: Disturbance) -> list[Trait]:
         or television_edge_hz() - shape.edges_hz[-1] > _EDGE_SPAN_HZ
         or not steps.any()
     ):
-        return []
+        return 0.0, []
     # Steady interference may be all that is there, so nothing is taken off it for a noise floor.
     during = measurement.cells[steps]
     level = np.median(during, axis=0) if disturbance.steady else during.mean(axis=0) - measurement.quiet
@@ -147,8 +152,11 @@ def _at_edge(estimate: FloorEstimate, disturbance: Disturbance) -> list[Trait]:
     density = float(shape.power[top].sum() / np.diff(shape.edges_hz)[top].sum())
     if beyond < _THROUGH * density:
         rolled_off = sum(above) / 2 - grid.center_hz > _FLAT_PASSBAND * grid.tuning.rate_hz
-        return [] if rolled_off and beyond > _ROLL_OFF * density else [Trait.STOPS_AT_EDGE]
-    return [Trait.THROUGH_EDGE] + [Trait.CLIMBING] * bool(beyond > _CLIMBS * density)
+        return 0.0, [] if rolled_off and beyond > _ROLL_OFF * density else [Trait.STOPS_AT_EDGE]
+    apart_mhz = (sum(above) / 2 - shape.edges_hz[-1] + _EDGE_SPAN_HZ / 2) / 1e6
+    return ratio_db(beyond, density) / apart_mhz, [Trait.THROUGH_EDGE] + [Trait.CLIMBING] * bool(
+        beyond > _CLIMBS * density
+    )
 
 
 def _mains_traits(disturbance: Disturbance) -> list[Trait]:

@@ -4,11 +4,11 @@ import numpy as np
 
 from dsp.excerpts import evenly
 from dsp.statistics import runs
-from monitor.analysis.noise_floor import FloorEstimate
+from monitor.analysis.noise_floor import CONVERTER_NOISE, FloorEstimate
 from monitor.records.arrays import Flags
 from monitor.text.codes.remedies import Remedy
 from monitor.text.message import Message
-from monitor.units import from_db
+from monitor.units import Range, from_db
 
 _TWO_CODES = 0.95
 """Noise puts this share of the samples on two codes at 0.5 LSB rms or less, which is a converter's own noise."""
@@ -22,9 +22,14 @@ _PARTS, _SAME_RISE_DB = 6, 0.8
 """A step in gain lifts each sixth of the span alike. The converter's noise, which stays, leaves up to 0.7 dB."""
 
 
-def uses_too_few_codes(estimate: FloorEstimate) -> bool:
-    """Tell whether the quietest step's samples nearly all lie on two codes, so that the antenna's noise is not seen."""
-    measurement, layout = estimate.measurement, estimate.grid.layout
+def uses_too_few_codes(estimate: FloorEstimate, part: Range) -> bool:
+    """Tell whether the noise in a channel is no more than the converter's own, so that the antenna's is not seen.
+
+    The format's step may be finer than the converter's was, so the codes of a quiet step are counted too.
+    """
+    measurement, layout, weights = estimate.measurement, estimate.grid.layout, estimate.grid.cell_weights(part)
+    if measurement.quiet @ weights < CONVERTER_NOISE * measurement.rounding_noise * weights.sum():
+        return True
     total = np.where(measurement.good & (measurement.reduced.total > 0), measurement.reduced.total, np.inf)
     first = 2 * layout.step * int(np.argsort(total)[np.isfinite(total).sum() // 4])
     values = measurement.frame.samples[first + evenly(np.arange(0, 2 * layout.step, 2), _COUNTED_VALUES)]

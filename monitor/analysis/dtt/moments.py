@@ -10,6 +10,8 @@ from monitor.records.arrays import Flags, Floats
 
 LASTING_S = 0.1
 """What stays on for this long is no burst. A terminal's grants are given anew each 1 ms, and seldom keep their place."""
+LONG_SYMBOL_S = 1.5e-3
+"""A longer symbol, of 16k or 32k, holds several of a terminal's subframes and cannot time them."""
 STEADY_DUTY = 0.9
 """Interference in this share of the moments is steady, since it takes a tenth of them to show the level between."""
 

@@ -7,11 +7,11 @@ import numpy as np
 from dsp.statistics import dilate
 from monitor.analysis.dtt.band_edge import interference_by_step
 from monitor.analysis.dtt.disturbances import Verdict, observe
-from monitor.analysis.dtt.examination import Disturbance
+from monitor.analysis.dtt.examination import FAINT, Disturbance
 from monitor.analysis.dtt.gain import gain_remedy
 from monitor.analysis.dtt.history import ChannelHistory
 from monitor.analysis.dtt.margins import Margins, ratio_db
-from monitor.analysis.dtt.moments import STEADY_DUTY, Moments
+from monitor.analysis.dtt.moments import LONG_SYMBOL_S, STEADY_DUTY, Moments
 from monitor.analysis.dtt.observation import ChannelObservation, InterferenceSpectrum, SymbolCnir, decided
 from monitor.analysis.dtt.reference_receiver import ReferenceReceiver, RequiredCN
 from monitor.analysis.dtt.residual import Residual, residual_on_air
@@ -196,10 +196,12 @@ def _threatened(
     finer = None
     if (by_step := interference_by_step(estimate, observation.part, hits, margins.levels)) is not None:
         # A burst at the edge that met only clean symbols did not reach the channel.
-        timed = (by_step > np.quantile(by_step[by_step > 0], 0.9) * _WEAKEST_BURST) & dilate(steps)
+        timed = (by_step > np.quantile(by_step[by_step > 0], 0.9) * _WEAKEST_BURST) & dilate(
+            hits.flagging(hit | margins.lifted).disturbed_steps(good.size)
+        )
         if timed.any() and not (steady and by_step[good].mean() < margins.levels.mean() / 2):
             steps, duty = timed, float(timed.mean())
-            if hits.length_s > 1.5 * step_s or steady:
+            if hits.length_s > LONG_SYMBOL_S or steady:
                 finer = Disturbance(Moments.of_steps(good, timed, step_s), by_step[good], shape, False, timed)
     bursts = observation.spans(steps, step_s) if duty < STEADY_DUTY else ((observation.start_s, observation.end_s),)
     reading = replace(observation.reading, duty=duty, interference_db=ratio_db(level * on_air.gain))
@@ -210,7 +212,10 @@ def _threatened(
         reason = reason.plus(ChannelClause.CNIR_WITHOUT_SPURIOUS(worst_cnir_db=margins.worst_db))
     observation = decided(replace(observation, reading=reading, threat=True, bursts=bursts), state, reason)
     strength = np.maximum(margins.levels - margins.quiet, 0) * residual.moments.disturbed
-    strength = np.full(hit.size, margins.quiet) if steady else strength
+    if steady:
+        strength = np.full(hit.size, margins.quiet)
+    else:
+        hits = hits.flagging(margins.lifted & (strength > FAINT * strength[hit].min()))
     return Verdict(
         observation, Disturbance(hits, strength, shape, bool(steady), steps, bool(steady and steady.own_prefix), finer)
     )

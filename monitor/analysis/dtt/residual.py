@@ -10,7 +10,7 @@ from dsp.bands import CELL_BINS, integrate
 from dsp.floor import RIPPLE
 from dsp.statistics import CFAR_SIGMAS, dilate, effective_averages, gamma_quantile, opened, runs
 from monitor.analysis.dtt.lines import lines_on_air
-from monitor.analysis.dtt.moments import Moments
+from monitor.analysis.dtt.moments import LONG_SYMBOL_S, STEADY_DUTY, Moments
 from monitor.analysis.dtt.shape import NARROW_HZ, is_narrow
 from monitor.analysis.dtt.spurious import burst_spurious, steady_spurious
 from monitor.analysis.measure.multiplex import Multiplex
@@ -178,8 +178,18 @@ def _residual(
     quiet, averages = np.maximum(spectra[moments.calm].mean(axis=0), 0), dof / narrow.size
     floor = float(estimate.floor @ estimate.grid.cell_weights(part))
     steady = np.zeros_like(quiet)
+    calm_steps = moments.flagging(moments.calm).disturbed_steps(estimate.measurement.good.size)
     if quiet.sum() > max(_HARMLESS * carriers.min(), RIPPLE * floor * (not carriers.any())):
-        steady = steady_spurious(estimate, part, quiet, averages * int(moments.calm.sum()) / pooled)
+        # A long symbol averages a busy terminal's bursts into its quiet level.
+        busy = moments.length_s > LONG_SYMBOL_S or calm_steps.mean() > STEADY_DUTY
+        between = (
+            calm_steps.astype(np.float32) @ estimate.measurement.cells / calm_steps.sum()
+            if busy
+            else estimate.measurement.quiet
+        )
+        steady = steady_spurious(
+            estimate, part, between.astype(np.float64), quiet, averages * int(moments.calm.sum()) / pooled
+        )
     rise = spectra[moments.disturbed] - quiet
     bounds = (
         burst_spurious(estimate, part, moments, rise, quiet + narrow, averages / pooled) if len(rise) else (rise, rise)

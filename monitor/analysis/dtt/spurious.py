@@ -26,14 +26,14 @@ _COMPRESSION_MARGIN = 2.0
 """The products of higher orders, and a burst that starts within a symbol, were measured to add up to 2 dB."""
 
 
-def steady_spurious(estimate: FloorEstimate, part: Range, quiet: Floats, averages: float) -> Floats:
+def steady_spurious(estimate: FloorEstimate, part: Range, between: Floats, quiet: Floats, averages: float) -> Floats:
     """Return the most of a channel's `quiet` spectrum, its noise included, that the radio could have made.
 
-    `averages` is the number of independent values in one of its cells.
+    `between` is the whole span's in the same moments, and `averages` the number of independent values in one of its cells.
     """
     grid, measurement = estimate.grid, estimate.measurement
     cells, weights = grid.cells_of(part)
-    level = measurement.quiet.copy()
+    level = between.copy()
     level[cells] = quiet / weights
     # What is steady and narrow is a microphone or a carrier, and no source of aliases is like that.
     level = opened(level, round(NARROW_HZ / grid.cell_hz))
@@ -41,9 +41,10 @@ def steady_spurious(estimate: FloorEstimate, part: Range, quiet: Floats, average
     # What is steady beside the channel is a neighbouring multiplex, and no terminal's alias.
     beside = grid.cell_weights(part) == 0
     bound = alias_bound(level[None], 0 * level, averages, folds, grid.tuning.rate_hz, grid.tuning.usable, beside)[0]
-    if measurement.quiet.sum() > _BLOCKER * measurement.quiet[cells].sum():
-        calm = measurement.good & (measurement.reduced.total < _BLOCKER * measurement.quiet.sum())
-        bound += _products(estimate, part, evenly(np.flatnonzero(calm), _STEADY_FITTED_STEPS))
+    if between.sum() > _BLOCKER * between[cells].sum():
+        total = measurement.reduced.total
+        calm = measurement.good & (total > between.sum() / _BLOCKER)
+        bound += _products(estimate, part, evenly(np.flatnonzero(calm), _STEADY_FITTED_STEPS)) * calm.mean()
     return np.asarray(np.minimum(bound[cells] * weights, quiet))
 
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from dsp.bands import integrate
 from dsp.statistics import CFAR_SIGMAS, gamma_quantile
+from masks.bandplan import television_edge_hz
+from monitor.analysis.dtt.band_edge import edge_weights
 from monitor.analysis.dtt.baseline import RISEN
 from monitor.analysis.dtt.margins import ratio_db
 from monitor.analysis.dtt.residual import Residual
@@ -51,6 +53,8 @@ def broad_interference(
     if own_noise and real.sum() > _OVER_CALIBRATED * own_noise:
         over_db = ratio_db(float(real.sum()), own_noise)
         return SteadyInterference(ChannelClause.ABOVE_CALIBRATED_FLOOR(excess_db=over_db), shape)
+    if _bursts_beside(estimate, residual):
+        return SteadyInterference(ChannelClause.BURSTS_AT_EDGE(edge_hz=television_edge_hz()), shape)
     # The radio's filter tilts the multiplex and the noise alike, so a shape must also show against the multiplex.
     tilt = np.maximum(integrate(estimate.measurement.quiet, estimate.grid.cell_edges_hz, residual.edges_hz), 1e-300)
     spectra = (np.maximum(real, 1e-300) / each for each in (np.diff(residual.edges_hz), tilt))
@@ -59,6 +63,19 @@ def broad_interference(
     if (shape.slope_db_per_mhz(tilt) or 0) * np.ptp(residual.edges_hz) / 1e6 > _LEAST_TILT_DB:
         return SteadyInterference(ChannelClause.SLOPED_UNDER_MULTIPLEX(), shape)
     return None
+
+
+def _bursts_beside(estimate: FloorEstimate, residual: Residual) -> bool:
+    """Tell whether the level runs on above the television band, and there comes and goes as noise does not."""
+    if (weights := edge_weights(estimate, residual.edges_hz[-1])) is None:
+        return False
+    measurement, width_hz = estimate.measurement, float(weights.sum()) * estimate.grid.cell_hz
+    between, mean = (
+        float(each @ weights) / width_hz
+        for each in (measurement.quiet, measurement.cells[measurement.good].mean(axis=0))
+    )
+    density = float((residual.quiet - residual.steady_spurious).sum() / np.ptp(residual.edges_hz))
+    return min(mean, density) > _OVER_CALIBRATED * between and mean > density / 2
 
 
 def _rise_within_frame(residual: Residual) -> float | None:

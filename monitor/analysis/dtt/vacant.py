@@ -8,7 +8,7 @@ import numpy as np
 from dsp.bands import CELL_BINS
 from dsp.statistics import CFAR_SIGMAS, effective_averages, gamma_quantile, runs
 from monitor.analysis.dtt.disturbances import Verdict, observe
-from monitor.analysis.dtt.examination import Disturbance
+from monitor.analysis.dtt.examination import FAINT, Disturbance
 from monitor.analysis.dtt.gain import gain_remedy, gain_step_db, uses_too_few_codes
 from monitor.analysis.dtt.observation import ChannelObservation, InterferenceSpectrum, decided
 from monitor.analysis.dtt.reference_receiver import ReferenceReceiver
@@ -32,7 +32,9 @@ def observe_vacant(
     gain, noise = float(grid.cell_gain @ weights / weights.sum()), float(estimate.noise @ weights)
     averages = effective_averages(float(weights.sum()) * CELL_BINS, grid.layout.per_step)
     detectable = noise * max(gamma_quantile(averages, CFAR_SIGMAS) - 1, _LEAST_RISE)
-    reference_noise = reference.noise(blank.part) / gain if reference.calibrated else noise
+    # The rounding to the converter's codes is known, and no part of the noise that the antenna gives.
+    antenna_noise = max(noise - estimate.measurement.rounding_noise * float(weights.sum()), noise / 2)
+    reference_noise = reference.noise(blank.part) / gain if reference.calibrated else antenna_noise
     channel = _VacantChannel(blank, estimate, reference, gain, noise, detectable, reference_noise, hysteresis_db)
     return observe(estimate, vacant_residual(estimate, blank.part, reference.share(blank.part)), channel.judge)
 
@@ -66,7 +68,11 @@ class _VacantChannel:
         floor = residual.quiet if only_bursts else estimate.floor[cells] * weights
         broad = np.maximum(residual.quiet - floor, 0)
         # Across a span an uncalibrated noise floor is only known to about 3 dB, so a smaller excess proves nothing.
-        asks_less = self.reference.settings.vacant_threshold_db < 0 or self.reference_noise < self.noise
+        asks_less = (
+            self.reference.settings.vacant_threshold_db < 0
+            or self.reference.calibrated
+            and self.reference_noise < self.noise
+        )
         if estimate.grid.calibrated_floor is None and asks_less and broad.sum() < self.noise:
             floor, broad = residual.quiet, 0 * broad
         steady_spurious = np.minimum(residual.steady_spurious, broad)
@@ -95,9 +101,10 @@ class _VacantChannel:
         reason = ChannelReason.VACANT_INTERFERED(excess_db=over_db, noise_reference=self.noise_reference)
         bursts = observation.spans(steps, estimate.grid.layout.step_s)
         strength = np.full(hit.size, lasting) if steady else np.maximum(proven - lasting, 0) * moments.disturbed
+        shown = moments.flagging(hit if steady else strength > FAINT * strength[hit].min())
         return Verdict(
             replace(decided(observation, "at_risk", reason), threat=True, bursts=bursts),
-            Disturbance(moments.flagging(hit), strength, shape, steady, steps),
+            Disturbance(shown, strength, shape, steady, shown.disturbed_steps(steps.size)),
         )
 
     def _with_measurements(self, proven: Floats, hit: Flags, shape: SpectralShape, steady: bool) -> ChannelObservation:
@@ -121,7 +128,7 @@ class _VacantChannel:
             return replace(decided(observation, "unknown", reason), possibly_spurious=True)
         if estimate.sloped:
             return decided(observation, "unknown", ChannelReason.NOISE_FLOOR_UNKNOWN(remedy=Remedy.WIDEN_SPAN()))
-        if uses_too_few_codes(estimate):
+        if uses_too_few_codes(estimate, self.blank.part):
             return decided(observation, "unknown", ChannelReason.TOO_FEW_CODES(remedy=gain_remedy(estimate)))
         if self.reference.calibrated and self.detectable > self.tolerable * from_db(self.hysteresis_db):
             hides_db = 10 * math.log10(self.noise / self.reference_noise)

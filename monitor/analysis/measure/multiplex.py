@@ -130,14 +130,8 @@ def holds_second_multiplex(frame: Frame, grid: FrequencyGrid, part: Range, first
     """Return whether another multiplex's cyclic prefix shows under the first. It takes about 0.2 s."""
     from dsp.ofdm import second_multiplex
 
-    if not first.pilots:
-        return False
-    share = float(np.mean(first.pilots.residual / (first.pilots.residual + first.pilots.carriers)))
-    fast = 1 + (first.pilots.ppm or 0.0) * 1e-6
-    view = (frame.tuning.rate_hz * fast, *_offsets_hz(grid, part))
-    return (
-        second_multiplex(_finite(frame.samples), *view, first.ofdm_mode, first.pilots.times_s / fast, share) is not None
-    )
+    view = (frame.tuning.rate_hz, *_offsets_hz(grid, part))
+    return bool(first.pilots and second_multiplex(_finite(frame.samples), *view, first.ofdm_mode, first.pilots))
 
 
 def _measure(

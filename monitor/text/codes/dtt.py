@@ -56,6 +56,7 @@ class ChannelClause(Code):
     ABOVE_CALIBRATED_FLOOR = auto()
     UNEVEN_UNDER_MULTIPLEX = auto()
     SLOPED_UNDER_MULTIPLEX = auto()
+    BURSTS_AT_EDGE = auto()
     SECOND_MULTIPLEX = auto()
     SPUR_LEFT_OUT = auto()
     FLAT_LEVEL_IS_FLOOR = auto()
