@@ -33,7 +33,7 @@ They fall by at least 1 dB per MHz, and towards the centre the radio's filter ta
 """
 
 
-class Fold(NamedTuple):
+class FoldedRange(NamedTuple):
     """The range, as offsets from the centre, onto which a source outside the span folds. It may pass the span's ends."""
 
     low_hz: float
@@ -43,10 +43,10 @@ class Fold(NamedTuple):
     """The source is steady and fills its range, as a multiplex or a downlink does. A terminal sends anywhere in it."""
 
 
-def folds_of(low_hz: float, high_hz: float, rate_hz: float, filled: bool, reach_hz: float) -> list[Fold]:
+def folds_of(low_hz: float, high_hz: float, rate_hz: float, filled: bool, reach_hz: float) -> list[FoldedRange]:
     """List the folds of a source between two offsets, as far as it lies within `reach_hz` of the centre."""
     return [
-        Fold(low_hz - shift_hz, high_hz - shift_hz, shift_hz > 0, filled)
+        FoldedRange(low_hz - shift_hz, high_hz - shift_hz, shift_hz > 0, filled)
         for shift_hz in (-2 * rate_hz, -rate_hz, rate_hz, 2 * rate_hz)
         if low_hz - shift_hz < rate_hz / 2 and high_hz - shift_hz > -rate_hz / 2
         if low_hz < reach_hz and high_hz > -reach_hz
@@ -57,7 +57,7 @@ def alias_bound(
     excess: Floats,
     noise: Floats,
     averages: float,
-    folds: Sequence[Fold],
+    folds: Sequence[FoldedRange],
     rate_hz: float,
     usable: float,
     bare: NDArray[np.bool_] | None = None,

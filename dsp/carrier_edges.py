@@ -51,6 +51,7 @@ def climbs_through(rise: Floats, error: Floats, first: int, stop: int) -> bool:
     lower, upper = level(first - width - 1), level(stop + 1) - 3 * float(error[(stop + 1) % rise.size])
     bottom, top = level(first + guard), level(stop - guard - width)
     inner = level(stop - 2 * guard - 2 * width)
-    if min(bottom, top, inner) <= 0 or top < upper:
+    if min(bottom, inner) <= 0 or top < max(2 * upper, inner / _FALL):
+        # The carrier does not reach the top of its block, so only the two shoulders themselves can be compared.
         return upper > _CLIMB * max(lower, 0) and upper > 0
     return upper / (top * min(1.0, top / inner)) > _CLIMB * max(lower, 0) / bottom and upper > 0

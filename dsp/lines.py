@@ -14,6 +14,8 @@ The crests of three equal paths are within 1.3 times of that level, and a contin
 """
 _BEYOND_RIPPLE = 12.0
 """Over the median, this is a line however wide it is. It takes eight equal paths in phase to make such a crest."""
+_PILOT_BINS, _OVER_PILOTS = 12, 1.5
+"""A line also stands this far over the twelfth highest other bin: two MISO groups in phase double continual pilots."""
 _WIDEST_TONE = 9
 """In bins. A tone as strong as the multiplex stands out in seven under a Hann window, and a line takes in two more."""
 
@@ -28,10 +30,11 @@ def multiplex_lines(power: NDArray[np.float32], bin_hz: float) -> tuple[NDArray[
         power = np.nan_to_num(power, posinf=0)
         mean = power.mean(axis=0).astype(np.float64)
     lines = line_powers(mean, bin_hz, _OVER_RIPPLE, _RIPPLE_SHARE)
-    others = float((mean - lines).sum())
+    others, pilots = float((mean - lines).sum()), np.sort(mean * (lines == 0))[-min(_PILOT_BINS, mean.size)]
     for first, stop in runs(lines > 0).tolist():
         usual = np.median(power[:, first:stop].sum(axis=1))
-        if stop - first > _WIDEST_TONE and usual < (mean - lines / 2)[first:stop].sum():
+        bursts = stop - first > _WIDEST_TONE and usual < (mean - lines / 2)[first:stop].sum()
+        if bursts or mean[first:stop].max() < _OVER_PILOTS * pilots:
             lines[first:stop] = 0
     return lines, others
 

@@ -14,6 +14,9 @@ from dsp.ofdm.subbands import steps
 FOLD_S = 0.064
 """The longest span to fold: in it a clock that is 100 ppm off drifts by two steps."""
 
+SHORT_FOLD_SYMBOLS = 4
+"""What is folded where that fails: DVB-T2 frames of a few symbols shift the timing too often for a longer fold."""
+
 _FALSE_RATE = 1e-8
 
 

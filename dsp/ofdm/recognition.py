@@ -1,5 +1,6 @@
 """Tell a multiplex, and its OFDM mode, from the signal alone."""
 
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
@@ -10,7 +11,10 @@ from dsp.ofdm.cp_correlation import FOLD_S, fold, lag_products
 from dsp.ofdm.mode import OFDM_MODES, OfdmMode
 from dsp.ofdm.prefix import lock_on
 from dsp.ofdm.subbands import subband, subband_centres
+from dsp.ofdm.timing import prefix_scores, track
 
+_CLEARLY_BETTER = 1.15
+"""The fold's own choice stands unless another is followed this much better. A weak signal's merit varies by 5 %."""
 _MOST_TRIED = 3
 """The FFT sizes that are tried: that of the multiplex, and those of two signals under it."""
 
@@ -40,4 +44,22 @@ def _candidates(frame: ChannelSamples) -> list[OfdmMode]:
         scores = {mode: fold(products, mode).significance for mode in modes}
         winner = max(scores, key=scores.__getitem__)
         best[winner] = scores[winner]
-    return sorted((mode for mode in best if best[mode] > 1), key=lambda mode: -best[mode])[:_MOST_TRIED]
+    found = sorted((mode for mode in best if best[mode] > 1), key=lambda mode: -best[mode])[:_MOST_TRIED]
+    return [_best_guard(frame, found[0]), *found[1:]] if found else []
+
+
+def _best_guard(frame: ChannelSamples, folded: OfdmMode) -> OfdmMode:
+    """Return the `folded` mode, unless another guard interval is followed better as DVB-T2 in short frames.
+
+    The P1 symbols of short DVB-T2 frames lengthen the mean symbol, so that another guard interval can fold better.
+    """
+    start = replace(frame, samples=frame.samples[: 2 * round(FOLD_S * frame.rate_hz)])
+
+    def merit(mode: OfdmMode) -> float:
+        if (scores := prefix_scores(start, mode)) is None:
+            return 0.0
+        timing = track(scores, mode, 1.0)
+        return float(timing.scores.mean()) * (_CLEARLY_BETTER if mode == folded else timing.in_short_frames)
+
+    others = (mode for mode in OFDM_MODES if mode.fft_size == folded.fft_size and mode != folded)
+    return max((folded, *others), key=merit)

@@ -24,6 +24,8 @@ _PIECE_S = 0.125
 """The time that is folded as one. It is half the longest DVB-T2 frame, after which a P1 symbol shifts the timing."""
 _SIGMAS = 5.2
 """Noise reaches this in 1e-7 of tries, and so in 3e-6 of searches over the 31 modes."""
+_OVERLAP = 1.3
+"""Sub-bands and steps overlap a little. With noise alone, nine in ten folds had a mean strength under this."""
 _LEAST_PART = 0.35
 """The second multiplex must be this much of what lies under the first. Its own echoes can halve its plateau."""
 _TIMING_ERROR_S = 3 * STEP_S
@@ -87,8 +89,7 @@ def _plateau(products: Complexes, mode: OfdmMode) -> tuple[float, float]:
 
     variance = over_guard((rows.real**2 + rows.imag**2).sum(axis=1, dtype=np.float64))
     strength = np.abs(over_guard(folded)) ** 2 / np.maximum(variance, variance.max(initial=0) / 2 + 1e-300)
-    # Neighbouring steps and sub-bands overlap a little, which the fold's own median shows.
-    strength /= max(1.0, float(np.median(strength)) / math.log(2))
+    strength /= _OVERLAP
     # The largest of n exponential values is ln n, and one more such value. A sliding sum has about 8 in each length.
     luck = pieces * (math.log(8 * period / guard) + gamma_quantile(pieces, _SIGMAS))
     height = np.abs(over_guard(folded)).max(axis=1).mean() / (periods * guard)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from dsp.compiling import kernel
 from dsp.ofdm.channel_samples import TINY, ChannelSamples, Complexes, Flags, Floats
-from dsp.ofdm.cp_correlation import FOLD_S, Fold, fold, lag_products
+from dsp.ofdm.cp_correlation import FOLD_S, SHORT_FOLD_SYMBOLS, Fold, fold, lag_products
 from dsp.ofdm.mode import P1_S, OfdmMode
 from dsp.ofdm.subbands import STEP_S, steps, subband, subband_centres
 
@@ -17,6 +17,8 @@ _P1_COST = 4.0
 _SAMPLE_DROP_COST = 7.0
 _AMPLE_SCORE = 5.0
 _ENERGY_WEIGHT = 0.3
+_MOST_P1_SHARE, _MOST_DOUBTFUL = 0.27, 0.1
+"""The shortest DVB-T2 frame has four symbols. A chain in the wrong mode assumes a sample drop every few."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -29,12 +31,26 @@ class SymbolTiming:
     doubtful: Flags
     """Samples were lost in or beside this symbol."""
 
+    @property
+    def in_short_frames(self) -> bool:
+        """Tell whether the symbols follow each other as in short DVB-T2 frames: with P1 symbols, and no other jump."""
+        return bool(0 < self.jumped.mean() <= _MOST_P1_SHARE and self.doubtful.mean() < _MOST_DOUBTFUL)
+
 
 def prefix_scores(frame: ChannelSamples, ofdm_mode: OfdmMode) -> NDArray[np.float32] | None:
     """For each step, how much it looks like the end of a prefix. None where no prefix repeats at this period."""
-    guard, lag, span = steps(ofdm_mode.guard_s), steps(ofdm_mode.useful_s), steps(FOLD_S)
     if frame.duration_s < 4 * ofdm_mode.symbol_s:
         return None
+    if (scores := _scores(frame, ofdm_mode, steps(FOLD_S))) is not None:
+        return scores
+    # A short fold also finds the prefix of another guard interval, but then the symbols cannot be followed.
+    scores = _scores(frame, ofdm_mode, SHORT_FOLD_SYMBOLS * steps(ofdm_mode.symbol_s))
+    return scores if scores is not None and track(scores, ofdm_mode, 1.0).in_short_frames else None
+
+
+def _scores(frame: ChannelSamples, ofdm_mode: OfdmMode, span: int) -> NDArray[np.float32] | None:
+    """Return the scores, with the prefixes' phase taken from folds of `span` steps."""
+    guard, lag = steps(ofdm_mode.guard_s), steps(ofdm_mode.useful_s)
     subbands: list[NDArray[np.float32]] = []
     products: list[Complexes] = []
     for centre_hz in subband_centres(frame):

@@ -22,6 +22,8 @@ _LEAST_SHORTFALL = 0.05
 """Of the carrier. A window that misses its symbol by a P1 symbol's length loses 12 % of it in 32k, and more below."""
 _SHORTFALL_SIGMAS = 3.5
 """A real burst passes for a mistimed window in 2 of 10,000 symbols."""
+_DEEPEST_FADE = 1e-4
+"""-40 dB within a frame is no fade but a gap that was filled with zeros."""
 _STEP_MARGIN = 1.5
 """On the most that a step in gain can leave, since both that and the carriers beside it are estimates."""
 
@@ -72,7 +74,7 @@ def without_multiplex(carriers: Floats, residuals: Floats) -> Flags:
 
     They are a future extension frame, or a time when the multiplex was off air.
     """
-    locked = carriers > residuals / 4
+    locked = carriers > np.maximum(residuals / 4, _DEEPEST_FADE * quantile(carriers, 0.9))
     totals = carriers + residuals
     return ~locked & (totals < 2 * quantile(totals[locked])) if locked.any() else ~locked
 

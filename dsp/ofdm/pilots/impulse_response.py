@@ -43,6 +43,11 @@ class ImpulseResponse:
     period_s: float
     resolution_s: float
     """Half the width of one path in the response."""
+    foreign: float = 0.0
+    """The share of the pilots' power that comes by paths which the signal itself does not take.
+
+    That is a transmitter with the same pilots and other data: a second multiplex, or the second group of MISO.
+    """
 
     @property
     def spread_s(self) -> float:
@@ -160,16 +165,24 @@ def impulse_response(
     peaks = peaks[(peaks == 0) | (power[peaks] > 2 * leaked**2)]
     period_s, resolution_s = useful_s / pattern.shift, 2.2 * useful_s / pattern.shift / order.size
     aliased_s = peak_places(np.broadcast_to(power, (peaks.size, power.size)), peaks) * period_s
-    delays_s, powers = [0.0], [1.0]
+    delays_s, powers, strays = [0.0], [1.0], []
     for alias_s, level in zip(aliased_s[1:] - aliased_s[0], power[peaks[1:]].tolist(), strict=True):
         expected = level / float(power[peaks].sum()) ** 2
         delay_s = _true_delay(alias_s, expected, period_s, min(_LONGEST_DELAY_S, 0.75 * useful_s), signal)
-        if delay_s is not None and np.abs(np.array(delays_s) - delay_s).min() > resolution_s / 2:
+        if delay_s is None:
+            strays.append((alias_s, level))
+        elif np.abs(np.array(delays_s) - delay_s).min() > resolution_s / 2:
             delays_s.append(delay_s)
             powers.append(level)
-    return ImpulseResponse(
-        np.array(delays_s[:_MOST_PATHS]), np.array(powers[:_MOST_PATHS]), power, period_s, 2 * resolution_s
+    # A path that changes within a cycle has ghosts, at multiples of one symbol's period in delay from it.
+    comb_s = period_s / pattern.cycle
+    foreign = sum(
+        level
+        for alias_s, level in strays
+        if np.abs((alias_s - np.array(delays_s) + comb_s / 2) % comb_s - comb_s / 2).min() > 2 * resolution_s
     )
+    kept = np.array(delays_s[:_MOST_PATHS]), np.array(powers[:_MOST_PATHS])
+    return ImpulseResponse(*kept, power, period_s, 2 * resolution_s, foreign / (foreign + sum(powers)))
 
 
 def _in_phase(pilots: Complexes, phases: Indices, combs: Combs) -> Complexes:

@@ -109,6 +109,10 @@ def _reading(
     carriers = np.maximum(np.interp(middles_s, middles_s[shown], carriers[shown]) if shown.any() else carriers, TINY)
     # An echo can cancel on one comb, and not on the carriers between. So no symbol is weaker than its cycle or pool.
     carriers = np.max([carriers, running_mean(carriers, combs.pattern.cycle), running_mean(carriers, pooled)], axis=0)
+    if paths.foreign and not lock.t2:
+        # DVB-T has no MISO, so those pilots are an interferer's, and its data comes with them.
+        by_cell += carriers[:, None] * paths.foreign / by_cell.shape[1]
+        residual, carriers = by_cell.sum(axis=1), carriers * (1 - paths.foreign)
     own = (middles_s >= span_s[0]) & (middles_s < span_s[1])
     return PilotReading(
         times_s=middles_s[own] - useful_s / 2 - span_s[0],

@@ -7,7 +7,7 @@ import numpy as np
 from dsp.lines import line_powers
 from dsp.ofdm.channel_samples import TINY, Complexes, Flags, Floats, Indices, quantile
 from dsp.ofdm.pilots.comb import Combs
-from dsp.ofdm.pilots.prediction import FEWEST_NEIGHBOURS, predict
+from dsp.ofdm.pilots.prediction import FEWEST_NEIGHBOURS, Prediction, predict
 from dsp.statistics import runs
 
 _NARROW_RATIO = 6.0
@@ -66,18 +66,8 @@ def pilot_residual(
     narrow = np.zeros(usable.size, np.bool_)
     narrow[order] = line_powers((steady * usable).ravel()[order], combs.pattern.shift / useful_s, _NARROW_RATIO) > 0
     for first, stop in runs(narrow[order]).tolist():
-        line = np.zeros(usable.size, np.bool_)
-        line[order[first:stop]] = True
-        powers = (errors * line.reshape(usable.shape)[phases]).sum(axis=1)
-        own = np.concatenate(
-            [
-                powers[g] * each.own_shares(powers[g] + TINY)
-                for g, each in zip(groups, predictions, strict=True)
-                if powers[g].any()
-            ]
-            or [powers]
-        )
-        narrow[line] = quantile(own, 0.25) > _STEADY_RATIO * own.mean()
+        line = np.isin(np.arange(usable.size), order[first:stop])
+        narrow[line] = _is_steady((errors * line.reshape(usable.shape)[phases]).sum(axis=1), groups, predictions)
     apart = usable & narrow.reshape(usable.shape)
     usable = usable & ~apart
     shares = (usable / np.maximum(usable.sum(axis=1, keepdims=True), 1)).astype(np.float32)[phases]
@@ -96,6 +86,13 @@ def pilot_residual(
         _narrow_power(np.maximum(mean - quantile(mean)[:, None], 0) * apart * own[measured].mean(), order, combs),
         usable,
     )
+
+
+def _is_steady(errors: Floats, groups: list[Indices], predictions: list[Prediction]) -> bool:
+    """Tell whether a narrow interferer's `errors` ([symbol]) are steady, in the group of symbols that has most of it."""
+    group, prediction = max(zip(groups, predictions, strict=True), key=lambda each: errors[each[0]].sum())
+    own = errors[group] * prediction.own_shares(errors[group] + TINY)
+    return bool(quantile(own, 0.25) > _STEADY_RATIO * own.mean())
 
 
 def _narrow_power(excess: Floats, order: Indices, combs: Combs) -> Floats:

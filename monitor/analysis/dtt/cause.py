@@ -53,8 +53,11 @@ def diagnose(channel: int, features: CauseFeatures, coinciding: LicensedBlock | 
     cause = _CAUSES.get(nature, "other_interference")
     if nature is Nature.MOBILE and (block := features.source):
         beside = block in features.beside_channel
-        link = ChannelEvidence.FOLLOWS_UPLINK if beside else ChannelEvidence.SKIRT_LEADS_TO_UPLINK
-        evidence.append(link(block_hz=(block.low_hz, block.high_hz), holder=block.holder))
+        block_hz = block.low_hz, block.high_hz
+        if beside:
+            evidence.append(ChannelEvidence.FOLLOWS_UPLINK(block_hz=block_hz, holder=block.holder))
+        else:
+            evidence.append(ChannelEvidence.SKIRT_LEADS_TO_UPLINK(block_hz=block_hz, holder=block.holder))
         return CauseDiagnosis(cause, tuple(evidence), _suspect(block, same_capture=beside))
     if nature is Nature.MOBILE and any(each.explains for each in features.uplinks.values()):
         evidence.append(ChannelEvidence.FOLLOWS_SEVERAL_UPLINKS())
@@ -130,7 +133,9 @@ def _keeps_subframes(features: CauseFeatures) -> bool:
 
 
 def _may_be_mobile(nature: Nature, features: CauseFeatures) -> bool:
-    return nature is Nature.MOBILE or (nature is Nature.UNDETERMINED and features.mostly(Trait.NOISE_LIKE))
+    impulsive = features.mostly(Trait.IMPULSIVE, Trait.NOISE_LIKE)
+    unmeasured_mains = features.traits[Trait.TWICE_MAINS] and not features.mostly(Trait.NOISE_LIKE)
+    return nature is Nature.MOBILE or (nature is Nature.UNDETERMINED and not (impulsive or unmeasured_mains))
 
 
 def _evidence(features: CauseFeatures) -> list[Message]:

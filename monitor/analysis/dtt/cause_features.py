@@ -8,7 +8,7 @@ import numpy as np
 
 from masks import LicensedBlock, blocks
 from monitor.analysis.dtt.moments import Moments
-from monitor.analysis.dtt.skirt import Skirt
+from monitor.analysis.dtt.skirt import SkirtProfile
 from monitor.analysis.dtt.suspect import BlockEvidence, block_evidence, carrier_steps, uplinks_in_view
 from monitor.analysis.noise_floor import FloorEstimate
 
@@ -47,7 +47,7 @@ class CauseFeatures:
     uplinks: dict[LicensedBlock, BlockEvidence] = field(default_factory=dict)
     beside_channel: set[LicensedBlock] = field(default_factory=set)
     """The blocks that were in the same capture as the channel."""
-    skirt: Skirt = field(default_factory=Skirt)
+    skirt: SkirtProfile = field(default_factory=SkirtProfile)
     contradicted: float = 0.0
     """The bursts that have come without the named block's carrier since the last that came with it."""
 

@@ -126,7 +126,9 @@ def _above_edge(estimate: FloorEstimate) -> Range | None:
     """Return what is in view between television and the uplinks, if that is enough to compare."""
     lowest_uplink_hz = min(block.low_hz for block in blocks())
     above = estimate.grid.part_of(television_edge_hz(), lowest_uplink_hz - _EDGE_SPAN_HZ / 2)
-    return above if above and above[1] - above[0] >= _EDGE_SPAN_HZ * 0.85 else None
+    if not above or above[1] - above[0] < _EDGE_SPAN_HZ:
+        above = estimate.grid.part_of(television_edge_hz(), television_edge_hz() + _EDGE_SPAN_HZ, estimate.grid.span)
+    return above if above and above[1] - above[0] > _EDGE_SPAN_HZ / 2 else None
 
 
 def _at_edge(estimate: FloorEstimate, disturbance: Disturbance) -> tuple[float, list[Trait]]:

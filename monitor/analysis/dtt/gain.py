@@ -48,9 +48,9 @@ def gain_step_db(estimate: FloorEstimate, disturbed: Flags) -> float | None:
     """Return the rise of the `disturbed` steps over the lowest level seen, if a step in gain would look the same."""
     grid, measurement, lowest = estimate.grid, estimate.measurement, estimate.lowest_spectrum
     lengths = np.diff(runs(disturbed)).ravel()
-    if lowest is None or np.average(lengths, weights=lengths) < min(
-        _SHORTEST_STEP_S / grid.layout.step_s, disturbed.size
-    ):
+    # A step shortly before the frame's end, or after its start, shows as a single short run there.
+    at_end = lengths.size == 1 and (disturbed[measurement.good][[0, -1]]).any()
+    if lowest is None or not (at_end or np.average(lengths, weights=lengths) * grid.layout.step_s > _SHORTEST_STEP_S):
         return None
     cells = grid.cells_of(grid.usable)[0]
     level = np.median(measurement.cells[disturbed][:, cells], axis=0)

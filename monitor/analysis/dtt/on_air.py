@@ -126,6 +126,10 @@ def _verdict(
     margins, multiplex = on_air.without_spurious, on_air.multiplex
     hit = (margins.lifted | bool(steady)) & (margins.cnir_db < margins.required.cn_db + safe_db)
     observation = _with_measurements(blank, on_air)
+    tolerable = on_air.residual.carriers / from_db(margins.required.cn_db + safe_db)
+    if not steady and _limit(observation, on_air) and not _guard_too_short(on_air):
+        # The radio's own noise has used up the margin, so a burst must be a threat without it.
+        hit &= margins.levels - margins.quiet > tolerable / 2
     if margins.state(safe_db) != "clear" and hit.any():
         return _threatened(observation, on_air, on_air.residual.moments.flagging(hit), steady, safe_db)
     if on_air.as_measured.state(safe_db) != "clear":
@@ -133,8 +137,12 @@ def _verdict(
     reason, limit = observation.reading.reason, _limit(observation, on_air)
     if multiplex.prefix and multiplex.prefix.share < _LEAST_PREFIX_SHARE:
         return Verdict(decided(observation, "unknown", ChannelReason.PREFIX_SEES_TOO_LITTLE().despite(reason)))
-    tolerable = float(on_air.residual.carriers.min()) / from_db(margins.required.cn_db + safe_db)
-    observation = replace(observation, headroom=tolerable - on_air.as_measured.quiet)
+    spare = 1 - from_db(safe_db - on_air.as_measured.margin_db)
+    observation = replace(observation, headroom=float(np.median(tolerable)) * spare)
+    foreign = multiplex.pilots.paths.foreign if multiplex.pilots and multiplex.pilots.t2 else 0.0
+    if foreign * np.median(on_air.residual.carriers) > observation.headroom:
+        doubt = ChannelReason.SECOND_TRANSMITTER(level_db=ratio_db(foreign, 1 - foreign))
+        return Verdict(decided(observation, "unknown", doubt.despite(reason)))
     return Verdict(decided(observation, "clear", reason.plus(limit) if limit else reason))
 
 

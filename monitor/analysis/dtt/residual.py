@@ -18,6 +18,8 @@ from monitor.analysis.noise_floor import FloorEstimate
 from monitor.records.arrays import Flags, Floats
 from monitor.units import Range
 
+_BOUND_MARGIN = 1.12
+"""0.5 dB, the accuracy of a symbol's reading. What is left of a burst within that of its spurious part is not real."""
 _HARMLESS = 1e-3
 """Of the carrier. No mode needs 30 dB, so what is steadily under this is not searched for spurious responses."""
 
@@ -70,7 +72,7 @@ class Residual:
     def spurious(self) -> Floats:
         """Return the most of each moment's `total` that the radio could have made."""
         spurious = np.full(self.broadband.size, self.steady_spurious.sum())
-        bursts = np.minimum(self.rise_spurious.sum(axis=1), np.maximum(self.rise.sum(axis=1), 0))
+        bursts = np.minimum(self.rise_spurious.sum(axis=1) * _BOUND_MARGIN, np.maximum(self.rise.sum(axis=1), 0))
         spurious[self.moments.disturbed] += self._burst_share * bursts
         return spurious
 

@@ -29,7 +29,7 @@ _FULL = 0.6
 
 
 @dataclass(slots=True)
-class Skirt:
+class SkirtProfile:
     """What the disturbed steps add above the television band, in calibrated power. It adds up over frames."""
 
     power: Floats = field(default_factory=lambda: np.zeros(_EDGES_HZ.size - 1))
@@ -40,7 +40,7 @@ class Skirt:
     disturbed_s: float = 0.0
     seen_s: float = 0.0
 
-    def add(self, other: "Skirt") -> None:
+    def add(self, other: "SkirtProfile") -> None:
         self.power, self.frames = self.power + other.power, self.frames + other.frames
         self.in_channel = max(self.in_channel, other.in_channel)
         self.disturbed_s, self.seen_s = self.disturbed_s + other.disturbed_s, self.seen_s + other.seen_s

@@ -33,14 +33,16 @@ def steady_spurious(estimate: FloorEstimate, part: Range, between: Floats, quiet
     """
     grid, measurement = estimate.grid, estimate.measurement
     cells, weights = grid.cells_of(part)
-    level = between.copy()
-    level[cells] = quiet / weights
+    whole = between.copy()
+    whole[cells] = quiet / weights
     # What is steady and narrow is a microphone or a carrier, and no source of aliases is like that.
-    level = opened(level, round(NARROW_HZ / grid.cell_hz))
+    level = opened(whole, round(NARROW_HZ / grid.cell_hz))
     folds = [fold for source, fold in grid.folds if not overlaps(source, part)]
     # What is steady beside the channel is a neighbouring multiplex, and no terminal's alias.
     beside = grid.cell_weights(part) == 0
     bound = alias_bound(level[None], 0 * level, averages, folds, grid.tuning.rate_hz, grid.tuning.usable, beside)[0]
+    # The opening also shaved the ripple off each alias.
+    bound += (whole - level) * (bound > level / 2) * (whole < 2 * level)
     if between.sum() > _BLOCKER * between[cells].sum():
         total = measurement.reduced.total
         calm = measurement.good & (total > between.sum() / _BLOCKER)

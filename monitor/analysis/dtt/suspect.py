@@ -7,7 +7,7 @@ import numpy as np
 
 from dsp.bands import CELL_BINS
 from dsp.carrier_edges import carrier_width, climbs_through
-from dsp.statistics import effective_averages, runs
+from dsp.statistics import effective_averages
 from masks import LicensedBlock, blocks
 from monitor.analysis.dtt.moments import Moments
 from monitor.analysis.noise_floor import FloorEstimate
@@ -32,7 +32,7 @@ _OVER_ALIAS = 1000.0
 
 @dataclass(frozen=True, slots=True)
 class BlockEvidence:
-    """Counts of independent stretches of time, each as long as a burst. They add up over frames."""
+    """Counts of independent stretches of time, each about as long as a burst. They add up over frames."""
 
     disturbed: float = 0.0
     explained: float = 0.0
@@ -116,8 +116,9 @@ def block_evidence(
     disturbed, calm = moments.disturbed & counted, ~moments.disturbed & counted
     if not disturbed.any():
         return BlockEvidence()
-    # Two trains of bursts give no more independent values than the slower has.
-    stretch = max(_memory(disturbed), _memory(on))
+    # By Bartlett's formula, two trains of bursts give one independent comparison in this many moments.
+    memory = _memory(disturbed) * _memory(on)
+    stretch = (1 + memory) / (1 - memory)
     count = float(disturbed.sum() / stretch)
     weights = np.minimum(strength, np.quantile(strength[disturbed], 0.9)) * disturbed
     explained = count * float(weights @ on / (weights.sum() + 1e-300))
@@ -133,9 +134,9 @@ def block_evidence(
 
 
 def _memory(flags: Flags) -> float:
-    """Return the number of moments for which a train of bursts stays as it is: the mean run of its rarer state."""
-    rarer = flags if flags.mean() < 0.5 else ~flags
-    return max(1.0, float(rarer.sum()) / max(1, len(runs(rarer))))
+    """Return the correlation of a train of bursts with itself one moment later, from how often it changes."""
+    chance = 2 * float(flags.mean() * (~flags).sum())
+    return max(0.0, 1 - max(1, int(np.diff(flags).sum())) / chance) if chance else 0.0
 
 
 def _cells(estimate: FloorEstimate, block: LicensedBlock) -> tuple[int, int]:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from dsp.aliases import Fold, folds_of
+from dsp.aliases import FoldedRange, folds_of
 from dsp.bands import CELL_BINS, Bands, bin_shares, cell_edges_hz, weights_without_dc
 from dsp.spectrogram import WelchLayout
 from dsp.spurs import SPUR_BINS
@@ -135,7 +135,7 @@ class FrequencyGrid:
         return Bands.pack([(band if keep else weights_without_dc(band)) * self.gain for band, keep in pairs])
 
     @cached_property
-    def folds(self) -> list[tuple[Range, Fold]]:
+    def folds(self) -> list[tuple[Range, FoldedRange]]:
         """List each licensed range and television channel that can alias into the span, with where it would lie."""
         rate_hz = self.tuning.rate_hz
         sources = [((low, high), not is_uplink(low, high)) for low, high, *_ in licensed_ranges()]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dsp.bands import CELL_BINS
 from dsp.floor import RIPPLE
 from dsp.lines import multiplex_lines
 from dsp.spectrogram import Spectrogram
@@ -33,6 +34,8 @@ _LEVEL_CHANGE = 0.05
 """A change of 0.2 dB in a channel's level, which starts a new search at once. A multiplex at C/N 0 dB adds 3 dB."""
 _FEWEST_GAP_CELLS = 3
 """The cells needed beside a channel to compare levels: about the 0.39 MHz gap between two multiplexes."""
+_LEAST_ON_AIR = 0.25
+"""The share of a frame for which a multiplex must be on air. Its pilots do not lock on much less."""
 NARROWEST_HZ = 0.55e6
 """The narrowest slice that is searched, since noise can pass for a multiplex in a narrower one."""
 _LINE_SKIRT_CARRIERS, _WIDEST_SKIRT_HZ = 200, 150e3
@@ -95,7 +98,7 @@ class MultiplexFinder:
         `quiet` ([cell]) is the frame's power between bursts, `steps` its spectrogram, and `image` its IQ image.
         """
         too_little = frame.duration_s < SHORTEST_S / 4 or part[1] - part[0] < NARROWEST_HZ
-        if too_little or not _stands_above_gap(grid, part, quiet):
+        if too_little or not _stands_above_gap(grid, part, quiet, steps):
             return None
         key, level = (channel, frame.tuning), float(quiet @ grid.cell_weights(part))
         failed = self._failed.get(key)
@@ -127,10 +130,16 @@ def holds_multiplex(frame: Frame, grid: FrequencyGrid, part: Range, start_s: flo
 
 
 def holds_second_multiplex(frame: Frame, grid: FrequencyGrid, part: Range, first: Multiplex) -> bool:
-    """Return whether another multiplex's cyclic prefix shows under the first. It takes about 0.2 s."""
+    """Return whether another multiplex's pilots or cyclic prefix show under the first. It takes about 0.2 s."""
     from dsp.ofdm import second_multiplex
 
     view = (frame.tuning.rate_hz, *_offsets_hz(grid, part))
+    if (
+        first.pilots
+        and not first.pilots.t2
+        and first.pilots.paths.foreign > np.median(first.pilots.residual / first.pilots.carriers) / 4
+    ):
+        return True
     return bool(first.pilots and second_multiplex(_finite(frame.samples), *view, first.ofdm_mode, first.pilots))
 
 
@@ -166,10 +175,16 @@ def _finite(samples: NDArray[Any]) -> NDArray[Any]:
     return np.nan_to_num(samples, posinf=0, neginf=0) if spoilt else samples
 
 
-def _stands_above_gap(grid: FrequencyGrid, part: Range, quiet: Floats) -> bool:
-    """Return whether `part` is 1 dB above the lowest cell beside it, as a multiplex is, or no such gap is in view."""
+def _stands_above_gap(grid: FrequencyGrid, part: Range, quiet: Floats, steps: Spectrogram) -> bool:
+    """Return whether `part` is 1 dB above the lowest cell beside it, as a multiplex is, or no such gap is in view.
+
+    A multiplex may pause or be switched off, so it is enough if that holds in a quarter of the steps.
+    """
     inside = grid.cell_weights(part) > 0
     beside = (grid.cell_weights(grid.usable) == 1) & ~inside
     if beside.sum() < _FEWEST_GAP_CELLS:
         return True
-    return bool(quiet[inside].mean() > RIPPLE * quiet[beside].min())
+    if quiet[inside].mean() > (gap := RIPPLE * quiet[beside].min()):
+        return True
+    first, stop = grid.bin_range(part)
+    return bool(np.mean(steps.power[:, first:stop:CELL_BINS].mean(axis=1) * CELL_BINS > RIPPLE * gap) > _LEAST_ON_AIR)

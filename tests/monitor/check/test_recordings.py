@@ -36,7 +36,8 @@ def test_a_leak_into_a_vacant_channel_is_one_alert_that_names_its_block():
 def test_a_clean_terminals_iq_image_accuses_no_one_and_is_not_called_clear():
     status, result, channel = checked("mirror-ghost")
     assert (status, result["alerts"], channel["state"], channel["suspect"]) == (0, [], "unknown", None)
-    assert channel["reason_code"] == "interference_may_be_spurious"
+    # Its image is cancelled, but the terminal has pushed the antenna's noise under the converter's.
+    assert (channel["reason_code"], channel["remedy_code"]) == ("too_few_codes", "filter_strong_signal")
     assert [(used["kind"], used["low_hz"]) for used in result["occupancy"] if used["occupied"]] == [("uplink", 703e6)]
 
 

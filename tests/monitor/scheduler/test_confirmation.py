@@ -32,7 +32,10 @@ def test_a_second_tuning_confirms_the_same_level_in_the_same_place_from_the_firs
     confirmation.review(first)
     second = threat(0.25, spectrum=spectrum, center_hz=center_hz)
     assert confirmation.review(second).confirmed == (first, second) * confirms
-    assert (confirmation.is_trusted(1.0), confirmation.is_pending(1.0)) == (confirms, not confirms)
+    assert (confirmation.vouches_for(threat(1.0, spectrum=LEAK)), confirmation.is_pending(1.0)) == (
+        confirms,
+        not confirms,
+    )
 
 
 @pytest.mark.parametrize(("later_s", "vouched"), [(15.0, True), (25.0, False)])

@@ -76,8 +76,7 @@ def test_leakage_that_slopes_up_to_the_band_edge_is_named(tmp_path):
     bursts = dvb.bursts(leakage(air.signal.size, air.rate_hz, RADIOS["20M"][1]), air.rate_hz, 2e-3, 10e-3)
     channel, _ = judged(tmp_path, air, "20M", air.signal + air.noise(29) + bursts * 10 ** (-12 / 20))
     assert channel["margin_db"] == pytest.approx(-10 * np.log10(0.2 * 10**-1.2 + 10**-2.9) - 20, abs=0.7)
-    # This leakage runs off the end of the span, so half of it could be an alias, and the harm is not proven.
-    assert (channel["state"], channel["cause"]) == ("at_risk", "out_of_block")
+    assert (channel["state"], channel["cause"]) == ("harmed", "out_of_block")
 
 
 def test_without_pilots_an_echo_beyond_the_guard_interval_leaves_the_channel_undecided(tmp_path):

@@ -72,7 +72,7 @@ def test_a_few_clean_symbols_show_that_the_rest_is_interference(tmp_path):
 def test_a_multiplex_on_the_iq_image_of_a_stronger_one_is_no_interference(tmp_path):
     result = SyntheticCapture(tmp_path, 686, 20, 0.12, -60).multiplex(690, -35).multiplex(682, -12, seed=6).check()
     assert (result["alerts"], channel(result)["level_db"]) == ([], pytest.approx(-35, abs=0.2))
-    assert (channel(result)["state"], channel(result)["reason_code"]) == ("unknown", "multiplex_may_be_image")
+    assert (channel(result)["state"], channel(result)["on_air"]) == ("clear", True)
 
 
 def test_a_second_multiplex_is_no_operators_leakage(tmp_path):
@@ -103,8 +103,9 @@ def test_a_multiplex_that_comes_on_or_goes_off_is_no_interference(tmp_path, span
 
 
 def test_the_iq_image_of_a_multiplex_is_not_on_air(tmp_path):
-    reading = channel(SyntheticCapture(tmp_path, 686, seconds=0.12).multiplex(682, -12).image(-25).check())
-    assert (reading["state"], reading["on_air"], reading["reason_code"]) == ("unknown", None, "multiplex_may_be_image")
+    result = SyntheticCapture(tmp_path, 686, seconds=0.12, floor_db=-42).multiplex(682, -12).image(-22).check()
+    assert (channel(result)["state"], channel(result)["on_air"], result["alerts"]) == ("clear", False, [])
+    assert channel(result)["level_db"] == pytest.approx(-34, abs=0.5)
 
 
 @pytest.mark.parametrize(("cn_db", "level_db", "state"), [(21, -33, "unknown"), (36, -15, "clear")])

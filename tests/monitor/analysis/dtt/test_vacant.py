@@ -50,13 +50,20 @@ def test_steady_flat_noise_in_the_channel_is_interference_and_no_television(tmp_
     assert (reading["state"], reading["on_air"], reading["cause"]) == ("at_risk", False, "other_interference")
 
 
-def test_a_steady_level_that_comes_later_and_fills_a_slice_is_found_in_either_order(tmp_path):
-    for start_s, stop_s in ((1, 9), (0, 1)):
-        capture = SyntheticCapture(tmp_path, 692, 2.4, seconds=2)
-        result = capture.band(690.8, 693.2, -40, capture.bursts(1e4, 1e5, start_s, stop_s)).check()
-        assert [(alert["start_s"], alert["end_s"]) for alert in result["alerts"]] == [
-            pytest.approx((start_s, min(stop_s, 2)), abs=0.01)
-        ]
+@pytest.mark.parametrize(("start_s", "stop_s"), [(1, 9), (0, 1)])
+def test_a_steady_level_that_comes_later_and_fills_a_slice_is_found_in_either_order(tmp_path, start_s, stop_s):
+    capture = SyntheticCapture(tmp_path, 692, 2.4, seconds=2)
+    capture.band(690.8, 693.2, -40, capture.bursts(1e4, 1e5, start_s, stop_s))
+    assert [(alert["start_s"], alert["end_s"]) for alert in capture.check("--gain", 30)["alerts"]] == [
+        pytest.approx((start_s, min(stop_s, 2)), abs=0.01)
+    ]
+    # With no gain stated, a radio's AGC would have done just the same.
+    result = capture.check()
+    assert (channel(result)["state"], channel(result)["reason_code"], result["alerts"]) == (
+        "unknown",
+        "may_be_gain_step",
+        [],
+    )
 
 
 @pytest.mark.parametrize(("rate_mhz", "slope"), [(8, 0.9), (20, 0.3)])
@@ -110,16 +117,15 @@ def test_the_dc_spike_is_no_interference(tmp_path):
 
 
 @pytest.mark.parametrize("bursty", [False, True])
-def test_the_iq_image_of_an_uplink_is_unknown_and_leakage_beside_it_stands(tmp_path, bursty):
+def test_the_iq_image_of_an_uplink_is_cancelled_and_leakage_far_under_it_is_found(tmp_path, bursty):
     capture = SyntheticCapture(tmp_path, 698, 25)
     on = capture.bursts(2, 10) if bursty else 1
     result = capture.band(703.25, 707.75, -12, on).image(-25).check("--strict")
-    assert (channel(result)["state"], result["alerts"], result["status"]) == ("unknown", [], 3)
-    assert (channel(result)["reason_code"], channel(result)["remedy_code"]) == (
-        "interference_may_be_spurious",
-        "retune",
-    )
-    assert channel(capture.band(686, 703, -25, on, slope=0.3).check())["state"] == "at_risk"
+    assert (channel(result)["state"], result["alerts"], result["status"]) == ("clear", [], 0)
+    assert channel(result)["level_db"] > -45
+    # The image is at -37 dBFS, and this puts -47 dBFS into the 7.05 MHz of the channel that are in view.
+    leaking = channel(capture.band(686, 703, -47 + 10 * math.log10(17 / 7.05), on).check())
+    assert (leaking["state"], leaking["interference_db"]) == ("at_risk", pytest.approx(-47, abs=1))
 
 
 def test_a_signal_that_folds_over_the_end_of_the_span_is_unknown(tmp_path):
