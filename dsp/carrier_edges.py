@@ -17,11 +17,11 @@ _CLIMB = 2.5
 """An amplifier's two shoulders are within 3 dB. A neighbour's skirt climbs by 5 dB or more across a block."""
 
 
-def carrier_width(rise: Floats, error: Floats, first: int, stop: int) -> NDArray[np.int64]:
+def carrier_width(rise: Floats, error: Floats, first: int, stop: int, open_ended: bool = False) -> NDArray[np.int64]:
     """Return the cells from where each spectrum steps up to where it steps down, within `first` to `stop`, or zero.
 
     `rise` ([spectrum, cell]) is the power over the quiet level, and `error` ([cell]) its standard deviation there. The
-    span is a circle, so an edge beyond its end is seen where it folds to.
+    span is a circle, so an edge beyond its end is seen where it folds to. If `open_ended`, the step up is enough.
     """
     margin = _SIDE_CELLS + _EDGE_CELLS
     cells = np.arange(first - margin, stop + margin) % rise.shape[1]
@@ -31,6 +31,7 @@ def carrier_width(rise: Floats, error: Floats, first: int, stop: int) -> NDArray
     below, above = np.s_[..., :-margin], np.s_[..., margin:]
     rises = level[above] > np.maximum(_RISE * level[below], CFAR_SIGMAS * doubt[above]) + _RISE * doubt[below]
     falls = level[below] > np.maximum(_FALL * level[above], CFAR_SIGMAS / 2 * doubt[below])
+    falls[:, -1] |= open_ended
     # An edge shows in about as many places as its two sides are apart.
     width = falls.shape[1] - falls[:, ::-1].argmax(axis=1) - rises.argmax(axis=1)
     found = rises.any(axis=1) & falls.any(axis=1) & (width > 0)

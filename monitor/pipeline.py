@@ -136,8 +136,7 @@ class Pipeline:
         if analysis.traced:
             for features in self._alerts.traced():
                 features.follow(analysis.traced)
-        first = min(self._alerts.traced(), key=lambda features: features.source is not None, default=None)
-        scheduler.trace(first.candidate if first else None, named=bool(first and first.source))
+        scheduler.trace(min(self._alerts.traced(), key=lambda features: features.source is not None, default=None))
 
     def _notice(self, notice: Notice) -> Iterator[Alert]:
         match notice:

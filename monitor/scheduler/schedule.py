@@ -6,10 +6,10 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from masks import LicensedBlock
+from monitor.analysis.dtt.cause_features import CauseFeatures
 from monitor.records.steering import Dwell, RadioInfo
 from monitor.scheduler.gain import GainControl
-from monitor.scheduler.tasks import LONG_DWELL_S, TRACE_TASK, ScanTask, second_center_hz, trace_center_hz
+from monitor.scheduler.tasks import LONG_DWELL_S, TRACE_TASK, ScanTask, far_center_hz, second_center_hz, trace_center_hz
 
 _CONFIRMING_DB = 6.0
 """A second tuning has this much less gain, which lowers the radio's third-order products 12 dB more than a signal."""
@@ -24,7 +24,7 @@ _CHANNEL_EVERY_S = 0.75
 """A channel is due after this long, so that each second's result has a dwell on each of two channels."""
 _MOST_URGENT, _MOST_URGENT_IN_A_ROW = 4, 2
 """Retakes and second tunings go first, but only two at a time, so that they cannot starve the tasks."""
-_NAMED_SHARE = 3.0
+_NAMED_SHARE = 4.0
 """A skirt's source, once named, gets this much less time: enough to see within seconds that it has stopped."""
 _FIRST_HOPS = 40
 """At the start each band is seen whole, up to this many hops, which take an RTL-SDR about two seconds."""
@@ -135,13 +135,21 @@ class Schedule:
             return
         if confirm_hz is None:
             progress.second_hz = None
-        if center_hz not in progress.centers_hz or (progress.second_hz and progress.focus_hz == center_hz):
+        if center_hz not in progress.centers_hz:
             return
-        progress.focus_hz = center_hz
-        if confirm_hz is not None:
-            progress.second_hz = second_center_hz(self.radio, center_hz, confirm_hz)
-            self._owners.setdefault(progress.second_hz, progress)
-            self._urgent.append(_Choice(progress, progress.second_hz, self._confirming_gain_db(center_hz)))
+        tried_hz, progress.focus_hz = progress.second_hz if progress.focus_hz == center_hz else None, center_hz
+        if confirm_hz is None:
+            return
+        # One side can add an alias to a real threat, so the two sides take turns.
+        second_hz, other_hz = (
+            choose(self.radio, center_hz, confirm_hz) for choose in (second_center_hz, far_center_hz)
+        )
+        progress.second_hz = (
+            other_hz if tried_hz and other_hz and abs(tried_hz - second_hz) < abs(tried_hz - other_hz) else second_hz
+        )
+        self._owners.setdefault(progress.second_hz or second_hz, progress)
+        if not tried_hz:
+            self._urgent.append(_Choice(progress, second_hz, self._confirming_gain_db(center_hz)))
 
     def release(self, channel: int) -> None:
         """Stop favouring any tuning of a channel."""
@@ -163,9 +171,11 @@ class Schedule:
                 self._owners[moved_hz] = progress
                 progress.focus_hz = progress.second_hz = None
 
-    def trace(self, block: LicensedBlock | None, named: bool) -> None:
-        """Dwell on a block and the skirt below it, if the radio is wide enough, or stop doing so."""
-        center_hz = trace_center_hz(self.radio, block) if block else None
+    def trace(self, features: CauseFeatures | None) -> None:
+        """Dwell where a disturbance's source is to be sought, if the radio is wide enough, or stop doing so."""
+        center_hz, named = None, features and features.source
+        if features and (block := features.candidate) and (known_to_hz := features.skirt.known_to_hz):
+            center_hz = trace_center_hz(self.radio, block, known_to_hz)
         self._tracing.centers_hz = [center_hz] if center_hz else []
         self._tracing.task = dataclasses.replace(TRACE_TASK, weight=TRACE_TASK.weight / (_NAMED_SHARE if named else 1))
         if center_hz:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from masks import LicensedBlock
+from monitor.analysis.dtt.cause_features import CauseFeatures
 from monitor.analysis.measure.grid import TuningOptions
 from monitor.calibration.chain import ReceiveChain
 from monitor.config.station import Radio, Station
@@ -103,11 +103,11 @@ class ScanScheduler:
             if self._asked_s:
                 self._schedules[self._scanning_radios()[-1].name].recheck(frequency_hz)
 
-    def trace(self, block: LicensedBlock | None, named: bool) -> None:
-        """Have the radios look for a skirt's source at this block, or nowhere. Once it is `named`, less often."""
+    def trace(self, features: CauseFeatures | None) -> None:
+        """Have the radios look for the source of this disturbance, or of none."""
         with self._lock:
             for schedule in self._schedules.values():
-                schedule.trace(block, named)
+                schedule.trace(features)
 
     def _settings_of(self, radio: RadioInfo) -> Radio:
         return self._station.radios[radio.index] if radio.index < len(self._station.radios) else Radio()

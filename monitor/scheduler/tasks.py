@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from masks import LicensedBlock, blocks
 from masks.bandplan import channel_edges, channels, licensed_ranges, occupied_edges, television_edge_hz
+from monitor.analysis.dtt.skirt import SKIRT_VIEW
 from monitor.config.station import Station
 from monitor.records.steering import RadioInfo
 from monitor.units import overlaps
@@ -37,7 +38,11 @@ _ABOVE_EDGE_HZ = 3.5e6
 """A wide radio tuned this far above 694 MHz sees the top of channel 48 and the lowest uplink together, with the
 uplink's IQ image below what is judged."""
 _BESIDE_BLOCK_HZ = 1e6
-"""The width in which a carrier's shoulder is measured, and a skirt is compared between tunings."""
+"""The width in which a carrier's shoulder is measured."""
+_SHARED_SKIRT_HZ = 4e6
+"""What a tuning must show of the skirt as it is known, so that three whole bands of it can be compared."""
+_TRACE_WEIGHT = 40
+"""While a skirt's source is sought, that gets about half of the time which the channels leave."""
 
 
 class WatchedRange(NamedTuple):
@@ -69,7 +74,7 @@ class ScanTask:
     """It follows a disturbance's skirt towards its source."""
 
 
-TRACE_TASK = ScanTask(0, 0, (), LONG_DWELL_S, _EDGE_WEIGHT, primary=True, shows_cause=True, traces=True)
+TRACE_TASK = ScanTask(0, 0, (), LONG_DWELL_S, _TRACE_WEIGHT, primary=True, shows_cause=True, traces=True)
 """It has a centre only while there is a skirt to follow."""
 
 
@@ -124,17 +129,25 @@ def second_center_hz(radio: RadioInfo, center_hz: float, towards_hz: float) -> f
     return float(round(second_hz, -3))
 
 
-def trace_center_hz(radio: RadioInfo, block: LicensedBlock) -> float | None:
-    """Return a centre that shows both edges of a block and the skirt below it, or None if the radio is too narrow.
+def far_center_hz(radio: RadioInfo, center_hz: float, seen_hz: float) -> float | None:
+    """Return a centre on the other side from `second_center_hz`, or None if that would lose sight of `seen_hz`."""
+    flat_hz = radio.flat * radio.rate_hz
+    far_hz = center_hz - math.copysign(flat_hz / 8, seen_hz - center_hz)
+    return float(round(far_hz, -3)) if abs(seen_hz - far_hz) < flat_hz / 2 * _HOP_FILL else None
 
-    It is as low as that allows, so that the filter takes the most off any uplink that folds onto the skirt.
+
+def trace_center_hz(radio: RadioInfo, block: LicensedBlock, known_to_hz: float) -> float | None:
+    """Return a centre that shows a block and the skirt below it, or None if the radio is too narrow for both.
+
+    It is as low as that allows, so that the filter takes the most off any uplink that folds onto the skirt. Until the
+    skirt is known that far up, it is lower still.
     """
-    half_hz, off_raster_hz = radio.flat * radio.rate_hz / 2, _OFF_RASTER * radio.rate_hz
-    center_hz = min(block.high_hz + _BESIDE_BLOCK_HZ - half_hz, block.low_hz + _BESIDE_BLOCK_HZ) + off_raster_hz
-    wide_enough = (
-        center_hz - half_hz < block.low_hz - 3 * _BESIDE_BLOCK_HZ and center_hz + radio.rate_hz / 2 > block.high_hz
-    )
-    return float(round(center_hz, -3)) if wide_enough and radio.low_hz <= center_hz <= radio.high_hz else None
+    half_hz, shared_hz = SKIRT_VIEW * radio.rate_hz / 2, _SHARED_SKIRT_HZ
+    center_hz = min(block.high_hz + _BESIDE_BLOCK_HZ - half_hz, block.low_hz + _BESIDE_BLOCK_HZ)
+    if center_hz - half_hz > block.low_hz - shared_hz or center_hz + radio.rate_hz / 2 < block.high_hz:
+        return None
+    center_hz = min(center_hz, known_to_hz - shared_hz + half_hz) + _OFF_RASTER * radio.rate_hz
+    return float(round(center_hz, -3)) if radio.low_hz <= center_hz <= radio.high_hz else None
 
 
 def _hop_width_hz(radio: RadioInfo) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from masks import LicensedBlock, blocks
 from monitor.analysis.dtt.moments import Moments
 from monitor.analysis.dtt.skirt import SkirtProfile
-from monitor.analysis.dtt.suspect import BlockEvidence, block_evidence, carrier_steps, uplinks_in_view
+from monitor.analysis.dtt.suspect import BlockEvidence, block_evidence, carrier_steps, shows_elsewhere, uplinks_in_view
 from monitor.analysis.noise_floor import FloorEstimate
 
 _CONTRADICTED = 8.0
@@ -80,7 +80,7 @@ class CauseFeatures:
     @property
     def candidate(self) -> LicensedBlock | None:
         """Return the block at which to look for the skirt's source: the one named, or the lowest not yet cleared."""
-        if not self.skirt.known or self.superseded:
+        if not self.skirt.known_to_hz or self.superseded:
             return None
         uplinks = (block for block in blocks() if block.link == "uplink")
         return self.source or next((each for each in uplinks if not self.uplinks.get(each, _NONE).cleared), None)
@@ -88,13 +88,19 @@ class CauseFeatures:
     def follow(self, estimate: FloorEstimate) -> None:
         """Take in a frame that shows the candidate and the skirt below it, while the channel is being disturbed."""
         block, in_view, good = self.candidate, uplinks_in_view(estimate), estimate.measurement.good
-        if block not in in_view or (disturbed := self.skirt.steps(estimate, block.low_hz)) is None:
+        # Clipping would hide the strongest terminal's bursts, and leave those of the others.
+        if block is None or estimate.measurement.clipped.any():
+            return
+        if (disturbed := self.skirt.steps(estimate, block.low_hz)) is None:
             return
         # A lower block has been cleared, and its own skirt could pass for this one.
         lower = [
             carrier_steps(estimate, each) > 0 for each in blocks() if each.high_hz <= block.low_hz and each in in_view
         ]
         counted = good & ~np.any([np.zeros_like(good), *lower], axis=0)
+        if block not in in_view:
+            self.skirt.learn(estimate, disturbed & counted, ~good)
+            return
         in_channel = self.skirt.in_channel / float(np.median(estimate.grid.cell_gain))
         sending, step_s = carrier_steps(estimate, block, in_channel), estimate.grid.layout.step_s
         moments = Moments.of_steps(good, disturbed, step_s)
@@ -106,6 +112,10 @@ class CauseFeatures:
             self.contradicted += min(_CONTRADICTED / 4, self.skirt.duty * float(counted.sum()) / _CONTRADICTED)
         self._add_evidence(block, evidence)
         self.skirt.learn(estimate, disturbed & counted, sending > 0)
+        # Next to a block, its own terminal's skirt could pass for this one. From here the two can still be told apart.
+        for above in (each for each in in_view if each.low_hz >= block.high_hz and each not in self.uplinks):
+            if shows_elsewhere(estimate, above, disturbed, counted):
+                self.uplinks[above] = BlockEvidence.clearing()
 
     def _add_evidence(self, block: LicensedBlock, evidence: BlockEvidence) -> None:
         if block == self.source and evidence.disturbed:

@@ -147,11 +147,13 @@ def _at_edge(estimate: FloorEstimate, disturbance: Disturbance) -> tuple[float, 
     beyond = float(np.median(level[grid.cell_weights(above) > 0])) / grid.cell_hz
     # The same energy is spread over the steps there, and over the moments in the channel.
     moments = disturbance.moments
-    beyond *= (
-        1 if disturbance.steady else steps.sum() * grid.layout.step_s / (moments.disturbed.sum() * moments.length_s)
-    )
+    if not disturbance.steady:
+        energy = float(disturbance.strength @ moments.disturbed) * moments.length_s
+        beyond *= steps.sum() * grid.layout.step_s * float((shape.power - shape.spurious).sum()) / energy
     top = shape.edges_hz[1:] > shape.edges_hz[-1] - _EDGE_SPAN_HZ
-    density = float(shape.power[top].sum() / np.diff(shape.edges_hz)[top].sum())
+    density = float((shape.power - shape.spurious)[top].sum() / np.diff(shape.edges_hz)[top].sum())
+    if density <= 0:
+        return 0.0, []
     if beyond < _THROUGH * density:
         rolled_off = sum(above) / 2 - grid.center_hz > _FLAT_PASSBAND * grid.tuning.rate_hz
         return 0.0, [] if rolled_off and beyond > _ROLL_OFF * density else [Trait.STOPS_AT_EDGE]

@@ -177,7 +177,11 @@ def _with_measurements(blank: ChannelObservation, on_air: OnAirFrame) -> Channel
     quiet = InterferenceSpectrum(residual.edges_hz, steady * on_air.gain, steady=True)
     mean, worst, bursts = (
         InterferenceSpectrum(residual.edges_hz, power * on_air.gain)
-        for power in (steady + rise * residual.moments.disturbed.mean(), steady + rise, rise - residual.burst_spurious)
+        for power in (
+            steady + np.maximum(residual.rise.sum(axis=0), 0) / residual.total.size,
+            steady + rise,
+            rise - residual.burst_spurious,
+        )
     )
     return replace(
         blank,

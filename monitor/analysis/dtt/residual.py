@@ -20,6 +20,8 @@ from monitor.units import Range
 
 _BOUND_MARGIN = 1.12
 """0.5 dB, the accuracy of a symbol's reading. What is left of a burst within that of its spurious part is not real."""
+_STRONG = 0.35
+"""Of the strongest moment. A burst of one step's length puts at least half of itself into one."""
 _HARMLESS = 1e-3
 """Of the carrier. No mode needs 30 dB, so what is steadily under this is not searched for spurious responses."""
 
@@ -54,12 +56,19 @@ class Residual:
 
     @cached_property
     def bursts(self) -> Floats:
-        """Return the mean spectrum of what the disturbed moments add."""
-        return np.asarray(np.maximum(self.rise.sum(axis=0), 0) / max(1, len(self.rise)))
+        """Return the mean spectrum of the strongest bursts."""
+        return np.asarray(np.maximum(self._strongest @ self.rise, 0))
 
     @cached_property
     def burst_spurious(self) -> Floats:
-        return np.asarray(np.minimum(self.rise_spurious.sum(axis=0) / max(1, len(self.rise)), self.bursts))
+        return np.asarray(np.minimum(self._strongest @ self.rise_spurious, self.bursts))
+
+    @cached_property
+    def _strongest(self) -> Floats:
+        """Return weights that average the moments which hold most beyond what is spurious, or else all."""
+        real = (self.rise - self.rise_spurious * _BOUND_MARGIN).sum(axis=1)
+        kept = real >= _STRONG * real.max(initial=0) if (real > 0).any() else np.ones(real.size, np.bool_)
+        return np.asarray(kept / max(1, int(kept.sum())))
 
     @cached_property
     def total(self) -> Floats:

@@ -22,8 +22,12 @@ _EDGES_HZ = np.arange(
 )
 _SAME_LEVEL = 4.0
 """6 dB, which allows for a burst that half fills a step, and for the error of a gain step."""
+SKIRT_VIEW = 0.75
+"""The share of the span in which a skirt is read. A HackRF's filter takes 3 dB off at its ends."""
 _FEWEST_BANDS = 2
 """One band could be matched by any narrow grant."""
+_GUARD_HZ = 0.12e6
+"""On each side of a block's edge. An LTE carrier leaves 0.25 MHz there, of which the cells' own width takes some."""
 _FULL = 0.6
 """A step in which the skirt has this share of its usual highest level is filled by its burst."""
 
@@ -51,8 +55,10 @@ class SkirtProfile:
         return self.disturbed_s / self.seen_s if self.seen_s else 0.0
 
     @property
-    def known(self) -> bool:
-        return int((self.power > 0).sum()) >= _FEWEST_BANDS
+    def known_to_hz(self) -> float | None:
+        """Return how far up the skirt has been seen, or None if too little of it has to follow it."""
+        bands = np.flatnonzero(self.power > 0)
+        return float(_EDGES_HZ[bands[-1] + 1]) if bands.size >= _FEWEST_BANDS else None
 
     def learn(self, estimate: FloorEstimate, disturbed: Flags, carriers: Flags) -> None:
         """Take in the level of a frame's `disturbed` steps: of those that hold no `carriers`, if there are any."""
@@ -68,22 +74,29 @@ class SkirtProfile:
     def steps(self, estimate: FloorEstimate, below_hz: float) -> Flags | None:
         """Flag the steps that hold this skirt below a frequency, or return None if too little of it is in view.
 
-        Carriers and aliases only add to a band, so the band that is lowest against the known level decides.
+        Aliases only add to a band, so none may be too low, and a third at least must be no higher than is known.
         """
         rise, error, seen = _bands(estimate)
         bands = seen & (self.frames > 0) & (_EDGES_HZ[1:] <= below_hz)
         if bands.sum() < _FEWEST_BANDS:
             return None
         rise, error, known = rise[:, bands], error[bands], self.power[bands] / self.frames[bands]
-        least, most = (((rise + sigmas * error) / known).min(axis=1) for sigmas in (-2, 2))
+        high_enough = ((rise + 2 * error) / known).min(axis=1) > 1 / _SAME_LEVEL
+        low_enough = np.quantile((rise - 2 * error) / known, 1 / 3, axis=1, method="higher") < _SAME_LEVEL
+        # A carrier in the block below ends short of the guard band, where a skirt from above is at its highest.
+        grid, measurement = estimate.grid, estimate.measurement
+        if guard := grid.part_of(below_hz - _GUARD_HZ, below_hz + _GUARD_HZ, grid.span):
+            weights = grid.cell_weights(guard) * grid.cell_gain * (_BAND_HZ / _GUARD_HZ / 2)
+            high_enough &= (measurement.cells - measurement.quiet) @ weights + 4 * error[-1] > known[-1] / _SAME_LEVEL
         present = rise @ (known / error**2) > CFAR_SIGMAS * np.linalg.norm(known / error)
-        return np.asarray(present & (most > 1 / _SAME_LEVEL) & (least < _SAME_LEVEL) & estimate.measurement.good)
+        return np.asarray(present & high_enough & low_enough & measurement.good)
 
 
 def _bands(estimate: FloorEstimate) -> tuple[Floats, Floats, Flags]:
     """Return each step's rise as [step, band], its standard deviation in a quiet step, and the bands in view."""
     grid, measurement = estimate.grid, estimate.measurement
-    seen = (_EDGES_HZ[:-1] >= grid.usable[0] - grid.cell_hz) & (_EDGES_HZ[1:] <= grid.usable[1] + grid.cell_hz)
+    away_hz = np.abs(_EDGES_HZ - grid.center_hz)
+    seen = np.maximum(away_hz[:-1], away_hz[1:]) < SKIRT_VIEW * grid.tuning.rate_hz / 2
     edges_hz = grid.cell_edges_hz
     shares = np.diff(np.clip(_EDGES_HZ, edges_hz[:-1, None], edges_hz[1:, None])) / grid.cell_hz
     noise = integrate(np.maximum(measurement.quiet, estimate.noise) * grid.cell_gain, edges_hz, _EDGES_HZ)

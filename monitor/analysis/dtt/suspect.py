@@ -24,6 +24,8 @@ _LEAST_ON = 0.15
 """A carrier is on in a moment if it fills this share of the steps that the moment touches: half a step of 32k's five."""
 _IN_VIEW_HZ = 1e6
 """So much of a block must be in the span for its lower edge to show, and so little beyond it to be sure of its upper."""
+_RIM_CELLS = 6
+"""The cells at the span's end that an edge is compared with."""
 _FILLS = 0.78
 """A full grant fills 90 % of its block. Twenty resource blocks, the most that the fold of a wider block leaves whole, 72 %."""
 _OVER_ALIAS = 1000.0
@@ -46,6 +48,11 @@ class BlockEvidence:
 
     def __add__(self, other: "BlockEvidence") -> "BlockEvidence":
         return BlockEvidence(*map(sum, zip(astuple(self), astuple(other), strict=True)))
+
+    @classmethod
+    def clearing(cls) -> "BlockEvidence":
+        """Return just enough to clear a block of which nothing else is known."""
+        return cls(disturbed=_FEWEST_UNEXPLAINED, unexplained=_FEWEST_UNEXPLAINED)
 
     @property
     def chance(self) -> float:
@@ -106,6 +113,17 @@ def carrier_steps(estimate: FloorEstimate, block: LicensedBlock, interference: f
         found &= fills | (power > _OVER_ALIAS * interference)
     nearby = np.max([power, np.roll(power, 1), np.roll(power, -1)], axis=0)
     return np.where(found, power / np.maximum(nearby, 1e-300), 0)
+
+
+def shows_elsewhere(estimate: FloorEstimate, block: LicensedBlock, disturbed: Flags, counted: Flags) -> bool:
+    """Tell whether a block that the span cuts has a carrier of its own, which is not on in the `disturbed` steps."""
+    measurement, first = estimate.measurement, _cells(estimate, block)[0]
+    rise = measurement.cells - measurement.quiet
+    on = (carrier_width(rise, _error(estimate), first, rise.shape[1] - _RIM_CELLS, open_ended=True) > 0) & counted
+    return bool(
+        min((on & ~disturbed).sum(), (disturbed & counted).sum()) >= _FEWEST_UNEXPLAINED
+        and on[disturbed & counted].mean() < 0.5
+    )
 
 
 def block_evidence(

@@ -76,7 +76,8 @@ class _VacantChannel:
         if estimate.grid.calibrated_floor is None and asks_less and broad.sum() < self.noise:
             floor, broad = residual.quiet, 0 * broad
         steady_spurious = np.minimum(residual.steady_spurious, broad)
-        power = residual.total - floor.sum()
+        # The undisturbed steps differ only by chance.
+        power = np.where(moments.disturbed, residual.total, residual.level) - floor.sum()
         proven = power - residual.spurious + (residual.steady_spurious - steady_spurious).sum()
         threshold = max(self.tolerable, self.detectable)
         hit, lasting = (

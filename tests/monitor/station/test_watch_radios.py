@@ -16,11 +16,6 @@ from tests.support.watching import Watch, watch_records
 
 REFERENCE_GAIN_DB = 30
 PATIENCE_S = 120
-MAY_BE_SPURIOUS = {
-    ChannelReason.INTERFERENCE_MAY_BE_SPURIOUS,
-    ChannelReason.CNIR_MAY_BE_SPURIOUS,
-    ChannelReason.MULTIPLEX_MAY_BE_IMAGE,
-}
 
 
 def results_until(records, done):
@@ -98,12 +93,11 @@ def test_an_uplink_strong_enough_to_alias_into_the_channel_raises_no_alert(monke
     assert {channel_48(result).state for result in only(Result, seen)} <= {"clear", "unknown"}
 
 
-def test_an_iq_image_on_a_fixed_tuning_is_unknown_and_no_alert(monkeypatch, tmp_path):
-    rig.install(monkeypatch, tmp_path, [Emitter(705.5e6, 4.5e6, -42, 2, 20)], image_dbc=-25)
-    with watch_records("--device", "hackrf", "--center", "698M", "--gain", "34") as records:
-        seen = results_until(records, lambda result: channel_48(result).reason.code in MAY_BE_SPURIOUS)
-    assert (threats(seen), channel_48(seen[-1]).state) == ([], "unknown")
-    assert any(map(sees_the_uplink, seen))
+def test_an_iq_image_on_a_fixed_tuning_is_cancelled(monkeypatch, tmp_path):
+    rig.install(monkeypatch, tmp_path, [Emitter(705.5e6, 4.5e6, -52, 2, 20)], image_dbc=-25)
+    with watch_records("--device", "hackrf", "--center", "698M", "--gain", "44") as records:
+        seen = results_until(records, lambda result: channel_48(result).state == "clear" and sees_the_uplink(result))
+    assert threats(seen) == []
 
 
 @pytest.mark.parametrize("driver", DRIVERS)
