@@ -34,7 +34,7 @@ They fall by at least 1 dB per MHz, and towards the centre the radio's filter ta
 
 
 class FoldedRange(NamedTuple):
-    """The range, as offsets from the centre, onto which a source outside the span folds. It may pass the span's ends."""
+    """The range, as offsets from the centre, onto which a source outside the span folds. It may pass the ends."""
 
     low_hz: float
     high_hz: float
@@ -102,11 +102,11 @@ def alias_bound(
 
 def _smoothed(rows: Floats) -> Floats:
     padded = np.hstack([rows[:, :1], rows, rows[:, -1:]])
-    return (padded[:, :-2] + padded[:, 1:-1] + padded[:, 2:]) / _SMOOTHING_CELLS
+    return np.asarray((padded[:, :-2] + padded[:, 1:-1] + padded[:, 2:]) / _SMOOTHING_CELLS)
 
 
 def _skirts(hump: Floats, level: Floats, cell_hz: float) -> Floats:
-    """Return the most that the carriers in `hump` put beside their edges, which show in `level`. The cells run inward."""
+    """Return the most that carriers in `hump` put beside their edges, which show in `level`. The cells run inward."""
     shoulder, mhz = _smoothed(hump) * 10 ** (_SKIRT_DB / 10), np.arange(hump.shape[1]) * cell_hz / 1e6
     inward, outward = (10 ** (np.minimum(db * mhz, 1000) / 10) for db in (_INWARD_DB_PER_MHZ, _OUTWARD_DB_PER_MHZ))
     falls, rises = (level > _EDGE_RATIO * np.roll(level, shift, axis=1) for shift in (-_EDGE_CELLS, _EDGE_CELLS))

@@ -18,7 +18,7 @@ _MOST_COMPRESSION = 0.3
 
 
 def distortion_products(rows: NDArray[np.complex64], wanted: NDArray[np.bool_]) -> NDArray[np.float64]:
-    """Return the mean power by cell that compression adds to the excerpts `rows`. It is fitted in the `wanted` cells."""
+    """Return the mean power by cell that compression adds to the excerpts `rows`, as fitted in the `wanted` cells."""
     power = rows.real**2 + rows.imag**2
     cubes = tapered_spectra(rows * (power - 2 * power.mean(axis=1, keepdims=True)))
     bins = np.repeat(wanted, rows.shape[1] // wanted.size)

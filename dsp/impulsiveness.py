@@ -1,8 +1,8 @@
 """Whether interference is made of impulses, from the fourth cumulant of the samples.
 
 The cumulant k = E|y|^4 - 2 (E|y|^2)^2 is zero for Gaussian noise and for OFDM, and adds over independent signals. For
-n equal impulses a second with power P in a bandwidth B, it is (2/3) P^2 B / n. So 1.5 k / (P^2 B) is the mean time between
-impulses, whatever the bandwidth, and whatever noise or multiplex lies on top.
+n equal impulses a second with power P in a bandwidth B, it is (2/3) P^2 B / n. So 1.5 k / (P^2 B) is the mean time
+between impulses, whatever the bandwidth, and whatever noise or multiplex lies on top.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,7 @@
 """A second multiplex under the first, found by its own cyclic prefix.
 
 It is 10 to 20 dB down, so all of the view and of the frame is needed. The first multiplex has given the radio's clock.
-With that the lag is exact, and the lag products of all sub-bands have one phase and can be added before they are folded.
+With that the lag is exact, and the lag products of all sub-bands have one phase, and are added before the fold.
 """
 
 import math
@@ -35,7 +35,7 @@ _TIMING_ERROR_S = 3 * STEP_S
 def second_multiplex(
     samples: NDArray[Any], rate_hz: float, low_hz: float, high_hz: float, ofdm_mode: OfdmMode, first: PilotReading
 ) -> OfdmMode | None:
-    """Return the OFDM mode of a multiplex under the `first`, which is in `ofdm_mode` and was read from these samples."""
+    """Return the OFDM mode of a multiplex under the `first`, which these samples gave in `ofdm_mode`."""
     fast = 1 + (first.ppm or 0.0) * 1e-6
     if (frame := open_frame(samples, rate_hz * fast, low_hz, high_hz)) is None:
         return None
@@ -75,7 +75,7 @@ def _without_first(products: Complexes, starts_s: Floats, symbol_s: float, share
 
 
 def _plateau(products: Complexes, mode: OfdmMode) -> tuple[float, float]:
-    """Return the strongest plateau of each piece's fold: summed and relative to what noise reaches, and its mean height."""
+    """Return the pieces' strongest plateaus: their sum relative to what noise reaches, and their mean height."""
     period, guard = steps(mode.symbol_s), steps(mode.guard_s)
     pieces = max(1, round(products.size * STEP_S / _PIECE_S))
     if not (periods := products.size // period // pieces):

@@ -10,13 +10,13 @@ from monitor.analysis.frame import FrameAnalysis
 _LEAST_REJECTION = 30.0
 """15 dB. A HackRF's filter takes more than that off whatever folds into the flat part of its span."""
 _WATCHED_S = 0.2
-"""Each uplink is watched for this long after the bursts began. That catches a terminal that sends five times a second."""
+"""Each uplink is watched for this long after the bursts began. That catches five bursts a second."""
 _REMEMBERED_S = 60.0
 """A terminal that was seen so lately may still be there, and a doubt that is older has lapsed."""
 
 
 class FoldSources:
-    """What has lately been seen in the uplinks, and since when each channel has had bursts that could be their alias."""
+    """What has lately been seen in the uplinks, and since when each channel has had what could be their alias."""
 
     def __init__(self) -> None:
         self._strongest, self._strongest_s = 0.0, -math.inf

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from monitor.analysis.dtt.cause_features import CauseFeatures
+from monitor.analysis.dtt.attribution.features import CauseFeatures
 from monitor.records.steering import Dwell, RadioInfo
 from monitor.scheduler.gain import GainControl
 from monitor.scheduler.tasks import LONG_DWELL_S, TRACE_TASK, ScanTask, far_center_hz, second_center_hz, trace_center_hz
@@ -142,12 +142,13 @@ class Schedule:
             return
         # One side can add an alias to a real threat, so the two sides take turns.
         second_hz, other_hz = (
-            choose(self.radio, center_hz, confirm_hz) for choose in (second_center_hz, far_center_hz)
+            second_center_hz(self.radio, center_hz, confirm_hz),
+            far_center_hz(self.radio, center_hz, confirm_hz),
         )
-        progress.second_hz = (
-            other_hz if tried_hz and other_hz and abs(tried_hz - second_hz) < abs(tried_hz - other_hz) else second_hz
-        )
-        self._owners.setdefault(progress.second_hz or second_hz, progress)
+        if tried_hz and other_hz and abs(tried_hz - second_hz) < abs(tried_hz - other_hz):
+            second_hz = other_hz
+        progress.second_hz = second_hz
+        self._owners.setdefault(second_hz, progress)
         if not tried_hz:
             self._urgent.append(_Choice(progress, second_hz, self._confirming_gain_db(center_hz)))
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from monitor.analysis.dtt.cause_features import CauseFeatures
+from monitor.analysis.dtt.attribution.features import CauseFeatures
 from monitor.analysis.measure.grid import TuningOptions
 from monitor.calibration.chain import ReceiveChain
 from monitor.config.station import Radio, Station

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from masks import LicensedBlock, blocks
 from masks.bandplan import channel_edges, channels, licensed_ranges, occupied_edges, television_edge_hz
-from monitor.analysis.dtt.skirt import SKIRT_VIEW
+from monitor.analysis.dtt.attribution.skirt import SKIRT_VIEW
 from monitor.config.station import Station
 from monitor.records.steering import RadioInfo
 from monitor.units import overlaps

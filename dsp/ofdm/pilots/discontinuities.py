@@ -76,7 +76,7 @@ def without_multiplex(carriers: Floats, residuals: Floats) -> Flags:
     """
     locked = carriers > np.maximum(residuals / 4, _DEEPEST_FADE * quantile(carriers, 0.9))
     totals = carriers + residuals
-    return ~locked & (totals < 2 * quantile(totals[locked])) if locked.any() else ~locked
+    return np.asarray(~locked & (totals < 2 * quantile(totals[locked])) if locked.any() else ~locked)
 
 
 def self_made(carriers: Floats, excess: Floats, cycle: int, pilot_snr: float) -> Flags:

@@ -13,7 +13,7 @@ from dsp.statistics import runs
 _NARROW_RATIO = 6.0
 """A narrow interferer's median over time, over that beside it. Noise does so on 1 pilot in 1e8, over 16 symbols."""
 _STEADY_RATIO = 0.15
-"""Its lower quartile over its mean. Noise on a single pilot gives 0.29. Bursts, which spoil their neighbours too, less."""
+"""Its lower quartile over its mean. Noise on a single pilot gives 0.29. Bursts give less."""
 _TONE_RATIO = 16.0
 """One pilot's error over the mean of the others in its symbol. Noise reaches it on 1 pilot in 1e7."""
 _TONE_SHARE = 0.7
@@ -89,7 +89,7 @@ def pilot_residual(
 
 
 def _is_steady(errors: Floats, groups: list[Indices], predictions: list[Prediction]) -> bool:
-    """Tell whether a narrow interferer's `errors` ([symbol]) are steady, in the group of symbols that has most of it."""
+    """Tell whether a narrow interferer's `errors` ([symbol]) are steady, in the group that has most of it."""
     group, prediction = max(zip(groups, predictions, strict=True), key=lambda each: errors[each[0]].sum())
     own = errors[group] * prediction.own_shares(errors[group] + TINY)
     return bool(quantile(own, 0.25) > _STEADY_RATIO * own.mean())

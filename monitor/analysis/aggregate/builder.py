@@ -7,8 +7,8 @@ from monitor.analysis.aggregate.capture_health import CaptureHealth
 from monitor.analysis.aggregate.interval import IntervalAccumulator
 from monitor.analysis.aggregate.stream_time import StreamTime
 from monitor.analysis.band_power import BandAccumulator
-from monitor.analysis.dtt.cause_features import CauseFeatures
-from monitor.analysis.dtt.coincidence import Coincidence
+from monitor.analysis.dtt.attribution.coincidence import Coincidence
+from monitor.analysis.dtt.attribution.features import CauseFeatures
 from monitor.analysis.frame import FrameAnalysis
 from monitor.analysis.mask.accumulator import StitchedMaskLevels
 from monitor.analysis.mask.evaluator import MaskEvaluator

@@ -8,7 +8,7 @@ from masks import LicensedBlock
 from masks.bandplan import channel_edges
 from monitor.analysis.alerts.summary import breach_summary, threat_summary
 from monitor.analysis.dtt.accumulator import ChannelAccumulator
-from monitor.analysis.dtt.cause_features import CauseFeatures
+from monitor.analysis.dtt.attribution.features import CauseFeatures
 from monitor.analysis.dtt.observation import ChannelObservation
 from monitor.records.readings import ChannelReading, MaskReading, Spectrum, WindowReading
 from monitor.records.results import Alert

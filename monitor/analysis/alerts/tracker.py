@@ -14,8 +14,8 @@ from monitor.analysis.alerts.episodes import (
     ThreatEpisode,
 )
 from monitor.analysis.alerts.ids import IdScheme, random_id
-from monitor.analysis.dtt.cause import Nature, closest, nature_of
-from monitor.analysis.dtt.cause_features import CauseFeatures
+from monitor.analysis.dtt.attribution.cause import Nature, closest, nature_of
+from monitor.analysis.dtt.attribution.features import CauseFeatures
 from monitor.analysis.dtt.observation import ChannelObservation
 from monitor.analysis.stitch import SpectrumSegment
 from monitor.records.readings import ChannelReading, MaskReading, Spectrum

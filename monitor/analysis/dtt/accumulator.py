@@ -10,8 +10,8 @@ import numpy as np
 from dsp.bands import integrate
 from masks import LicensedBlock
 from masks.bandplan import occupied_edges
-from monitor.analysis.dtt.cause import closest, diagnose
-from monitor.analysis.dtt.cause_features import CauseFeatures
+from monitor.analysis.dtt.attribution.cause import closest, diagnose
+from monitor.analysis.dtt.attribution.features import CauseFeatures
 from monitor.analysis.dtt.observation import ChannelObservation, SymbolCnir
 from monitor.analysis.dtt.reference_receiver import WHOLE_CHANNEL
 from monitor.records.arrays import Floats

@@ -6,8 +6,8 @@ import numpy as np
 
 from masks.television import Standard
 from monitor.analysis.block_activity import BlockActivity
+from monitor.analysis.dtt.attribution.features import Trait
 from monitor.analysis.dtt.baseline import ResidualBaseline
-from monitor.analysis.dtt.cause_features import Trait
 from monitor.analysis.dtt.echoes import with_echoes
 from monitor.analysis.dtt.history import ChannelHistory
 from monitor.analysis.dtt.observation import ChannelObservation, decided

@@ -8,8 +8,8 @@ import numpy as np
 
 from dsp.burst_timing import MAINS_PERIOD_S, locked_moments
 from dsp.statistics import runs
-from monitor.analysis.dtt.cause_features import Trait
-from monitor.analysis.dtt.examination import Disturbance, cause_features, waveform_traits
+from monitor.analysis.dtt.attribution.examination import Disturbance, cause_features, waveform_traits
+from monitor.analysis.dtt.attribution.features import Trait
 from monitor.analysis.dtt.observation import ChannelObservation
 from monitor.analysis.dtt.residual import Residual
 from monitor.analysis.dtt.shape import NARROW_HZ
@@ -81,7 +81,7 @@ def _trains(
     locked &= found.strength < _STANDS_APART / 2 * np.median(found.strength[locked])
     trains = [judge(residual.with_bursts(kept), True) for kept in (locked, ~locked)]
     lamp, other = (
-        [Trait.IMPULSIVE] == waveform_traits(estimate, observation.part, disturbance) if disturbance else None
+        waveform_traits(estimate, observation.part, disturbance) == [Trait.IMPULSIVE] if disturbance else None
         for observation, disturbance in trains
     )
     return trains if lamp and other is False else [bursts]

@@ -9,7 +9,7 @@ from dsp.statistics import runs
 from monitor.records.arrays import Flags, Floats
 
 LASTING_S = 0.1
-"""What stays on for this long is no burst. A terminal's grants are given anew each 1 ms, and seldom keep their place."""
+"""What stays on for this long is no burst. A terminal's grants are given anew each 1 ms, and seldom stay put."""
 LONG_SYMBOL_S = 1.5e-3
 """A longer symbol, of 16k or 32k, holds several of a terminal's subframes and cannot time them."""
 STEADY_DUTY = 0.9

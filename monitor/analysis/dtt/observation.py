@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dsp.statistics import runs
-from monitor.analysis.dtt.cause_features import CauseFeatures
+from monitor.analysis.dtt.attribution.features import CauseFeatures
 from monitor.records.arrays import Flags, Floats
 from monitor.records.readings import ChannelReading, Spectrum, State
 from monitor.records.samples import Tuning

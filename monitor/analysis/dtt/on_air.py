@@ -1,53 +1,35 @@
-"""A channel on air: its margin from C/(N+I), symbol by symbol."""
+"""The verdict on a channel on air: clear, threatened, weak or undecided."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from dsp.statistics import dilate
+from monitor.analysis.dtt.attribution.examination import FAINT, Disturbance
 from monitor.analysis.dtt.band_edge import interference_by_step
 from monitor.analysis.dtt.disturbances import Verdict, observe
-from monitor.analysis.dtt.examination import FAINT, Disturbance
 from monitor.analysis.dtt.gain import gain_remedy
 from monitor.analysis.dtt.history import ChannelHistory
-from monitor.analysis.dtt.margins import Margins, ratio_db
+from monitor.analysis.dtt.margins import ratio_db
 from monitor.analysis.dtt.moments import LONG_SYMBOL_S, STEADY_DUTY, Moments
-from monitor.analysis.dtt.observation import ChannelObservation, InterferenceSpectrum, SymbolCnir, decided
+from monitor.analysis.dtt.observation import ChannelObservation, decided
+from monitor.analysis.dtt.on_air_frame import OnAirFrame, limit_of, on_air_frame, with_measurements
 from monitor.analysis.dtt.reference_receiver import ReferenceReceiver, RequiredCN
 from monitor.analysis.dtt.residual import Residual, residual_on_air
 from monitor.analysis.dtt.shape import SpectralShape
 from monitor.analysis.dtt.steady import SteadyInterference, broad_interference, narrow_interference
 from monitor.analysis.measure.multiplex import Multiplex
-from monitor.analysis.noise_floor import CONVERTER_NOISE, FloorEstimate
-from monitor.text.codes.dtt import ChannelClause, ChannelEvidence, ChannelReason, SignalName
+from monitor.analysis.noise_floor import FloorEstimate
+from monitor.text.codes.dtt import ChannelClause, ChannelEvidence, ChannelReason
 from monitor.text.codes.remedies import Remedy
-from monitor.text.message import Message
-from monitor.units import Range, from_db
+from monitor.units import from_db
 
-_DOMINANT = 0.7
-"""The most of a reading that may be taken away as the radio's noise: beyond it only the error would be left."""
 _SPURIOUS_MATTER_DB = 1.5
 """Less is within the accuracy of the reading."""
 _WEAKEST_BURST = 0.25
 """Of the strongest bursts at the band's edge. A step with less holds only the end of one."""
 _LEAST_PREFIX_SHARE = 0.02
 """Cyclic prefixes that sample less of the time prove no channel clear. A guard interval of 1/128 gives 1 %."""
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class OnAirFrame:
-    """One frame of a multiplex, with its margins."""
-
-    estimate: FloorEstimate
-    multiplex: Multiplex
-    reference: ReferenceReceiver
-    residual: Residual
-    gain: float
-    own_noise: float
-    """The radio's, where it was calibrated."""
-    as_measured: Margins
-    without_spurious: Margins
-    """With all that could be a spurious response taken out."""
 
 
 def observe_on_air(
@@ -69,7 +51,7 @@ def observe_on_air(
     rise = history.rise(blank, whole)
 
     def judge(residual: Residual, only_bursts: bool) -> Verdict:
-        on_air = _on_air_frame(estimate, multiplex, residual, blank.part, reference, required)
+        on_air = on_air_frame(estimate, multiplex, residual, blank.part, reference, required)
         short = not only_bursts and on_air.without_spurious.steady_margin_db < safe_db
         observation, found = _verdict(blank, on_air, _steady(blank, on_air, history, rise) if short else None, safe_db)
         if found and not (found.steady or found.moments.bursty or found.shape.narrow):
@@ -77,30 +59,6 @@ def observe_on_air(
         return Verdict(observation, found)
 
     return observe(estimate, whole, judge)
-
-
-def _on_air_frame(
-    estimate: FloorEstimate,
-    multiplex: Multiplex,
-    residual: Residual,
-    part: Range,
-    reference: ReferenceReceiver,
-    required: RequiredCN,
-) -> OnAirFrame:
-    """Work out the margins at a television."""
-    grid, weights = estimate.grid, estimate.grid.cell_weights(part)
-    gain = float(grid.cell_gain @ weights / weights.sum())
-    own_noise = 0.0 if grid.calibrated_floor is None else float(grid.calibrated_floor @ weights)
-    # The radio's noise is not the television's. With no calibration, only that of its rounding is known.
-    known_noise = own_noise or estimate.measurement.rounding_noise * float(weights.sum())
-    levels = residual.total - min(known_noise, _DOMINANT * residual.level)
-    if reference.calibrated:
-        television_noise = reference.noise(part) / gain
-        levels = levels + (
-            television_noise if own_noise else max(0.0, television_noise - float(levels[residual.moments.calm].mean()))
-        )
-    margins = Margins(residual, levels, required), Margins(residual, levels - residual.spurious, required)
-    return OnAirFrame(estimate, multiplex, reference, residual, gain, own_noise, *margins)
 
 
 def _steady(
@@ -112,7 +70,7 @@ def _steady(
         return narrow
     # An echo beyond the guard interval leaves a residual as interference would.
     echoed = multiplex.pilots.paths.self_interference(multiplex.ofdm_mode) if multiplex.pilots else 0.0
-    if echoed * np.median(residual.carriers) > residual.level / 2 or (_guard_too_short(on_air) and not rise):
+    if echoed * np.median(residual.carriers) > residual.level / 2 or (on_air.guard_too_short and not rise):
         return None
     if history.has_second_multiplex(blank, on_air.estimate, multiplex):
         shape = SpectralShape(residual.edges_hz, residual.quiet, residual.steady_spurious)
@@ -125,16 +83,16 @@ def _verdict(
 ) -> Verdict:
     margins, multiplex = on_air.without_spurious, on_air.multiplex
     hit = (margins.lifted | bool(steady)) & (margins.cnir_db < margins.required.cn_db + safe_db)
-    observation = _with_measurements(blank, on_air)
+    observation = with_measurements(blank, on_air)
     tolerable = on_air.residual.carriers / from_db(margins.required.cn_db + safe_db)
-    if not steady and _limit(observation, on_air) and not _guard_too_short(on_air):
+    if not steady and limit_of(observation, on_air) and not on_air.guard_too_short:
         # The radio's own noise has used up the margin, so a burst must be a threat without it.
         hit &= margins.levels - margins.quiet > tolerable / 2
     if margins.state(safe_db) != "clear" and hit.any():
         return _threatened(observation, on_air, on_air.residual.moments.flagging(hit), steady, safe_db)
     if on_air.as_measured.state(safe_db) != "clear":
         return Verdict(_weak_or_unknown(observation, on_air, safe_db))
-    reason, limit = observation.reading.reason, _limit(observation, on_air)
+    reason, limit = observation.reading.reason, limit_of(observation, on_air)
     if multiplex.prefix and multiplex.prefix.share < _LEAST_PREFIX_SHARE:
         return Verdict(decided(observation, "unknown", ChannelReason.PREFIX_SEES_TOO_LITTLE().despite(reason)))
     spare = 1 - from_db(safe_db - on_air.as_measured.margin_db)
@@ -144,52 +102,6 @@ def _verdict(
         doubt = ChannelReason.SECOND_TRANSMITTER(level_db=ratio_db(foreign, 1 - foreign))
         return Verdict(decided(observation, "unknown", doubt.despite(reason)))
     return Verdict(decided(observation, "clear", reason.plus(limit) if limit else reason))
-
-
-def _with_measurements(blank: ChannelObservation, on_air: OnAirFrame) -> ChannelObservation:
-    """Fill in all but the verdict."""
-    reference, multiplex, residual, shown = on_air.reference, on_air.multiplex, on_air.residual, on_air.as_measured
-    required, ofdm_mode, reason = shown.required, multiplex.ofdm_mode, shown.reason()
-    if not multiplex.pilots:
-        reason = reason.plus(ChannelClause.FROM_PREFIX(share=multiplex.symbols.share))
-    elif multiplex.pilots.pooled > 1:
-        reason = reason.plus(ChannelClause.SYMBOLS_POOLED(count=multiplex.pilots.pooled))
-    whole_channel_db = ratio_db(float(residual.carriers.mean()) * on_air.gain, reference.share(blank.part))
-    reading = replace(
-        blank.reading,
-        reason=reason,
-        on_air=True,
-        standard=required.mode.standard,
-        signal=SignalName.OFDM_MODE(fft_size_k=ofdm_mode.fft_size // 1024, guard_interval=str(ofdm_mode.guard)),
-        method="pilots" if multiplex.pilots else "prefix",
-        mode=required.mode,
-        mode_source=required.mode_source,
-        required_cn_db=required.cn_db,
-        worst_cnir_db=shown.worst_db,
-        margin_db=shown.margin_db,
-        prefix_share=multiplex.symbols.share,
-        ppm=multiplex.symbols.ppm,
-        field_strength_dbuv_m=reference.field_strength_dbuv_m(whole_channel_db),
-        duty=0.0,
-        assumptions=required.assumptions,
-    )
-    steady, rise = residual.quiet + residual.narrow, residual.bursts
-    quiet = InterferenceSpectrum(residual.edges_hz, steady * on_air.gain, steady=True)
-    mean, worst, bursts = (
-        InterferenceSpectrum(residual.edges_hz, power * on_air.gain)
-        for power in (
-            steady + np.maximum(residual.rise.sum(axis=0), 0) / residual.total.size,
-            steady + rise,
-            rise - residual.burst_spurious,
-        )
-    )
-    return replace(
-        blank,
-        reading=reading,
-        symbols=SymbolCnir(blank.start_s + residual.moments.starts_s, shown.cnir_db, mean, worst),
-        interference=bursts if bursts.power.sum() > quiet.power.sum() / 10 else quiet,
-        warnings=required.warnings,
-    )
 
 
 def _threatened(
@@ -233,24 +145,6 @@ def _threatened(
     )
 
 
-def _guard_too_short(on_air: OnAirFrame) -> bool:
-    return bool(on_air.multiplex.prefix and on_air.multiplex.prefix.guard_too_short)
-
-
-def _limit(observation: ChannelObservation, on_air: OnAirFrame) -> Message | None:
-    """Return what the reading cannot see past, if it is not the air that sets it."""
-    estimate, level = on_air.estimate, on_air.residual.level
-    if _guard_too_short(on_air):
-        return ChannelReason.LIMITED_BY_GUARD_INTERVAL()
-    if on_air.own_noise > _DOMINANT * level:
-        return ChannelReason.LIMITED_BY_RADIO_NOISE()
-    if level < CONVERTER_NOISE * estimate.measurement.rounding_noise * float(
-        estimate.grid.cell_weights(observation.part).sum()
-    ):
-        return ChannelReason.LIMITED_BY_QUANTISATION()
-    return None
-
-
 def _weak_or_unknown(observation: ChannelObservation, on_air: OnAirFrame, safe_db: float) -> ChannelObservation:
     """Give the verdict where the margin is short, and no interference has been shown."""
     cnir, level, estimate = observation.reading.reason, on_air.residual.level, on_air.estimate
@@ -259,8 +153,8 @@ def _weak_or_unknown(observation: ChannelObservation, on_air: OnAirFrame, safe_d
     if state == "clear":
         reason = ChannelReason.CNIR_MAY_BE_SPURIOUS(remedy=Remedy.RETUNE()).despite(cnir)
         return replace(decided(observation, "unknown", reason), possibly_spurious=True)
-    if limit := _limit(observation, on_air):
-        remedy = None if _guard_too_short(on_air) else gain_remedy(estimate)
+    if limit := limit_of(observation, on_air):
+        remedy = None if on_air.guard_too_short else gain_remedy(estimate)
         return decided(observation, "unknown", limit.despite(cnir).with_remedy(remedy))
     evidence = [ChannelEvidence.RESIDUAL_LIKE_NOISE()]
     if observation.reading.slice:

@@ -7,7 +7,7 @@ from collections import Counter
 from masks.bandplan import channels
 from masks.receiver import filter_for_overload_db, filter_for_selectivity_db
 from monitor.analysis.block_activity import BlockActivity
-from monitor.analysis.dtt.cause_features import CauseFeatures, Trait
+from monitor.analysis.dtt.attribution.features import CauseFeatures, Trait
 from monitor.analysis.dtt.observation import ChannelObservation, decided
 from monitor.analysis.dtt.reference_receiver import ReferenceReceiver
 from monitor.records.readings import State, Suspect

@@ -14,7 +14,7 @@ _SLOPE_SPAN_HZ = 1.4e6
 _LEAST_SLOPE_DB_MHZ, _LEAST_TILT_DB = 0.1, 0.5
 """A gentler slope, or a smaller change from end to end, is within the ripple of an antenna and its cable."""
 _FLAT = 0.7
-"""A slope is read where the passband is within 1.5 dB of its usual level, since the converter's noise hides its fall."""
+"""A slope is read where the passband is within 1.5 dB of its usual level, since noise hides a deeper fall."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -1,6 +1,6 @@
 """The most of what a channel holds that the radio could have made by aliasing, compression or slight clipping.
 
-Its IQ image and its clock's spurs have been taken out already. Spectra are for the cells that the channel's part touches.
+Its IQ image and its clock's spurs have been taken out already. Spectra are for the channel's cells.
 """
 
 import numpy as np
@@ -29,7 +29,7 @@ _COMPRESSION_MARGIN = 2.0
 def steady_spurious(estimate: FloorEstimate, part: Range, between: Floats, quiet: Floats, averages: float) -> Floats:
     """Return the most of a channel's `quiet` spectrum, its noise included, that the radio could have made.
 
-    `between` is the whole span's in the same moments, and `averages` the number of independent values in one of its cells.
+    `between` is the whole span's in the same moments, and `averages` the independent values in one of its cells.
     """
     grid, measurement = estimate.grid, estimate.measurement
     cells, weights = grid.cells_of(part)

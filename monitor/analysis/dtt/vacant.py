@@ -7,8 +7,8 @@ import numpy as np
 
 from dsp.bands import CELL_BINS
 from dsp.statistics import CFAR_SIGMAS, effective_averages, gamma_quantile, runs
+from monitor.analysis.dtt.attribution.examination import FAINT, Disturbance
 from monitor.analysis.dtt.disturbances import Verdict, observe
-from monitor.analysis.dtt.examination import FAINT, Disturbance
 from monitor.analysis.dtt.gain import gain_remedy, gain_step_db, uses_too_few_codes
 from monitor.analysis.dtt.observation import ChannelObservation, InterferenceSpectrum, decided
 from monitor.analysis.dtt.reference_receiver import ReferenceReceiver
@@ -68,10 +68,8 @@ class _VacantChannel:
         floor = residual.quiet if only_bursts else estimate.floor[cells] * weights
         broad = np.maximum(residual.quiet - floor, 0)
         # Across a span an uncalibrated noise floor is only known to about 3 dB, so a smaller excess proves nothing.
-        asks_less = (
-            self.reference.settings.vacant_threshold_db < 0
-            or self.reference.calibrated
-            and self.reference_noise < self.noise
+        asks_less = self.reference.settings.vacant_threshold_db < 0 or (
+            self.reference.calibrated and self.reference_noise < self.noise
         )
         if estimate.grid.calibrated_floor is None and asks_less and broad.sum() < self.noise:
             floor, broad = residual.quiet, 0 * broad
@@ -109,7 +107,7 @@ class _VacantChannel:
         )
 
     def _with_measurements(self, proven: Floats, hit: Flags, shape: SpectralShape, steady: bool) -> ChannelObservation:
-        """Fill in all but the verdict. `proven` is each moment's interference, beyond what the radio could have made."""
+        """Fill in all but the verdict. `proven` is each moment's interference, less what may be spurious."""
         reading = replace(self.blank.reading, on_air=False, duty=_disturbed_steps(proven, hit) / hit.size)
         if (worst := float(proven.max())) <= self.detectable:
             return replace(self.blank, reading=reading)
@@ -142,7 +140,7 @@ class _VacantChannel:
 
 
 def _disturbed_steps(power: Floats, hits: Flags) -> float:
-    """Count the steps that bursts fill. A burst seldom fills the steps at its two ends, so they count by their level."""
+    """Count the steps that bursts fill. A burst seldom fills those at its two ends, so they count by their level."""
     count = float(hits.sum())
     for start, stop in runs(hits).tolist():
         burst = power[start:stop]

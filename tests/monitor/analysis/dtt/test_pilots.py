@@ -107,3 +107,47 @@ def test_a_step_in_gain_is_neither_interference_nor_a_fade(tmp_path, at_s, step_
     signal[round(at_s * air.rate_hz) :] *= 10 ** (step_db / 20)
     channel, result = checked(tmp_path, air, signal)
     assert (channel["state"], result["alerts"], channel["worst_cnir_db"] > 19) == ("clear", [], True)
+
+
+def test_a_second_multiplex_whose_pilots_fall_on_the_first_ones_is_interference(tmp_path):
+    air = in_mode("t-8k", "native")
+    # Four symbols and 30 us later, the other transmitter sends the same pilots and other data.
+    other = np.roll(air.signal, 4 * 10240 + 274) * np.float32(10 ** (-10 / 20))
+    channel, result = checked(tmp_path, air, air.signal + other + air.noise(30))
+    assert (channel["cnir_db"], channel["echoes"]) == (pytest.approx(10, abs=0.5), [])
+    assert (channel["cause"], len(result["alerts"])) == ("other_interference", 1)
+
+
+@pytest.mark.parametrize("pause_s", [(0.1, 0.102), (0.1, 0.122), (0.15, 1)])
+def test_a_multiplex_that_pauses_or_goes_off_is_judged_for_the_time_that_it_is_on(tmp_path, pause_s):
+    air = in_mode("t-8k", "20M")
+    on_air = air.signal + air.bursts(5, 1e-3, 0.02, 0.01)
+    on_air[round(pause_s[0] * air.rate_hz) : round(pause_s[1] * air.rate_hz)] = 0
+    channel, _ = checked(tmp_path, air, on_air + air.noise(28))
+    assert (channel["on_air"], channel["state"], channel["worst_cnir_db"]) == (True, "harmed", pytest.approx(5, abs=1))
+
+
+def test_a_gap_of_zeros_is_left_out(tmp_path):
+    air = in_mode("1k-pp1", "native")
+    signal = air.signal + air.noise(28)
+    signal[1_000_000:1_200_000] = 0
+    channel, result = checked(tmp_path, air, signal)
+    assert (channel["state"], channel["worst_cnir_db"] > 25, result["alerts"]) == ("clear", True, [])
+
+
+def test_an_intermittent_tone_counts_by_its_level_while_it_is_on(tmp_path):
+    air = in_mode("t-8k", "10M")
+    tone = signals.tone(air.signal.size, air.rate_hz, 1.2345e6, -10)
+    channel, _ = checked(tmp_path, air, air.signal + air.noise(30) + dvb.bursts(tone, air.rate_hz, 5e-3, 0.05, 0.01))
+    assert (channel["cnir_db"], channel["worst_cnir_db"]) == pytest.approx((30, 10), abs=1)
+
+
+def test_dvb_t2_in_frames_of_eight_symbols_is_recognised(tmp_path):
+    signal = dvb.modulated(dvb.DvbT2(32768, "1/16", "256qam", "2/3", "pp4", 7, 20, 1, extended=True), 0.3)[60_000:]
+    result = check(tmp_path, dvb.quantise(signal + dvb.noise(signal.size, dvb.RATE_HZ, -30)), dvb.RATE_HZ, CENTRE_HZ)
+    channel = result["dtt"][0]
+    assert (channel["state"], channel["signal"], channel["cnir_db"]) == (
+        "clear",
+        "32k, guard 1/16",
+        pytest.approx(30, abs=1),
+    )

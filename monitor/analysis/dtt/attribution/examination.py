@@ -1,4 +1,4 @@
-"""The tests that one frame allows of a disturbance: its spectrum, its waveform, its timing and the carriers beside it."""
+"""The tests that one frame allows of a disturbance: its spectrum, waveform and timing, and the carriers beside it."""
 
 from dataclasses import dataclass
 
@@ -10,17 +10,17 @@ from dsp.excerpts import evenly, excerpts
 from dsp.impulsiveness import impulse_spacing
 from dsp.spurs import spur_at
 from masks.bandplan import blocks, television_edge_hz
-from monitor.analysis.dtt.cause_features import CauseFeatures, Trait
+from monitor.analysis.dtt.attribution.features import CauseFeatures, Trait
+from monitor.analysis.dtt.attribution.suspect import block_evidence, carrier_steps, uplinks_in_view
 from monitor.analysis.dtt.margins import ratio_db
 from monitor.analysis.dtt.moments import Moments
 from monitor.analysis.dtt.shape import SpectralShape
-from monitor.analysis.dtt.suspect import block_evidence, carrier_steps, uplinks_in_view
 from monitor.analysis.noise_floor import FloorEstimate
 from monitor.records.arrays import Flags, Floats
 from monitor.units import Range
 
 FAINT = 0.25
-"""Bursts down to this share of the least that is a threat count as evidence, so that one at the threshold has enough."""
+"""Bursts down to this share of the least that is a threat count as evidence, which a marginal threat needs."""
 _EDGE_SPAN_HZ = 1e6
 """The width that is compared on each side of the television band's edge."""
 _THROUGH, _CLIMBS = 1 / 4, 1.6
@@ -30,7 +30,7 @@ _FLAT_PASSBAND, _ROLL_OFF = 0.3, 1 / 30
 _LOCKED_SHARE = 0.8
 """Bursts keep the mains' time if this share of their power comes at fixed phases of it."""
 _IMPULSE_SPACING_S = 5e-6
-"""Switching supplies run at 20 to 150 kHz, which is 7 us or more. A saturated terminal's near skirt measures under 3."""
+"""Switching supplies run at 20 to 150 kHz, which is 7 us or more. A saturated terminal's near skirt gives under 3."""
 _SPACING_SIGMAS, _EXAMINED_STEPS = 3.0, 32
 """Noise passes for impulses in one frame of a thousand. Under a multiplex those steps show a lamp from -20 dBc."""
 
@@ -79,7 +79,7 @@ def cause_features(estimate: FloorEstimate, part: Range, disturbance: Disturbanc
 
 
 def waveform_traits(estimate: FloorEstimate, part: Range, disturbance: Disturbance) -> list[Trait]:
-    """Tell impulses from noise, above the television band if the disturbance is plain there, and else in the channel."""
+    """Tell impulses from noise, above the television band if it is plain there, and else in the channel."""
     grid, measurement, moments = estimate.grid, estimate.measurement, disturbance.moments
     steps = np.flatnonzero(disturbance.steps & measurement.good)
     if steps.size < 2:
@@ -158,9 +158,8 @@ def _at_edge(estimate: FloorEstimate, disturbance: Disturbance) -> tuple[float, 
         rolled_off = sum(above) / 2 - grid.center_hz > _FLAT_PASSBAND * grid.tuning.rate_hz
         return 0.0, [] if rolled_off and beyond > _ROLL_OFF * density else [Trait.STOPS_AT_EDGE]
     apart_mhz = (sum(above) / 2 - shape.edges_hz[-1] + _EDGE_SPAN_HZ / 2) / 1e6
-    return ratio_db(beyond, density) / apart_mhz, [Trait.THROUGH_EDGE] + [Trait.CLIMBING] * bool(
-        beyond > _CLIMBS * density
-    )
+    climbs = [Trait.CLIMBING] if beyond > _CLIMBS * density else []
+    return ratio_db(beyond, density) / apart_mhz, [Trait.THROUGH_EDGE, *climbs]
 
 
 def _mains_traits(disturbance: Disturbance) -> list[Trait]:

@@ -21,13 +21,13 @@ _EXPLAINED = 0.9
 _UNEXPLAINED, _FEWEST_UNEXPLAINED = 0.25, 5.0
 """A block is cleared once this share of the interference, and this many bursts, have come without its carrier."""
 _LEAST_ON = 0.15
-"""A carrier is on in a moment if it fills this share of the steps that the moment touches: half a step of 32k's five."""
+"""A carrier is on in a moment if it fills this share of the moment's steps: most of one among the five of 32k."""
 _IN_VIEW_HZ = 1e6
-"""So much of a block must be in the span for its lower edge to show, and so little beyond it to be sure of its upper."""
+"""How far inside the span a lower edge must lie to show, and how far beyond it an upper edge still does."""
 _RIM_CELLS = 6
 """The cells at the span's end that an edge is compared with."""
 _FILLS = 0.78
-"""A full grant fills 90 % of its block. Twenty resource blocks, the most that the fold of a wider block leaves whole, 72 %."""
+"""A full grant fills 90 % of its block. The next smaller one that another block's alias can have there fills 72 %."""
 _OVER_ALIAS = 1000.0
 """30 dB. A terminal leaks at least -75 dBc, and a radio takes 45 dB off an uplink that folds onto another's block."""
 
@@ -96,6 +96,11 @@ def uplinks_in_view(estimate: FloorEstimate) -> list[LicensedBlock]:
     ]
 
 
+def is_whole(estimate: FloorEstimate, block: LicensedBlock) -> bool:
+    """Tell whether a block's upper edge is in the span too, or so little beyond it that its alias shows it."""
+    return block.high_hz < estimate.grid.span[1] + _IN_VIEW_HZ
+
+
 def carrier_steps(estimate: FloorEstimate, block: LicensedBlock, interference: float = 0.0) -> Floats:
     """Return the share of each step for which the block holds a carrier, with an edge on each side.
 
@@ -146,7 +151,7 @@ def block_evidence(
         _error(estimate) / both.sum() ** 0.5,
         *_cells(estimate, block),
     )
-    whole = block.high_hz < estimate.grid.span[1] + _IN_VIEW_HZ
+    whole = is_whole(estimate, block)
     calm_count, calm_on = float(calm.sum() / stretch), float((calm & on).sum() / stretch)
     return BlockEvidence(count, explained, calm_count, calm_on, explained * climbing, (count - explained) * whole)
 

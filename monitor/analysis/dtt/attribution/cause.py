@@ -7,7 +7,7 @@ from enum import Enum, auto
 from dsp.statistics import gamma_quantile
 from masks import LicensedBlock
 from masks.bandplan import channels, television_edge_hz
-from monitor.analysis.dtt.cause_features import CauseFeatures, Trait
+from monitor.analysis.dtt.attribution.features import CauseFeatures, Trait
 from monitor.analysis.dtt.shape import NARROW_HZ
 from monitor.records.readings import Cause, Suspect
 from monitor.text.codes.dtt import ChannelEvidence
@@ -89,19 +89,19 @@ def nature_of(channel: int, features: CauseFeatures) -> Nature:
     if impulsive and not (rising and _slope_db_per_mhz(features) > _SKIRT_SLOPE_DB_MHZ):
         return Nature.IMPULSES if twice_mains or not _keeps_subframes(features) else Nature.UNDETERMINED
     if narrow or stops:
-        return Nature.UNDETERMINED if rising or _keeps_subframes(features) and not stops else Nature.WITHIN_BAND
+        return Nature.UNDETERMINED if rising or (_keeps_subframes(features) and not stops) else Nature.WITHIN_BAND
     if twice_mains:
         return Nature.UNDETERMINED
     # A voice call has a packet every 20 ms, and so has a half-wave rectifier.
     timed = _keeps_subframes(features) and not traits[Trait.TWICE_MAINS] and (noise_like or not traits[Trait.MAINS])
     if 2 * traits[Trait.CLIMBING] > traits[Trait.THROUGH_EDGE] or (rising and (bursty or top)) or (timed and top):
         return Nature.MOBILE
-    level = traits[Trait.LEVEL] and not rising and not bursty and not traits[Trait.THROUGH_EDGE]
-    return Nature.WITHIN_BAND if level and not top else Nature.UNDETERMINED
+    # No mobile signal reaches a lower channel steady and flat. At the top one, a base station's noise does.
+    return Nature.WITHIN_BAND if traits[Trait.LEVEL] and not (bursty or top) else Nature.UNDETERMINED
 
 
 def closest(channel: int, known: Sequence[CauseFeatures], new: CauseFeatures) -> CauseFeatures | None:
-    """Return the disturbance among those `known` that a `new` one goes on with, unless it is shown to be none of them."""
+    """Return the `known` disturbance that a `new` one goes on with, unless it is shown to be none of them."""
     nature = nature_of(channel, new)
     alike = [each for each in known if not each.superseded and not _differ(each, nature_of(channel, each), new, nature)]
     return max(

@@ -7,9 +7,16 @@ from enum import Enum, auto
 import numpy as np
 
 from masks import LicensedBlock, blocks
+from monitor.analysis.dtt.attribution.skirt import SkirtProfile
+from monitor.analysis.dtt.attribution.suspect import (
+    BlockEvidence,
+    block_evidence,
+    carrier_steps,
+    is_whole,
+    shows_elsewhere,
+    uplinks_in_view,
+)
 from monitor.analysis.dtt.moments import Moments
-from monitor.analysis.dtt.skirt import SkirtProfile
-from monitor.analysis.dtt.suspect import BlockEvidence, block_evidence, carrier_steps, shows_elsewhere, uplinks_in_view
 from monitor.analysis.noise_floor import FloorEstimate
 
 _CONTRADICTED = 8.0
@@ -98,7 +105,7 @@ class CauseFeatures:
             carrier_steps(estimate, each) > 0 for each in blocks() if each.high_hz <= block.low_hz and each in in_view
         ]
         counted = good & ~np.any([np.zeros_like(good), *lower], axis=0)
-        if block not in in_view:
+        if block not in in_view or not is_whole(estimate, block):
             self.skirt.learn(estimate, disturbed & counted, ~good)
             return
         in_channel = self.skirt.in_channel / float(np.median(estimate.grid.cell_gain))
