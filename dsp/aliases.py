@@ -82,8 +82,11 @@ def alias_bound(
             continue
         turned = level[side]
         base = np.minimum.accumulate(turned[:, first:beyond][:, ::-1], axis=1)[:, ::-1][:, : stop - first]
+        # Where the fold runs off the span, the level at its end may be the alias itself, and so proves nothing real.
+        real = base * (far_hz < _RIM * rate_hz)
         if near_hz > -_RIM * rate_hz:
-            base = np.maximum(base, np.minimum.accumulate(turned[:, outside:stop], axis=1)[:, first - outside :])
+            through = np.minimum.accumulate(turned[:, outside:stop], axis=1)[:, first - outside :]
+            base, real = np.maximum(base, through), np.maximum(real, through)
         top = turned[:, first:stop]
         if fold.filled:
             begins = min(first + round(_OUTSIDE_HZ / cell_hz) * (near_hz > -rate_hz / 2), stop - 1) - first
@@ -93,7 +96,7 @@ def alias_bound(
         if found.any():
             hump = np.zeros((int(found.sum()), excess.shape[1]))
             own = np.minimum(top, excess[side][:, first:stop]) if fold.filled else excess[side][:, first:stop]
-            hump[:, first:stop] = np.maximum(own - base, 0)[found]
+            hump[:, first:stop] = np.maximum(own - real, 0)[found]
             if not fold.filled:
                 hump += _skirts(hump if bare is None else hump * ~bare[side], turned[found], cell_hz)
             bound[side][found] = np.maximum(bound[side][found], hump)

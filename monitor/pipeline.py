@@ -178,4 +178,5 @@ def _recorded_options(station: Station) -> Callable[[Tuning], TuningOptions]:
     channels = tuple(channel.number for channel in station.television.channels)
     ppm = station.radios[0].ppm if station.radios else None
     first: dict[str, float | None] = {}
-    return lambda tuning: TuningOptions(channels, ppm, first.setdefault("gain_db", tuning.gain_db))
+    stated = bool(station.radios) and station.radios[0].gain is not None
+    return lambda tuning: TuningOptions(channels, ppm, first.setdefault("gain_db", tuning.gain_db), gain_stated=stated)

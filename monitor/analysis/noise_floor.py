@@ -144,7 +144,7 @@ class NoiseFloorTracker:
 
     def _lowest_spectrum_of(self, measurement: Measurement) -> Floats | None:
         tuning, quiet, held = measurement.grid.tuning, measurement.quiet, self._lowest_spectrum
-        if tuning.gain_db is not None:
+        if tuning.gain_db is not None or measurement.grid.options.gain_stated:
             return None
         if not held or held[0] != tuning or 0 < np.median(quiet) < np.median(held[1]):
             held = self._lowest_spectrum = tuning, quiet

@@ -9,7 +9,15 @@ from typing import NamedTuple
 from monitor.analysis.dtt.attribution.features import CauseFeatures
 from monitor.records.steering import Dwell, RadioInfo
 from monitor.scheduler.gain import GainControl
-from monitor.scheduler.tasks import LONG_DWELL_S, TRACE_TASK, ScanTask, far_center_hz, second_center_hz, trace_center_hz
+from monitor.scheduler.tasks import (
+    LONG_DWELL_S,
+    TRACE_TASK,
+    ScanTask,
+    above_center_hz,
+    far_center_hz,
+    second_center_hz,
+    trace_center_hz,
+)
 
 _CONFIRMING_DB = 6.0
 """A second tuning has this much less gain, which lowers the radio's third-order products 12 dB more than a signal."""
@@ -24,8 +32,8 @@ _CHANNEL_EVERY_S = 0.75
 """A channel is due after this long, so that each second's result has a dwell on each of two channels."""
 _MOST_URGENT, _MOST_URGENT_IN_A_ROW = 4, 2
 """Retakes and second tunings go first, but only two at a time, so that they cannot starve the tasks."""
-_NAMED_SHARE = 4.0
-"""A skirt's source, once named, gets this much less time: enough to see within seconds that it has stopped."""
+_NAMED_SHARE = 2.0
+"""A named source gets this much less time until it is missed: enough to see within seconds that it has stopped."""
 _FIRST_HOPS = 40
 """At the start each band is seen whole, up to this many hops, which take an RTL-SDR about two seconds."""
 _RECHECK_SIDES = ((-1, -2), (1, 2), (-1, 1))
@@ -177,8 +185,13 @@ class Schedule:
         center_hz, named = None, features and features.source
         if features and (block := features.candidate) and (known_to_hz := features.skirt.known_to_hz):
             center_hz = trace_center_hz(self.radio, block, known_to_hz)
+            if features.explaining and not named:
+                center_hz = above_center_hz(self.radio, block)
         self._tracing.centers_hz = [center_hz] if center_hz else []
-        self._tracing.task = dataclasses.replace(TRACE_TASK, weight=TRACE_TASK.weight / (_NAMED_SHARE if named else 1))
+        settled = bool(features and named and not features.contradicted)
+        self._tracing.task = dataclasses.replace(
+            TRACE_TASK, weight=TRACE_TASK.weight / (_NAMED_SHARE if settled else 1)
+        )
         if center_hz:
             self._owners[center_hz] = self._tracing
 

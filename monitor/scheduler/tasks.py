@@ -41,6 +41,8 @@ _BESIDE_BLOCK_HZ = 1e6
 """The width in which a carrier's shoulder is measured."""
 _SHARED_SKIRT_HZ = 4e6
 """What a tuning must show of the skirt as it is known, so that three whole bands of it can be compared."""
+_INSIDE_SPAN_HZ = 1.25e6
+"""A block's edge counts as in view from 1 MHz inside the span. The rest allows for the clock's error."""
 _TRACE_WEIGHT = 40
 """While a skirt's source is sought, that gets about half of the time which the channels leave."""
 
@@ -147,6 +149,12 @@ def trace_center_hz(radio: RadioInfo, block: LicensedBlock, known_to_hz: float) 
     if center_hz - half_hz > block.low_hz - shared_hz or center_hz + radio.rate_hz / 2 < block.high_hz:
         return None
     center_hz = min(center_hz, known_to_hz - shared_hz + half_hz) + _OFF_RASTER * radio.rate_hz
+    return float(round(center_hz, -3)) if radio.low_hz <= center_hz <= radio.high_hz else None
+
+
+def above_center_hz(radio: RadioInfo, block: LicensedBlock) -> float | None:
+    """Return the highest centre that still shows a block's lower edge, and so shows most of what lies above it."""
+    center_hz = block.low_hz + (0.5 - _OFF_RASTER) * radio.rate_hz - _INSIDE_SPAN_HZ
     return float(round(center_hz, -3)) if radio.low_hz <= center_hz <= radio.high_hz else None
 
 

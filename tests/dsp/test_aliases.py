@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from dsp.aliases import FoldedRange, alias_bound, folds_of
@@ -34,6 +34,7 @@ def test_a_source_folds_by_whole_rates_and_only_from_within_reach():
 
 @settings(max_examples=25, derandomize=True, deadline=None)
 @given(st.sampled_from(BLOCKS_MHZ), st.floats(0, 1), st.floats(0.04, 1), st.floats(40, 70))
+@example((21.3, 31.3), 0, 1, 70)
 def test_no_grant_of_any_width_or_place_is_taken_for_real(block, place, share, level_db):
     width = share * (block[1] - block[0] - 0.5)
     low = block[0] + 0.25 + place * (block[1] - block[0] - 0.5 - width)

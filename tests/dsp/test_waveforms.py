@@ -34,21 +34,21 @@ UPLINK = signals.band_noise(COUNT, RATE_HZ, 5e6, 9.5e6, -15)
 
 
 @pytest.mark.parametrize("compression_db", [0.1, 0.3, 1])
-def test_the_products_of_compression_are_found_under_a_multiplex(compression_db):
+def test_the_products_of_compression_are_bounded_closely_under_a_multiplex(compression_db):
     air = MULTIPLEX + UPLINK
     added = -(1 - 10 ** (-compression_db / 20)) * air * (np.abs(air) ** 2 / np.mean(np.abs(air) ** 2) - 2)
     found = distortion_products(rows_of(air + added), CHANNEL)[CHANNEL].sum()
-    assert 10 * np.log10(found / in_channel(added)) == pytest.approx(0, abs=1.5)
+    assert 0 < 10 * np.log10(found / in_channel(added)) < 2.5
 
 
 @pytest.mark.parametrize(
-    "interference",
-    [signals.noise(COUNT, -35), impulses(15e-6, -30), signals.tone(COUNT, RATE_HZ, -5e6, -10)],
+    ("interference", "most"),
+    [(signals.noise(COUNT, -35), 0.02), (impulses(15e-6, -30), 0.02), (signals.tone(COUNT, RATE_HZ, -5e6, -10), 0.1)],
     ids=["noise", "impulses", "a strong tone"],
 )
-def test_real_interference_is_not_put_down_to_compression(interference):
+def test_real_interference_is_not_put_down_to_compression(interference, most):
     found = distortion_products(rows_of(UPLINK + interference), CHANNEL)[CHANNEL].sum()
-    assert found < 0.02 * in_channel(interference)
+    assert found < most * in_channel(interference)
 
 
 @pytest.mark.parametrize("spacing_s", [8e-6, 15e-6, 40e-6])

@@ -113,7 +113,9 @@ class ChannelAccumulator:
         if not self._seen_s:
             return reading
         if worst.threat and reading.cause is None:
-            found = diagnose(self.channel, closest(self.channel, earlier, self.features) or self.features, coinciding)
+            # A source that was missing at the last look is not named for this second.
+            standing = [each for each in earlier if not each.contradicted]
+            found = diagnose(self.channel, closest(self.channel, standing, self.features) or self.features, coinciding)
             evidence = found.evidence + reading.evidence
             reading = dataclasses.replace(reading, cause=found.cause, evidence=evidence, suspect=found.suspect)
         if self._symbols and self._on_air and reading.on_air is not False:

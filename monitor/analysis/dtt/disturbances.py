@@ -17,6 +17,8 @@ from monitor.analysis.noise_floor import FloorEstimate
 
 _STANDS_APART = 4.0
 """Bursts that stand 6 dB over steady interference are another's. Lower ones may be its own changes of level."""
+_LINE_SPILL = 0.03
+"""-15 dB. A television's FFT spreads a narrow signal over the channel, by a measured -20 dB for a microphone."""
 _FEWEST_BURSTS = 3
 """Between a lamp's own bursts, fewer than this may be its strays."""
 
@@ -65,8 +67,10 @@ def _apart(estimate: FloorEstimate, residual: Residual, judge: Judge) -> Iterato
             own |= np.median(found.strength[found.moments.disturbed]) < _STANDS_APART * steady.disturbance.strength[0]
         if not own:
             yield from _trains(estimate, residual, judge, bursts, found)
-    if (found := steady.disturbance) and not (lines_hz and found.shape.narrow):
-        yield steady
+    if found := steady.disturbance:
+        spilt = residual.carriers.any() and found.strength[0] < _LINE_SPILL * residual.narrow.sum()
+        if found.finer or not (lines_hz and (found.shape.narrow or spilt)):
+            yield steady
 
 
 def _trains(
@@ -84,4 +88,6 @@ def _trains(
         waveform_traits(estimate, observation.part, disturbance) == [Trait.IMPULSIVE] if disturbance else None
         for observation, disturbance in trains
     )
-    return trains if lamp and other is False else [bursts]
+    if not (lamp and other is False and (impulses := trains[0].disturbance)):
+        return [bursts]
+    return [trains[0]._replace(disturbance=replace(impulses, mains_impulses=True)), trains[1]]

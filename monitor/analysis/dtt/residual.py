@@ -163,7 +163,13 @@ def vacant_residual(estimate: FloorEstimate, part: Range, share: float) -> Resid
     narrow = quiet - np.maximum(opened(quiet, round(NARROW_HZ / grid.cell_hz)), estimate.floor)
     narrow = (narrow * (narrow > np.maximum(estimate.noise, quiet / 2)))[cells] * weights
     spectra = np.where(estimate.spurs[cells], quiet[cells], measurement.cells[:, cells]) * weights - narrow
-    noise = (np.maximum(quiet, estimate.noise)[cells] * weights).astype(np.float64)
+    noise = (np.maximum(quiet, estimate.noise)[cells] * weights - narrow).astype(np.float64)
+    if (lines := narrow > 0).any():
+        # A microphone's own fluctuation would hide any weaker burst, so its cells count only where they exceed it.
+        usual = (quiet[cells] * weights)[lines]
+        most = usual * gamma_quantile(effective_averages(1, grid.layout.per_step), CFAR_SIGMAS)
+        level = spectra[:, lines] + narrow[lines]
+        spectra[:, lines] = np.where(level > most, level, usual) - narrow[lines]
     # A level that is gathered in a few cells varies more than a flat one.
     dof = effective_averages(float(noise.sum() ** 2 / (noise @ noise + 1e-300)) * CELL_BINS, grid.layout.per_step)
     chance = noise.sum() * (gamma_quantile(dof, CFAR_SIGMAS) - 1)

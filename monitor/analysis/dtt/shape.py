@@ -16,6 +16,9 @@ _LEAST_SLOPE_DB_MHZ, _LEAST_TILT_DB = 0.1, 0.5
 _FLAT = 0.7
 """A slope is read where the passband is within 1.5 dB of its usual level, since noise hides a deeper fall."""
 
+_TOP_CELLS, ENDED = 3, 0.1
+"""A signal has ended where about 230 kHz are 10 dB under its mean. A skirt from above is at its highest there."""
+
 
 @dataclass(frozen=True, slots=True, eq=False)
 class SpectralShape:
@@ -34,6 +37,12 @@ class SpectralShape:
     def peak_hz(self) -> float:
         """Return the middle of the strongest cell."""
         return float(self.edges_hz[int(self.power.argmax()) :][:2].mean())
+
+    def ends_below_top(self, passband: Floats) -> bool:
+        """Tell whether it has ended before the top of what the radio's filter leaves flat."""
+        widths_hz = np.diff(self.edges_hz)
+        density = (self.power / widths_hz)[passband / widths_hz >= _FLAT * np.median(passband / widths_hz)]
+        return bool(density[-_TOP_CELLS:].mean() < ENDED * density.mean())
 
     def slope_db_per_mhz(self, passband: Floats) -> float | None:
         """Return the slope over the widest stretch that nothing spurious could tilt, if that is wide enough.

@@ -47,6 +47,8 @@ class TuningOptions:
     """The tuning follows a disturbance's skirt towards its source."""
     highest_gain: bool = False
     """The radio has no more gain to give."""
+    gain_stated: bool = False
+    """The user has said at which gain a recording was made, so no AGC was at work."""
 
 
 class FrequencyGrid:

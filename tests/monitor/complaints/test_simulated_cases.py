@@ -81,8 +81,13 @@ def test_a_strong_multiplex_alone_is_no_disturbance(assess):
     assert found["margin_db"] > 3
 
 
-def test_bursts_with_no_telling_mark_are_undetermined(assess):
+def test_flat_bursts_on_a_networks_grid_are_out_of_block_and_no_ones(assess):
     found = assess(FLAT_BURSTS)
+    assert (found["conclusion"], found["suspect"]) == ("out_of_block", None)
+
+
+def test_bursts_with_no_telling_mark_are_undetermined(assess):
+    found = assess(FLAT_BURSTS.replace("duty = 0.3", "duty = 0.317, regular = true"))
     assert (found["conclusion"], found["doubt"]) == ("undetermined", "cause_unknown")
 
 

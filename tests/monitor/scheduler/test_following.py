@@ -3,8 +3,10 @@
 import pytest
 
 from tests.support.city import HOLDERS, City
-from tests.support.rig import Emitter
+from tests.support.city_waveforms import terminal_file
+from tests.support.rig import Emitter, RecordedEmitter
 from tests.support.simulated_radio import SimulatedRadio
+from tests.support.world.lte import BURST_SAMPLES, LTE_RATE_HZ
 
 CHANNEL_48 = {"television": {"channels": [48]}}
 
@@ -43,13 +45,25 @@ def test_a_skirt_is_followed_past_a_clean_phone_to_its_own_carrier():
     assert "skirt_leads_to_uplink" in alert["evidence_codes"]
 
 
+def test_a_clean_phone_on_the_leakers_own_timetable_is_not_named():
+    results, [alert] = run([*leaking(713, 723, 4, 47), Emitter(705.5e6, 4.5e6, -45, 4, 47)], 4)
+    assert (holders(results, [alert]) - {"Orange"}, alert["cause"]) == (set(), "out_of_block")
+
+
+def test_nor_is_one_that_keeps_in_step_with_a_lamp():
+    results, [alert] = run([Emitter(695e6, 60e6, -66, 2, 10), Emitter(705.5e6, 4.5e6, -45, 2, 10)], 4)
+    assert (holders(results, [alert]), alert["cause"]) == (set(), "undetermined")
+    assert "keeps_mains" in alert["evidence_codes"]
+
+
 def test_an_rtl_sdr_finds_the_cause_of_that_and_names_no_one():
     results, [alert] = run([*leaking(713, 723, 4, 47), Emitter(705.5e6, 4.5e6, -45, 2, 37)], 8, "rtlsdr")
     assert (holders(results, [alert]), alert["cause"]) == (set(), "out_of_block")
 
 
 def test_a_holder_that_takes_over_from_another_gets_an_alert_of_its_own():
-    _, alerts = run([*leaking(703, 708, 4, 47, 0, 4), *leaking(708, 713, 3, 31, 4)], 13)
+    results, alerts = run([*leaking(703, 708, 4, 47, 0, 4), *leaking(708, 713, 3, 31, 4)], 13)
+    assert holders([result | {"alerts": []} for result in results[7:]], []) == {"Telenet"}
     assert [alert["suspect"]["holder"] for alert in alerts] == ["Citymesh / Digi", "Telenet"]
 
 
@@ -62,8 +76,9 @@ def test_in_a_city_three_clean_uplinks_raise_nothing_and_the_highest_block_is_na
 
 @pytest.mark.parametrize("real", [True, False])
 def test_bursts_where_an_uplink_folds_to_are_a_threat_only_if_that_uplink_is_silent(real):
-    bursts = Emitter(690.5e6, 2e6, -75, 2, 37) if real else Emitter(710.5e6, 2e6, -33, 2, 37)
-    results, alerts = run([bursts], 7, settings={"filter_order": 5})
+    path, center_hz, _ = terminal_file("Telenet", "full", False, -75)
+    uplink = RecordedEmitter(path, LTE_RATE_HZ, center_hz, -33, 2, 37, burst_samples=BURST_SAMPLES)
+    results, alerts = run([Emitter(690.5e6, 2e6, -75, 2, 37) if real else uplink], 7, settings={"filter_order": 5})
     assert [alert["cause"] for alert in alerts] == ["other_interference"] * real
     assert "interference_may_be_spurious" in {result["dtt"][0]["reason_code"] for result in results}
 

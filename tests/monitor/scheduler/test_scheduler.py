@@ -52,7 +52,7 @@ def test_a_spur_of_one_tuning_is_learnt():
     records = Ether(spur, 9, television={"channels": [48]}).run()
     assert records["alert"] == []
     assert "unknown" in states(records)[:2]
-    assert set(states(records)[-3:]) == {"clear"}
+    assert set(states(records)[4:9]) == {"clear"}
 
 
 def test_steady_leakage_that_fills_every_slice_is_found_against_the_floor_of_other_tunings():

@@ -59,10 +59,10 @@ def diagnose(channel: int, features: CauseFeatures, coinciding: LicensedBlock | 
         else:
             evidence.append(ChannelEvidence.SKIRT_LEADS_TO_UPLINK(block_hz=block_hz, holder=block.holder))
         return CauseDiagnosis(cause, tuple(evidence), _suspect(block, same_capture=beside))
-    if nature is Nature.MOBILE and any(each.explains for each in features.uplinks.values()):
+    if nature is Nature.MOBILE and sum(each.explains for each in features.uplinks.values()) > 1:
         evidence.append(ChannelEvidence.FOLLOWS_SEVERAL_UPLINKS())
-    elif nature is Nature.MOBILE and features.uplinks and all(each.cleared for each in features.uplinks.values()):
-        evidence.append(ChannelEvidence.NO_CARRIER_IN_VIEW(top_hz=max(block.high_hz for block in features.uplinks)))
+    elif nature is Nature.MOBILE and not features.explaining and (top_hz := features.cleared_to_hz):
+        evidence.append(ChannelEvidence.NO_CARRIER_IN_VIEW(top_hz=top_hz))
     elif coinciding and not features.uplinks and _may_be_mobile(nature, features):
         block_hz = coinciding.low_hz, coinciding.high_hz
         evidence.append(ChannelEvidence.COINCIDES_WITH_UPLINK(block_hz=block_hz, holder=coinciding.holder))
@@ -76,7 +76,8 @@ def nature_of(channel: int, features: CauseFeatures) -> Nature:
     narrow, bursty, rising = mostly(Trait.NARROW, Trait.WIDE), _is_bursty(features), mostly(Trait.RISING, Trait.LEVEL)
     stops = traits[Trait.STOPS_AT_EDGE] > 0 and not mostly(Trait.THROUGH_EDGE, Trait.STOPS_AT_EDGE)
     noise_like, top = mostly(Trait.NOISE_LIKE, Trait.IMPULSIVE), channel == channels()[-1]
-    twice_mains = 2 * traits[Trait.TWICE_MAINS] > traits[Trait.BURSTY] and not noise_like
+    keeps_mains = 2 * traits[Trait.TWICE_MAINS] > traits[Trait.BURSTY]
+    twice_mains = keeps_mains and not noise_like
     if traits[Trait.OVERLOAD]:
         return Nature.OVERLOAD
     if traits[Trait.OWN_PREFIX]:
@@ -84,7 +85,9 @@ def nature_of(channel: int, features: CauseFeatures) -> Nature:
     if narrow and not bursty:
         return Nature.LINE
     impulsive = mostly(Trait.IMPULSIVE, Trait.NOISE_LIKE)
-    if any(each.coincides for each in features.uplinks.values()) and not (impulsive and twice_mains):
+    # Radio frames last 10 ms too, so a clean terminal can keep in step with a lamp for many seconds.
+    may_be_lamp = keeps_mains and (impulsive or not rising)
+    if any(each.coincides for each in features.uplinks.values()) and not may_be_lamp:
         return Nature.MOBILE
     if impulsive and not (rising and _slope_db_per_mhz(features) > _SKIRT_SLOPE_DB_MHZ):
         return Nature.IMPULSES if twice_mains or not _keeps_subframes(features) else Nature.UNDETERMINED

@@ -1,5 +1,6 @@
 """The tests that one frame allows of a disturbance: its spectrum, waveform and timing, and the carriers beside it."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from monitor.analysis.dtt.attribution.features import CauseFeatures, Trait
 from monitor.analysis.dtt.attribution.suspect import block_evidence, carrier_steps, uplinks_in_view
 from monitor.analysis.dtt.margins import ratio_db
 from monitor.analysis.dtt.moments import Moments
-from monitor.analysis.dtt.shape import SpectralShape
+from monitor.analysis.dtt.shape import ENDED, SpectralShape
 from monitor.analysis.noise_floor import FloorEstimate
 from monitor.records.arrays import Flags, Floats
 from monitor.units import Range
@@ -51,10 +52,14 @@ class Disturbance:
     own_prefix: bool = False
     finer: "Disturbance | None" = None
     """The same in steps, where its symbols are too long to show its bursts and the band's edge does."""
+    mains_impulses: bool = False
+    """It was told from another train of bursts by being that. The other's ends are still in its spectrum."""
 
 
 def cause_features(estimate: FloorEstimate, part: Range, disturbance: Disturbance) -> CauseFeatures:
     """Make each test that this frame allows."""
+    if disturbance.mains_impulses:
+        return CauseFeatures(Counter([Trait.BURSTY, Trait.WIDE, Trait.IMPULSIVE, Trait.TWICE_MAINS]))
     shape, features, timed = disturbance.shape, CauseFeatures(), disturbance.finer or disturbance
     moments, bursty = timed.moments, not timed.steady and timed.moments.bursty
     traits = [Trait.BURSTY if bursty else Trait.STEADY, Trait.NARROW if shape.narrow else Trait.WIDE]
@@ -64,7 +69,9 @@ def cause_features(estimate: FloorEstimate, part: Range, disturbance: Disturbanc
         traits += [Trait.UNMODULATED] * (disturbance.steady and _is_unmodulated(estimate, shape.peak_hz))
     else:
         climb_db_mhz, at_edge = _at_edge(estimate, disturbance)
-        slope = _slope_db_per_mhz(estimate, shape)
+        passband = _passband(estimate, shape)
+        slope = shape.slope_db_per_mhz(passband)
+        at_edge = at_edge or [Trait.STOPS_AT_EDGE] * shape.ends_below_top(passband)
         if (slope := climb_db_mhz if Trait.CLIMBING in at_edge and not slope else slope) is not None:
             traits.append(Trait.RISING if slope > 0 else Trait.LEVEL)
             features.slope_sum_db_mhz = max(slope, 0.0)
@@ -112,14 +119,10 @@ def _is_unmodulated(estimate: FloorEstimate, frequency_hz: float) -> bool:
     return spur_at(measurement.steps.power, first + int(measurement.mean[first:stop].argmax())) is not None
 
 
-def _slope_db_per_mhz(estimate: FloorEstimate, shape: SpectralShape) -> float | None:
-    """Return the slope that the radio's passband does not explain. The noise floor or the multiplex shows that."""
-    grid = estimate.grid
-    multiplexes = estimate.measurement.multiplexes
-    passband = integrate(
-        estimate.measurement.quiet if multiplexes else estimate.noise, grid.cell_edges_hz, shape.edges_hz
-    )
-    return shape.slope_db_per_mhz(passband)
+def _passband(estimate: FloorEstimate, shape: SpectralShape) -> Floats:
+    """Return the radio's passband in a shape's cells, as the noise floor or the multiplex shows it."""
+    flat = estimate.measurement.quiet if estimate.measurement.multiplexes else estimate.noise
+    return integrate(flat, estimate.grid.cell_edges_hz, shape.edges_hz)
 
 
 def _above_edge(estimate: FloorEstimate) -> Range | None:
@@ -151,7 +154,9 @@ def _at_edge(estimate: FloorEstimate, disturbance: Disturbance) -> tuple[float, 
         energy = float(disturbance.strength @ moments.disturbed) * moments.length_s
         beyond *= steps.sum() * grid.layout.step_s * float((shape.power - shape.spurious).sum()) / energy
     top = shape.edges_hz[1:] > shape.edges_hz[-1] - _EDGE_SPAN_HZ
-    density = float((shape.power - shape.spurious)[top].sum() / np.diff(shape.edges_hz)[top].sum())
+    real, widths_hz = shape.power - shape.spurious, np.diff(shape.edges_hz)
+    # Where it has ended below the top, there is only noise to compare.
+    density = float(max(real[top].sum() / widths_hz[top].sum(), ENDED * real.sum() / widths_hz.sum()))
     if density <= 0:
         return 0.0, []
     if beyond < _THROUGH * density:
@@ -182,7 +187,7 @@ def _add_carriers(features: CauseFeatures, estimate: FloorEstimate, disturbance:
         features.uplinks[block] = block_evidence(estimate, block, sending, moments, disturbance.strength, counted)
         features.beside_channel.add(block)
         carriers |= sending > 0
-    skirt = features.skirt
+    features.can_follow, skirt = estimate.grid.options.hop, features.skirt
     skirt.in_channel = interference * float(np.median(estimate.grid.cell_gain))
     skirt.seen_s, skirt.disturbed_s = measurement.seen_s, float(disturbance.steps.mean()) * measurement.seen_s
     skirt.learn(estimate, disturbance.steps & measurement.good, carriers)

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import takewhile
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from monitor.analysis.noise_floor import FloorEstimate
 
 _CONTRADICTED = 8.0
 """A named block is no longer the source once this many bursts in a row have come without it."""
+_FULL_STEP = 0.8
+"""A step with this share of its neighbours' carrier power is in the midst of a burst."""
 _TOO_OFTEN = 3.0
 """A skirt that is on this much more of the time than the channel is disturbed is mostly another's."""
 
@@ -57,6 +60,8 @@ class CauseFeatures:
     skirt: SkirtProfile = field(default_factory=SkirtProfile)
     contradicted: float = 0.0
     """The bursts that have come without the named block's carrier since the last that came with it."""
+    can_follow: bool = False
+    """The radio can be retuned, so it must look above a block before that is named."""
 
     def add(self, other: "CauseFeatures") -> None:
         self.traits.update(other.traits)
@@ -65,6 +70,7 @@ class CauseFeatures:
         self.subframe_score += other.subframe_score
         self.subframe_frames += other.subframe_frames
         self.beside_channel |= other.beside_channel
+        self.can_follow |= other.can_follow
         self.skirt.add(other.skirt)
         for block, evidence in other.uplinks.items():
             self._add_evidence(block, evidence)
@@ -74,10 +80,23 @@ class CauseFeatures:
         return self.traits[trait] > sum(self.traits[each] for each in opposites)
 
     @property
-    def source(self) -> LicensedBlock | None:
+    def explaining(self) -> LicensedBlock | None:
         """Return the one block whose carrier explains the disturbance, if no other that was seen could."""
         found = [block for block, evidence in self.uplinks.items() if evidence.explains]
         return found[0] if len(found) == 1 else None
+
+    @property
+    def source(self) -> LicensedBlock | None:
+        """Return the block that explains the disturbance, once none above it could, as far as the radio can look."""
+        if (block := self.explaining) is None:
+            return None
+        return block if not self.can_follow or block == _uplinks()[-1] or self.uplinks[block].alone else None
+
+    @property
+    def cleared_to_hz(self) -> int | None:
+        """Return the frequency up to which every uplink has been cleared, if the lowest has."""
+        cleared = takewhile(lambda block: self.uplinks.get(block, _NONE).cleared, _uplinks())
+        return max((block.high_hz for block in cleared), default=None)
 
     @property
     def superseded(self) -> bool:
@@ -89,8 +108,7 @@ class CauseFeatures:
         """Return the block at which to look for the skirt's source: the one named, or the lowest not yet cleared."""
         if not self.skirt.known_to_hz or self.superseded:
             return None
-        uplinks = (block for block in blocks() if block.link == "uplink")
-        return self.source or next((each for each in uplinks if not self.uplinks.get(each, _NONE).cleared), None)
+        return self.explaining or next((each for each in _uplinks() if not self.uplinks.get(each, _NONE).cleared), None)
 
     def follow(self, estimate: FloorEstimate) -> None:
         """Take in a frame that shows the candidate and the skirt below it, while the channel is being disturbed."""
@@ -98,6 +116,13 @@ class CauseFeatures:
         # Clipping would hide the strongest terminal's bursts, and leave those of the others.
         if block is None or estimate.measurement.clipped.any():
             return
+        in_channel = self.skirt.in_channel / float(np.median(estimate.grid.cell_gain))
+        if self.explaining and not self.source and block in in_view:
+            full = carrier_steps(estimate, block, in_channel) > _FULL_STEP
+            if (rivalled := self.skirt.exceeded_above(estimate, block)) is not None:
+                self.uplinks[block] += BlockEvidence(
+                    falls_above=float((full & ~rivalled).sum()), rivalled=float((full & rivalled).sum())
+                )
         if (disturbed := self.skirt.steps(estimate, block.low_hz)) is None:
             return
         # A lower block has been cleared, and its own skirt could pass for this one.
@@ -108,7 +133,6 @@ class CauseFeatures:
         if block not in in_view or not is_whole(estimate, block):
             self.skirt.learn(estimate, disturbed & counted, ~good)
             return
-        in_channel = self.skirt.in_channel / float(np.median(estimate.grid.cell_gain))
         sending, step_s = carrier_steps(estimate, block, in_channel), estimate.grid.layout.step_s
         moments = Moments.of_steps(good, disturbed, step_s)
         evidence = block_evidence(estimate, block, sending, moments, np.ones(int(good.sum())), counted[good])
@@ -134,3 +158,7 @@ class CauseFeatures:
 
 
 _NONE = BlockEvidence()
+
+
+def _uplinks() -> list[LicensedBlock]:
+    return [block for block in blocks() if block.link == "uplink"]

@@ -10,7 +10,7 @@ import numpy as np
 
 from dsp.bands import CELL_BINS, integrate
 from dsp.statistics import CFAR_SIGMAS, effective_averages
-from masks import blocks
+from masks import LicensedBlock, blocks
 from masks.bandplan import television_edge_hz
 from monitor.analysis.noise_floor import FloorEstimate
 from monitor.records.arrays import Flags, Floats
@@ -28,6 +28,10 @@ _FEWEST_BANDS = 2
 """One band could be matched by any narrow grant."""
 _GUARD_HZ = 0.12e6
 """On each side of a block's edge. An LTE carrier leaves 0.25 MHz there, of which the cells' own width takes some."""
+_LOOKED_ABOVE_HZ = 4e6
+"""The least that must be seen above a block. The next block's carrier, or its lower shoulder, lies within that."""
+_IMAGE_LEFT = 10 ** (-45 / 10)
+"""What is left of a carrier's IQ image once that has been cancelled, at most."""
 _FULL = 0.6
 """A step in which the skirt has this share of its usual highest level is filled by its burst."""
 
@@ -91,9 +95,30 @@ class SkirtProfile:
         present = rise @ (known / error**2) > CFAR_SIGMAS * np.linalg.norm(known / error)
         return np.asarray(present & high_enough & low_enough & measurement.good)
 
+    def exceeded_above(self, estimate: FloorEstimate, block: LicensedBlock) -> Flags | None:
+        """Flag the steps with more above a block than its own skirt could be, or return None if too little is in view.
 
-def _bands(estimate: FloorEstimate) -> tuple[Floats, Floats, Flags]:
-    """Return each step's rise as [step, band], its standard deviation in a quiet step, and the bands in view."""
+        An amplifier's skirt is about the same on both sides, and falls away. So each band above is held to the highest
+        level that is known as far below the block, or further.
+        """
+        rise, error, seen = _bands(estimate)
+        first, stop = np.searchsorted(_EDGES_HZ, [block.low_hz, block.high_hz])
+        below = np.maximum.accumulate(self.power / np.maximum(self.frames, 1))
+        bands = np.flatnonzero(seen & (np.arange(seen.size) > stop))
+        if bands.size * _BAND_HZ < _LOOKED_ABOVE_HZ:
+            return None
+        mirrored = np.maximum(below[np.maximum(first + stop - 1 - bands, 0)], below[below > 0][0])
+        images = _bands(estimate, mirrored=True)[0][:, bands]
+        return np.asarray(
+            (rise[:, bands] > _SAME_LEVEL * mirrored + _IMAGE_LEFT * images + CFAR_SIGMAS * error[bands]).any(axis=1)
+        )
+
+
+def _bands(estimate: FloorEstimate, mirrored: bool = False) -> tuple[Floats, Floats, Flags]:
+    """Return each step's rise as [step, band], its standard deviation in a quiet step, and the bands in view.
+
+    If `mirrored`, the rise is that on the other side of the tuning, whose IQ image falls into the band.
+    """
     grid, measurement = estimate.grid, estimate.measurement
     away_hz = np.abs(_EDGES_HZ - grid.center_hz)
     seen = np.maximum(away_hz[:-1], away_hz[1:]) < SKIRT_VIEW * grid.tuning.rate_hz / 2
@@ -101,5 +126,5 @@ def _bands(estimate: FloorEstimate) -> tuple[Floats, Floats, Flags]:
     shares = np.diff(np.clip(_EDGES_HZ, edges_hz[:-1, None], edges_hz[1:, None])) / grid.cell_hz
     noise = integrate(np.maximum(measurement.quiet, estimate.noise) * grid.cell_gain, edges_hz, _EDGES_HZ)
     averages = effective_averages(_BAND_HZ / grid.cell_hz * CELL_BINS, grid.layout.per_step)
-    rise = (measurement.cells - measurement.quiet) @ (shares * grid.cell_gain[:, None])
+    rise = (measurement.cells - measurement.quiet)[:, :: -1 if mirrored else 1] @ (shares * grid.cell_gain[:, None])
     return rise, noise / averages**0.5 + 1e-300, seen

@@ -20,6 +20,8 @@ _EXPLAINED = 0.9
 """The share of the interference in which the carrier must be on. The rest allows for a burst's faint ends."""
 _UNEXPLAINED, _FEWEST_UNEXPLAINED = 0.25, 5.0
 """A block is cleared once this share of the interference, and this many bursts, have come without its carrier."""
+_FEWEST_FALLING, _FALLING_SHARE, _FEWEST_RIVALLED = 5, 0.1, 24
+"""A rival on the same timetable is there in every step. An unrelated terminal that is busy leaves a tenth free."""
 _LEAST_ON = 0.15
 """A carrier is on in a moment if it fills this share of the moment's steps: most of one among the five of 32k."""
 _IN_VIEW_HZ = 1e6
@@ -45,6 +47,9 @@ class BlockEvidence:
     """Those of the explained in which the skirt climbed on above the block."""
     unexplained: float = 0.0
     """The disturbed that held no carrier, where the whole block was in view."""
+    falls_above: float = 0.0
+    rivalled: float = 0.0
+    """The steps of its carrier in which a live radio saw the level above the block fall away, and stand higher."""
 
     def __add__(self, other: "BlockEvidence") -> "BlockEvidence":
         return BlockEvidence(*map(sum, zip(astuple(self), astuple(other), strict=True)))
@@ -77,13 +82,22 @@ class BlockEvidence:
     @property
     def explains(self) -> bool:
         """Tell whether it coincides, and the skirt beside it is its own."""
-        return self.coincides and self.climbing < self.explained / 2
+        return self.coincides and self.climbing < self.explained / 2 and not self._has_rival
+
+    @property
+    def alone(self) -> bool:
+        """Tell whether its carrier has been seen with nothing above it that could have caused the skirt."""
+        return self.falls_above >= max(_FEWEST_FALLING, _FALLING_SHARE * self.rivalled)
+
+    @property
+    def _has_rival(self) -> bool:
+        return self.rivalled >= _FEWEST_RIVALLED and not self.alone
 
     @property
     def cleared(self) -> bool:
         """Tell whether the disturbance has been seen to come from elsewhere."""
         against = self.unexplained + self.climbing
-        return against >= max(_FEWEST_UNEXPLAINED, _UNEXPLAINED * self.disturbed)
+        return self._has_rival or against >= max(_FEWEST_UNEXPLAINED, _UNEXPLAINED * self.disturbed)
 
 
 def uplinks_in_view(estimate: FloorEstimate) -> list[LicensedBlock]:

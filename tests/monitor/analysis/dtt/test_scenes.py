@@ -1,4 +1,4 @@
-"""A quick set of the scenes of `tests/support/world`, one or two for each kind of fault. `benchmarks/world.py` has all."""
+"""A quick set of the scenes, one or two for each kind of fault. `benchmarks/world.py` runs them all."""
 
 import pytest
 

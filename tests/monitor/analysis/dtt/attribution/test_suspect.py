@@ -86,6 +86,12 @@ def test_a_phone_that_is_nearly_always_on_is_not_named_for_that(tmp_path):
     assert named(capture)[1] is None
 
 
+@pytest.mark.parametrize(("center_mhz", "rate_mhz"), [(691, 2.4), (694, 20)])
+def test_bursts_on_a_networks_grid_that_end_within_the_channel_are_no_leakage(tmp_path, center_mhz, rate_mhz):
+    capture = SyntheticCapture(tmp_path, center_mhz, rate_mhz, 0.4)
+    assert named(capture.band(690.1, 691.5, -35, capture.bursts(2, 13))) == ("other_interference", None)
+
+
 def test_a_narrow_grant_that_could_be_another_blocks_alias_is_not_named(tmp_path):
     def with_grant(level_db):
         capture = SyntheticCapture(tmp_path, 698, 20, 0.15, floor_db=-75)
