@@ -8,6 +8,7 @@ from masks import LicensedBlock
 from masks.bandplan import channel_edges
 from monitor.analysis.alerts.summary import breach_summary, threat_summary
 from monitor.analysis.dtt.accumulator import ChannelAccumulator
+from monitor.analysis.dtt.attribution.cause import closest
 from monitor.analysis.dtt.attribution.features import CauseFeatures
 from monitor.analysis.dtt.observation import ChannelObservation
 from monitor.records.readings import ChannelReading, MaskReading, Spectrum, WindowReading
@@ -93,6 +94,9 @@ class ThreatEpisode(Episode):
         """The uplink whose use has gone with the channel's disturbances over many dwells, if one has."""
         self._bursts: list[tuple[float, float]] = []
         self._calm: list[ChannelObservation] = []
+        self._doubted: list[ChannelObservation] = []
+        """What has come since the named source was missed. It is not counted against that until it is seen again."""
+        self._counted_to_s = start_s
 
     def add_absence(self, observation: ChannelObservation) -> None:
         """Take in an observation that does not show this disturbance, though it may show another."""
@@ -105,20 +109,38 @@ class ThreatEpisode(Episode):
 
     def add(self, observation: ChannelObservation) -> bool:
         """Take in an observation of this disturbance, and tell whether it is the worst yet."""
-        for earlier in self._calm:
-            self.accumulator.add(earlier)
-        self._calm = []
-        self.accumulator.add(observation)
+        self.features.add(observation.features or CauseFeatures())
         self.end_s = max(self.end_s, observation.bursts[-1][1])
-        for start_s, end_s in observation.bursts:
+        self._doubted.append(observation)
+        if not self.features.contradicted or len(self._doubted) > _BURSTS_KEPT:
+            self._count_doubted()
+        return self.accumulator.worst is observation
+
+    def hand_over(self, threat: ChannelObservation) -> list[ChannelObservation]:
+        """Give up what has come since the named source stopped, if this threat goes on with that."""
+        latest = self._doubted[-1].features if self._doubted and self.features.superseded else None
+        if not (latest and threat.features and closest(self.accumulator.channel, [latest], threat.features)):
+            return []
+        doubted, self._doubted, self.end_s = self._doubted, [], self._counted_to_s
+        return doubted
+
+    def _count_doubted(self) -> None:
+        if not self._doubted:
+            return
+        for each in sorted((*self._calm, *self._doubted), key=lambda each: each.start_s):
+            self.accumulator.add(each)
+        for start_s, end_s in (burst for each in self._doubted for burst in each.bursts):
             if self._bursts and abs(start_s - self._bursts[-1][1]) < _ADJOINING_S:
                 self._bursts[-1] = self._bursts[-1][0], end_s
             elif len(self._bursts) < _BURSTS_KEPT:
                 self._bursts.append((start_s, end_s))
-        return self.accumulator.worst is observation
+        self._calm, self._doubted, self._counted_to_s = [], [], self.end_s
 
     def describe(self, alert: Alert) -> Alert:
-        reading = self.accumulator.reading(max(self.end_s - self.start_s, _SHORTEST_S), (), self.coinciding_block)
+        if alert.state == "closed":
+            self._count_doubted()
+        duration_s = max(self._counted_to_s - self.start_s, _SHORTEST_S)
+        reading = self.accumulator.reading(duration_s, (), self.coinciding_block)
         bursts = tuple((start_s - self.start_s, end_s - start_s) for start_s, end_s in self._bursts)
         return replace(_as_threat(alert, reading), bursts=bursts)
 

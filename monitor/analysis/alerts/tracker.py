@@ -118,9 +118,12 @@ class AlertTracker:
 
     def _new_key(self, threat: ChannelObservation, episodes: dict[Hashable, ThreatEpisode]) -> Hashable:
         """Begin an episode. The key of a channel's first is its number alone, which stored ids rest on."""
-        channel, start_s = threat.reading.channel, threat.bursts[0][0]
+        earlier = [each for episode in episodes.values() for each in episode.hand_over(threat)]
+        channel, start_s = threat.reading.channel, min(each.bursts[0][0] for each in (*earlier, threat))
         key = next(each for each in (channel, *((channel, n) for n in range(len(episodes)))) if each not in episodes)
         episodes[key] = ThreatEpisode(channel, start_s, self._hold_after(key, start_s))
+        for each in earlier:
+            episodes[key].add(each)
         return key
 
     def see_sweeps(

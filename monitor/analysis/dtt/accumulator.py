@@ -38,12 +38,12 @@ def _rank(observation: ChannelObservation) -> tuple[int, float]:
 
 class ChannelAccumulator:
     def __init__(self, channel: int, features: CauseFeatures | None = None) -> None:
-        """With `features`, all observations are of one disturbance, and their evidence is added to those."""
+        """With `features`, all observations are of one disturbance, whose evidence the caller gathers there."""
         self.channel = channel
         self.worst: ChannelObservation | None = None
         self.features = features or CauseFeatures()
         """The evidence on the disturbance that was worst."""
-        self._known = [features] if features else []
+        self._known: list[CauseFeatures] = []
         self._single = features is not None
         self.warnings: dict[str, Message] = {}
         """The latest of each kind, by its code."""
@@ -68,7 +68,8 @@ class ChannelAccumulator:
         self._parts.add(observation.part)
         self._duty_s += (reading.duty or 0.0) * observation.duration_s
         self._level += (0.0 if reading.level_db is None else from_db(reading.level_db)) * observation.duration_s
-        self._add_evidence(observation)
+        if not self._single:
+            self._add_evidence(observation)
         weak = reading.cause == "weak_signal" and reading.state == "harmed"
         for start_s, end_s in ((observation.start_s, observation.end_s),) if weak else observation.bursts:
             # A disturbed second begins with its first burst.
@@ -93,7 +94,7 @@ class ChannelAccumulator:
         """Add each disturbance's features to those of the same in earlier frames."""
         free = list(self._known)
         for new in (threat.features for threat in observation.threats if threat.features):
-            if (known := self.features if self._single else closest(self.channel, free, new)) is None:
+            if (known := closest(self.channel, free, new)) is None:
                 self._known = [*self._known[-_DISTURBANCES_KEPT:], known := CauseFeatures()]
             free = [each for each in free if each is not known]
             known.add(new)

@@ -65,6 +65,7 @@ def test_a_holder_that_takes_over_from_another_gets_an_alert_of_its_own():
     results, alerts = run([*leaking(703, 708, 4, 47, 0, 4), *leaking(708, 713, 3, 31, 4)], 13)
     assert holders([result | {"alerts": []} for result in results[7:]], []) == {"Telenet"}
     assert [alert["suspect"]["holder"] for alert in alerts] == ["Citymesh / Digi", "Telenet"]
+    assert (alerts[0]["end_s"], alerts[1]["start_s"]) == (pytest.approx(4.5, abs=1), pytest.approx(5, abs=1))
 
 
 def test_in_a_city_three_clean_uplinks_raise_nothing_and_the_highest_block_is_named_once_it_leaks():
