@@ -6,6 +6,7 @@ only turn a part of the multiplex into noise.
 
 import numpy as np
 
+from dsp.excerpts import evenly
 from dsp.ofdm.channel_samples import TINY, Complexes, Flags, Floats, Indices, quantile
 from dsp.ofdm.pilots.comb import delay_power, peak_places
 from dsp.ofdm.pilots.demodulator import Demodulator
@@ -24,6 +25,10 @@ _SHORTFALL_SIGMAS = 3.5
 """A real burst passes for a mistimed window in 2 of 10,000 symbols."""
 _DEEPEST_FADE = 1e-4
 """-40 dB within a frame is no fade but a gap that was filled with zeros."""
+_FEWEST_COMPRESSED = 4
+"""A loss of samples or two may meet a terminal's bursts by chance."""
+_POWER_SYMBOLS, _POWER_SAMPLES = 32, 512
+"""They give a symbol's power to 0.2 dB."""
 _STEP_MARGIN = 1.5
 """On the most that a step in gain can leave, since both that and the carriers beside it are estimates."""
 
@@ -67,6 +72,23 @@ def filled_gaps(demodulator: Demodulator, symbols: Indices) -> Flags:
         pieces = pieces[(pieces[:, 0] == pieces[:, 2]) & (pieces[:, 1] == pieces[:, -1])]
         found[at] = (pieces[:, 2:] == pieces[:, :-2]).all(axis=1).any()
     return found
+
+
+def compressed(demodulator: Demodulator, suspects: Indices, symbols: Indices) -> bool:
+    """Tell whether the `suspects` lost carrier because a strong burst compressed the radio, and were not mistimed.
+
+    They then hold far more power, across the whole span, than the other `symbols` usually do.
+    """
+    if suspects.size < _FEWEST_COMPRESSED:
+        return False
+    pairs, half = demodulator.frame.samples.reshape(-1, 2), round(demodulator.lag / 2)
+    offsets = evenly(np.arange(-half, half), _POWER_SAMPLES)
+
+    def usual_power(some: Indices) -> float:
+        places = demodulator.middles[evenly(some, _POWER_SYMBOLS), None].astype(np.int64) + offsets
+        return float(np.median(pairs[np.clip(places, 0, len(pairs) - 1)].var(axis=1, dtype=np.float64).sum(axis=1)))
+
+    return usual_power(suspects) > 2 * usual_power(symbols)
 
 
 def without_multiplex(carriers: Floats, residuals: Floats) -> Flags:

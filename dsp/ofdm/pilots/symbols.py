@@ -8,7 +8,7 @@ from dsp.ofdm.channel_samples import Complexes, Flags, Floats, Indices, quantile
 from dsp.ofdm.disturbance import quiet_symbols
 from dsp.ofdm.pilot_patterns import p2_pilots, p2_symbols
 from dsp.ofdm.pilots.comb import without_peaks
-from dsp.ofdm.pilots.discontinuities import filled_gaps, self_made, timing_steps, without_multiplex
+from dsp.ofdm.pilots.discontinuities import compressed, filled_gaps, self_made, timing_steps, without_multiplex
 from dsp.ofdm.pilots.prediction import degrees_of_freedom
 from dsp.ofdm.pilots.residual import PilotResidual, pilot_residual
 from dsp.ofdm.pilots.synchronisation import PilotLock
@@ -77,6 +77,8 @@ def _unspoilt(lock: PilotLock, found: PilotResidual, carriers: Floats) -> Flags:
     raised = kept & (residuals > quiet.ceiling(4.0))
     known = np.interp(symbols, symbols[kept], carriers[kept])
     spoilt = raised & self_made(known, residuals - quiet.level, pattern.cycle, pilots * pattern.boost**2)
+    if compressed(lock.demodulator, symbols[spoilt], symbols[kept]):
+        spoilt[:] = False
     # The cyclic prefixes can mistime a whole stretch, whose symbols then all lose what they gain as noise.
     usual = quantile(carriers[kept][quiet.symbols])
     for stretch in np.unique(lock.stretches[raised]).tolist():

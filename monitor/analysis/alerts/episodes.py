@@ -109,6 +109,9 @@ class ThreatEpisode(Episode):
 
     def add(self, observation: ChannelObservation) -> bool:
         """Take in an observation of this disturbance, and tell whether it is the worst yet."""
+        if self.features.source and self.calm_s - self.end_s > _SEEN_CALM_S:
+            # What comes after a pause may be another's, until the named carrier is seen with it.
+            self.features.contradicted += 1
         self.features.add(observation.features or CauseFeatures())
         self.end_s = max(self.end_s, observation.bursts[-1][1])
         self._doubted.append(observation)

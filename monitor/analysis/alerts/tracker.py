@@ -47,6 +47,10 @@ class _OpenAlert:
         return self.episode.describe(replace(alert or self.opened, spectrum=self.episode.spectrum))
 
 
+def _onset_s(observation: ChannelObservation) -> float:
+    return observation.bursts[0][0] if observation.bursts else observation.start_s
+
+
 class AlertTracker:
     """One alert is open for each disturbance, transmitter and fault. Methods yield what they open or close."""
 
@@ -91,8 +95,9 @@ class AlertTracker:
         """Take in what one frame shows of the channels. `segment` is that frame's spectrum."""
         for channel in dict.fromkeys(observation.reading.channel for observation in observations):
             episodes, last_frame_s = self._threats(channel), dict[Hashable, float]()
-            for observation in (each for each in observations if each.reading.channel == channel):
-                for threat in observation.threats:
+            # What has gone on for longer has the first choice of alert.
+            for observation in sorted((each for each in observations if each.reading.channel == channel), key=_onset_s):
+                for threat in sorted(observation.threats, key=_onset_s):
                     # Disturbances that one frame has told apart never share an alert.
                     free = {key: each for key, each in episodes.items() if last_frame_s.get(key) != threat.start_s}
                     key = self._key_of(threat, free) or self._new_key(threat, episodes)

@@ -4,6 +4,7 @@ import dataclasses
 
 import numpy as np
 
+from dsp.floor import RIPPLE
 from masks.television import Standard
 from monitor.analysis.block_activity import BlockActivity
 from monitor.analysis.dtt.attribution.features import Trait
@@ -28,6 +29,8 @@ _RECENT_S = 3.0
 _LOCK_LOST_S = 30.0
 _JUST_NOW_S = 0.1
 _FEWEST_SYMBOLS_S = 0.005
+_STRONGEST_SPUR = 30.0
+"""15 dB over the least threat. An RTL-SDR's spurs of about -95 dBm are 4 dB over it, so a stronger line may be real."""
 
 
 class ChannelDetector:
@@ -152,10 +155,14 @@ def _blind(blank: ChannelObservation, reason: Message) -> ChannelObservation:
 def _is_iq_image(estimate: FloorEstimate, part: Range) -> bool:
     """Tell whether a multiplex is the IQ image of another, and so mostly went when that was cancelled."""
     measurement, weights = estimate.measurement, estimate.grid.cell_weights(part)
-    raw, floor = float(np.median(measurement.reduced.cells[measurement.good] @ weights)), estimate.floor @ weights
-    return bool(
-        measurement.cells is not measurement.reduced.cells and measurement.quiet @ weights - floor < (raw - floor) / 10
-    )
+    if measurement.cells is measurement.reduced.cells:
+        return False
+    spurs = sum(spur.power for spur in measurement.spurs if part[0] < spur.frequency_hz < part[1])
+    raw, left = (each[measurement.good] @ weights for each in (measurement.reduced.cells, measurement.cells))
+    floor, calmest = estimate.floor @ weights, raw <= np.quantile(raw, 0.1)
+    before, after = raw[calmest].mean() - spurs, left[calmest].mean()
+    # On a slice the multiplex itself passes for the noise floor.
+    return bool(after - floor < (before - floor) / 10 and before > RIPPLE * after)
 
 
 def _with_spurs(
@@ -166,11 +173,8 @@ def _with_spurs(
         if not observation.part[0] < spur.frequency_hz < observation.part[1]:
             continue
         state, reason = observation.reading.state, observation.reading.reason
-        if (
-            state == "clear"
-            and spur.on_raster
-            and spur.power * reference.share(observation.part) > observation.headroom
-        ):
+        most = observation.headroom * (1 if spur.on_raster else _STRONGEST_SPUR)
+        if state == "clear" and spur.power * reference.share(observation.part) > most:
             state, reason = "unknown", ChannelReason.LINE_MAY_BE_SPUR(line_hz=spur.frequency_hz, clock_hz=spur.clock_hz)
         else:
             reason = reason.plus(ChannelClause.SPUR_LEFT_OUT(line_hz=spur.frequency_hz, clock_hz=spur.clock_hz))

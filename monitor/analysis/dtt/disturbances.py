@@ -76,7 +76,7 @@ def _apart(estimate: FloorEstimate, residual: Residual, judge: Judge) -> Iterato
 def _trains(
     estimate: FloorEstimate, residual: Residual, judge: Judge, bursts: Verdict, found: Disturbance
 ) -> list[Verdict]:
-    """Return the bursts as one train, or as two where impulses keep the mains' time and others come between them."""
+    """Return the bursts as one train, or as two where some keep the mains' time and those between them are unlike."""
     moments = found.moments
     locked = locked_moments(moments.starts_s, moments.disturbed, MAINS_PERIOD_S / 2)
     if not locked.any() or len(runs(moments.disturbed & ~locked)) < _FEWEST_BURSTS:
@@ -88,6 +88,9 @@ def _trains(
         waveform_traits(estimate, observation.part, disturbance) == [Trait.IMPULSIVE] if disturbance else None
         for observation, disturbance in trains
     )
-    if not (lamp and other is False and (impulses := trains[0].disturbance)):
+    if other is not False or not (first := trains[0].disturbance) or not (second := trains[1].disturbance):
         return [bursts]
-    return [trains[0]._replace(disturbance=replace(impulses, mains_impulses=True)), trains[1]]
+    if lamp:
+        return [trains[0]._replace(disturbance=replace(first, mains_impulses=True)), trains[1]]
+    weaker, stronger = sorted(np.median(each.strength[each.moments.disturbed]) for each in (first, second))
+    return trains if stronger > _STANDS_APART * weaker else [bursts]

@@ -23,7 +23,7 @@ class Margins:
 
     def __init__(self, residual: Residual, levels: Floats, required: RequiredCN) -> None:
         """`levels` is N+I for each symbol."""
-        self.levels = levels = np.maximum(levels, residual.total / 1000)
+        self.levels = levels = np.maximum(levels, residual.level / 1000)
         self.cnir_db: Floats = 10 * np.log10(residual.carriers / levels)
         self.required = required
         disturbed, calm = residual.moments.disturbed, residual.moments.calm

@@ -26,6 +26,8 @@ from monitor.units import from_db
 
 _SPURIOUS_MATTER_DB = 1.5
 """Less is within the accuracy of the reading."""
+_SPURIOUS_HIDE_DB = 6.0
+"""Bursts that may be spurious and stand this far over a weak multiplex's noise could hide a real threat."""
 _WEAKEST_BURST = 0.25
 """Of the strongest bursts at the band's edge. A step with less holds only the end of one."""
 _LEAST_PREFIX_SHARE = 0.02
@@ -132,7 +134,11 @@ def _threatened(
     reason = reading.reason.plus(steady.why) if steady else reading.reason
     state = on_air.as_measured.state(safe_db)
     if margins.worst_db > on_air.as_measured.worst_db + _SPURIOUS_MATTER_DB:
-        state = margins.state(safe_db)
+        # An alert quotes only what is proven.
+        state, reading = (
+            margins.state(safe_db),
+            replace(reading, worst_cnir_db=margins.worst_db, margin_db=margins.margin_db),
+        )
         reason = reason.plus(ChannelClause.CNIR_WITHOUT_SPURIOUS(worst_cnir_db=margins.worst_db))
     observation = decided(replace(observation, reading=reading, threat=True, bursts=bursts), state, reason)
     strength = np.maximum(margins.levels - margins.quiet, 0) * residual.moments.disturbed
@@ -150,7 +156,8 @@ def _weak_or_unknown(observation: ChannelObservation, on_air: OnAirFrame, safe_d
     cnir, level, estimate = observation.reading.reason, on_air.residual.level, on_air.estimate
     weights = estimate.grid.cell_weights(observation.part)
     state = on_air.without_spurious.state(safe_db)
-    if state == "clear":
+    doubted_db = on_air.without_spurious.worst_db - on_air.as_measured.worst_db
+    if state == "clear" or (doubted_db > _SPURIOUS_HIDE_DB and on_air.residual.moments.disturbed.any()):
         reason = ChannelReason.CNIR_MAY_BE_SPURIOUS(remedy=Remedy.RETUNE()).despite(cnir)
         return replace(decided(observation, "unknown", reason), possibly_spurious=True)
     if limit := limit_of(observation, on_air):

@@ -204,9 +204,8 @@ def _residual(
             if busy
             else estimate.measurement.quiet
         )
-        steady = steady_spurious(
-            estimate, part, between.astype(np.float64), quiet, averages * int(moments.calm.sum()) / pooled
-        )
+        calm_averages = averages * int(moments.calm.sum()) / pooled
+        steady = steady_spurious(estimate, part, between.astype(np.float64), quiet, calm_averages, carriers.mean())
     rise = spectra[moments.disturbed] - quiet
     bounds = (
         burst_spurious(estimate, part, moments, rise, quiet + narrow, averages / pooled) if len(rise) else (rise, rise)

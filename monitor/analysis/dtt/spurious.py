@@ -20,16 +20,21 @@ from monitor.units import Range, overlaps
 
 _BLOCKER = 2.0
 """Compression is sought where the span holds this much more power than the channel does."""
+_MAY_BE_OWN_PRODUCTS = 10 ** (-25 / 10)
+"""It is sought too where a multiplex has this much under it, which its own products reach at 0.4 dB of compression."""
 _FITTED_STEPS, _STEADY_FITTED_STEPS = 16, 4
 """The steps in which it is fitted. Under a multiplex they give products of -25 dBc to 0.5 and to 1 dB."""
 _COMPRESSION_MARGIN = 2.0
 """The products of higher orders, and a burst that starts within a symbol, were measured to add up to 2 dB."""
 
 
-def steady_spurious(estimate: FloorEstimate, part: Range, between: Floats, quiet: Floats, averages: float) -> Floats:
+def steady_spurious(
+    estimate: FloorEstimate, part: Range, between: Floats, quiet: Floats, averages: float, carrier: float
+) -> Floats:
     """Return the most of a channel's `quiet` spectrum, its noise included, that the radio could have made.
 
     `between` is the whole span's in the same moments, and `averages` the independent values in one of its cells.
+    `carrier` is the power of the channel's multiplex, or zero.
     """
     grid, measurement = estimate.grid, estimate.measurement
     cells, weights = grid.cells_of(part)
@@ -43,7 +48,7 @@ def steady_spurious(estimate: FloorEstimate, part: Range, between: Floats, quiet
     bound = alias_bound(level[None], 0 * level, averages, folds, grid.tuning.rate_hz, grid.tuning.usable, beside)[0]
     # The opening also shaved the ripple off each alias.
     bound += (whole - level) * (bound > level / 2) * (whole < 2 * level)
-    if between.sum() > _BLOCKER * between[cells].sum():
+    if between.sum() > _BLOCKER * between[cells].sum() or 0 < carrier * _MAY_BE_OWN_PRODUCTS < quiet.sum():
         total = measurement.reduced.total
         calm = measurement.good & (total > between.sum() / _BLOCKER)
         bound += _products(estimate, part, evenly(np.flatnonzero(calm), _STEADY_FITTED_STEPS)) * calm.mean()

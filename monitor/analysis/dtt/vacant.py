@@ -91,7 +91,8 @@ class _VacantChannel:
         if not hit.any():
             return Verdict(self._calm(observation, float(power.max()) > threshold))
         steps = moments.flagging(hit).disturbed_steps(estimate.measurement.good.size)
-        if (step_db := gain_step_db(estimate, steps)) is not None:
+        risen = moments.flagging(moments.disturbed | steady).disturbed_steps(steps.size)
+        if (step_db := gain_step_db(estimate, risen)) is not None:
             reason = ChannelReason.MAY_BE_GAIN_STEP(rise_db=step_db, remedy=Remedy.FIX_GAIN())
             return Verdict(
                 decided(replace(self.blank, reading=replace(self.blank.reading, on_air=False)), "unknown", reason)

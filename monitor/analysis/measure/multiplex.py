@@ -110,10 +110,17 @@ class MultiplexFinder:
         from dsp.ofdm import candidate_modes
 
         last = self._last_mode.get(channel)
-        if last and (multiplex := _measure(frame, grid, channel, part, steps, image, last)):
+
+        def measured(ofdm_mode: OfdmMode) -> Multiplex | None:
+            found = _measure(frame, grid, channel, part, steps, image, ofdm_mode)
+            # A lamp's regular impulses can pass for the cyclic prefix of a multiplex far under the noise.
+            faint = found and found.prefix and found.prefix.carrier < np.quantile(found.prefix.residual, 0.1) / 2
+            return None if faint else found
+
+        if last and (multiplex := measured(last)):
             return multiplex
         for ofdm_mode in candidate_modes(_finite(frame.samples), frame.tuning.rate_hz, *_offsets_hz(grid, part)):
-            if ofdm_mode != last and (multiplex := _measure(frame, grid, channel, part, steps, image, ofdm_mode)):
+            if ofdm_mode != last and (multiplex := measured(ofdm_mode)):
                 self._last_mode[channel] = ofdm_mode
                 return multiplex
         if frame.duration_s > 4 * SHORTEST_S:

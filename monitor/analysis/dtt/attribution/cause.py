@@ -16,6 +16,8 @@ from monitor.text.message import Message
 
 _SUBFRAME_SIGMAS = 3.1
 """Bursts at random times pass for a network's in one of a thousand tests."""
+_SETTLED_FRAMES = 3
+"""A terminal's first frames can show too little to tell its timing."""
 _SKIRT_SLOPE_DB_MHZ = 0.8
 """An amplifier's far skirt is impulsive too, but falls by 1 dB per MHz or more. Impulses are flat over tens of MHz."""
 
@@ -59,7 +61,8 @@ def diagnose(channel: int, features: CauseFeatures, coinciding: LicensedBlock | 
         else:
             evidence.append(ChannelEvidence.SKIRT_LEADS_TO_UPLINK(block_hz=block_hz, holder=block.holder))
         return CauseDiagnosis(cause, tuple(evidence), _suspect(block, same_capture=beside))
-    if nature is Nature.MOBILE and sum(each.explains for each in features.uplinks.values()) > 1:
+    explaining = [each for each in features.uplinks.values() if each.explains]
+    if nature is Nature.MOBILE and (len(explaining) > 1 or any(each.has_rival for each in explaining)):
         evidence.append(ChannelEvidence.FOLLOWS_SEVERAL_UPLINKS())
     elif nature is Nature.MOBILE and not features.explaining and (top_hz := features.cleared_to_hz):
         evidence.append(ChannelEvidence.NO_CARRIER_IN_VIEW(top_hz=top_hz))
@@ -76,7 +79,7 @@ def nature_of(channel: int, features: CauseFeatures) -> Nature:
     narrow, bursty, rising = mostly(Trait.NARROW, Trait.WIDE), _is_bursty(features), mostly(Trait.RISING, Trait.LEVEL)
     stops = traits[Trait.STOPS_AT_EDGE] > 0 and not mostly(Trait.THROUGH_EDGE, Trait.STOPS_AT_EDGE)
     noise_like, top = mostly(Trait.NOISE_LIKE, Trait.IMPULSIVE), channel == channels()[-1]
-    keeps_mains = 2 * traits[Trait.TWICE_MAINS] > traits[Trait.BURSTY]
+    keeps_mains = _keeps_mains(features)
     twice_mains = keeps_mains and not noise_like
     if traits[Trait.OVERLOAD]:
         return Nature.OVERLOAD
@@ -108,17 +111,39 @@ def closest(channel: int, known: Sequence[CauseFeatures], new: CauseFeatures) ->
     nature = nature_of(channel, new)
     alike = [each for each in known if not each.superseded and not _differ(each, nature_of(channel, each), new, nature)]
     return max(
-        alike, key=lambda each: (_is_bursty(each) == _is_bursty(new), nature_of(channel, each) is nature), default=None
+        alike, key=lambda each: (_timing(each) is _timing(new), nature_of(channel, each) is nature), default=None
     )
 
 
-def _differ(first: CauseFeatures, first_nature: Nature, second: CauseFeatures, second_nature: Nature) -> bool:
-    natures = {first_nature, second_nature}
+def _differ(known: CauseFeatures, known_nature: Nature, new: CauseFeatures, new_nature: Nature) -> bool:
+    natures = {known_nature, new_nature}
     if Nature.LINE in natures:
-        return not (first.narrow_hz and second.narrow_hz and abs(first.narrow_hz - second.narrow_hz) < NARROW_HZ)
-    if Nature.OVERLOAD in natures or natures == {Nature.MOBILE, Nature.WITHIN_BAND}:
+        return not (known.narrow_hz and new.narrow_hz and abs(known.narrow_hz - new.narrow_hz) < NARROW_HZ)
+    if Nature.OVERLOAD in natures:
         return len(natures) > 1
+    if natures == {Nature.MOBILE, Nature.WITHIN_BAND}:
+        # Slices of one signal can read as either, unless it has been seen to come from above.
+        return _comes_from_above(known if known_nature is Nature.MOBILE else new)
+    if (known_nature, new_nature) == (Nature.MOBILE, Nature.IMPULSES):
+        # An amplifier's far skirt is impulsive too, and one slice may not show its slope.
+        return _timing(known) is not _timing(new)
+    if known_nature is Nature.UNDETERMINED and _comes_from_above(new) and not _comes_from_above(known):
+        # An operator must not be named for what was there before its terminal.
+        return _timing(known) is not _timing(new) and known.traits[Trait.WIDE] >= _SETTLED_FRAMES
     return len(natures - {Nature.UNDETERMINED, Nature.WITHIN_BAND}) > 1
+
+
+def _comes_from_above(features: CauseFeatures) -> bool:
+    coincides = any(each.coincides for each in features.uplinks.values())
+    return coincides or features.mostly(Trait.RISING, Trait.LEVEL) or features.mostly(Trait.CLIMBING)
+
+
+def _timing(features: CauseFeatures) -> Trait:
+    return Trait.TWICE_MAINS if _keeps_mains(features) else Trait.BURSTY if _is_bursty(features) else Trait.STEADY
+
+
+def _keeps_mains(features: CauseFeatures) -> bool:
+    return 2 * features.traits[Trait.TWICE_MAINS] > features.traits[Trait.BURSTY]
 
 
 def _is_bursty(features: CauseFeatures) -> bool:
@@ -144,7 +169,7 @@ def _may_be_mobile(nature: Nature, features: CauseFeatures) -> bool:
 def _evidence(features: CauseFeatures) -> list[Message]:
     mostly, edge_hz, bursty = features.mostly, television_edge_hz(), _is_bursty(features)
     rising, through = mostly(Trait.RISING, Trait.LEVEL), mostly(Trait.THROUGH_EDGE, Trait.STOPS_AT_EDGE)
-    mains = 2 * features.traits[Trait.TWICE_MAINS] > features.traits[Trait.BURSTY]
+    mains = _keeps_mains(features)
     facts = {
         ChannelEvidence.NARROWBAND(): mostly(Trait.NARROW, Trait.WIDE),
         ChannelEvidence.UNMODULATED(remedy=Remedy.CALIBRATE_SPURS()): mostly(Trait.UNMODULATED),

@@ -144,9 +144,9 @@ def _at_edge(estimate: FloorEstimate, disturbance: Disturbance) -> tuple[float, 
         or not steps.any()
     ):
         return 0.0, []
-    # Steady interference may be all that is there, so nothing is taken off it for a noise floor.
-    during = measurement.cells[steps]
-    level = np.median(during, axis=0) if disturbance.steady else during.mean(axis=0) - measurement.quiet
+    # What lies steadily under a multiplex includes the noise, so there the level above the edge does too.
+    during, floor = measurement.cells[steps], estimate.floor * (not measurement.multiplexes)
+    level = np.median(during, axis=0) - floor if disturbance.steady else during.mean(axis=0) - measurement.quiet
     beyond = float(np.median(level[grid.cell_weights(above) > 0])) / grid.cell_hz
     # The same energy is spread over the steps there, and over the moments in the channel.
     moments = disturbance.moments

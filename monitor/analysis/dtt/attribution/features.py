@@ -7,6 +7,7 @@ from itertools import takewhile
 
 import numpy as np
 
+from dsp.statistics import dilate
 from masks import LicensedBlock, blocks
 from monitor.analysis.dtt.attribution.skirt import SkirtProfile
 from monitor.analysis.dtt.attribution.suspect import (
@@ -19,9 +20,12 @@ from monitor.analysis.dtt.attribution.suspect import (
 )
 from monitor.analysis.dtt.moments import Moments
 from monitor.analysis.noise_floor import FloorEstimate
+from monitor.records.arrays import Floats
 
 _CONTRADICTED = 8.0
 """A named block is no longer the source once this many bursts in a row have come without it."""
+_MOSTLY_DISTURBING = 0.6
+"""A clean terminal with twice the leaker's bursts, of which half are in step with those, gives 0.5."""
 _FULL_STEP = 0.8
 """A step with this share of its neighbours' carrier power is in the midst of a burst."""
 _TOO_OFTEN = 3.0
@@ -90,7 +94,11 @@ class CauseFeatures:
         """Return the block that explains the disturbance, once none above it could, as far as the radio can look."""
         if (block := self.explaining) is None:
             return None
-        return block if not self.can_follow or block == _uplinks()[-1] or self.uplinks[block].alone else None
+        evidence = self.uplinks[block]
+        if self.can_follow:
+            return block if block == _uplinks()[-1] or evidence.has_rival is False else None
+        # Flat noise could come from any block, so a carrier that is often on without it may only be in step.
+        return block if self.mostly(Trait.RISING, Trait.LEVEL) or evidence.disturbing > _MOSTLY_DISTURBING else None
 
     @property
     def cleared_to_hz(self) -> int | None:
@@ -118,11 +126,7 @@ class CauseFeatures:
             return
         in_channel = self.skirt.in_channel / float(np.median(estimate.grid.cell_gain))
         if self.explaining and not self.source and block in in_view:
-            full = carrier_steps(estimate, block, in_channel) > _FULL_STEP
-            if (rivalled := self.skirt.exceeded_above(estimate, block)) is not None:
-                self.uplinks[block] += BlockEvidence(
-                    falls_above=float((full & ~rivalled).sum()), rivalled=float((full & rivalled).sum())
-                )
+            self._look_above(estimate, block, carrier_steps(estimate, block, in_channel))
         if (disturbed := self.skirt.steps(estimate, block.low_hz)) is None:
             return
         # A lower block has been cleared, and its own skirt could pass for this one.
@@ -147,6 +151,16 @@ class CauseFeatures:
         for above in (each for each in in_view if each.low_hz >= block.high_hz and each not in self.uplinks):
             if shows_elsewhere(estimate, above, disturbed, counted):
                 self.uplinks[above] = BlockEvidence.clearing()
+
+    def _look_above(self, estimate: FloorEstimate, block: LicensedBlock, sending: Floats) -> None:
+        if (rivalled := self.skirt.exceeded_above(estimate, block)) is not None:
+            on, idle = sending > _FULL_STEP, estimate.measurement.good & ~dilate(sending > 0)
+            self.uplinks[block] += BlockEvidence(
+                looked=float(on.sum()),
+                rivalled=float(rivalled[on].sum()),
+                idle_looked=float(idle.sum()),
+                idle_rivalled=float(rivalled[idle].sum()),
+            )
 
     def _add_evidence(self, block: LicensedBlock, evidence: BlockEvidence) -> None:
         if block == self.source and evidence.disturbed:

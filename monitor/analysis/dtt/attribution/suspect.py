@@ -20,14 +20,16 @@ _EXPLAINED = 0.9
 """The share of the interference in which the carrier must be on. The rest allows for a burst's faint ends."""
 _UNEXPLAINED, _FEWEST_UNEXPLAINED = 0.25, 5.0
 """A block is cleared once this share of the interference, and this many bursts, have come without its carrier."""
-_FEWEST_FALLING, _FALLING_SHARE, _FEWEST_RIVALLED = 5, 0.1, 24
-"""A rival on the same timetable is there in every step. An unrelated terminal that is busy leaves a tenth free."""
+_FEWEST_RIVALS = 8
+"""The steps in which a rival would have had to show. Half as many then count as one."""
 _LEAST_ON = 0.15
 """A carrier is on in a moment if it fills this share of the moment's steps: most of one among the five of 32k."""
 _IN_VIEW_HZ = 1e6
 """How far inside the span a lower edge must lie to show, and how far beyond it an upper edge still does."""
 _RIM_CELLS = 6
 """The cells at the span's end that an edge is compared with."""
+_ABUTTING_CELLS = 6
+"""About 0.5 MHz, within which a carrier that fills its block begins, and an edge is sought beyond a range's end."""
 _FILLS = 0.78
 """A full grant fills 90 % of its block. The next smaller one that another block's alias can have there fills 72 %."""
 _OVER_ALIAS = 1000.0
@@ -47,9 +49,12 @@ class BlockEvidence:
     """Those of the explained in which the skirt climbed on above the block."""
     unexplained: float = 0.0
     """The disturbed that held no carrier, where the whole block was in view."""
-    falls_above: float = 0.0
+    looked: float = 0.0
     rivalled: float = 0.0
-    """The steps of its carrier in which a live radio saw the level above the block fall away, and stand higher."""
+    """The steps of its carrier in which a live radio looked above the block, and saw more than its own skirt."""
+    idle_looked: float = 0.0
+    idle_rivalled: float = 0.0
+    """The same for the steps without its carrier."""
 
     def __add__(self, other: "BlockEvidence") -> "BlockEvidence":
         return BlockEvidence(*map(sum, zip(astuple(self), astuple(other), strict=True)))
@@ -82,22 +87,30 @@ class BlockEvidence:
     @property
     def explains(self) -> bool:
         """Tell whether it coincides, and the skirt beside it is its own."""
-        return self.coincides and self.climbing < self.explained / 2 and not self._has_rival
+        return self.coincides and self.climbing < self.explained / 2
 
     @property
-    def alone(self) -> bool:
-        """Tell whether its carrier has been seen with nothing above it that could have caused the skirt."""
-        return self.falls_above >= max(_FEWEST_FALLING, _FALLING_SHARE * self.rivalled)
+    def disturbing(self) -> float:
+        """Return the share of the carrier's time in which the channel was disturbed."""
+        return self.explained / (self.explained + self.calm_on + 1e-300)
 
     @property
-    def _has_rival(self) -> bool:
-        return self.rivalled >= _FEWEST_RIVALLED and not self.alone
+    def has_rival(self) -> bool | None:
+        """Tell whether something above the block comes with its carrier as often as the disturbance does.
+
+        It is None until there has been enough time to see that.
+        """
+        disturbing = self.disturbing
+        free = 1 - self.idle_rivalled / max(1.0, self.idle_looked)
+        if self.looked * free * disturbing < _FEWEST_RIVALS:
+            return None
+        return self.looked - self.rivalled < self.looked * free * (1 - disturbing / 2)
 
     @property
     def cleared(self) -> bool:
         """Tell whether the disturbance has been seen to come from elsewhere."""
         against = self.unexplained + self.climbing
-        return self._has_rival or against >= max(_FEWEST_UNEXPLAINED, _UNEXPLAINED * self.disturbed)
+        return against >= max(_FEWEST_UNEXPLAINED, _UNEXPLAINED * self.disturbed)
 
 
 def uplinks_in_view(estimate: FloorEstimate) -> list[LicensedBlock]:
@@ -125,6 +138,9 @@ def carrier_steps(estimate: FloorEstimate, block: LicensedBlock, interference: f
     inside = np.s_[:, first : min(stop, estimate.floor.size)]
     rise = (measurement.cells - measurement.quiet) * measurement.good[:, None]
     power, width = rise[inside].sum(axis=1), carrier_width(rise, _error(estimate), first, stop)
+    # A stronger carrier in the next block hides this one's upper edge.
+    if (hidden := (width == 0) & _carrier_above(estimate, block)).any():
+        width[hidden] = carrier_width(rise[hidden], _error(estimate), first, stop - _ABUTTING_CELLS, open_ended=True)
     found = (width > 0) & (power > 2 * grid.image_ratio * rise[:, ::-1][inside].sum(axis=1))
     offsets_hz = block.low_hz - grid.center_hz, block.high_hz - grid.center_hz
     if any(overlaps(offsets_hz, fold[:2]) for _, fold in grid.folds if not fold.filled):
@@ -160,6 +176,7 @@ def block_evidence(
     weights = np.minimum(strength, np.quantile(strength[disturbed], 0.9)) * disturbed
     explained = count * float(weights @ on / (weights.sum() + 1e-300))
     both = moments.flagging(disturbed & on).disturbed_steps(sending.size) & (sending > 0.5)
+    both &= ~_carrier_above(estimate, block)
     climbing = both.any() and climbs_through(
         estimate.measurement.cells[both].mean(axis=0) - estimate.measurement.quiet,
         _error(estimate) / both.sum() ** 0.5,
@@ -168,6 +185,14 @@ def block_evidence(
     whole = is_whole(estimate, block)
     calm_count, calm_on = float(calm.sum() / stretch), float((calm & on).sum() / stretch)
     return BlockEvidence(count, explained, calm_count, calm_on, explained * climbing, (count - explained) * whole)
+
+
+def _carrier_above(estimate: FloorEstimate, block: LicensedBlock) -> Flags:
+    """Flag the steps in which the level steps up again at a block's upper edge, as it does at a carrier's."""
+    rise, stop = estimate.measurement.cells - estimate.measurement.quiet, _cells(estimate, block)[1]
+    if stop + _RIM_CELLS + 2 * _ABUTTING_CELLS > rise.shape[1]:
+        return np.zeros(len(rise), np.bool_)
+    return carrier_width(rise, _error(estimate), stop, stop + _ABUTTING_CELLS, open_ended=True) > 0
 
 
 def _memory(flags: Flags) -> float:
