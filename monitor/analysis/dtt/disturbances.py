@@ -88,9 +88,9 @@ def _trains(
         waveform_traits(estimate, observation.part, disturbance) == [Trait.IMPULSIVE] if disturbance else None
         for observation, disturbance in trains
     )
-    if other is not False or not (first := trains[0].disturbance) or not (second := trains[1].disturbance):
+    if not (first := trains[0].disturbance) or not (second := trains[1].disturbance):
         return [bursts]
-    if lamp:
+    if lamp and other is False:
         return [trains[0]._replace(disturbance=replace(first, mains_impulses=True)), trains[1]]
     weaker, stronger = sorted(np.median(each.strength[each.moments.disturbed]) for each in (first, second))
     return trains if stronger > _STANDS_APART * weaker else [bursts]

@@ -68,6 +68,24 @@ def test_a_holder_that_takes_over_from_another_gets_an_alert_of_its_own():
     assert (alerts[0]["end_s"], alerts[1]["start_s"]) == (pytest.approx(4.5, abs=1), pytest.approx(5, abs=1))
 
 
+@pytest.mark.parametrize(
+    ("earlier", "cause"),
+    [(Emitter(690e6, 6e6, -84), "other_interference"), (Emitter(695e6, 60e6, -76, 2, 10), "undetermined")],
+    ids=["steady noise", "a lamp"],
+)
+def test_a_terminal_does_not_take_over_the_alert_of_what_was_there_before(earlier, cause):
+    path, center_hz, leak_dbc = terminal_file(HOLDERS[0], "full", True, -50)
+    terminal = RecordedEmitter(path, LTE_RATE_HZ, center_hz, -74 - leak_dbc, 1, 23, 3, burst_samples=BURST_SAMPLES)
+    _, [first, second] = run([earlier, terminal], 8)
+    assert (first["cause"], first["suspect"], first["end_s"] > 6) == (cause, None, True)
+    assert (second["suspect"]["holder"], second["start_s"] >= 3) == (HOLDERS[0], True)
+
+
+def test_slices_of_one_signal_within_the_channel_give_one_alert():
+    _, alerts = run([Emitter(690e6, 7e6, -80, 3, 17)], 15, "rtlsdr")
+    assert [alert["cause"] for alert in alerts] == ["other_interference"]
+
+
 def test_in_a_city_three_clean_uplinks_raise_nothing_and_the_highest_block_is_named_once_it_leaks():
     city = City(leaker=HOLDERS[-1], leak_start_s=3)
     results, [alert] = run(city.emitters(), 9, settings=city.settings("hackrf"))

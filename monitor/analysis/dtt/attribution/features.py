@@ -24,8 +24,6 @@ from monitor.records.arrays import Floats
 
 _CONTRADICTED = 8.0
 """A named block is no longer the source once this many bursts in a row have come without it."""
-_MOSTLY_DISTURBING = 0.6
-"""A clean terminal with twice the leaker's bursts, of which half are in step with those, gives 0.5."""
 _FULL_STEP = 0.8
 """A step with this share of its neighbours' carrier power is in the midst of a burst."""
 _TOO_OFTEN = 3.0
@@ -97,8 +95,8 @@ class CauseFeatures:
         evidence = self.uplinks[block]
         if self.can_follow:
             return block if block == _uplinks()[-1] or evidence.has_rival is False else None
-        # Flat noise could come from any block, so a carrier that is often on without it may only be in step.
-        return block if self.mostly(Trait.RISING, Trait.LEVEL) or evidence.disturbing > _MOSTLY_DISTURBING else None
+        # A carrier that is mostly on without the disturbance may only be in step with a source out of view.
+        return block if block == _uplinks()[-1] or evidence.apart < evidence.explained else None
 
     @property
     def cleared_to_hz(self) -> int | None:

@@ -70,7 +70,11 @@ class SkirtProfile:
         steps = disturbed & ~carriers if (disturbed & ~carriers).sum() > 1 else disturbed
         if not (steps.any() and seen.any()):
             return
+        # Another terminal only adds to some bands, so the lowest shows how much of a step the burst fills.
+        known = seen & (self.frames > 0)
         lowest = rise[steps][:, seen][:, :_FEWEST_BANDS].sum(axis=1)
+        if known.any():
+            lowest = (rise[steps][:, known] * self.frames[known] / self.power[known]).min(axis=1)
         level = np.median(rise[steps][lowest >= min(_FULL * np.quantile(lowest, 0.9), lowest.max())], axis=0)
         shown = seen & (level > 2 * error)
         self.power, self.frames = self.power + level * shown, self.frames + shown

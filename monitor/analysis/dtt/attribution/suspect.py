@@ -7,7 +7,7 @@ import numpy as np
 
 from dsp.bands import CELL_BINS
 from dsp.carrier_edges import carrier_width, climbs_through
-from dsp.statistics import effective_averages
+from dsp.statistics import dilate, effective_averages
 from masks import LicensedBlock, blocks
 from monitor.analysis.dtt.moments import Moments
 from monitor.analysis.noise_floor import FloorEstimate
@@ -49,6 +49,8 @@ class BlockEvidence:
     """Those of the explained in which the skirt climbed on above the block."""
     unexplained: float = 0.0
     """The disturbed that held no carrier, where the whole block was in view."""
+    apart: float = 0.0
+    """The calm that held the carrier, and were not next to a disturbed one, as a burst's ends are."""
     looked: float = 0.0
     rivalled: float = 0.0
     """The steps of its carrier in which a live radio looked above the block, and saw more than its own skirt."""
@@ -90,17 +92,12 @@ class BlockEvidence:
         return self.coincides and self.climbing < self.explained / 2
 
     @property
-    def disturbing(self) -> float:
-        """Return the share of the carrier's time in which the channel was disturbed."""
-        return self.explained / (self.explained + self.calm_on + 1e-300)
-
-    @property
     def has_rival(self) -> bool | None:
         """Tell whether something above the block comes with its carrier as often as the disturbance does.
 
         It is None until there has been enough time to see that.
         """
-        disturbing = self.disturbing
+        disturbing = self.explained / (self.explained + self.calm_on)
         free = 1 - self.idle_rivalled / max(1.0, self.idle_looked)
         if self.looked * free * disturbing < _FEWEST_RIVALS:
             return None
@@ -184,7 +181,8 @@ def block_evidence(
     )
     whole = is_whole(estimate, block)
     calm_count, calm_on = float(calm.sum() / stretch), float((calm & on).sum() / stretch)
-    return BlockEvidence(count, explained, calm_count, calm_on, explained * climbing, (count - explained) * whole)
+    missing, apart = (count - explained) * whole, float((calm & on & ~dilate(moments.disturbed)).sum() / stretch)
+    return BlockEvidence(count, explained, calm_count, calm_on, explained * climbing, missing, apart)
 
 
 def _carrier_above(estimate: FloorEstimate, block: LicensedBlock) -> Flags:

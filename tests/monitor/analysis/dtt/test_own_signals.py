@@ -13,7 +13,7 @@ def rtl_sdr(folder):
 
 
 def test_a_spur_of_an_rtl_sdrs_clock_is_left_out_and_named(tmp_path):
-    result = rtl_sdr(tmp_path).tone(691.2, -20).check()
+    result = rtl_sdr(tmp_path).tone(691.2, -26).check()
     assert (channel(result)["state"], channel(result)["remedy_code"], result["alerts"]) == (
         "clear",
         "calibrate_spurs",

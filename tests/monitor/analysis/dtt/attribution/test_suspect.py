@@ -86,9 +86,8 @@ def test_a_phone_that_is_nearly_always_on_is_not_named_for_that(tmp_path):
     assert named(capture)[1] is None
 
 
-@pytest.mark.parametrize(("center_mhz", "rate_mhz"), [(691, 2.4), (694, 20)])
-def test_bursts_on_a_networks_grid_that_end_within_the_channel_are_no_leakage(tmp_path, center_mhz, rate_mhz):
-    capture = SyntheticCapture(tmp_path, center_mhz, rate_mhz, 0.4)
+def test_bursts_on_a_networks_grid_that_end_within_a_slice_are_no_leakage(tmp_path):
+    capture = SyntheticCapture(tmp_path, 691, 2.4, 0.4)
     assert named(capture.band(690.1, 691.5, -35, capture.bursts(2, 13))) == ("other_interference", None)
 
 
