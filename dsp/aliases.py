@@ -92,7 +92,10 @@ def alias_bound(
             begins = min(first + round(_OUTSIDE_HZ / cell_hz) * (near_hz > -rate_hz / 2), stop - 1) - first
             top = np.minimum.accumulate(top[:, np.maximum(np.arange(stop - first), begins)], axis=1) / low
         under = noise[side][first:stop]
-        found = ((top > _LEAST_HUMP * base) & ((top + under) / high > (base + under) / low)).any(axis=1)
+        # A frequent grant raises the quiet level under itself, but not where the base was read.
+        beside = np.minimum(under, np.median(under))
+        sure = (top + under) / high - under > (base + beside) / low - beside
+        found = ((top > _LEAST_HUMP * base) & sure).any(axis=1)
         if found.any():
             hump = np.zeros((int(found.sum()), excess.shape[1]))
             own = np.minimum(top, excess[side][:, first:stop]) if fold.filled else excess[side][:, first:stop]

@@ -19,6 +19,8 @@ _EDGE_RATIO = 3.2
 """5 dB over five cells, chosen as a signal's edge. From 128 cells on, the steepest roll-off loses under 4 dB."""
 _SLOPE_DB = 1.0
 """The least tilt across the flat passband that counts. It is chosen: shallower leakage passes for the noise floor."""
+_PASSBAND_RIPPLE_DB = 4.0
+"""From peak to peak. A cable between two mismatches of VSWR 2.5 gives 3.2 dB."""
 _SMOOTHING_CELLS = 3
 """The shortest centred running mean, so that one low cell sets no noise floor and a narrow gap still does."""
 _NARROW_SPAN_CELLS = 64
@@ -37,6 +39,8 @@ class NoisePlateau:
     """The noise power in one cell of the flat passband."""
     sloped: bool
     """The level falls all across the flat passband, so the noise floor may lie lower still."""
+    tilt_db: float | None = None
+    """The rise across the flat passband, if the level there is a straight line with no more than a ripple on it."""
 
 
 def quiet_levels(cells: NDArray[np.float32], use: NDArray[np.bool_], shape: float) -> NDArray[np.float64]:
@@ -98,7 +102,14 @@ def plateau(quiet: NDArray[np.float64], usable: float) -> NoisePlateau:
     rises_db = np.diff(10 * np.log10(np.maximum(middle, 1e-300)))
     even = (rises_db * np.sign(rises_db.sum()) > abs(rises_db.sum()) / 6).all()
     allowed_db = _SLOPE_DB * (1 if quiet.size >= _NARROW_SPAN_CELLS else 2)
-    return NoisePlateau(lowest, bool(even and abs(rises_db.sum()) > allowed_db))
+    return NoisePlateau(lowest, bool(even and abs(rises_db.sum()) > allowed_db), _tilt_db(level))
+
+
+def _tilt_db(level: NDArray[np.float64]) -> float | None:
+    flat_db = 10 * np.log10(np.maximum(level[level.size // 4 : -(level.size // 4)], 1e-300))
+    places = np.linspace(-0.5, 0.5, flat_db.size)
+    rise_db = float(flat_db @ places / (places @ places))
+    return rise_db if np.ptp(flat_db - rise_db * places) < _PASSBAND_RIPPLE_DB else None
 
 
 def floor_levels(quiet: NDArray[np.float64], plateau_level: float) -> NDArray[np.float64]:

@@ -17,6 +17,8 @@ _NEARBY_HZ = 65e6
 """Tunings this close are assumed to share a noise floor. Wider finds more empty channels, whose floor differs more."""
 _NEARBY_MARGIN = 1.6
 """2 dB, chosen because a radio's noise floor at another tuning or gain is only roughly the same."""
+_LEAST_TILT_DB_MHZ, _STEEPEST_TILT_DB_MHZ = 0.1, 0.8
+"""The slopes that an antenna's match, or the shoulder of a filter, is assumed to give the noise floor."""
 CONVERTER_NOISE = 4.5
 """An 8-bit ADC's own noise over its quantisation noise: an assumed -43.4 dBFS, where about -45 dBFS is typical."""
 _FEWEST_STEPS = 8
@@ -50,6 +52,8 @@ class FloorEstimate:
     """The level is flat and nothing lower is known, so what counts as noise floor could be a steady, flat signal."""
     lowest_spectrum: Floats | None = None
     """[cell]: the quiet level of this tuning's lowest frame, where the gain is not known and so may have changed."""
+    may_be_tilt: bool = False
+    """The level falls gently across the view, as a passband may and no skirt does, and nothing lower is known."""
 
     @property
     def grid(self) -> FrequencyGrid:
@@ -122,7 +126,9 @@ class NoiseFloorTracker:
         nothing_lower = level * RIPPLE > measured.level
         fills = nothing_lower and float(quiet[grid.cell_weights(grid.usable) == 1].max(initial=0)) < level * RIPPLE**2
         sloped, lowest_spectrum = measured.sloped and nothing_lower, self._lowest_spectrum_of(measurement)
-        return FloorEstimate(measurement, floor_levels(quiet, level), spurs, sloped, fills, lowest_spectrum)
+        slope_db_mhz = (measured.tilt_db or 0.0) / (grid.tuning.rate_hz / 2e6)
+        tilted = nothing_lower and -_STEEPEST_TILT_DB_MHZ < slope_db_mhz < -_LEAST_TILT_DB_MHZ
+        return FloorEstimate(measurement, floor_levels(quiet, level), spurs, sloped, fills, lowest_spectrum, tilted)
 
     def learn_spur(self, tuning: Tuning, frequency_hz: float) -> None:
         """Mark a frequency as a spur of this radio at this centre frequency, whatever its gain."""

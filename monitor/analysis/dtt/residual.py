@@ -192,7 +192,9 @@ def _residual(
     pooled: int = 1,
 ) -> Residual:
     """Split `spectra` ([moment, cell]) into what is steady and what bursts add, and bound what is spurious in each."""
-    quiet, averages = np.maximum(spectra[moments.calm].mean(axis=0), 0), dof / narrow.size
+    quiet = np.maximum(spectra[moments.calm].mean(axis=0), 0)
+    # A level that is gathered in a few cells has fewer independent values in all, but as many in each.
+    averages = dof * max(1 / quiet.size, float(quiet @ quiet / (quiet.sum() ** 2 + 1e-300)))
     floor = float(estimate.floor @ estimate.grid.cell_weights(part))
     steady = np.zeros_like(quiet)
     calm_steps = moments.flagging(moments.calm).disturbed_steps(estimate.measurement.good.size)

@@ -18,6 +18,7 @@ from monitor.analysis.noise_floor import FloorEstimate
 from monitor.records.arrays import Flags, Floats
 from monitor.text.codes.dtt import ChannelClause, ChannelReason
 from monitor.text.codes.remedies import Remedy
+from monitor.text.message import Message
 from monitor.units import from_db
 
 _LEAST_RISE = 0.25
@@ -90,13 +91,12 @@ class _VacantChannel:
         observation = self._with_measurements(proven, hit, shape, steady)
         if not hit.any():
             return Verdict(self._calm(observation, float(power.max()) > threshold))
+        if steady and estimate.may_be_tilt and not (residual.narrow.any() or moments.disturbed.any()):
+            return Verdict(self._undecided(ChannelReason.NOISE_FLOOR_UNKNOWN(remedy=Remedy.WIDEN_SPAN())))
         steps = moments.flagging(hit).disturbed_steps(estimate.measurement.good.size)
         risen = moments.flagging(moments.disturbed | steady).disturbed_steps(steps.size)
         if (step_db := gain_step_db(estimate, risen)) is not None:
-            reason = ChannelReason.MAY_BE_GAIN_STEP(rise_db=step_db, remedy=Remedy.FIX_GAIN())
-            return Verdict(
-                decided(replace(self.blank, reading=replace(self.blank.reading, on_air=False)), "unknown", reason)
-            )
+            return Verdict(self._undecided(ChannelReason.MAY_BE_GAIN_STEP(rise_db=step_db, remedy=Remedy.FIX_GAIN())))
         over_db = 10 * math.log10(proven.max() / self.reference_noise)
         reason = ChannelReason.VACANT_INTERFERED(excess_db=over_db, noise_reference=self.noise_reference)
         bursts = observation.spans(steps, estimate.grid.layout.step_s)
@@ -106,6 +106,9 @@ class _VacantChannel:
             replace(decided(observation, "at_risk", reason), threat=True, bursts=bursts),
             Disturbance(shown, strength, shape, steady, shown.disturbed_steps(steps.size)),
         )
+
+    def _undecided(self, reason: Message) -> ChannelObservation:
+        return decided(replace(self.blank, reading=replace(self.blank.reading, on_air=False)), "unknown", reason)
 
     def _with_measurements(self, proven: Floats, hit: Flags, shape: SpectralShape, steady: bool) -> ChannelObservation:
         """Fill in all but the verdict. `proven` is each moment's interference, less what may be spurious."""

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tests.support.world.air import World
-from tests.support.world.faults import compression, gain_step, spur
-from tests.support.world.interferers import DIGI, PROXIMUS, TELENET, uplink
+from tests.support.world.faults import compression, gain_step, passband, spur
+from tests.support.world.interferers import DIGI, ORANGE, PROXIMUS, TELENET, uplink
 from tests.support.world.radios import EDGE, H10, H20, RTL_MID, WIDE
 from tests.support.world.recordings import metadata
 from tests.support.world.scoring import read
@@ -63,6 +63,15 @@ def test_leakage_that_also_compresses_the_radio_is_not_taken_for_lost_samples(ch
 
 def test_a_multiplex_that_compresses_the_radio_is_not_called_weak(check):
     assert check(H20, "t", compression(1), cn_db=36) == ("unknown", "cnir_may_be_spurious", None, 0)
+
+
+@pytest.mark.parametrize(("radio", "ripple_db"), [(H20, 2.5), (EDGE, 0.6)])
+def test_a_noise_floor_that_falls_gently_across_the_view_is_no_interference(check, radio, ripple_db):
+    assert check(radio, None, passband(ripple_db, -0.58)) == ("unknown", "noise_floor_unknown", None, 0)
+
+
+def test_a_frequent_narrow_grant_that_aliases_raises_no_alert(check):
+    assert check(EDGE, "t", uplink(ORANGE, 0.26, db=24, grants="mixed"))[::3] == ("unknown", 0)
 
 
 def test_a_step_in_gain_that_only_just_reaches_the_threshold_raises_no_alert(check):
