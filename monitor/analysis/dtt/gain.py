@@ -19,7 +19,9 @@ _NO_HEADROOM_DBFS = -18.0
 _SHORTEST_STEP_S = 0.02
 """An AGC holds its gain for longer than this. Terminals and lamps seldom send for so long without a break."""
 _PARTS, _SAME_RISE_DB = 6, 0.8
-"""A step in gain lifts each sixth of the span alike. The converter's noise, which stays, leaves up to 0.7 dB."""
+"""A step in gain lifts each sixth of the span alike. The converter's noise, between those tried, leaves less."""
+_NOISES_TRIED = 5
+"""The converter's noise is not known, so these levels of it are tried, from none to the most."""
 
 
 def uses_too_few_codes(estimate: FloorEstimate, part: Range) -> bool:
@@ -54,6 +56,10 @@ def gain_step_db(estimate: FloorEstimate, disturbed: Flags) -> float | None:
         return None
     cells = grid.cells_of(grid.usable)[0]
     level = np.median(measurement.cells[disturbed][:, cells], axis=0)
-    parts = zip(np.array_split(level, _PARTS), np.array_split(lowest[cells], _PARTS), strict=True)
-    rises_db = 10 * np.log10([(now.sum() + 1e-300) / (before.sum() + 1e-300) for now, before in parts])
-    return float(rises_db.mean()) if np.ptp(rises_db) < _SAME_RISE_DB < rises_db.min() else None
+    now, before = (np.array([part.mean() for part in np.array_split(each, _PARTS)]) for each in (level, lowest[cells]))
+    # The converter's own noise stays as it is, which shows where the filter has rolled off.
+    for own in np.linspace(0, min(CONVERTER_NOISE * measurement.rounding_noise, 0.8 * before.min()), _NOISES_TRIED):
+        rises_db = 10 * np.log10(np.maximum(now - own, 1e-300) / (before - own + 1e-300))
+        if np.ptp(rises_db) < _SAME_RISE_DB < rises_db.min():
+            return float(rises_db.mean())
+    return None

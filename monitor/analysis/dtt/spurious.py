@@ -24,6 +24,8 @@ _MAY_BE_OWN_PRODUCTS = 10 ** (-25 / 10)
 """It is sought too where a multiplex has this much under it, which its own products reach at 0.4 dB of compression."""
 _FITTED_STEPS, _STEADY_FITTED_STEPS = 16, 4
 """The steps in which it is fitted. Under a multiplex they give products of -25 dBc to 0.5 and to 1 dB."""
+_FAINT_RISE = 4.0
+"""6 dB over the noise. A stronger burst's hump stands out in a single moment."""
 _COMPRESSION_MARGIN = 2.0
 """The products of higher orders, and a burst that starts within a symbol, were measured to add up to 2 dB."""
 
@@ -72,6 +74,11 @@ def burst_spurious(
     in_block = np.any([grid.cell_weights((block.low_hz, block.high_hz)) > 0 for block in blocks()], axis=0)
     aliased = alias_bound(level, noise, averages, folds, grid.tuning.rate_hz, grid.tuning.usable, in_block)
     aliased = aliased[:, cells] * weights
+    # A hump that is too faint to be sure of in one moment shows in the mean of several.
+    if (faint := ~aliased.any(axis=1) & (rise.sum(axis=1) < _FAINT_RISE * quiet.sum())).sum() > 1:
+        mean, pooled = level[faint].mean(axis=0, keepdims=True), averages * int(faint.sum())
+        hump = alias_bound(mean, noise, pooled, folds, grid.tuning.rate_hz, grid.tuning.usable, in_block)[0, cells]
+        aliased[faint] = np.maximum(rise[faint], 0) * hump / np.maximum(mean[0, cells], 1e-300)
     aliased[_lasting_and_narrow(moments, grid.cell_edges_hz[cells.start : cells.stop + 1], rise)] = 0
 
     # A burst of a millisecond is spread over two steps, where a symbol can meet it at full strength.

@@ -74,5 +74,6 @@ def test_a_frequent_narrow_grant_that_aliases_raises_no_alert(check):
     assert check(EDGE, "t", uplink(ORANGE, 0.26, db=24, grants="mixed"))[::3] == ("unknown", 0)
 
 
-def test_a_step_in_gain_that_only_just_reaches_the_threshold_raises_no_alert(check):
-    assert check(H10, None, gain_step(250, -3.1))[::3] in (("unknown", 0), ("clear", 0))
+@pytest.mark.parametrize("step_db", [-3.1, -7.5], ids=["just at the threshold", "down to the converter's noise"])
+def test_a_step_in_gain_raises_no_alert(check, step_db):
+    assert check(H10, None, gain_step(250, step_db))[::3] in (("unknown", 0), ("clear", 0))
