@@ -139,7 +139,8 @@ def _paths(lock: PilotLock, pilots: Complexes, good: Flags, usable: Flags) -> Im
     if stop - first < 2 * lock.combs.pattern.cycle:
         return lock.paths
     useful_s = lock.demodulator.useful_s
-    run = np.s_[first : min(stop, first + max(2 * lock.combs.pattern.cycle, _PATH_PILOTS // lock.combs.pilots))]
+    # Its end shows a second transmitter that has just come on.
+    run = np.s_[max(first, stop - max(2 * lock.combs.pattern.cycle, _PATH_PILOTS // lock.combs.pilots)) : stop]
     paths = impulse_response(without_peaks(pilots[run]), lock.phases[run], usable, lock.combs, useful_s, lock.signal)
     return paths.at_full_power(lock.demodulator.ofdm_mode)
 
