@@ -101,11 +101,11 @@ def without_multiplex(carriers: Floats, residuals: Floats) -> Flags:
     return np.asarray(~locked & (totals < 2 * quantile(totals[locked])) if locked.any() else ~locked)
 
 
-def self_made(carriers: Floats, excess: Floats, cycle: int, pilot_snr: float) -> Flags:
+def self_made(carriers: Floats, excess: Floats, cycle: int, pilot_snr: Floats) -> Flags:
     """Flag the symbols whose `excess` of noise is what their own carrier has lost, or what a step in gain leaves.
 
     A step from amplitude a to b within a window leaves at most (a - b)^2 / 4. `pilot_snr` is the power of all the
-    pilots of a symbol over that of one data cell.
+    pilots of each symbol over that of one data cell.
     """
     around = np.arange(carriers.size)[:, None] + cycle * np.array([-1, 1, -2, 2, -3, 3])
     around = np.where((around < 0) | (around >= carriers.size), 2 * np.arange(carriers.size)[:, None] - around, around)

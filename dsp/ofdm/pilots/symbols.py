@@ -56,8 +56,9 @@ def _measured(lock: PilotLock, pilots: Complexes, stretches: Indices) -> SymbolL
         return None
     p2 = _following(lock.after_p1, p2_symbols(size))
     mean_cell = 1 + (pattern.boost**2 - 1) / pattern.spacing
-    carriers = found.pilot_power / np.where(p2, p2_pilots(size).boost, pattern.boost) ** 2 * mean_cell
-    return SymbolLevels(_unspoilt(lock, found, carriers), p2, carriers, found)
+    boosts = np.where(p2, p2_pilots(size).boost, pattern.boost) ** 2
+    carriers = found.pilot_power / boosts * mean_cell
+    return SymbolLevels(_unspoilt(lock, found, carriers, boosts), p2, carriers, found)
 
 
 def _following(flags: Flags, count: int) -> Flags:
@@ -65,8 +66,8 @@ def _following(flags: Flags, count: int) -> Flags:
     return np.convolve(flags, np.ones(count))[: flags.size] > 0
 
 
-def _unspoilt(lock: PilotLock, found: PilotResidual, carriers: Floats) -> Flags:
-    """Flag the measured symbols that hold the multiplex, and that the radio did not spoil."""
+def _unspoilt(lock: PilotLock, found: PilotResidual, carriers: Floats, boosts: Floats) -> Flags:
+    """Flag the measured symbols that hold the multiplex, and that the radio did not spoil. `boosts` are powers."""
     pattern, pilots, symbols = lock.combs.pattern, lock.combs.pilots, np.arange(carriers.size)
     residuals, absent = found.spectrum.mean(axis=1), np.zeros_like(found.measured)
     absent[found.measured] = without_multiplex(carriers[found.measured], residuals[found.measured])
@@ -76,7 +77,7 @@ def _unspoilt(lock: PilotLock, found: PilotResidual, carriers: Floats) -> Flags:
     quiet = quiet_symbols(found.spectrum[kept] / pilots, degrees_of_freedom(pilots))
     raised = kept & (residuals > quiet.ceiling(4.0))
     known = np.interp(symbols, symbols[kept], carriers[kept])
-    spoilt = raised & self_made(known, residuals - quiet.level, pattern.cycle, pilots * pattern.boost**2)
+    spoilt = raised & self_made(known, residuals - quiet.level, pattern.cycle, pilots * boosts)
     if compressed(lock.demodulator, symbols[spoilt], symbols[kept]):
         spoilt[:] = False
     # The cyclic prefixes can mistime a whole stretch, whose symbols then all lose what they gain as noise.

@@ -92,6 +92,18 @@ def test_a_single_1_ms_burst_is_found_wherever_it_falls(name, start_s):
     assert not reading.disturbed[(reading.times_s > start_s + 1.01e-3) | (ends_s < start_s - 1e-5)].any()
 
 
+def test_a_burst_on_a_p2_symbol_is_not_taken_for_lost_samples_though_its_pilots_are_weaker():
+    air = in_mode("16k-pp8", "10M", 20.0)
+    signal = air.signal + air.noise(27)
+    clean = air.pilots(signal)
+    p2_s = clean.times_s[1 + np.diff(clean.times_s).argmax()]
+    first = round((p2_s + 3e-4) * air.rate_hz)
+    for seed in range(30):
+        struck = signal.copy()
+        struck[first : first + 10_000] += dvb.noise(10_000, air.rate_hz, -9.5, seed=seed)
+        assert air.pilots(struck).cnir_db.min() == pytest.approx(12, abs=1.5)
+
+
 @whole_and_slice
 @pytest.mark.parametrize("name", ["t-8k", "32k-pp7"])
 @settings(max_examples=12)
