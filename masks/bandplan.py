@@ -31,6 +31,11 @@ def blocks() -> tuple[LicensedBlock, ...]:
     )
 
 
+def uplinks() -> list[LicensedBlock]:
+    """List the uplink blocks, from the lowest up."""
+    return [block for block in blocks() if block.link == "uplink"]
+
+
 def block_of(holder: str, link: Link) -> LicensedBlock:
     """Return the block of an operator, named in any letter case, or raise ValueError."""
     wanted = {part.strip() for part in holder.lower().split("/")}

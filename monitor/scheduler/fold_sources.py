@@ -3,7 +3,8 @@
 import math
 from collections import defaultdict
 
-from masks import LicensedBlock, blocks
+from masks import LicensedBlock
+from masks.bandplan import uplinks
 from monitor.analysis.dtt.observation import ChannelObservation
 from monitor.analysis.frame import FrameAnalysis
 
@@ -50,4 +51,4 @@ class FoldSources:
         return threat if silent and self._watched(channel) else observation
 
     def _watched(self, channel: int) -> bool:
-        return all(self._watched_s[channel][block] >= _WATCHED_S for block in blocks() if block.link == "uplink")
+        return all(self._watched_s[channel][block] >= _WATCHED_S for block in uplinks())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from masks import LicensedBlock, blocks
-from masks.bandplan import channel_edges, channels, licensed_ranges, occupied_edges, television_edge_hz
+from masks.bandplan import channel_edges, channels, licensed_ranges, occupied_edges, television_edge_hz, uplinks
 from monitor.analysis.dtt.attribution.skirt import SKIRT_VIEW
 from monitor.config.station import Station
 from monitor.records.steering import RadioInfo
@@ -173,7 +173,7 @@ def _channel_task(radio: RadioInfo, number: int, weight: float) -> ScanTask:
     if spare_hz > 0:
         offset_hz = min(spare_hz, _BESIDE_CENTRE_HZ + _OFF_RASTER * radio.rate_hz)
         folded = low_hz + radio.rate_hz, high_hz + radio.rate_hz
-        if any(overlaps(folded, (each.low_hz, each.high_hz)) for each in blocks() if each.link == "uplink"):
+        if any(overlaps(folded, (each.low_hz, each.high_hz)) for each in uplinks()):
             offset_hz = -min(spare_hz, _BESIDE_CENTRE_HZ - _OFF_RASTER * radio.rate_hz)
         centers_hz: tuple[float, ...] = (float(round((low_hz + high_hz) / 2 + offset_hz, -3)),)
     else:

@@ -4,7 +4,8 @@ import math
 from collections import Counter, deque
 from itertools import pairwise
 
-from masks import LicensedBlock, blocks
+from masks import LicensedBlock
+from masks.bandplan import uplinks
 
 _SECONDS_KEPT = 600
 """Ten minutes, which holds several calls."""
@@ -16,8 +17,7 @@ _STRONG, _CHI_SQUARED = 0.6, 15.1
 
 class Coincidence:
     def __init__(self) -> None:
-        uplinks = (block for block in blocks() if block.link == "uplink")
-        self._seconds = {block: deque[tuple[bool, float]](maxlen=_SECONDS_KEPT) for block in uplinks}
+        self._seconds = {block: deque[tuple[bool, float]](maxlen=_SECONDS_KEPT) for block in uplinks()}
 
     def add(self, disturbed: bool, densities: dict[LicensedBlock, float]) -> None:
         """Take in one second in which the channel was seen, with the highest power per Hz in each block that was."""

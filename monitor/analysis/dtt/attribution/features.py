@@ -8,7 +8,8 @@ from itertools import takewhile
 import numpy as np
 
 from dsp.statistics import dilate
-from masks import LicensedBlock, blocks
+from masks import LicensedBlock
+from masks.bandplan import uplinks
 from monitor.analysis.dtt.attribution.skirt import SkirtProfile
 from monitor.analysis.dtt.attribution.suspect import (
     BlockEvidence,
@@ -93,15 +94,14 @@ class CauseFeatures:
         if (block := self.explaining) is None:
             return None
         evidence = self.uplinks[block]
-        if self.can_follow:
-            return block if block == _uplinks()[-1] or evidence.has_rival is False else None
         # A carrier that is mostly on without the disturbance may only be in step with a source out of view.
-        return block if block == _uplinks()[-1] or evidence.apart < evidence.explained else None
+        alone = evidence.has_rival is False if self.can_follow else evidence.apart < evidence.explained
+        return block if alone or block == uplinks()[-1] else None
 
     @property
     def cleared_to_hz(self) -> int | None:
         """Return the frequency up to which every uplink has been cleared, if the lowest has."""
-        cleared = takewhile(lambda block: self.uplinks.get(block, _NONE).cleared, _uplinks())
+        cleared = takewhile(lambda block: self.uplinks.get(block, _NONE).cleared, uplinks())
         return max((block.high_hz for block in cleared), default=None)
 
     @property
@@ -114,7 +114,7 @@ class CauseFeatures:
         """Return the block at which to look for the skirt's source: the one named, or the lowest not yet cleared."""
         if not self.skirt.known_to_hz or self.superseded:
             return None
-        return self.explaining or next((each for each in _uplinks() if not self.uplinks.get(each, _NONE).cleared), None)
+        return self.explaining or next((each for each in uplinks() if not self.uplinks.get(each, _NONE).cleared), None)
 
     def follow(self, estimate: FloorEstimate) -> None:
         """Take in a frame that shows the candidate and the skirt below it, while the channel is being disturbed."""
@@ -128,9 +128,7 @@ class CauseFeatures:
         if (disturbed := self.skirt.steps(estimate, block.low_hz)) is None:
             return
         # A lower block has been cleared, and its own skirt could pass for this one.
-        lower = [
-            carrier_steps(estimate, each) > 0 for each in blocks() if each.high_hz <= block.low_hz and each in in_view
-        ]
+        lower = [carrier_steps(estimate, each) > 0 for each in in_view if each.high_hz <= block.low_hz]
         counted = good & ~np.any([np.zeros_like(good), *lower], axis=0)
         if block not in in_view or not is_whole(estimate, block):
             self.skirt.learn(estimate, disturbed & counted, ~good)
@@ -170,7 +168,3 @@ class CauseFeatures:
 
 
 _NONE = BlockEvidence()
-
-
-def _uplinks() -> list[LicensedBlock]:
-    return [block for block in blocks() if block.link == "uplink"]

@@ -10,16 +10,14 @@ import numpy as np
 
 from dsp.bands import CELL_BINS, integrate
 from dsp.statistics import CFAR_SIGMAS, effective_averages
-from masks import LicensedBlock, blocks
-from masks.bandplan import television_edge_hz
+from masks import LicensedBlock
+from masks.bandplan import television_edge_hz, uplinks
 from monitor.analysis.noise_floor import FloorEstimate
 from monitor.records.arrays import Flags, Floats
 
 _BAND_HZ = 1e6
 """The width of the bands in which a skirt is kept and compared. Block edges lie on multiples of it."""
-_EDGES_HZ = np.arange(
-    television_edge_hz(), max(block.high_hz for block in blocks() if block.link == "uplink") + 1, _BAND_HZ
-)
+_EDGES_HZ = np.arange(television_edge_hz(), uplinks()[-1].high_hz + 1, _BAND_HZ)
 _SAME_LEVEL = 4.0
 """6 dB, which allows for a burst that half fills a step, and for the error of a gain step."""
 SKIRT_VIEW = 0.75

@@ -8,7 +8,8 @@ import numpy as np
 from dsp.bands import CELL_BINS
 from dsp.carrier_edges import carrier_width, climbs_through
 from dsp.statistics import dilate, effective_averages
-from masks import LicensedBlock, blocks
+from masks import LicensedBlock
+from masks.bandplan import uplinks
 from monitor.analysis.dtt.moments import Moments
 from monitor.analysis.noise_floor import FloorEstimate
 from monitor.records.arrays import Flags, Floats
@@ -113,11 +114,7 @@ class BlockEvidence:
 def uplinks_in_view(estimate: FloorEstimate) -> list[LicensedBlock]:
     """List the uplink blocks whose lower edge is in the span."""
     low_hz, high_hz = estimate.grid.span
-    return [
-        each
-        for each in blocks()
-        if each.link == "uplink" and low_hz + _IN_VIEW_HZ < each.low_hz < high_hz - _IN_VIEW_HZ
-    ]
+    return [each for each in uplinks() if low_hz + _IN_VIEW_HZ < each.low_hz < high_hz - _IN_VIEW_HZ]
 
 
 def is_whole(estimate: FloorEstimate, block: LicensedBlock) -> bool:
